@@ -1,0 +1,1 @@
+"""Explore how the co-expression of proteins or genes changes over time."""

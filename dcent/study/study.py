@@ -1,0 +1,50 @@
+"""A study: repeated measurements of many features, one row a sample."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from dcent.errors import InputError, listing
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Measurements that are ready to fit. Treat the tables as read-only.
+
+    Attributes:
+        table: one row a sample: `subject` (text), `time`, the covariates, then the features (NaN where missing).
+            No subject has two rows at one time.
+        features: names, in the file's order.
+        covariates: the columns of `table` that a fit adjusts for.
+        sample_info: every column that describes the samples, whether a covariate or not, row for row with `table`.
+        annotation: what the file says of each feature (`symbol`, `uniprot`, ...), indexed by feature.
+        time_label: what to write on a time axis, such as "week".
+        simulated: whether the values come from the simulator.
+        notices: what was guessed, dropped or merged, in sentences.
+        record: how the study was read and prepared, as plain JSON values.
+    """
+
+    table: pd.DataFrame = field(repr=False)
+    features: list[str] = field(repr=False)
+    covariates: tuple[str, ...] = ()
+    sample_info: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    annotation: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    time_label: str = "time"
+    simulated: bool = False
+    notices: tuple[str, ...] = ()
+    record: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    def with_covariates(self, covariates: Sequence[str]) -> Study:
+        """The same study, adjusted for these columns of `sample_info`."""
+        chosen = tuple(dict.fromkeys(covariates))
+        if chosen == self.covariates:
+            return self
+        if unknown := [name for name in chosen if name not in self.sample_info]:
+            offered = listing(self.sample_info.columns) or "none"
+            raise InputError(f"The study has no covariate {listing(unknown)}. Its covariates are: {offered}.")
+        parts = [self.table[["subject", "time"]], self.sample_info[list(chosen)], self.table[self.features]]
+        return replace(self, table=pd.concat(parts, axis=1), covariates=chosen)
