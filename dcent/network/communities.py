@@ -1,0 +1,42 @@
+"""Groups of features that belong together: modules of a network, and the order of a heat map."""
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.cluster import hierarchy
+from scipy.spatial.distance import squareform
+
+from dcent.network.network import Network, strongest_per_node
+
+SMALLEST_MODULE = 3
+_PARTNERS = 15
+_MOST_FOR_OPTIMAL_ORDER = 400
+
+
+def modules(network: Network, seed: int = 0) -> pd.Series:
+    """Each feature's module: 1 is the largest, and 0 means none.
+
+    Modules are seeded Louvain communities of at least three features, weighted by |ρ|. Only each feature's 15
+    strongest edges count, so that the many weak edges of a dense network do not merge everything into one.
+    """
+    strongest = strongest_per_node(network.adjacency(), _PARTNERS)
+    edges = sparse.triu(strongest.maximum(strongest.T)).tocoo()
+    graph = nx.Graph()
+    graph.add_weighted_edges_from(zip(edges.row.tolist(), edges.col.tolist(), edges.data.tolist(), strict=True))
+    found = nx.community.louvain_communities(graph, seed=seed) if edges.nnz else []
+
+    numbers = np.zeros(len(network.features), dtype=int)
+    large = sorted((sorted(group) for group in found if len(group) >= SMALLEST_MODULE), key=lambda g: (-len(g), g))
+    for number, members in enumerate(large, start=1):
+        numbers[members] = number
+    return pd.Series(numbers, index=pd.Index(network.features, name="feature"), name="module")
+
+
+def cluster_order(matrix: pd.DataFrame) -> list[str]:
+    """The labels of a square correlation matrix with similar features side by side (average linkage on 1 − ρ)."""
+    if len(matrix) < 3:
+        return list(matrix.index)
+    distance = squareform(1 - np.clip(np.nan_to_num(matrix.to_numpy(dtype=float)), -1, 1), checks=False)
+    tree = hierarchy.linkage(distance, "average", optimal_ordering=len(matrix) <= _MOST_FOR_OPTIMAL_ORDER)
+    return list(matrix.index[hierarchy.leaves_list(tree)])

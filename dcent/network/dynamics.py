@@ -1,0 +1,76 @@
+"""How the marginal network changes with time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from dcent.errors import InputError, listing
+from dcent.network.network import Selection, build_network
+
+if TYPE_CHECKING:
+    from dcent.model import Fit
+
+CHANGES = ("reversed", "gained", "lost")
+
+
+def degree_over_time(
+    fit: Fit, selection: Selection, features: Sequence[str] | None = None, top: int = 8, steps: int = 20
+) -> pd.DataFrame:
+    """`feature`, `time` and `degree` in the marginal network, at `steps` + 1 times that span the study.
+
+    Without `features`, they are the `top` features with the highest degree at any time, highest first.
+    """
+    timeline = fit.timeline(selection.cutoff, fdr=selection.fdr, steps=steps)
+    count = len(fit.features)
+    degrees = pd.DataFrame(
+        {
+            time: np.bincount(timeline.source[shown], minlength=count)
+            + np.bincount(timeline.target[shown], minlength=count)
+            for time, shown in zip(timeline.times, timeline.shown.T, strict=True)
+        },
+        index=pd.Index(fit.features, name="feature"),
+    ).rename_axis(columns="time")
+    if features is None:
+        peak = degrees.max(axis=1)
+        features = list(peak[peak > 0].sort_values(ascending=False, kind="stable").index[:top])
+    elif unknown := [name for name in features if name not in degrees.index]:
+        raise InputError(f"The fit has no feature {listing(unknown)}. Choose among the fitted features.")
+    chosen = degrees.loc[list(features)]
+    places = pd.MultiIndex.from_product([chosen.index, chosen.columns])
+    return pd.DataFrame({"degree": chosen.to_numpy().ravel()}, index=places).reset_index()
+
+
+def turnover(fit: Fit, selection: Selection, t1: float, t2: float) -> pd.DataFrame:
+    """The edges of the marginal network that differ between two times.
+
+    The columns are `source`, `target`, `change`, and the edge's weight at each time, `rho_from` and `rho_to`, which
+    is NaN where the pair is no edge. `change` is "reversed" (an edge at both times, of opposite signs), "gained" or
+    "lost", and the rows come in that order, strongest first.
+    """
+    before, after = (build_network(fit, "marginal", selection, t) for t in (t1, t2))
+    count = len(fit.features)
+    weights = pd.DataFrame(
+        {
+            name: pd.Series(network.weights, index=network.ends[0] * count + network.ends[1])
+            for name, network in (("rho_from", before), ("rho_to", after))
+        }
+    )
+    first, last = weights["rho_from"].to_numpy(), weights["rho_to"].to_numpy()
+    change = np.select([first * last < 0, np.isnan(first), np.isnan(last)], [0, 1, 2], default=-1)
+    order = np.lexsort((-np.abs(np.nan_to_num(last) - np.nan_to_num(first)), change))
+    order = order[change[order] >= 0]
+    source, target = np.divmod(weights.index.to_numpy(dtype=int)[order], count)
+    names = np.array(fit.features, dtype=object)
+    return pd.DataFrame(
+        {
+            "source": names[source],
+            "target": names[target],
+            "change": np.array(CHANGES, dtype=object)[change[order]],
+            "rho_from": first[order],
+            "rho_to": last[order],
+        }
+    )

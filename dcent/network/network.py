@@ -1,0 +1,95 @@
+"""One network of a fit: which edges are chosen, and the graph that they make."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from dcent.errors import InputError
+
+if TYPE_CHECKING:
+    from dcent.model import Fit
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which pairs count as edges: those with |ρ| above `cutoff` and, if `fdr` is given, q at most `fdr`."""
+
+    cutoff: float = 0.3
+    fdr: float | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.cutoff <= 1:
+            raise InputError(f"The cut-off on |ρ| is {self.cutoff}. Give a number from 0 to 1, such as 0.3.")
+        if self.fdr is not None and not 0 < self.fdr <= 1:
+            raise InputError(
+                f"The false discovery rate is {self.fdr}. Give a number above 0 and up to 1, such as 0.05."
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Edges among a set of features. Treat the table as read-only.
+
+    Attributes:
+        features: every feature, with or without an edge, in the study's order.
+        links: `source`, `target` and the signed `weight`, strongest first.
+        kind: "slope", "intercept", "visit", "marginal", or "reference" for a network that comes from a file.
+        t: the time of a marginal network.
+    """
+
+    features: list[str] = field(repr=False)
+    links: pd.DataFrame = field(repr=False)
+    kind: str = "slope"
+    t: float | None = None
+
+    @cached_property
+    def ends(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each edge's source and target, as positions in `features`."""
+        index = pd.Index(self.features)
+        return index.get_indexer(self.links["source"]), index.get_indexer(self.links["target"])
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """Each edge's signed weight."""
+        return self.links["weight"].to_numpy(dtype=float)
+
+    def degree(self) -> pd.Series:
+        """The number of edges at every feature."""
+        counts = np.bincount(np.concatenate(self.ends), minlength=len(self.features))
+        return pd.Series(counts, index=pd.Index(self.features, name="feature"), name="degree")
+
+    def adjacency(self) -> sparse.csr_array:
+        """|weight| as a symmetric sparse matrix, features by features."""
+        source, target = self.ends
+        places = (np.concatenate([source, target]), np.concatenate([target, source]))
+        return sparse.csr_array((np.tile(np.abs(self.weights), 2), places), shape=(len(self.features),) * 2)
+
+    def graph(self) -> nx.Graph:
+        """A new NetworkX graph of every feature, with the signed `weight` on its edges."""
+        graph = nx.Graph()
+        graph.add_nodes_from(self.features)
+        graph.add_weighted_edges_from(
+            zip(self.links["source"], self.links["target"], self.weights.tolist(), strict=True)
+        )
+        return graph
+
+
+def build_network(fit: Fit, kind: str, selection: Selection, t: float | None = None) -> Network:
+    """The slope, intercept or visit network of a fit, or its marginal network at time `t`."""
+    t = t if kind == "marginal" else None
+    return Network(list(fit.features), fit.links(kind, selection.cutoff, t=t, fdr=selection.fdr), kind, t)
+
+
+def strongest_per_node(adjacency: sparse.csr_array, most: int) -> sparse.csr_array:
+    """Each row's `most` largest entries. The result is not symmetric."""
+    entries = adjacency.tocoo()
+    order = np.argsort(entries.row - entries.data / (2 * entries.data.max(initial=1)), kind="stable")
+    kept = order[np.arange(len(order)) - adjacency.indptr[entries.row[order]] < most]
+    return sparse.csr_array((entries.data[kept], (entries.row[kept], entries.col[kept])), shape=adjacency.shape)

@@ -1,0 +1,56 @@
+"""Tables that sum up a fit's networks: one row a feature, or one row a cut-off."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from dcent.network.centrality import hubs
+from dcent.network.communities import modules
+from dcent.network.network import Selection, build_network
+
+if TYPE_CHECKING:
+    from dcent.model import Fit
+
+
+def node_table(fit: Fit, selection: Selection) -> pd.DataFrame:
+    """One row a feature, in the fit's order.
+
+    The columns are `feature`; the study's annotation; for each static network `slope_degree`, `slope_strength`,
+    `slope_betweenness`, `slope_module` and their like; then the feature's own fit. `attrs["notes"]` lists the
+    networks whose betweenness is an estimate, in sentences.
+    """
+    index = pd.Index(fit.features, name="feature")
+    parts, notes = [], []
+    for kind in fit.kinds:
+        network = build_network(fit, kind, selection)
+        central = hubs(network)
+        if note := central.attrs.pop("note"):
+            notes.append(f"{kind.capitalize()} network: {note}")
+        parts.append(central.reindex(index).assign(module=modules(network)).add_prefix(f"{kind}_"))
+    results = pd.concat([*parts, fit.feature_table.reindex(index)], axis=1)
+    annotation = fit.study.annotation.drop(columns=["feature", *results.columns], errors="ignore").reindex(index)
+    table = pd.concat([annotation, results], axis=1).rename_axis("feature").reset_index()
+    table.attrs["notes"] = notes
+    return table
+
+
+def cutoff_curve(fit: Fit, kind: str, selection: Selection, t: float | None = None) -> pd.DataFrame:
+    """`cutoff` from 0 to 1 in hundredths, with the `edges` and the linked `features` that each would leave.
+
+    The selection's false discovery rate holds throughout; its cut-off is not used.
+    """
+    network = build_network(fit, kind, replace(selection, cutoff=0.0), t)
+    size = np.abs(network.weights)
+    strongest = np.zeros(len(network.features))
+    for end in network.ends:
+        np.maximum.at(strongest, end, size)
+    cutoffs = np.arange(101) / 100
+
+    def above(values: np.ndarray) -> np.ndarray:
+        return len(values) - np.searchsorted(np.sort(values), cutoffs, side="right")
+
+    return pd.DataFrame({"cutoff": cutoffs, "edges": above(size), "features": above(strongest)})
