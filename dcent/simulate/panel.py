@@ -16,7 +16,7 @@ SYMBOLS = {name: name for name in ACCESSIONS} | {"NT-proBNP": "NPPB"}  # a fragm
 
 Loadings = dict[str, float]
 
-# Each driver is a hidden trait of the subject. It loads on the levels (at mid-study) and on the slopes of some proteins.
+# Each driver is a hidden trait of the subject. It loads on the mid-study levels and the slopes of some proteins.
 # Two proteins' levels, or slopes, correlate by the sum over drivers of the products of their loadings.
 # A hub loads so much more than its partners that they link to it, and not to each other.
 LEVELS: list[Loadings] = [
