@@ -1,0 +1,20 @@
+"""The dashboard's pages. Start it with `dcent`, or with `streamlit run app.py` in a checkout."""
+
+import streamlit as st
+
+from dcent.dashboard.frame import show_page
+
+PAGES = [
+    ("data", "Data", "table", "Open a study, check how it was read, and prepare it."),
+    ("model", "Model", "tune", "Choose an algorithm, fit it, and check the fit."),
+    ("networks", "Networks", "hub", "Which features change together, and which are the hubs."),
+    ("over_time", "Over time", "timeline", "How the links between features shift over time."),
+    ("compare", "Compare", "compare", "Which links FunCoup, STRING or your own list knows already."),
+    ("export", "Export", "download", "Download tables, figures and a report, or save the analysis."),
+]
+
+pages = [
+    st.Page(f"pages/{name}.py", title=title, icon=f":material/{icon}:", help=summary)
+    for name, title, icon, summary in PAGES
+]
+show_page(st.navigation(pages, position="top"))

@@ -1,0 +1,1 @@
+"""The widgets and the page state of the Streamlit dashboard."""

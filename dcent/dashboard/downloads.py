@@ -1,0 +1,50 @@
+"""A table on the page, with a button that downloads all of it."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from dcent.export.tables import csv_bytes
+
+MOST_ROWS = 5000
+
+
+def csv_button(
+    table: pd.DataFrame | Callable[[], pd.DataFrame],
+    file_name: str,
+    *,
+    simulated: bool = False,
+    label: str = "Download CSV",
+    key: str | None = None,
+) -> None:
+    """Offer a table as CSV. A function is called only on the click, on another thread: it must not use Streamlit."""
+    st.download_button(
+        label,
+        lambda: csv_bytes(table() if callable(table) else table, simulated=simulated),
+        file_name=file_name,
+        mime="text/csv",
+        key=key or f"download_{file_name}",
+        help="Every row of this table, as a file that opens in Excel, R or Python.",
+        icon=":material/download:",
+        on_click="ignore",
+    )
+
+
+def show_table(
+    table: pd.DataFrame,
+    file_name: str,
+    *,
+    simulated: bool = False,
+    column_config: Mapping[str, Any] | None = None,
+    key: str | None = None,
+    **options: Any,
+) -> Any:
+    """A sortable table without its index, and its CSV button. `options` go to `st.dataframe`, whose result is given."""
+    shown = st.dataframe(table.head(MOST_ROWS), hide_index=True, column_config=column_config, key=key, **options)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        csv_button(table, file_name, simulated=simulated, key=key and f"download_{key}")
+        if len(table) > MOST_ROWS:
+            st.caption(f"The first {MOST_ROWS:,} of {len(table):,} rows are shown. The download holds them all.")
+    return shown

@@ -1,0 +1,42 @@
+"""Start a fit, follow it from any page, and take its result."""
+
+from dataclasses import fields
+
+import streamlit as st
+
+from dcent import model
+from dcent.dashboard.jobs import QUICK_SECONDS, show_progress
+from dcent.dashboard.state import workspace
+from dcent.dashboard.text import show_error
+from dcent.dashboard.workspace import FIT_JOB, Recipe
+
+
+def start_fit() -> None:
+    """Fit the prepared study with the current settings, in the background."""
+    space = workspace()
+    study, recipe = space.prepared, space.recipe
+    if study is None or recipe is None:
+        return
+    options = {field.name: getattr(recipe.settings, field.name) for field in fields(recipe.settings)}
+    job = space.start(
+        FIT_JOB,
+        lambda progress: model.fit(study.with_covariates(recipe.covariates), progress=progress, **options),
+        key=recipe,
+    )
+    job.wait(QUICK_SECONDS)
+
+
+def show_fit_progress() -> None:
+    """Show a running fit, or why it failed. A finished one becomes the visitor's fit."""
+    space = workspace()
+    job = space.jobs.get(FIT_JOB)
+    if job is None:
+        return
+    if not job.wait():
+        show_progress(FIT_JOB)
+    elif job.error is None:
+        assert isinstance(job.key, Recipe)
+        space.set_fit(job.result, job.key)
+    else:
+        space.cancel(FIT_JOB)
+        show_error(job.error, "The model was not fitted.")

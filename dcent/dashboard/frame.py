@@ -1,0 +1,40 @@
+"""What surrounds every page: the logo, the spacing, a running fit, and the warning before leaving."""
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from dcent.dashboard.fitting import show_fit_progress
+from dcent.dashboard.state import workspace
+from dcent.dashboard.text import plain_errors
+from dcent.dashboard.warmup import warm_up
+from dcent.resources import ASSETS
+
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding: 4.2rem 2rem 2rem; }
+[data-testid="stElementContainer"]:has(#dcent-page) { display: none; }
+[data-testid="stAlertContainer"] { padding-block: 0.5rem; }
+[data-testid="stLayoutWrapper"]:has(> .st-key-fit_status:empty, > .st-key-banners:empty) { display: none; }
+</style>"""
+
+
+def show_page(page: StreamlitPage) -> None:
+    """Run the page that the visitor asked for."""
+    st.set_page_config(page_title=f"{page.title} · DCENt", page_icon=ASSETS / "logo-mark.svg", layout="wide")
+    st.logo(ASSETS / "logo.svg", size="large")
+    st.html(_STYLE)
+    warm_up()
+    # One container whether or not a fit runs: were the page's elements to shift, the browser would rebuild them.
+    with st.container(key="fit_status"):
+        show_fit_progress()
+    _warn_before_leaving(page.url_path or "data")
+    with plain_errors():
+        page.run()
+
+
+def _warn_before_leaving(page_name: str) -> None:
+    """Have the browser ask before a reload or a closed tab discards the visitor's work."""
+    handler = "(event) => event.preventDefault()" if workspace().has_work else "null"
+    st.html(
+        f'<span id="dcent-page" data-page="{page_name}"></span><script>window.onbeforeunload = {handler};</script>',
+        unsafe_allow_javascript=True,
+    )

@@ -1,0 +1,60 @@
+"""Long work on a thread of its own, with progress and a way to stop it."""
+
+import threading
+import time
+import traceback
+from collections.abc import Callable, Hashable
+from typing import Any
+
+Progress = Callable[[float, str], None]
+
+
+class _Cancelled(Exception):
+    """Raised inside the work, at its next report of progress."""
+
+
+class Job:
+    """Runs `work(progress)` at once. `key` says what the result is for. The work must not call Streamlit."""
+
+    def __init__(self, work: Callable[[Progress], Any], key: Hashable = None) -> None:
+        self.key = key
+        self.fraction = 0.0
+        self.stage = "Starting"
+        self.result: Any = None
+        self.error: Exception | None = None
+        self._started = time.monotonic()
+        self._reported = self._started
+        self._cancel = threading.Event()
+        self._done = threading.Event()
+        threading.Thread(target=self._run, args=(work,), name="dcent-job", daemon=True).start()
+
+    def wait(self, seconds: float = 0) -> bool:
+        """Whether the work has ended, after waiting at most this long."""
+        return self._done.wait(seconds)
+
+    def cancel(self) -> None:
+        self._cancel.set()
+
+    def seconds_left(self) -> float | None:
+        """The time left at the pace so far, or None while it is too early to say."""
+        elapsed = self._reported - self._started
+        if self.fraction < 0.02 or elapsed < 1:
+            return None
+        return elapsed * (1 - self.fraction) / self.fraction
+
+    def _report(self, fraction: float, stage: str = "") -> None:
+        if self._cancel.is_set():
+            raise _Cancelled
+        self.fraction, self.stage, self._reported = min(max(fraction, 0.0), 1.0), stage, time.monotonic()
+
+    def _run(self, work: Callable[[Progress], Any]) -> None:
+        try:
+            self.result = work(self._report)
+        except _Cancelled:
+            pass
+        except Exception as error:
+            # The traceback's frames would keep the failed work's arrays alive.
+            traceback.clear_frames(error.__traceback__)
+            self.error = error
+        finally:
+            self._done.set()

@@ -1,0 +1,129 @@
+"""What a visitor does in the dashboard, for the browser tests and the benchmark."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from playwright.sync_api import Browser, Locator, Page, Playwright, expect
+
+PATIENCE_MS = 60_000
+expect.set_options(timeout=PATIENCE_MS)
+
+File = Path | tuple[str, bytes]
+
+
+def launch_chromium(playwright: Playwright) -> Browser:
+    """The Chromium on PATH, or else Playwright's own."""
+    found = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
+    return playwright.chromium.launch(executable_path=next(found, None))
+
+
+@contextmanager
+def watched_page(browser: Browser, **options: Any) -> Iterator[Page]:
+    """A new visitor's tab. Fails on leaving if it logged an error or asked another host for anything."""
+    context = browser.new_context(**{"viewport": {"width": 1280, "height": 720}, **options})
+    context.set_default_timeout(PATIENCE_MS)
+    problems: list[str] = []
+
+    def check_host(url: str) -> None:
+        parts = urlsplit(url)
+        if parts.scheme in ("http", "https", "ws", "wss") and parts.hostname != "127.0.0.1":
+            problems.append(f"request to another host: {url}")
+
+    def check_message(message: Any) -> None:
+        if message.type == "error":
+            problems.append(f"console error: {message.text} ({message.location['url']})")
+
+    context.on("request", lambda request: check_host(request.url))
+    context.on("console", check_message)
+    context.on("weberror", lambda error: problems.append(f"uncaught: {error.error}"))
+    page = context.new_page()
+    page.on("websocket", lambda socket: check_host(socket.url))
+    try:
+        yield page
+    finally:
+        seen = list(problems)
+        context.close()
+    assert not seen, "\n".join(seen)
+
+
+def settle(page: Page, name: str | None = None) -> None:
+    """Wait until the script has ended, on the page of that name if one is given.
+
+    Just after a click the script may not have begun: first `expect` what the click brings about.
+    """
+    page.wait_for_function(
+        """name => document.querySelector(name ? `#dcent-page[data-page="${name}"]` : "#dcent-page")
+            && document.querySelector('[data-testid="stApp"][data-test-script-state="notRunning"]')
+            && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')""",
+        arg=name,
+    )
+    assert page.get_by_test_id("stException").all_inner_texts() == []
+
+
+def open_app(page: Page, url: str) -> None:
+    page.goto(url)
+    settle(page)
+
+
+def go_to(page: Page, title: str) -> None:
+    """Change page by its title in the top bar, such as "Over time"."""
+    page.get_by_test_id("stTopNavLink").filter(has_text=title, visible=True).first.click()
+    page.mouse.move(0, 0)  # or the link's tooltip would cover the page
+    settle(page, title.lower().replace(" ", "_"))
+
+
+def button(page: Page, label: str) -> Locator:
+    return page.get_by_role("button", name=label).filter(visible=True).first
+
+
+def choose(page: Page, label: str, option: str) -> None:
+    """Pick an option in the select box or multiselect of that label."""
+    box = page.get_by_role("combobox", name=label).first
+    box.click()
+    box.fill(option)
+    page.get_by_role("option", name=option, exact=True).first.click()
+
+
+def choose_file(page: Page, key: str, file: File) -> None:
+    """Give a path, or a name and bytes, to the uploader whose key starts with `key`."""
+    box = page.locator(f'[class*="st-key-{key}"] input[type="file"]')
+    if isinstance(file, Path):
+        box.set_input_files(file)
+    else:
+        box.set_input_files({"name": file[0], "mimeType": "application/octet-stream", "buffer": file[1]})
+
+
+def load_example(page: Page) -> None:
+    """From the first screen to the example's Networks page."""
+    button(page, "Try the example").click()
+    settle(page, "networks")
+
+
+def upload(page: Page, file: File, samples: File | None = None) -> None:
+    """On the Data page, upload a study that can be read, and wait for its summary."""
+    choose_file(page, "measurements", file)
+    if samples is not None:
+        expect(page.locator(".st-key-reading_status")).to_be_visible()
+        choose_file(page, "sample_sheet", samples)
+    last = samples or file
+    expect(page.locator(".st-key-study_summary")).to_contain_text(last.name if isinstance(last, Path) else last[0])
+    settle(page)
+
+
+def fit(page: Page) -> None:
+    """Go to the Model page, fit with the settings as they are, and wait for the result."""
+    go_to(page, "Model")
+    button(page, "Fit the model").click()
+    expect(page.locator(".st-key-fit_current")).to_be_visible()
+    settle(page)
+
+
+def download(page: Page, control: Locator) -> bytes:
+    """Click a download button and give the file's bytes."""
+    with page.expect_download() as started:
+        control.click()
+    return Path(started.value.path()).read_bytes()

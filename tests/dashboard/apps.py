@@ -1,0 +1,20 @@
+"""Run a page of the dashboard in Streamlit's AppTest."""
+
+from streamlit.testing.v1 import AppTest
+
+from dcent.dashboard.state import Workspace
+from dcent.resources import APP_ROOT
+
+
+def open_page(name, *, study=None, fit=None, space=None):
+    """The page after its first run. `app.session_state["workspace"]` is the visitor's workspace."""
+    space = space or Workspace()
+    if fit is not None:
+        space.open_fit(fit)
+    if study is not None:
+        space.set_study(study)
+    app = AppTest.from_file(str(APP_ROOT / "app.py"), default_timeout=120)
+    app.session_state["workspace"] = space
+    app.switch_page(f"pages/{name}.py").run()
+    assert not app.exception, app.exception
+    return app
