@@ -1,0 +1,32 @@
+"""Colours that work on light and dark backgrounds. The two signs are Okabe and Ito's, safe for colour-blind readers."""
+
+POSITIVE = "#D55E00"
+NEGATIVE = "#1F86C7"
+ACCENT = "#159588"
+NEUTRAL = "#8A919C"
+
+# Modules and chart series. None is close to the colour of a sign.
+SERIES = ("#159588", "#A05CC0", "#D9B310", "#E0719E", "#6AAE3D", "#5B63D3", "#9C6B4A", "#62CBDD", "#B0305C", "#A3A86A")
+
+# Zero is a see-through grey, so that it fades into either background.
+DIVERGING = ((0.0, "rgba(31,134,199,1)"), (0.5, "rgba(160,160,160,0.08)"), (1.0, "rgba(213,94,0,1)"))
+
+
+def series_colour(index: int) -> str:
+    """The colour of the series at this position, counted from 0."""
+    return SERIES[index % len(SERIES)]
+
+
+def module_colour(module: int) -> str:
+    """Modules count from 1. No module (0) is grey, as are the small ones past the palette: no colour is used twice."""
+    return SERIES[module - 1] if 1 <= module <= len(SERIES) else NEUTRAL
+
+
+def translucent(colour: str, opacity: float) -> str:
+    """A `#RRGGBB` colour, see-through.
+
+    >>> translucent("#FF0080", 0.2)
+    'rgba(255,0,128,0.2)'
+    """
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
