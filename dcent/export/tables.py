@@ -1,0 +1,61 @@
+"""The edge tables, and the one CSV writer behind every download."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    from dcent.model import Fit
+    from dcent.network import Selection
+
+SIMULATED_COLUMN = "data"
+FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
+NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+def edge_table(fit: Fit, kind: str, selection: Selection, t: float | None = None) -> pd.DataFrame:
+    """Every selected edge of one network, strongest first. The marginal network's table has its time in `time`."""
+    edges = fit.edges(kind, selection.cutoff, t, fdr=selection.fdr)
+    if kind == "marginal":
+        edges = edges.copy()
+        edges.insert(3, "time", pd.Series(t, index=edges.index, dtype=float))
+    return edges
+
+
+def csv_bytes(frame: pd.DataFrame, simulated: bool = False) -> bytes:
+    """A table as CSV that Excel and `pandas.read_csv` both open as they are.
+
+    Text that a spreadsheet would run as a formula gets a leading apostrophe; numbers stay numbers. An index of names
+    becomes the first column. Simulated data are marked in a last column, where a comment line would break readers.
+
+    >>> csv_bytes(pd.DataFrame({"name": ["=1+1"], "rho": [-0.5]}), simulated=True).decode("utf-8-sig").split()
+    ['name,rho,data', "'=1+1,-0.5,simulated"]
+    """
+    table = flat_table(frame, simulated)
+    for position, dtype in enumerate(table.dtypes):
+        if not pd.api.types.is_numeric_dtype(dtype):
+            column = table.iloc[:, position].astype(object)
+            risky = {text: _as_text(text) for text in column.unique() if _as_text(text) is not text}
+            if risky:
+                table.isetitem(position, column.map(lambda value, risky=risky: risky.get(value, value)))
+    table.columns = [_as_text(name) for name in table.columns]
+    # Without the byte-order mark, Excel reads the β of IL-1β as two letters of the local code page.
+    return table.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig", errors="replace")
+
+
+def flat_table(frame: pd.DataFrame, simulated: bool = False) -> pd.DataFrame:
+    """A new table as it is written: with a meaningful index as columns, and the mark of simulated data."""
+    row_numbers = frame.index.name is None and pd.api.types.is_integer_dtype(frame.index)
+    table = frame.reset_index(drop=row_numbers or (frame.empty and not any(frame.index.names)), allow_duplicates=True)
+    if simulated:
+        table = pd.concat([table, pd.Series("simulated", index=table.index, name=SIMULATED_COLUMN)], axis=1)
+    return table
+
+
+def _as_text(value: object) -> object:
+    if isinstance(value, str) and FORMULA.match(value) and not NUMBER.fullmatch(value):
+        return f"'{value}"
+    return value

@@ -1,0 +1,66 @@
+"""Match a pasted list of names to a study's features."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from dcent.study.study import Study
+
+
+@dataclass(frozen=True)
+class FeatureMatch:
+    """The features that a list names, in the study's order, and the names that are no feature."""
+
+    features: tuple[str, ...]
+    unmatched: tuple[str, ...]
+
+
+def split_list(text: str) -> tuple[str, ...]:
+    r"""The lines or cells of pasted text. `match_features` splits them further only where the whole names nothing.
+
+    >>> split_list("IL6\r\n TNF, CCL2\t\tIL6\n")
+    ('IL6', 'TNF, CCL2')
+    """
+    return tuple(dict.fromkeys(filter(None, map(str.strip, re.split(r"[\r\n\t]", text)))))
+
+
+def match_features(study: Study, names: Iterable[str]) -> FeatureMatch:
+    """Find each name: as it is spelled; else in any letter case, or as a feature's symbol or accession."""
+    exact, loose = set(study.features), _other_names(study)
+    found: set[str] = set()
+    unmatched: list[str] = []
+
+    def lookup(name: str) -> set[str]:
+        return {name} if name in exact else loose.get(name.strip("\"' ").casefold(), set())
+
+    def find(name: str) -> None:
+        # A name may itself hold commas or spaces, so it is tried whole before it is taken for several.
+        if features := lookup(name):
+            found.update(features)
+        elif len(parts := [part.strip() for part in re.split("[,;]", name)]) > 1:
+            for part in filter(None, parts):
+                find(part)
+        elif any(map(lookup, words := name.split())):
+            for word in words:
+                find(word)
+        else:
+            unmatched.append(name)
+
+    for name in names:
+        find(name)
+    return FeatureMatch(tuple(name for name in study.features if name in found), tuple(dict.fromkeys(unmatched)))
+
+
+def _other_names(study: Study) -> dict[str, set[str]]:
+    names = defaultdict(set)
+    for feature in study.features:
+        names[feature.casefold()].add(feature)
+        # Two assays of one protein are told apart as SYMBOL__assay or "SYMBOL (assay)"; the symbol means both.
+        names[re.split(r"__| \(", feature)[0].casefold()].add(feature)
+    for column in study.annotation.columns.intersection(["symbol", "uniprot", "ensembl", "entrez"]):
+        for feature, cell in study.annotation[column].dropna().items():
+            for name in re.split(r"[;,|\s]+", str(cell)):
+                names[name.casefold()].add(feature)
+    names.pop("", None)
+    return dict(names)
