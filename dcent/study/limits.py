@@ -1,0 +1,70 @@
+"""The largest input that is read, and the checks that refuse more before the memory is taken."""
+
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from dcent.errors import InputError
+
+MAX_FILE_BYTES = 2 * 2**30
+MAX_UNPACKED_BYTES = 4 * 2**30
+MAX_LINE_BYTES = 16 * 2**20
+MAX_FEATURES = 250_000
+MAX_ROWS = 50_000_000
+MAX_CELLS = 500_000_000
+# Workbooks, and tables that must be turned on their side, pass through Python objects, which cost far more a cell.
+MAX_SLOW_CELLS = 30_000_000
+
+
+def size_text(size: float) -> str:
+    """A number of bytes, for a message.
+
+    >>> size_text(3 * 2**29), size_text(2**24)
+    ('1.5 GiB', '16 MiB')
+    """
+    return f"{size / 2**30:.3g} GiB" if size >= 1000 * 2**20 else f"{size / 2**20:.3g} MiB"
+
+
+def check_table(name: str, rows: int, columns: int, *, slow: bool = False, text_bytes: int = 0) -> None:
+    """Refuse a table that is past the limits, or that would not fit in the memory that is free."""
+    most = MAX_SLOW_CELLS if slow else MAX_CELLS
+    if rows > MAX_ROWS or columns > MAX_FEATURES or rows * columns > most:
+        other = ", or save it as CSV with one row a sample, for which the limit is higher" if slow else ""
+        raise InputError(
+            f"{name} has {rows:,} rows and {columns:,} columns. The limits are {MAX_ROWS:,} rows, "
+            f"{MAX_FEATURES:,} columns and {most:,} cells. Remove what you do not need{other}."
+        )
+    check_memory(name, rows * columns * (100 if slow else 16) + text_bytes)
+
+
+def check_memory(name: str, needed: int) -> None:
+    """Refuse to take more memory than is free."""
+    free = free_memory()
+    if free is not None and needed > free:
+        raise InputError(
+            f"Reading {name} needs about {size_text(needed)} of memory, and {size_text(free)} is free. "
+            "Close other programs, or remove the features or samples that you do not need."
+        )
+
+
+def free_memory() -> int | None:
+    """Bytes that this process may still take, by the machine, its container and its own cap; None if unknown."""
+    bounds = []
+    with suppress(AttributeError, ValueError, OSError):
+        bounds.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    if available := _figure("/proc/meminfo", r"MemAvailable:\s+(\d+)"):
+        bounds.append(available * 1024)
+    if container := _figure("/sys/fs/cgroup/memory.max", r"(\d+)"):
+        bounds.append(container - _figure("/sys/fs/cgroup/memory.stat", r"\banon (\d+)"))
+    if cap := _figure("/proc/self/limits", r"Max address space\s+(\d+)"):
+        bounds.append(cap - _figure("/proc/self/status", r"VmSize:\s+(\d+)") * 1024)
+    return max(min(bounds), 0) if bounds else None
+
+
+def _figure(path: str, pattern: str) -> int:
+    try:
+        found = re.search(pattern, Path(path).read_text())
+    except OSError:
+        return 0
+    return int(found[1]) if found else 0
