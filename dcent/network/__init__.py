@@ -4,7 +4,7 @@ from dcent.network.centrality import hubs
 from dcent.network.communities import cluster_order, modules
 from dcent.network.dynamics import degree_over_time, turnover
 from dcent.network.network import Network, Selection, build_network
-from dcent.network.positions import FONT_SIZE, LABEL_CHARACTERS, NODE_RADIUS, layout
+from dcent.network.placement.positions import FONT_SIZE, LABEL_CHARACTERS, NODE_RADIUS, layout
 from dcent.network.summaries import cutoff_curve, node_table
 
 __all__ = [

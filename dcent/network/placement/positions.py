@@ -1,0 +1,90 @@
+"""The one layout of a fit, which serves every kind of network, time, cut-off and panel."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from dcent.network.network import Network, Selection, build_network, strongest_per_node
+from dcent.network.placement.packing import pack
+from dcent.network.placement.spacing import make_room
+from dcent.network.placement.springs import embed
+
+if TYPE_CHECKING:
+    from dcent.model import Fit
+
+Positions = dict[str, tuple[float, float]]
+
+# The room that a node is given, in pixels: a dot, and its label centred below it.
+FONT_SIZE = 14
+NODE_RADIUS = 12
+LABEL_CHARACTERS = 18
+NODE_HEIGHT = 2 * NODE_RADIUS + FONT_SIZE + 8
+
+_ASPECT = 1.7
+_GAP = 10
+_PARTNERS = 6
+_WEAKEST_LINK = 0.15
+# The slope network is the first that people look at, and often the sparsest, so its edges are kept shortest.
+_PULL = {"slope": 3.0, "intercept": 1.0, "visit": 0.5, "marginal": 0.5}
+
+_layouts: WeakKeyDictionary[Fit, Positions] = WeakKeyDictionary()
+
+
+def layout(fit: Fit) -> Positions:
+    """Each feature's (x, y) in pixels, centred on zero with y downward. Seeded, and computed once a fit."""
+    if fit not in _layouts:
+        selection = Selection(_WEAKEST_LINK)
+        networks = [build_network(fit, kind, selection) for kind in fit.kinds]
+        if "slope" in fit.kinds:
+            networks += [build_network(fit, "marginal", selection, t) for t in fit.time_range]
+        _layouts[fit] = arrange(networks)
+    return dict(_layouts[fit])
+
+
+def arrange(networks: Sequence[Network], seed: int = 0) -> Positions:
+    """One set of positions for several networks of the same features."""
+    features = networks[0].features
+    affinity = _affinity(networks)
+    widths = np.array([label_width(name) + _GAP for name in features])
+    # A small network has room to spare on any screen; a large one must be compact for its labels to stay legible.
+    fill = float(np.interp(len(features), [30, 200], [0.25, 0.5]))
+    rng = np.random.default_rng(seed)
+
+    _, group_of = connected_components(affinity, directed=False)
+    groups = np.split(np.argsort(group_of, kind="stable"), np.cumsum(np.bincount(group_of))[:-1])
+    points = np.zeros((len(features), 2))
+    for members in groups:
+        if len(members) > 1:
+            springs = affinity[members][:, members]
+            aspect = _ASPECT if len(members) > len(features) / 2 else 1.1
+            points[members] = make_room(embed(springs, aspect, rng), springs, widths[members], NODE_HEIGHT, fill)
+
+    points = pack(points, groups, widths, NODE_HEIGHT, _ASPECT)
+    return {name: (x, y) for name, (x, y) in zip(features, points.round(1).tolist(), strict=True)}
+
+
+def label_width(name: str) -> float:
+    """The width in pixels of a node and its label, on the generous side for common sans-serif fonts."""
+
+    def ems(letter: str) -> float:
+        if letter in "MWmw@%" or unicodedata.east_asian_width(letter) in "WF":
+            return 1.0
+        return 0.72 if letter.isupper() else 0.6
+
+    return max(2.0 * NODE_RADIUS, FONT_SIZE * sum(map(ems, name[:LABEL_CHARACTERS])))
+
+
+def _affinity(networks: Sequence[Network]) -> sparse.csr_array:
+    """How strongly each pair attracts: every feature's strongest links in each network, summed."""
+    total = sparse.csr_array((len(networks[0].features),) * 2)
+    for network in networks:
+        strongest = strongest_per_node(network.adjacency(), _PARTNERS).power(3)
+        total = total + _PULL[network.kind] * (strongest + strongest.T)
+    return total
