@@ -1,5 +1,30 @@
 """Open a study, check how it was read, and prepare it."""
 
-from dcent.dashboard.example import example_button
+import streamlit as st
 
-example_button()
+from dcent.dashboard.data.files import file_controls, open_analysis
+from dcent.dashboard.data.overview import show_study
+from dcent.dashboard.data.reading import show_problem
+from dcent.dashboard.data.welcome import show_welcome
+from dcent.dashboard.state import workspace
+from dcent.dashboard.text import md
+
+space = workspace()
+files, main = st.columns([1, 3.4], gap="large")
+
+with files:
+    analysis = file_controls(space)
+
+with main:
+    with st.container(key="reading_status"):
+        if analysis is not None:
+            open_analysis(space, analysis)
+        if space.draft.measurements is not None and space.draft.preview is None:
+            with st.spinner(f"Reading {md(space.draft.measurements.name)}", show_time=True):
+                space.read_draft()
+    if space.draft.preview is not None and space.draft.preview.study is None:
+        show_problem(space, space.draft.preview)
+    elif space.prepared is not None:
+        show_study(space, space.prepared)
+    else:
+        show_welcome(space)

@@ -11,6 +11,22 @@ from dcent.dashboard.text import show_error
 from dcent.dashboard.workspace import FIT_JOB, Recipe
 
 
+def fit_button(*, disabled: bool = False) -> None:
+    """The button that fits the prepared study."""
+    space = workspace()
+    running = space.jobs.get(FIT_JOB)
+    if st.button(
+        "Fit the model",
+        type="primary" if space.fit is None or space.stale else "secondary",
+        icon=":material/play_arrow:",
+        disabled=disabled or (running is not None and running.key == space.recipe),
+        width="stretch",
+        help="Estimate the networks. A long fit shows its progress, and goes on while you look at other pages.",
+    ):
+        start_fit()
+        st.rerun()
+
+
 def start_fit() -> None:
     """Fit the prepared study with the current settings, in the background."""
     space = workspace()

@@ -13,7 +13,7 @@ _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 4.2rem 2rem 2rem; }
 [data-testid="stElementContainer"]:has(#dcent-page) { display: none; }
 [data-testid="stAlertContainer"] { padding-block: 0.5rem; }
-[data-testid="stLayoutWrapper"]:has(> .st-key-fit_status:empty, > .st-key-banners:empty) { display: none; }
+[data-testid="stLayoutWrapper"]:has(> [data-testid="stVerticalBlock"]:empty) { display: none; }
 </style>"""
 
 

@@ -7,7 +7,7 @@ import streamlit as st
 
 from dcent.dashboard.state import workspace
 from dcent.dashboard.text import md, show_error
-from dcent.dashboard.worker import Job, Progress
+from dcent.dashboard.worker import Progress
 
 T = TypeVar("T")
 

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from dcent.dashboard.draft import Draft
 from dcent.dashboard.memo import Memo
 from dcent.dashboard.worker import Job, Progress
+from dcent.errors import InputError
 from dcent.model import Fit, Settings
 from dcent.network import ReferenceFilter, Selection
 from dcent.study.prepare import Preparation, prepare
@@ -34,6 +37,8 @@ class Workspace:
     """One visitor's work. Pages assign to the plain fields; the study and the fit change through the methods.
 
     Attributes:
+        draft: the latest upload, whether or not it could be read.
+        accepted: the upload that gave `study`; empty for the example and for a saved analysis.
         study: as it was read.
         prepared: the study after `preparation`.
         fit: the last fit that finished. It may be of earlier data: see `stale`, and draw from `fit.study`.
@@ -42,6 +47,8 @@ class Workspace:
         edition: goes up when the study is replaced. In a widget's key, it resets the widget.
     """
 
+    draft: Draft = field(default_factory=Draft)
+    accepted: Draft = field(default_factory=Draft)
     study: Study | None = None
     preparation: Preparation = field(default_factory=Preparation)
     prepared: Study | None = None
@@ -89,16 +96,42 @@ class Workspace:
         self.memo = Memo()
         self.edition += 1
 
+    def read_draft(self) -> None:
+        """Read the latest upload. It becomes the study only if it can be read."""
+        waiting = self.draft
+        read = waiting.read()
+        if self.draft is not waiting:  # another file arrived meanwhile
+            return
+        self.draft = read
+        if read.preview is None or read.preview.study is None:
+            return
+        earlier = self.recipe if read.measurements is self.accepted.measurements else None
+        self.set_study(read.preview.study)
+        self.accepted = read
+        if earlier is not None:  # a correction to the same file keeps whatever still applies
+            with suppress(InputError):
+                self.set_preparation(earlier.preparation)
+            self.settings, self.covariates = earlier.settings, earlier.covariates
+            self._drop_unusable_covariates()
+
     def set_preparation(self, preparation: Preparation) -> None:
         """Prepare the study. After an InputError the earlier preparation stands."""
         if self.study is not None and preparation != self.preparation:
-            self.prepared = self.study if preparation == Preparation() else prepare(self.study, preparation)
-            self.preparation = preparation
+            self.prepared, self.preparation, self.memo = prepare(self.study, preparation), preparation, Memo()
+            self._drop_unusable_covariates()
+
+    def _drop_unusable_covariates(self) -> None:
+        """A subset of one sex cannot be adjusted for sex."""
+        assert self.prepared is not None
+        info = self.prepared.sample_info
+        self.covariates = tuple(name for name in self.covariates if name in info and info[name].nunique() > 1)
+        interactions = tuple(name for name in self.settings.interactions if name in self.covariates)
+        self.settings = replace(self.settings, interactions=interactions)
 
     def set_fit(self, fit: Fit, recipe: Recipe | None) -> None:
         """Replace the fit, and drop what was derived from the earlier one."""
         # A reference holds only the links among the features that it was read for.
-        if self.fit is not None and not set(fit.study.features) <= set(self.fit.study.features):
+        if self.fit is not None and not _same_features(fit.study, self.fit.study):
             self.reference = None
         if not fit.has_tests and self.selection.fdr is not None:
             self.selection = Selection(self.selection.cutoff or Selection().cutoff)
@@ -108,8 +141,15 @@ class Workspace:
     def open_fit(self, fit: Fit) -> None:
         """Take over a finished fit with its study and its settings."""
         self.set_study(fit.study)
+        self.draft = self.accepted = Draft()
+        self.reference, self.reference_filter = None, ReferenceFilter()
         self.settings = fit.settings
+        self.view, self.selection = _restored(fit.view)
         self.set_fit(fit, self.recipe)
+
+    def saved_view(self) -> dict[str, Any]:
+        """The display settings, for `Fit.save`. `open_fit` restores them."""
+        return {**self.view, "cutoff": self.selection.cutoff, "fdr": self.selection.fdr}
 
     def start(self, name: str, work: Callable[[Progress], Any], key: Hashable = None) -> Job:
         """Run work in the background, in place of any job of that name."""
@@ -126,3 +166,17 @@ class Workspace:
         """Stop every job and let go of all data."""
         self.cancel(*self.jobs)
         vars(self).update(vars(Workspace(edition=self.edition + 1)))
+
+
+def _same_features(one: Study, other: Study) -> bool:
+    return one.features == other.features and one.annotation.equals(other.annotation)
+
+
+def _restored(saved: object) -> tuple[dict[str, Any], Selection]:
+    """Scripts may save any view with a fit, so a selection that makes no sense gives way to the default."""
+    view = dict(saved) if isinstance(saved, Mapping) else {}
+    cutoff, fdr = view.pop("cutoff", Selection().cutoff), view.pop("fdr", None)
+    try:
+        return view, Selection(float(cutoff), None if fdr is None else float(fdr))
+    except (TypeError, ValueError):
+        return view, Selection()

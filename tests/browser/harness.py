@@ -107,10 +107,10 @@ def upload(page: Page, file: File, samples: File | None = None) -> None:
     """On the Data page, upload a study that can be read, and wait for its summary."""
     choose_file(page, "measurements", file)
     if samples is not None:
-        expect(page.locator(".st-key-reading_status")).to_be_visible()
+        expect(page.get_by_test_id("stMain")).to_contain_text(_name(file))
+        settle(page)
         choose_file(page, "sample_sheet", samples)
-    last = samples or file
-    expect(page.locator(".st-key-study_summary")).to_contain_text(last.name if isinstance(last, Path) else last[0])
+    expect(page.locator(".st-key-study_summary")).to_contain_text(_name(samples or file))
     settle(page)
 
 
@@ -127,3 +127,7 @@ def download(page: Page, control: Locator) -> bytes:
     with page.expect_download() as started:
         control.click()
     return Path(started.value.path()).read_bytes()
+
+
+def _name(file: File) -> str:
+    return file.name if isinstance(file, Path) else file[0]

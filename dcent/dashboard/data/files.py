@@ -1,0 +1,95 @@
+"""The column of the Data page where files come in."""
+
+import io
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from dcent import model
+from dcent.dashboard.example import example_button
+from dcent.dashboard.state import Workspace
+from dcent.dashboard.text import md, plain_errors
+from dcent.study import Upload
+from dcent.study.templates import templates
+
+_MEASUREMENTS = (
+    "CSV, TSV, Excel or Parquet, also zipped, with one row a sample, a measurement or a feature. "
+    "Exports of Olink, SomaScan, MaxQuant and DIA-NN, and AnnData files, are read as they are."
+)
+_SAMPLE_SHEET = (
+    "Needed when the measurements do not say who was sampled when: one row a sample, with the sample's id, "
+    "the subject, the time, and covariates such as age."
+)
+_ANALYSIS = "An analysis.dcent file from the Export page. It brings back the study, the settings and the fit."
+
+
+def file_controls(space: Workspace) -> Upload | None:
+    """Take uploads into the workspace's draft. A saved analysis is handed back, to be opened."""
+    analysis = None
+    if upload := _drop_box("Measurements", "measurements", _MEASUREMENTS):
+        if upload.name.lower().endswith(".dcent"):
+            analysis = upload
+        else:
+            space.draft = space.draft.with_measurements(upload)
+    if space.draft.measurements:
+        st.caption(f":material/description: {md(space.draft.measurements.name)}")
+    if upload := _drop_box("Sample sheet (optional)", "sample_sheet", _SAMPLE_SHEET):
+        space.draft = space.draft.with_samples(upload)
+    if space.draft.samples:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(f":material/description: {md(space.draft.samples.name)}")
+            hint = "Read the measurements without this sample sheet."
+            st.button("Remove", type="tertiary", help=hint, on_click=_remove_samples, args=(space,))
+    analysis = _drop_box("Or a saved analysis", "saved_analysis", _ANALYSIS) or analysis
+    with st.container(horizontal=True):
+        _templates()
+        if space.study is not None or space.draft.measurements is not None:
+            example_button(primary=False)
+    return analysis
+
+
+def open_analysis(space: Workspace, upload: Upload) -> None:
+    """Restore a saved analysis and show its networks. A file that cannot be opened changes nothing."""
+    with plain_errors(f"{upload.name} was not opened."):
+        with st.spinner("Opening the analysis"):
+            space.open_fit(model.load(io.BytesIO(upload.data)))
+        st.switch_page("pages/networks.py")
+
+
+def _remove_samples(space: Workspace) -> None:
+    space.draft = space.draft.with_samples(None)
+
+
+def _drop_box(label: str, name: str, hint: str) -> Upload | None:
+    """An uploader that hands over its file once and is empty again.
+
+    Streamlit's uploader forgets its file on a change of page, so the workspace keeps the file instead.
+    """
+    key = f"{name}_{st.session_state.get(f'turn_{name}', 0)}"
+    st.file_uploader(label, key=key, help=hint, on_change=_receive, args=(name, key))
+    return st.session_state.pop(f"received_{name}", None)
+
+
+def _receive(name: str, key: str) -> None:
+    if (file := st.session_state[key]) is None:
+        return
+    st.session_state[f"received_{name}"] = Upload(file.name, file.getvalue())
+    st.session_state[f"turn_{name}"] = st.session_state.get(f"turn_{name}", 0) + 1
+    # Streamlit would keep every file that was ever uploaded for as long as the visitor stays.
+    if (context := get_script_run_ctx()) and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
+        remove(context.session_id, file.file_id)
+
+
+def _templates() -> None:
+    with st.popover("Templates", help="Small files that show how to lay out your own."):
+        for template in templates():
+            st.download_button(
+                template.title,
+                template.data,
+                file_name=template.name,
+                mime="text/csv",
+                help=md(template.description),
+                icon=":material/download:",
+                on_click="ignore",
+                width="stretch",
+            )

@@ -1,0 +1,123 @@
+"""A fit's outcome and its diagnostics."""
+
+import streamlit as st
+
+from dcent.dashboard.charts import show_chart
+from dcent.dashboard.downloads import show_table
+from dcent.dashboard.feature_picker import pick_feature
+from dcent.dashboard.model.control import show_negative_control
+from dcent.dashboard.model.settings import ALGORITHM_NAMES, RULE_NAMES
+from dcent.dashboard.state import Workspace
+from dcent.dashboard.text import md, show_notices
+from dcent.dashboard.workspace import FIT_JOB
+from dcent.errors import listing
+from dcent.figures.diagnostics import convergence_figure, threshold_figure
+from dcent.figures.study import trajectories_figure
+from dcent.model import Fit
+
+_FEATURE_COLUMNS = {
+    "intercept": ("Mean level", "The mean at the origin."),
+    "slope": ("Mean slope", "The mean change in one unit of time."),
+    "intercept_var": ("Level variance", "How much subjects differ in level at the origin."),
+    "intercept_slope_cov": ("Level-slope covariance", "Above zero, subjects who are high rise faster."),
+    "slope_var": ("Slope variance", "How much subjects differ in their rate of change."),
+    "error_var": ("Noise variance", "How far samples lie from their subject's line."),
+    "intercept_varies": ("Levels differ", "If not, the feature can have no intercept edges."),
+    "slope_varies": ("Slopes differ", "If not, the feature can have no slope edges."),
+    "converged": ("Converged", "Whether this feature's own fit settled."),
+    "observations": ("Values", "The number of values that were used."),
+}
+
+
+def show_results(space: Workspace, fit: Fit) -> None:
+    current = not space.stale and FIT_JOB not in space.jobs
+    with st.container(key="fit_current" if current else "fit_earlier", horizontal=True, vertical_alignment="center"):
+        st.markdown(_headline(fit), width="stretch")
+        hint = "Which features change together, and which are the hubs."
+        if st.button("See the networks", type="primary" if current else "secondary", icon=":material/hub:", help=hint):
+            st.switch_page("pages/networks.py")
+    with st.container(key="fit_notices"):
+        _show_notices(fit)
+    titles = ["Each feature's fit", "Negative control", "Threshold", "Convergence"]
+    tabs = st.tabs(titles, key="model_tab", on_change="rerun")
+    for tab, show in zip(tabs, [_features, show_negative_control, _thresholds, _convergence], strict=True):
+        if tab.open:
+            with tab:
+                show(space, fit)
+
+
+def _headline(fit: Fit) -> str:
+    record, study = fit.convergence, fit.study
+    badge = ":green-badge[Converged]" if record.converged else ":red-badge[Did not converge]"
+    adjusted = f", adjusted for {md(listing(study.covariates))}" if study.covariates else ""
+    return (
+        f"{badge} **{ALGORITHM_NAMES[fit.settings.algorithm]}** fit of {len(fit.features):,} features in "
+        f"{study.table['subject'].nunique():,} subjects{adjusted} ({record.seconds:.1f} s)"
+    )
+
+
+def _show_notices(fit: Fit) -> None:
+    """The first notices in sight and the rest on a click, so that a long list does not push the picture away."""
+    show_notices(fit.notices[:2])
+    if rest := fit.notices[2:]:
+        with st.expander(f"{len(rest)} more {'notice' if len(rest) == 1 else 'notices'}"):
+            show_notices(rest)
+
+
+def _features(space: Workspace, fit: Fit) -> None:
+    simulated = fit.study.simulated
+    side, main = st.columns([1, 3])
+    with side:
+        feature = pick_feature(list(fit.features), "fitted_feature")
+        row = fit.feature_table.loc[feature]
+        st.caption(_what_varies(row["intercept_varies"], row["slope_varies"]))
+        st.caption("Thin lines are the subjects' measured values, which include sample noise and covariate effects.")
+    with main:
+        figure = trajectories_figure(fit.study, feature, mean=fit.mean_curve(feature))
+        show_chart(figure, "feature_fit", "Trajectories and the fitted mean", height=320, simulated=simulated)
+    columns = {
+        name: st.column_config.NumberColumn(label, help=hint, format="%.4g")
+        if name in fit.feature_table.select_dtypes("float")
+        else st.column_config.Column(label, help=hint)
+        for name, (label, hint) in _FEATURE_COLUMNS.items()
+    }
+    table = fit.feature_table.rename_axis("feature").reset_index()
+    show_table(table, "feature_fits.csv", simulated=simulated, column_config={"feature": "Feature", **columns})
+
+
+def _what_varies(level: bool, slope: bool) -> str:
+    if level and slope:
+        return "Subjects differ in both level and slope, so this feature can have intercept and slope edges."
+    if not level and not slope:
+        return "Subjects cannot be told apart in level or slope, so this feature has no intercept or slope edges."
+    same, kind = ("slope", "slope") if level else ("level", "intercept")
+    return f"Subjects cannot be told apart in {same}, so this feature has no {kind} edges."
+
+
+def _thresholds(space: Workspace, fit: Fit) -> None:
+    rule = f"Rule: {RULE_NAMES[fit.rule]}. A link within λ standard errors of zero is set to zero."
+    tuned = [threshold for threshold in fit.thresholds if len(threshold.grid)]
+    if not tuned:
+        how = "There was no λ to choose" if fit.settings.strength is None else f"You set λ to {fit.settings.strength:g}"
+        st.caption(f"{rule} {how}, so there is no curve.")
+        return
+    st.caption(f"{rule} The dot marks the λ that was chosen, by {md(tuned[0].criterion)}.")
+    columns = st.columns(min(len(tuned), 2))
+    for index, threshold in enumerate(tuned):
+        with columns[index % 2]:
+            figure, description = threshold_figure(threshold), "Estimated error against the threshold's strength"
+            show_chart(figure, f"threshold_{index}", description, height=260, simulated=fit.study.simulated)
+
+
+def _convergence(space: Workspace, fit: Fit) -> None:
+    record = fit.convergence
+    steps = f"{record.iterations:,} {'iteration' if record.iterations == 1 else 'iterations'}"
+    if record.converged:
+        st.caption(f"The estimates settled after {steps}.")
+    else:
+        st.warning(f"The estimates had not settled after {steps}. Raise Most iterations, under More settings.")
+    if len(record.unconverged_features):
+        st.warning(f"The fits of these features did not settle: {md(listing(record.unconverged_features, 20))}.")
+    if len(record.history) > 1:
+        figure = convergence_figure(record.history, fit.settings.tolerance)
+        show_chart(figure, "convergence", "Change at each iteration", height=320, simulated=fit.study.simulated)

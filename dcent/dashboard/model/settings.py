@@ -1,0 +1,174 @@
+"""The controls for the model's settings."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from dcent.dashboard.state import Workspace
+from dcent.dashboard.text import plain_errors
+from dcent.model import RULES, Settings
+from dcent.study.study import Study
+
+ALGORITHM_NAMES = {"adjusted": "Visit-adjusted", "dcent1": "DCENt 1", "dcent2": "DCENt 2"}
+_WHEN = {
+    "adjusted": "The choice for most studies. Allows for noise that a sample's features share, and tests every edge.",
+    "dcent1": "To repeat the paper's first method, where all subjects have the same visits. No tests.",
+    "dcent2": "To repeat the paper's second method, or with one visit a subject. Slower. No tests.",
+}
+RULE_NAMES = {"soft": "Soft", "hard": "Hard", "scad": "SCAD", "mcp": "MCP", "adaptive_lasso": "Adaptive lasso"}
+_DEFAULT, _MEAN, _FIRST, _CHOSEN = "Default", "Mean time", "First visit", "A time I choose"
+
+
+def settings_controls(space: Workspace, study: Study) -> bool:
+    """Show the settings and keep them in the workspace. False if they cannot be used as they stand."""
+    now, key = space.settings, f"model_{space.edition}"
+    algorithm = st.radio(
+        "Algorithm",
+        list(ALGORITHM_NAMES),
+        index=list(ALGORITHM_NAMES).index(now.algorithm),
+        format_func=ALGORITHM_NAMES.__getitem__,
+        captions=[_WHEN[name] for name in ALGORITHM_NAMES],
+        key=f"{key}_algorithm",
+        help="Dilution, the plate or the state of a person on the day move many features of a sample together. "
+        "DCENt 1 and 2 can mistake that for features that change together over time.",
+    )
+    space.covariates = _covariates(space, study, key)
+    chosen = {"algorithm": algorithm, **_threshold(now, key), "origin": _origin(now, study, key)}
+    with st.expander("More settings"):
+        chosen |= _mean_model(now, space.covariates, key) | _numerics(now, key)
+    with plain_errors():
+        space.settings = replace(now, **chosen)
+        return True
+    return False
+
+
+def _covariates(space: Workspace, study: Study, key: str) -> tuple[str, ...]:
+    info = study.sample_info
+    offered = [name for name in info if name in space.covariates or info[name].nunique() > 1]
+    chosen = st.multiselect(
+        "Adjust for (covariates)",
+        offered,
+        default=space.covariates,
+        key=f"{key}_covariates",
+        placeholder="Nothing" if offered else "This study has no covariates",
+        help="Two features that both rise with age look linked. Adjusting for age, sex or the plate removes such links.",
+    )
+    return tuple(chosen)
+
+
+def _threshold(now: Settings, key: str) -> dict[str, Any]:
+    left, right = st.columns(2)
+    rules = [_DEFAULT, *RULES]
+    rule = left.selectbox(
+        "Threshold rule",
+        rules,
+        index=rules.index(now.rule or _DEFAULT),
+        format_func=lambda name: RULE_NAMES.get(name, name),
+        key=f"{key}_rule",
+        help="How weak, uncertain links are set to zero. Hard leaves the others as they are, Soft shrinks them all, and "
+        "the rest lie between. The default is Adaptive lasso for Visit-adjusted, and Soft for DCENt 1 and 2.",
+    )
+    # By way of the widget's state, since a box that has a default cannot be emptied.
+    st.session_state.setdefault(f"{key}_strength", now.strength)
+    strength = right.number_input(
+        "Strength λ",
+        min_value=0.0,
+        value=None,
+        step=0.25,
+        placeholder="Automatic",
+        key=f"{key}_strength",
+        help="A link within λ standard errors of zero is set to zero, so a larger λ gives fewer edges. "
+        "Leave it empty to have it chosen from the data.",
+    )
+    return {"rule": None if rule == _DEFAULT else rule, "strength": strength}
+
+
+def _origin(now: Settings, study: Study, key: str) -> str | float | None:
+    left, right = st.columns(2)
+    choice = left.selectbox(
+        "Origin",
+        [_MEAN, _FIRST, _CHOSEN],
+        index=0 if now.origin is None else 1 if now.origin == "first" else 2,
+        key=f"{key}_origin",
+        help="The intercept network shows whose levels go together at this time. "
+        "The mean time of the samples is where the data say most.",
+    )
+    time = study.table["time"]
+    if choice != _CHOSEN:
+        value = time.mean() if choice == _MEAN else time.min()
+        right.text_input("At time", f"{value:.4g}", disabled=True, help="To change it, choose a time under Origin.")
+        return None if choice == _MEAN else "first"
+    return right.number_input(
+        "At time",
+        value=float(now.origin if isinstance(now.origin, int | float) else time.median()),
+        step=1.0,
+        format="%g",
+        key=f"{key}_origin_time",
+        help=f"In the study's own units. Its samples run from {time.min():g} to {time.max():g}.",
+    )
+
+
+def _mean_model(now: Settings, covariates: tuple[str, ...], key: str) -> dict[str, Any]:
+    curve = st.toggle(
+        "Let the mean follow a curve",
+        now.trend == "curve",
+        key=f"{key}_curve",
+        help="For features that rise and then fall, as after a vaccine. Subjects still differ from the mean by a line.",
+    )
+    interactions = st.multiselect(
+        "Covariates that also change the slope",
+        covariates,
+        default=[name for name in now.interactions if name in covariates],
+        key=f"{key}_interactions",
+        placeholder="None" if covariates else "Choose covariates first",
+        help="Adds an interaction with time: choose the treatment if treated subjects change faster than the others.",
+    )
+    shared = st.toggle(
+        "One covariate effect for all features",
+        now.shared_covariates,
+        key=f"{key}_shared",
+        help="As in the paper. When off, each feature has its own effect, since age does not move all proteins alike.",
+    )
+    return {
+        "trend": "curve" if curve else "line",
+        "interactions": tuple(name for name in interactions if name in covariates),
+        "shared_covariates": shared,
+    }
+
+
+def _numerics(now: Settings, key: str) -> dict[str, Any]:
+    left, right = st.columns(2)
+    return {
+        "folds": left.number_input(
+            "Folds",
+            min_value=2,
+            value=now.folds,
+            key=f"{key}_folds",
+            help="DCENt 1 and 2 choose λ by cross-validation, with the subjects split into this many groups.",
+        ),
+        "seed": right.number_input(
+            "Seed",
+            min_value=0,
+            value=now.seed,
+            key=f"{key}_seed",
+            help="Fixes the random split into folds, so that the same settings give the same result.",
+        ),
+        "tolerance": left.number_input(
+            "Tolerance",
+            min_value=0.0,
+            value=float(now.tolerance),
+            step=1e-5,
+            format="%g",
+            key=f"{key}_tolerance",
+            help="The fit stops when its estimates change by less than this from one iteration to the next.",
+        ),
+        "max_iterations": right.number_input(
+            "Most iterations",
+            min_value=1,
+            value=now.max_iterations,
+            step=100,
+            key=f"{key}_iterations",
+            help="The fit stops here even if it has not converged, and says so.",
+        ),
+    }

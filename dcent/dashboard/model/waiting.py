@@ -1,0 +1,25 @@
+"""What the Model page shows until there is a fit."""
+
+import streamlit as st
+
+from dcent.dashboard.state import Workspace
+from dcent.dashboard.workspace import FIT_JOB
+from dcent.study.study import Study
+
+
+def show_waiting(space: Workspace, study: Study) -> None:
+    size = f"{len(study.features):,} features in {study.table['subject'].nunique():,} subjects"
+    with st.container(border=True):
+        if FIT_JOB in space.jobs:
+            st.subheader(f"Fitting {size}", anchor=False)
+            st.markdown("The fit goes on while you look at other pages.")
+        else:
+            st.subheader(f"Ready to fit {size}", anchor=False)
+            st.markdown("The settings suit most studies as they are. Press **Fit the model**.")
+        st.markdown(
+            "The model gives every subject a line for each feature, with a level and a slope. Two features are linked\n"
+            "- in the **slope** network, if subjects who rise faster in one also rise (or fall) faster in the other;\n"
+            "- in the **intercept** network, if subjects who are high in one are high (or low) in the other;\n"
+            "- in the **visit** network, if they go up and down together from one sample to the next "
+            "(Visit-adjusted only)."
+        )
