@@ -25,7 +25,7 @@ def repair(matrix: np.ndarray) -> np.ndarray:
 
     In each group of linked variables, the eigenvalues of the correlation matrix are raised to at least 0.01, and the
     result is scaled back to the variances that were drawn. Variances, zeros between groups and groups that need no
-    repair stay as they are. Within a repaired group correlations weaken, and a few may change sign.
+    repair stay as they are. Within a repaired group correlations weaken, and small ones may change sign.
     """
     repaired = matrix.astype(float)
     for block, scale in _linked_blocks(matrix):

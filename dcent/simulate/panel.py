@@ -29,9 +29,11 @@ LEVELS: list[Loadings] = [
     {"NT-proBNP": 0.9, "NPPB": 0.88},
 ]
 SLOPES: list[Loadings] = [
-    {"IL6": 0.92, "TNF": 0.75, "IL1B": 0.7, "CCL2": 0.46, "IL10": -0.65},
+    {"IL6": 0.95, "TNF": 0.75, "IL1B": 0.68, "CCL2": 0.62, "IL10": -0.45},
     {"IGFBP7": 0.96, "PLAUR": 0.5, "TIMP1": 0.48, "GDF15": 0.48, "ADM": 0.46, "FGF23": 0.46, "ANGPT2": 0.45},
-    {"VCAM1": 0.88, "ICAM1": 0.72, "SELE": 0.78, "VWF": 0.45, "PLAUR": 0.55, "CCL2": 0.45},
+    {"VCAM1": 0.94, "ICAM1": 0.7, "SELE": 0.7, "VWF": 0.62},
+    {"PLAUR": 0.75, "SELE": 0.62},
+    {"CCL2": 0.7, "ICAM1": 0.65},
     {"TIMP1": 0.8, "LGALS3": 0.7, "MMP9": -0.65},
     {"APOB": 0.88, "PCSK9": 0.72, "APOA1": -0.65},
     {"FGA": 0.95, "FGG": 0.94},
@@ -50,6 +52,7 @@ CHANGING: list[tuple[Loadings, Loadings]] = [
     ({"VEGFA": 0.87}, {"SERPINE1": -0.87}),
     ({"SERPINE1": 0.87}, {"VEGFA": -0.87}),
 ]
+DRIVERS: list[tuple[Loadings, Loadings]]
 DRIVERS = [(levels, {}) for levels in LEVELS] + [({}, slopes) for slopes in SLOPES] + CHANGING
 
 PER_YEAR_OF_AGE: Loadings = {"GDF15": 0.06, "NT-proBNP": 0.04, "NPPB": 0.04, "IGFBP7": 0.03}

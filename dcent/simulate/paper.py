@@ -22,7 +22,7 @@ def unstructured(features: int, times: np.ndarray, rng: np.random.Generator) -> 
 
 def compound_symmetry(features: int, times: np.ndarray, rng: np.random.Generator) -> MixedTruth:
     """D with no random slopes, intercept standard deviations U(2, 3) and correlations ±U(0.2, 0.8)."""
-    return _mixed(np.kron(_between_features(rng.uniform(2, 3, features), rng), [[1, 0], [0, 0]]), rng)
+    return _mixed(np.kron(_between_features(features, 2, 3, rng), [[1, 0], [0, 0]]), rng)
 
 
 def autoregressive(features: int, times: np.ndarray, rng: np.random.Generator) -> GeneralTruth:
@@ -63,12 +63,14 @@ def _lagged(own: np.ndarray, times: np.ndarray, rng: np.random.Generator) -> Gen
     features, visits, _ = own.shape
     blocks = own[:, None] * own[None, :]
     blocks[np.diag_indices(features)] = own
-    blocks *= _between_features(rng.uniform(0.8, 1.2, features), rng)[:, :, None, None]
+    blocks *= _between_features(features, 0.8, 1.2, rng)[:, :, None, None]
     return _general(blocks.transpose(0, 2, 1, 3).reshape(features * visits, -1), times, rng)
 
 
-def _between_features(sd: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    correlation = _signed_symmetric(len(sd), 0.2, 0.8, rng) * _linked(len(sd), 1) + np.eye(len(sd))
+def _between_features(features: int, low: float, high: float, rng: np.random.Generator) -> np.ndarray:
+    """Covariances (K, K) from standard deviations U(low, high) and correlations ±U(0.2, 0.8)."""
+    sd = rng.uniform(low, high, size=(features,))
+    correlation = _signed_symmetric(features, 0.2, 0.8, rng) * _linked(features, 1) + np.eye(features)
     return correlation * np.outer(sd, sd)
 
 

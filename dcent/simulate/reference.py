@@ -11,6 +11,7 @@ from dcent.simulate import panel
 EXAMPLE_REFERENCE_NAME = "simulated_reference_FunCoup6_layout.gz"
 GOLD_STANDARDS = ("Complex", "Metabolic", "PPI", "Regulatory", "Signaling")
 EVIDENCE = ("DOM", "GIN", "GRG", "MEX", "MIR", "PEX", "PHP", "PIN", "SCL", "TFB")
+SPECIES = {"HSA": 0.7, "MMU": 0.2, "RNO": 0.1}  # the share of the evidence that comes from each
 SEED = 0
 
 # As in the paper's comparison, the reference's hubs are the cytokines, and not the study's.
@@ -41,7 +42,7 @@ def example_reference() -> bytes:
     named = [(hub, partner) for hub, partners in HUBS.items() for partner in partners]
     named += [pair for group in GROUPS for pair in combinations(group, 2)]
     pairs = [(panel.ACCESSIONS[a], panel.ACCESSIONS[b]) for a, b in named] + list(UNMEASURED)
-    table = _scored(pairs, np.random.default_rng(SEED))
+    table = _scored(pairs, np.random.default_rng(SEED)).sort_values("PPV", ascending=False)
     table.columns = [f"{number}:{name}" for number, name in enumerate(table.columns)]
     text = table.to_csv(sep="\t", index=False, float_format="%.3f", lineterminator="\n")
     return gzip.compress(text.encode(), mtime=0)
@@ -69,8 +70,9 @@ def _scored(pairs: list[tuple[str, str]], rng: np.random.Generator) -> pd.DataFr
             "FBS_max": total,
             "isGoldStandard": 0,
             "isPPVgoldstandard": 0,
-            "GRG_direction": 0,
+            "GRG_direction": "--",
             **{f"FBS_{name}": column for name, column in zip(GOLD_STANDARDS, scores.T, strict=True)},
             **{f"LLR_{name}": column for name, column in zip(EVIDENCE, ratios.T, strict=True)},
+            **{f"LLR_{name}": share * total for name, share in SPECIES.items()},
         }
     )

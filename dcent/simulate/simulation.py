@@ -71,6 +71,8 @@ def simulate(
     for_truth, for_values, for_design = np.random.default_rng(seed).spawn(3)
     if isinstance(structure, str):
         structure = draw_truth(structure, features, planned, module_size, correlation, for_truth)
+    elif not isinstance(structure, Truth):
+        raise InputError("structure must be a name or a truth. For matrices, pass MixedTruth.from_matrices(D, E).")
     truth = _with_shared_noise(structure, shared_noise)
 
     reach = jitter * np.diff(planned).min() / 2 if len(planned) > 1 else 0.0
@@ -119,10 +121,11 @@ def _with_shared_noise(truth: Truth, share: float) -> Truth:
 
 
 def _planned_times(times: int | Sequence[float]) -> np.ndarray:
-    planned = np.arange(1.0, int(times) + 1) if isinstance(times, Integral) else np.asarray(times, dtype=float)
-    if planned.ndim != 1 or not planned.size or not np.isfinite(planned).all() or (np.diff(planned) <= 0).any():
-        raise InputError("times must be a number of visits, or a list of times in increasing order.")
-    return planned
+    planned = np.arange(1, int(times) + 1) if isinstance(times, Integral) else np.asarray(times)
+    numbers = planned.ndim == 1 and planned.size and planned.dtype.kind in "iuf" and np.isfinite(planned).all()
+    if not numbers or (planned[1:] <= planned[:-1]).any():
+        raise InputError("times must be a number of visits, or a list of numbers in increasing order.")
+    return planned.astype(float)
 
 
 def _require_counts(least: int, **counts: int) -> None:
