@@ -1,0 +1,36 @@
+// Numbers and sentences as the view writes them.
+
+export const formatCount = (count) => count.toLocaleString("en-US");
+
+export const formatRho = (value) => value.toFixed(2).replace("-", "−");
+
+export const formatTime = (time) => String(Number(time.toPrecision(6)));
+
+export const countOf = (count, noun) => `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+export function formatQ(q) {
+  if (q < 1e-15) return "q < 1e-15";
+  return `q = ${q < 0.001 ? q.toExponential(1) : q.toPrecision(2)}`;
+}
+
+export function panelTitle(panel, step) {
+  const timeline = panel.timeline;
+  return timeline ? `${panel.title} at ${timeline.label} ${formatTime(timeline.times[step])}` : panel.title;
+}
+
+// What is drawn and what is not.
+export function panelStatus(panel, network, names) {
+  const { edges, total, focus } = network;
+  const rule = panel.rule ? ` with ${panel.rule}` : "";
+  if (focus !== null) {
+    const degree = network.degree[focus];
+    const drawn = edges.filter((edge) => edge.source === focus || edge.target === focus).length;
+    if (!network.complete) return `${names[focus]} and ${countOf(drawn, "partner")}; weaker ones may be left out`;
+    return `${names[focus]} and ${drawn < degree ? `${formatCount(drawn)} of ` : ""}its ${countOf(degree, "partner")}${rule}`;
+  }
+  if (edges.length === total) return countOf(total, "edge") + rule;
+  const strong = formatCount(edges.length - network.extra);
+  const which = network.complete ? `the ${strong} strongest` : `${strong} strong ones`;
+  const drawn = network.extra ? `${which} and the chosen one` : which;
+  return `${countOf(total, "edge")}${rule}: ${drawn} drawn, ${formatCount(total - edges.length)} left out`;
+}

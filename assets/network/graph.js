@@ -1,0 +1,84 @@
+// Which edges and nodes are drawn, given a panel's data and what the user has chosen.
+
+const polynomial = ([constant, linear, square], s) => constant + s * (linear + s * square);
+
+// Python decides at which steps a pair is an edge, and lists the steps at which that flips.
+function isShown(flips, step) {
+  let passed = 0;
+  while (passed < flips.length && flips[passed] <= step) passed++;
+  return passed % 2 === 1;
+}
+
+function edgesAt(panel, step) {
+  const edge = (index, weight) => ({ index, source: panel.source[index], target: panel.target[index], weight });
+  if (!panel.timeline) return panel.weight.map((weight, index) => edge(index, weight));
+  const { times, centre, scale, covariance, variance, flips } = panel.timeline;
+  const s = (times[step] - centre) / scale;
+  const edges = [];
+  flips.forEach((steps, index) => {
+    if (!isShown(steps, step)) return;
+    const spread = polynomial(variance[panel.source[index]], s) * polynomial(variance[panel.target[index]], s);
+    edges.push(edge(index, Math.max(-1, Math.min(1, polynomial(covariance[index], s) / Math.sqrt(spread)))));
+  });
+  return edges.sort((a, b) => Math.abs(b.weight) - Math.abs(a.weight));
+}
+
+function countDegree(edges, nodeCount) {
+  const degree = new Int32Array(nodeCount);
+  for (const { source, target } of edges) {
+    degree[source]++;
+    degree[target]++;
+  }
+  return degree;
+}
+
+// A node's own edges, then those among its partners.
+function neighbourhood(edges, focus) {
+  const touches = (edge) => edge.source === focus || edge.target === focus;
+  const own = edges.filter(touches);
+  const partners = new Set(own.flatMap((edge) => [edge.source, edge.target]));
+  return own.concat(edges.filter((edge) => !touches(edge) && partners.has(edge.source) && partners.has(edge.target)));
+}
+
+// `complete` says that the edges were chosen from the whole network, so that "strongest" and degrees are exact.
+export function chooseNetwork(panel, nodeCount, { step, limit, picked }) {
+  const all = edgesAt(panel, step);
+  const total = panel.timeline ? panel.timeline.counts[step] : panel.total;
+  const focus = picked.length === 1 ? picked[0] : null;
+  const edges = (focus === null ? all.slice(0, panel.ranked) : neighbourhood(all, focus)).slice(0, limit);
+  // An edge that was picked in a table is drawn however weak it is.
+  const isPicked = (edge) => picked.includes(edge.source) && picked.includes(edge.target);
+  const extra = picked.length === 2 && !edges.some(isPicked) ? all.filter(isPicked) : [];
+  return {
+    edges: edges.concat(extra),
+    extra: extra.length,
+    total,
+    focus,
+    degree: panel.degree ?? countDegree(all, nodeCount),
+    complete: !panel.timeline || all.length === total,
+  };
+}
+
+// The nodes that every panel draws: those with a drawn edge in any panel, the picked ones, and on request the rest.
+export function chooseNodes(payload, networks, { picked, everyFeature }) {
+  const nodes = new Set(picked);
+  for (const { edges } of networks) for (const { source, target } of edges) nodes.add(source).add(target);
+  if (everyFeature && picked.length !== 1) {
+    payload.nodes.module.forEach((module, node) => {
+      if (!payload.module || module === payload.module) nodes.add(node);
+    });
+  }
+  return [...nodes];
+}
+
+// The largest degree and edge count over all panels and times, so that one size means one thing throughout.
+export function extremes(payload) {
+  let degree = 1;
+  let edges = 0;
+  for (const panel of payload.panels) {
+    const pairs = panel.source.map((source, index) => ({ source, target: panel.target[index] }));
+    for (const count of panel.degree ?? countDegree(pairs, payload.nodes.name.length)) degree = Math.max(degree, count);
+    edges = Math.max(edges, ...(panel.timeline ? panel.timeline.counts : [panel.total]));
+  }
+  return { degree, edges };
+}

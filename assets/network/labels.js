@@ -1,0 +1,64 @@
+// Placing labels so that none overlaps another. One that finds no room is left out until the user zooms in.
+
+const CELL = 48;
+const GAP = 2;
+// Below, above, right, left, then the corners.
+const SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, -1], [1, -1], [-1, 1]];
+
+// Boxes, filed by the grid cells that they cover.
+class Occupied {
+  cells = new Map();
+
+  keys({ left, top, right, bottom }) {
+    const keys = [];
+    for (let column = Math.floor(left / CELL); column * CELL <= right; column++) {
+      for (let row = Math.floor(top / CELL); row * CELL <= bottom; row++) keys.push(column * 4096 + row);
+    }
+    return keys;
+  }
+
+  add(box) {
+    for (const key of this.keys(box)) {
+      if (!this.cells.has(key)) this.cells.set(key, []);
+      this.cells.get(key).push(box);
+    }
+  }
+
+  isFree(box) {
+    const overlaps = (other) =>
+      other.left < box.right && box.left < other.right && other.top < box.bottom && box.top < other.bottom;
+    return !this.keys(box).some((key) => this.cells.get(key)?.some(overlaps));
+  }
+}
+
+function boxBeside({ dot, width, height }, side) {
+  const [across, down] = SIDES[side];
+  const reach = dot.radius + GAP;
+  const left = dot.x + across * (reach + width / 2) - width / 2;
+  const top = dot.y + down * ((across ? 0 : reach) + height / 2) - height / 2;
+  return { left: left - 1, top, right: left + width + 1, bottom: top + height };
+}
+
+// `wishes` are {dot, width, height, insists}, most important first. One that insists may cover a dot, never a label.
+// `sides` remembers where each label was, so that it does not jump about while the network changes.
+export function placeLabels(wishes, dots, frame, sides) {
+  const byLabels = new Occupied();
+  const byDots = new Occupied();
+  for (const { x, y, radius } of dots) {
+    byDots.add({ left: x - radius, top: y - radius, right: x + radius, bottom: y + radius });
+  }
+  const isOpen = (box) =>
+    box.left >= 0 && box.top >= 0 && box.right <= frame.width && box.bottom <= frame.height && byLabels.isFree(box);
+  const placed = [];
+  for (const wish of wishes) {
+    const order = [sides.get(wish.dot.node) ?? 0, ...SIDES.keys()];
+    let side = order.find((one) => isOpen(boxBeside(wish, one)) && byDots.isFree(boxBeside(wish, one)));
+    if (wish.insists) side ??= order.find((one) => isOpen(boxBeside(wish, one)));
+    if (side === undefined) continue;
+    const box = boxBeside(wish, side);
+    sides.set(wish.dot.node, side);
+    byLabels.add(box);
+    placed.push({ ...wish, box });
+  }
+  return placed;
+}

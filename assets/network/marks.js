@@ -1,0 +1,112 @@
+// A picture is a list of layers of lines, dots or texts. The screen, the PNG and the SVG all draw the same list.
+
+const FONT = "Arial, Helvetica, sans-serif";
+const HALO = 3;
+
+const fontOf = ({ size, bold }) => `${bold ? "bold " : ""}${size}px ${FONT}`;
+
+const ruler = document.createElement("canvas").getContext("2d");
+
+export function textWidth(mark) {
+  ruler.font = fontOf(mark);
+  return ruler.measureText(mark.text).width;
+}
+
+// Texts, one under another, that together fit a width.
+export function wrapText(mark, width) {
+  const rows = [];
+  for (const word of mark.text.split(" ")) {
+    const longer = `${rows.at(-1)} ${word}`;
+    if (rows.length && textWidth({ ...mark, text: longer }) <= width) rows[rows.length - 1] = longer;
+    else rows.push(word);
+  }
+  return rows.map((text, row) => ({ ...mark, text, y: mark.y + row * mark.size * 1.35 }));
+}
+
+const PAINTERS = {
+  line(context, { x1, y1, x2, y2, colour, width, dash }) {
+    context.strokeStyle = colour;
+    context.lineWidth = width;
+    context.setLineDash(dash ?? []);
+    context.beginPath();
+    context.moveTo(x1, y1);
+    context.lineTo(x2, y2);
+    context.stroke();
+  },
+  dot(context, { x, y, radius, colour, outline, width }) {
+    context.beginPath();
+    context.arc(x, y, radius, 0, 2 * Math.PI);
+    context.fillStyle = colour;
+    context.fill();
+    context.strokeStyle = outline;
+    context.lineWidth = width;
+    context.stroke();
+  },
+  text(context, mark) {
+    context.font = fontOf(mark);
+    if (mark.halo) {
+      context.strokeStyle = mark.halo;
+      context.lineWidth = HALO;
+      context.strokeText(mark.text, mark.x, mark.y);
+    }
+    context.fillStyle = mark.colour;
+    context.fillText(mark.text, mark.x, mark.y);
+  },
+};
+
+export function paint(context, layers) {
+  for (const { shape, marks } of layers) {
+    context.save();
+    context.lineJoin = "round";
+    context.textAlign = "left";
+    context.textBaseline = "alphabetic";
+    for (const mark of marks) {
+      context.globalAlpha = mark.opacity ?? 1;
+      PAINTERS[shape](context, mark);
+    }
+    context.restore();
+  }
+}
+
+export function svgElement(tag, attributes, ...children) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (value !== undefined) made.setAttribute(name, typeof value === "number" ? Number(value.toFixed(2)) : value);
+  }
+  made.append(...children);
+  return made;
+}
+
+// XML has no way to write a control character.
+const xmlText = (text) => text.replace(/[\u0000-\u001f\ufffe\uffff]/g, " ");
+
+const tooltipOf = (mark) => (mark.title ? [svgElement("title", {}, xmlText(mark.title))] : []);
+
+const WRITERS = {
+  line(mark) {
+    const { x1, y1, x2, y2, colour, width, dash, opacity } = mark;
+    const stroke = { stroke: colour, "stroke-width": width, "stroke-dasharray": dash?.join(" "), opacity };
+    return [svgElement("line", { x1, y1, x2, y2, ...stroke }, ...tooltipOf(mark))];
+  },
+  dot(mark) {
+    const { x, y, radius, colour, outline, width, opacity } = mark;
+    const look = { fill: colour, stroke: outline, "stroke-width": width, opacity };
+    return [svgElement("circle", { cx: x, cy: y, r: radius, ...look }, ...tooltipOf(mark))];
+  },
+  text({ x, y, text, size, bold, colour, halo, opacity }) {
+    const font = { x, y, "font-size": size, "font-weight": bold ? "bold" : undefined, opacity };
+    // The halo is a text of its own because drawing programs ignore paint-order.
+    const behind = { class: "halo", fill: "none", stroke: halo, "stroke-width": HALO, "stroke-linejoin": "round" };
+    const looks = halo ? [behind, { fill: colour }] : [{ fill: colour }];
+    return looks.map((look) => svgElement("text", { ...font, ...look }, xmlText(text)));
+  },
+};
+
+export function toSvg(layers, width, height) {
+  const groups = layers.map(({ name, shape, marks }) => {
+    const group = svgElement("g", { class: name });
+    for (const mark of marks) group.append(...WRITERS[shape](mark));
+    return group;
+  });
+  return svgElement("svg", { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": FONT }, ...groups);
+}

@@ -1,0 +1,146 @@
+// One panel: a vis-network canvas between a heading and a legend.
+// vis-network keeps the camera and reads the gestures. The marks are painted in its drawing hook, since restyling
+// its own edges is too slow for the time slider, and it can neither keep labels apart nor write SVG.
+
+import { element } from "./dom.js";
+import { describeMark } from "./hover.js";
+import { buildHeading, buildLegend } from "./legend.js";
+import { paint, toSvg } from "./marks.js";
+import { buildScene, markAt, nodesOf } from "./scene.js";
+
+const VIS_OPTIONS = { physics: false, autoResize: false, interaction: { selectable: false, zoomSpeed: 1.3 } };
+const SCROLL_PAUSE_MS = 350;
+
+export class Panel {
+  sides = new Map();
+  size = { width: 0, height: 0 };
+
+  constructor(view) {
+    this.view = view;
+    this.heading = element("div", { class: "dcent-heading" });
+    this.legend = element("div", { class: "dcent-legend" });
+    this.canvas = element("div", { class: "dcent-canvas", role: "img" });
+    this.tooltip = element("div", { class: "dcent-tooltip", role: "tooltip", hidden: "" });
+    const stage = element("div", { class: "dcent-stage" }, this.canvas, this.tooltip);
+    this.root = element("div", { class: "dcent-panel" }, this.heading, stage, this.legend);
+    this.root.snapshot = () => this.snapshot();
+    this.vis = new vis.Network(this.canvas, {}, VIS_OPTIONS);
+    this.vis.on("afterDrawing", (context) => this.paintScene(context));
+    this.listen();
+  }
+
+  listen() {
+    const { view, canvas } = this;
+    const pointOf = (event) => {
+      const box = canvas.getBoundingClientRect();
+      return { x: event.clientX - box.left, y: event.clientY - box.top };
+    };
+    const grab = (event) => {
+      this.held = this.scene && markAt(this.scene, pointOf(event))?.node;
+      this.vis.setOptions({ interaction: { dragView: this.held === undefined } });
+    };
+    canvas.addEventListener("pointerdown", grab, { capture: true });
+    canvas.onpointermove = (event) => this.hover(event.buttons ? null : pointOf(event));
+    canvas.onpointerleave = () => this.hover(null);
+    // A page that is being scrolled goes on scrolling when the network passes under the pointer.
+    const passWheel = (event) => event.timeStamp - view.scrolledAt < SCROLL_PAUSE_MS && event.stopPropagation();
+    canvas.addEventListener("wheel", passWheel, { capture: true, passive: true });
+    this.vis.on("click", ({ pointer }) => view.choose(nodesOf(markAt(this.scene, pointer.DOM))));
+    this.vis.on("zoom", () => view.follow(this));
+    this.vis.on("dragging", ({ pointer }) => {
+      if (this.held !== undefined) view.moveNode(this.held, pointer.canvas);
+      // vis-network moves its camera just after this event.
+      else queueMicrotask(() => view.follow(this));
+    });
+  }
+
+  hover(point) {
+    const mark = point && this.scene && markAt(this.scene, point);
+    this.view.hover(nodesOf(mark));
+    this.canvas.style.cursor = mark ? "pointer" : "";
+    this.tooltip.hidden = !mark;
+    if (!mark) return;
+    const lines = describeMark(mark, this.data, this.network, this.look.payload.nodes);
+    this.tooltip.replaceChildren(...lines.map((line) => element("div", {}, line)));
+    const beside = (at, length, room) => `${at + 14 + length > room ? Math.max(0, at - 14 - length) : at + 14}px`;
+    this.tooltip.style.left = beside(point.x, this.tooltip.offsetWidth, this.size.width);
+    this.tooltip.style.top = beside(point.y, this.tooltip.offsetHeight, this.size.height);
+  }
+
+  // Take new content, and give the heights that its heading and legend need.
+  prepare(data, network, look) {
+    Object.assign(this, { data, network, look });
+    const width = this.root.clientWidth;
+    this.strips = [buildHeading(data, network, look, width), buildLegend(data, look, width)];
+    return this.strips.map((strip) => strip.height);
+  }
+
+  // All panels take the same heights, so that a node is at the same place in each.
+  arrange(heights) {
+    const width = this.root.clientWidth;
+    [this.heading, this.legend].forEach((holder, index) => {
+      const content = JSON.stringify([this.strips[index], width, heights[index]]);
+      if (holder.content !== content) holder.replaceChildren(toSvg(this.strips[index].layers, width, heights[index]));
+      holder.content = content;
+    });
+    const height = Math.max(0, this.root.clientHeight - heights[0] - heights[1]);
+    if (width !== this.size.width || height !== this.size.height) this.vis.setSize(`${width}px`, `${height}px`);
+    this.size = { width, height };
+    this.heights = heights;
+  }
+
+  camera() {
+    return { position: this.vis.getViewPosition(), scale: this.vis.getScale() };
+  }
+
+  draw(camera, positionOf) {
+    const { width, height } = this.size;
+    const { position, scale } = camera;
+    const place = (node) => {
+      const { x, y } = positionOf(node);
+      return { x: width / 2 + (x - position.x) * scale, y: height / 2 + (y - position.y) * scale };
+    };
+    const frame = { width, height, zoom: scale, place, sides: this.sides };
+    this.scene = buildScene(this.data, this.network, this.look, frame);
+    const now = this.camera();
+    const drift = Math.hypot(now.position.x - position.x, now.position.y - position.y) + Math.abs(now.scale - scale);
+    if (drift > 1e-6) this.vis.moveTo(camera);
+    this.vis.redraw();
+    Object.assign(this.root.dataset, { edges: this.scene.lines.length, total: this.network.total, zoom: scale });
+    const words = [...this.strips[0].layers[0].marks.map((mark) => mark.text), this.network.total ? "" : this.data.empty];
+    this.canvas.setAttribute("aria-label", words.join(" ").trim());
+  }
+
+  paintScene(context) {
+    if (!this.scene) return;
+    const ratio = context.canvas.width / this.size.width;
+    context.save();
+    context.setTransform(ratio, 0, 0, ratio, 0, 0);
+    paint(context, this.scene.layers);
+    context.restore();
+  }
+
+  // The heading, network and legend as parts of a picture, starting at `x`.
+  parts(x) {
+    const { width, height } = this.size;
+    const [above, below] = this.heights;
+    return [
+      { x, y: 0, width, height: above, layers: this.strips[0].layers },
+      { x, y: above, width, height, layers: this.scene.layers },
+      { x, y: above + height, width, height: below, layers: this.strips[1].layers },
+    ];
+  }
+
+  // What is drawn, with nodes in the window's pixels, for scripts that drive the view.
+  snapshot() {
+    const { left, top } = this.canvas.getBoundingClientRect();
+    const names = this.look.payload.nodes.name;
+    return {
+      nodes: this.scene.dots.map(({ title, x, y, colour }) => ({ name: title, x: left + x, y: top + y, colour })),
+      edges: this.scene.lines.map(({ edge, colour, width, dash }) => {
+        return { source: names[edge.source], target: names[edge.target], weight: edge.weight, colour, width, dash };
+      }),
+      labels: this.scene.labels.map(({ text, box }) => ({ text, ...box })),
+    };
+  }
+}

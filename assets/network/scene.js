@@ -1,0 +1,144 @@
+// One panel's network as marks, in screen pixels: dots and labels keep a legible size at any zoom.
+
+import { formatRho } from "./format.js";
+import { placeLabels } from "./labels.js";
+import { textWidth, wrapText } from "./marks.js";
+
+export const DASHES = [undefined, [7, 4], [2, 4]];
+
+const MOST_LABELS = 250;
+const HUB_LABELS = 8;
+
+const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
+
+// Crowded networks get thinner, fainter lines.
+const crowding = ({ largest, limit }) => clamp((Math.min(largest.edges, limit) - 60) / 440, 0, 1);
+
+export const edgeWidth = (weight, look) => (0.5 + 5 * Math.abs(weight) ** 1.5) * (1 - 0.55 * crowding(look));
+
+export function edgeColour(weight, panel, colours) {
+  if (!panel.signed) return colours.neutral;
+  return weight < 0 ? colours.negative : colours.positive;
+}
+
+export const nodeColour = (module, colours) => colours.modules[module - 1] ?? colours.node;
+
+function nodeMarks(network, look, frame) {
+  const { payload, theme, picked } = look;
+  const room = clamp(frame.zoom * 1.7, 0.6, 1.1);
+  return look.nodes.map((node) => {
+    const degree = network.degree[node];
+    const isPicked = picked.includes(node);
+    const colour = nodeColour(payload.nodes.module[node], payload.colours);
+    return {
+      node,
+      degree,
+      title: payload.nodes.name[node],
+      ...frame.place(node),
+      radius: room * (degree ? 4 + 7 * Math.sqrt(degree / look.largest.degree) : 3) + (isPicked ? 2 : 0),
+      colour: degree ? colour : theme.background,
+      outline: isPicked ? theme.text : degree ? theme.background : payload.colours.neutral,
+      width: isPicked ? 2.5 : 1,
+    };
+  });
+}
+
+function edgeMarks(panel, network, look, dots) {
+  const { payload, picked, hovered } = look;
+  const dotOf = new Map(dots.map((dot) => [dot.node, dot]));
+  const faint = hovered.length === 1 || picked.length ? 0.2 : 0.8 - 0.3 * crowding(look);
+  const marks = network.edges.map((edge) => {
+    const [from, to] = [dotOf.get(edge.source), dotOf.get(edge.target)];
+    const isIn = (nodes) => nodes.length > 0 && nodes.every((node) => node === edge.source || node === edge.target);
+    const stands = isIn(hovered) || isIn(picked);
+    return {
+      edge,
+      stands,
+      title: `${from.title} – ${to.title}: ${formatRho(edge.weight)}`,
+      x1: from.x,
+      y1: from.y,
+      x2: to.x,
+      y2: to.y,
+      colour: edgeColour(edge.weight, panel, payload.colours),
+      width: edgeWidth(edge.weight, look),
+      dash: DASHES[panel.overlay?.style[edge.index] ?? 0],
+      opacity: stands ? 0.95 : faint,
+    };
+  });
+  // The strongest edges, and those that stand out, are drawn last and so lie on top.
+  return marks.reverse().sort((a, b) => a.stands - b.stands);
+}
+
+function labelMarks(dots, look, frame) {
+  const { payload, theme, picked, widths } = look;
+  const size = dots.length > 80 && frame.zoom < 0.8 ? 11 : 12.5;
+  const onScreen = dots.filter(({ x, y }) => x > 0 && y > 0 && x < frame.width && y < frame.height);
+  const rank = (dot) => (picked.includes(dot.node) ? Number.MAX_SAFE_INTEGER : dot.degree);
+  const ranked = onScreen.sort((a, b) => rank(b) - rank(a) || a.node - b.node);
+  const wishes = ranked.slice(0, MOST_LABELS).map((dot, position) => {
+    const letters = [...dot.title];
+    const most = frame.zoom > 1.5 ? 3 * payload.labelLength : payload.labelLength;
+    const text = letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : dot.title;
+    const font = { text, size, bold: picked.includes(dot.node) };
+    const key = `${size} ${font.bold} ${text}`;
+    if (!widths.has(key)) widths.set(key, textWidth(font));
+    return { dot, font, width: widths.get(key), height: size + 1, insists: position < HUB_LABELS && rank(dot) > 0 };
+  });
+  return placeLabels(wishes, onScreen, frame, frame.sides).map(({ dot, font, box }) => ({
+    ...font,
+    box,
+    x: box.left + 1,
+    y: box.bottom - 0.24 * size,
+    colour: theme.text,
+    halo: theme.background,
+    opacity: dot.degree || font.bold ? 1 : 0.6,
+  }));
+}
+
+// Why nothing is drawn, centred in the panel.
+function emptyMarks(panel, theme, frame) {
+  const mark = { text: panel.empty, size: 15, y: frame.height / 2 - 20, colour: theme.text, halo: theme.background };
+  const rows = wrapText(mark, Math.min(460, frame.width - 40));
+  return rows.map((row) => ({ ...row, x: (frame.width - textWidth(row)) / 2 }));
+}
+
+// `look` is what all panels share; `frame` is this panel's size, zoom and placing of nodes.
+export function buildScene(panel, network, look, frame) {
+  const dots = nodeMarks(network, look, frame);
+  const lines = edgeMarks(panel, network, look, dots);
+  const isEmpty = network.total === 0;
+  const labels = isEmpty ? [] : labelMarks(dots, look, frame);
+  if (isEmpty) for (const dot of dots) dot.opacity = 0.3;
+  const layers = [
+    { name: "edges", shape: "line", marks: lines },
+    { name: "nodes", shape: "dot", marks: dots },
+    { name: "labels", shape: "text", marks: labels },
+    { name: "message", shape: "text", marks: isEmpty ? emptyMarks(panel, look.theme, frame) : [] },
+  ];
+  return { dots, lines, labels, layers };
+}
+
+function distanceToLine({ x, y }, { x1, y1, x2, y2 }) {
+  const [dx, dy] = [x2 - x1, y2 - y1];
+  const along = clamp(((x - x1) * dx + (y - y1) * dy) / (dx * dx + dy * dy || 1), 0, 1);
+  return Math.hypot(x - x1 - along * dx, y - y1 - along * dy);
+}
+
+function nearest(marks, distance, reach) {
+  let found;
+  for (const mark of marks) {
+    const away = distance(mark);
+    if (away <= reach) [found, reach] = [mark, away];
+  }
+  return found;
+}
+
+// The dot under a point, else the line.
+export function markAt(scene, point) {
+  return (
+    nearest(scene.dots, (dot) => Math.hypot(dot.x - point.x, dot.y - point.y) - dot.radius, 3) ??
+    nearest(scene.lines, (line) => distanceToLine(point, line), 5)
+  );
+}
+
+export const nodesOf = (mark) => (!mark ? [] : mark.edge ? [mark.edge.source, mark.edge.target] : [mark.node]);

@@ -1,0 +1,1 @@
+"""The parts of the Networks and Over time pages."""

@@ -1,0 +1,72 @@
+"""The controls that choose a network and its edges. The workspace holds their values, so they last across pages."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from dcent.dashboard.state import workspace
+from dcent.model import Fit
+from dcent.network import Selection
+
+_KINDS = {
+    "slope": ("Change together", "subjects in whom one feature rises faster also have the other rise faster"),
+    "intercept": ("Levels", "subjects who are high in one feature are high in the other"),
+    "visit": ("Fluctuations", "both are up or down in the same sample, through the day's state, dilution or the plate"),
+}
+_RATES = (0.01, 0.05, 0.1, 0.2)
+
+_CUTOFF_HELP = (
+    "A pair is an edge if its correlation ρ is stronger than this, whether positive or negative. "
+    "Raise it to thin out a dense network. It needs no new fit, and holds on every page."
+)
+_FDR_HELP = (
+    "Keep only the significant pairs (q at most this rate), so that about this share of the edges is false at worst. "
+    "Edges then show ρ before thresholding. Set the cut-off to 0 to choose by significance alone."
+)
+_NO_FDR_HELP = "Only the visit-adjusted algorithm tests its edges. Choose it on the Model page to use this."
+
+
+def kind_control(fit: Fit) -> str:
+    """Which of the fit's static networks to show."""
+    view = workspace().view
+    kind = view["kind"] if view.get("kind") in fit.kinds else fit.kinds[0]
+    st.segmented_control(
+        "Network",
+        fit.kinds,
+        format_func=lambda one: f"{_KINDS[one][0]} ({one})",
+        required=True,
+        help="\n\n".join(f"**{_KINDS[one][0]}** (ρ {one}): {_KINDS[one][1]}." for one in fit.kinds),
+        **bound("network_kind", kind, lambda chosen: view.update(kind=chosen)),
+    )
+    return kind
+
+
+def selection_controls(fit: Fit) -> Selection:
+    """The cut-off and the false discovery rate, side by side."""
+    space = workspace()
+    selection = space.selection
+
+    def change(**fields: Any) -> None:
+        space.selection = replace(space.selection, **fields)
+
+    with st.container(horizontal=True, gap="medium", width="content"):
+        cutoff = bound("cutoff", float(selection.cutoff), lambda value: change(cutoff=round(value, 2)))
+        st.slider("Cut-off on |ρ|", 0.0, 1.0, step=0.01, help=_CUTOFF_HELP, width=220, **cutoff)
+        st.selectbox(
+            "False discovery rate",
+            sorted({0.0, *_RATES, selection.fdr or 0.0}),
+            format_func=lambda rate: f"{100 * rate:g}%" if rate else "Off",
+            disabled=not fit.has_tests,
+            help=_FDR_HELP if fit.has_tests else _NO_FDR_HELP,
+            width=160,
+            **bound("fdr", selection.fdr or 0.0, lambda rate: change(fdr=rate or None)),
+        )
+    return selection
+
+
+def bound(key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
+    """Keywords that make a widget show `value`, and hand a new one to `store` before the page runs."""
+    st.session_state[key] = value
+    return {"key": key, "on_change": lambda: store(st.session_state[key])}

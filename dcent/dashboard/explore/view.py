@@ -1,0 +1,61 @@
+"""The network view as a Streamlit component, and what the visitor has picked in it."""
+
+import json
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import streamlit as st
+
+from dcent.dashboard.state import workspace
+from dcent.figures.payload import Payload
+from dcent.figures.scripts import asset, library_script
+from dcent.model import Fit
+
+_HIDE_LIBRARY = '/* It has nothing to show. */\n[class*="st-key-network_library_"] { display: none; }'
+
+_asset = cache(asset)
+
+
+def network_view(payload: Payload, key: str) -> None:
+    """Draw a payload. Clicks show in `picked`, and the slider's time in `slider_time`, from the next run on."""
+    view = workspace().view
+
+    def keep(name: str) -> None:
+        if report := st.session_state[key].get(name):
+            view[name] = report["value"]
+
+    # Registering is cheap, and at import it would miss any runtime but the first, as in tests.
+    draw = st.components.v2.component("dcent_network", js=_asset("component.js"), css=_asset("view.css"))
+    draw(
+        key=key,
+        data={"key": key, "payload": json.dumps(payload), "picked": _saved("picked", list, []), "time": slider_time()},
+        on_picked_change=lambda: keep("picked"),
+        on_time_change=lambda: keep("time"),
+    )
+    # Streamlit sends a large element again only if it has changed, so the code travels apart from the data.
+    script = f"{library_script()}\nexport default () => {{}};"
+    library = st.components.v2.component("dcent_network_library", js=script, css=_HIDE_LIBRARY, isolate_styles=False)
+    library(key=f"network_library_{key}")
+
+
+def picked(fit: Fit) -> tuple[str, ...]:
+    """Nothing, one feature, or the two features of an edge. It lasts across pages."""
+    names = tuple(_saved("picked", list, []))
+    return names if all(name in fit.features for name in names) and len(set(names)) == len(names) <= 2 else ()
+
+
+def pick(names: Sequence[str]) -> None:
+    """Pick a feature, a pair or nothing, as a click in the view would."""
+    workspace().view["picked"] = list(names)
+
+
+def slider_time() -> float | None:
+    """Where the visitor last left the time slider."""
+    return _saved("time", int | float, None)
+
+
+def _saved(name: str, kind: Any, default: Any) -> Any:
+    """A saved analysis may hold any view at all."""
+    value = workspace().view.get(name)
+    return value if isinstance(value, kind) else default

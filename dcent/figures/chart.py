@@ -1,0 +1,37 @@
+"""What the charts of networks share: margins, legends and notes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+_DEFAULTS = {
+    "margin": {"l": 10, "r": 10, "t": 24, "b": 10},
+    "showlegend": False,
+    "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"},
+    "hovermode": "closest",
+}
+
+
+def styled(traces: Sequence[Any], **layout: Any) -> go.Figure:
+    """A figure of these traces."""
+    return go.Figure(list(traces), {**_DEFAULTS, **layout})
+
+
+def note(text: str, **place: Any) -> dict[str, Any]:
+    """An annotation, placed in shares of the plot's width and height."""
+    return {"text": text, "xref": "paper", "yref": "paper", "showarrow": False, **place}
+
+
+def rule(**place: Any) -> dict[str, Any]:
+    """A dotted line across the plot, at `x` or at `y`."""
+    ((axis, value),) = place.items()
+    other = "y" if axis == "x" else "x"
+    ends = {f"{axis}0": value, f"{axis}1": value, f"{other}0": 0, f"{other}1": 1, f"{other}ref": "paper"}
+    return {"type": "line", "line": {"color": "gray", "width": 1, "dash": "dot"}, **ends}
+
+
+def message_chart(message: str) -> go.Figure:
+    """A chart with nothing to plot, which says why."""
+    hidden = {"visible": False}
+    return styled([], height=160, xaxis=hidden, yaxis=hidden, annotations=[note(message, x=0.5, y=0.5)])

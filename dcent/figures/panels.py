@@ -1,0 +1,110 @@
+"""What one panel of the network view shows: a network of the model, its course over time, or a reference."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from dcent.figures.wording import network_title, why_empty
+from dcent.network import Network, Selection, build_network
+
+if TYPE_CHECKING:
+    from dcent.model import Fit, Timeline
+
+# The view draws 2,000 edges at most, and a pair of the timeline need not be an edge at every time.
+MOST_PAIRS_OVER_TIME = 4000
+
+
+@dataclass(frozen=True, eq=False)
+class Overlay:
+    """Line styles for edges: solid if `shared`, dotted if a feature is `unknown`, else dashed; `labels` name them."""
+
+    shared: frozenset[tuple[str, str]]
+    unknown: frozenset[str]
+    labels: tuple[str, ...]
+
+    def style(self, source: str, target: str) -> int:
+        """The position of an edge's label."""
+        if (source, target) in self.shared or (target, source) in self.shared:
+            return 0
+        return 2 if source in self.unknown or target in self.unknown else 1
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """A titled network.
+
+    Attributes:
+        content: the edges, at one time or at all.
+        empty: what to say when there is no edge.
+        selection: how the model's edges were chosen; None for a reference, whose weights have no sign.
+        measure: what the weights are.
+    """
+
+    title: str
+    content: Network | Timeline
+    empty: str
+    selection: Selection | None = None
+    measure: str = "ρ"
+    overlay: Overlay | None = None
+
+
+def network_panel(fit: Fit, network: Network, selection: Selection) -> Panel:
+    """A network that was built from this fit with this selection."""
+    empty = "" if len(network.links) else why_empty(fit, network.kind, selection, network.t)
+    return Panel(network_title(fit, network.kind, network.t), network, empty, selection)
+
+
+def model_panel(fit: Fit, kind: str, selection: Selection, t: float | None = None) -> Panel:
+    """The slope, intercept or visit network, or the marginal network at time `t`."""
+    return network_panel(fit, build_network(fit, kind, selection, t), selection)
+
+
+def timeline_panel(fit: Fit, selection: Selection) -> Panel:
+    """The marginal network, with a slider for time."""
+    steps = len(slider_times(fit)) - 1
+    timeline = fit.timeline(selection.cutoff, fdr=selection.fdr, limit=MOST_PAIRS_OVER_TIME, steps=steps)
+    looser = (
+        "lower the cut-off" if selection.fdr is None else "lower the cut-off or allow a higher false discovery rate"
+    )
+    if timeline.total:
+        empty = f"No pair is an edge at this time. Move the slider, or {looser}."
+    else:
+        empty = "No pair is an edge at any time. " + why_empty(fit, "marginal", selection, fit.time_range[0])
+    return Panel(network_title(fit, "marginal"), timeline, empty, selection)
+
+
+def reference_panel(title: str, links: pd.DataFrame, measure: str = "score") -> Panel:
+    """A network from outside the model. `links` has `source`, `target` and a `weight` from 0 to 1."""
+    ranked = links.sort_values("weight", ascending=False, kind="stable")
+    features = list(pd.unique(ranked[["source", "target"]].to_numpy().ravel()))
+    empty = "The reference has no link among these features. Lower its score cut-off, or allow more kinds of evidence."
+    return Panel(title, Network(features, ranked, "reference"), empty, measure=measure)
+
+
+def mark_edges(
+    panel: Panel,
+    shared: Iterable[tuple[str, str]],
+    unknown: Iterable[str] = (),
+    labels: tuple[str, ...] = ("known", "new", "not looked up"),
+) -> Panel:
+    """The panel with an `Overlay`. The pairs in `shared` may be in either order."""
+    return replace(panel, overlay=Overlay(frozenset((a, b) for a, b in shared), frozenset(unknown), labels))
+
+
+def slider_times(fit: Fit) -> np.ndarray:
+    """Even steps from the first time to the last: round ones, that land on the visits, where such steps exist."""
+    first, last = fit.time_range
+    reported = (np.asarray(fit.times) - first) / (last - first)
+
+    def merit(steps: int) -> tuple[bool, int, int]:
+        lands = np.allclose(reported * steps, np.round(reported * steps), rtol=0, atol=1e-6)
+        digits = len(f"{(last - first) / steps:.8e}".split("e")[0].rstrip("0"))
+        return not lands, digits, abs(steps - 100)
+
+    steps = min(range(50, 181), key=merit)
+    return np.array([float(f"{time:.12g}") for time in np.linspace(first, last, steps + 1)])

@@ -1,0 +1,151 @@
+"""Panels as the plain JSON values that the network view in assets/network draws."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from dcent.figures import palette
+from dcent.figures.panels import Panel, slider_times
+from dcent.figures.wording import selection_rule
+from dcent.network import LABEL_CHARACTERS, Network, Selection, layout
+
+if TYPE_CHECKING:
+    from dcent.model import Fit, Timeline
+
+Payload = dict[str, Any]
+
+MOST_EDGES = 2000
+# Intervals take time, so a weak edge far down a dense network has none until it is clicked.
+_MOST_INTERVALS = 10_000
+
+
+def view_payload(
+    fit: Fit,
+    panels: Sequence[Panel],
+    modules: pd.Series | None = None,
+    name: str = "network",
+    simulated: bool | None = None,
+    *,
+    module: int = 0,
+    picked: Sequence[str] = (),
+) -> Payload:
+    """One panel, or two linked ones, on the fit's layout.
+
+    Args:
+        modules: each feature's module, for the colours of the nodes.
+        name: the file name of a saved picture, without its extension.
+        simulated: whether to stamp the picture as simulated; by default, whether the study is.
+        module: the one module that the panels were cut down to, if they were.
+        picked: a feature or a pair whose edges are sent even if they are not among the strongest.
+    """
+    features = pd.Index(fit.features)
+    positions = layout(fit)
+    x, y = np.array([positions[feature] for feature in fit.features]).round(1).T.tolist()
+    nodes = {"name": list(fit.features), "x": x, "y": y}
+    numbers = [0] * len(features) if modules is None else modules.reindex(features, fill_value=0).tolist()
+    return {
+        "layout": hashlib.sha256(json.dumps(nodes).encode()).hexdigest()[:16],
+        "name": name,
+        "simulated": fit.study.simulated if simulated is None else simulated,
+        "nodes": {**nodes, "module": numbers},
+        "module": module,
+        "labelLength": LABEL_CHARACTERS,
+        "colours": {
+            "positive": palette.POSITIVE,
+            "negative": palette.NEGATIVE,
+            "neutral": palette.NEUTRAL,
+            "node": palette.ACCENT if modules is None else palette.NEUTRAL,
+            "modules": list(palette.SERIES),
+        },
+        "panels": [_panel(fit, panel, features, picked) for panel in panels],
+    }
+
+
+def _panel(fit: Fit, panel: Panel, features: pd.Index, picked: Sequence[str]) -> Payload:
+    if isinstance(panel.content, Network):
+        edges = _network(fit, panel.content, panel.selection, features, picked)
+    else:
+        edges = _timeline(fit, panel.content)
+    if panel.overlay:
+        ends = zip(features[edges["source"]], features[edges["target"]], strict=True)
+        edges["overlay"] = {"labels": panel.overlay.labels, "style": [panel.overlay.style(a, b) for a, b in ends]}
+    return {
+        "title": panel.title,
+        "empty": panel.empty,
+        "measure": panel.measure,
+        "signed": panel.selection is not None,
+        "rule": selection_rule(panel.selection) if panel.selection else "",
+        **edges,
+    }
+
+
+def _network(
+    fit: Fit, network: Network, selection: Selection | None, features: pd.Index, picked: Sequence[str]
+) -> Payload:
+    """The `ranked` strongest edges, then the weaker ones around what is picked."""
+    source, target = (features.get_indexer(network.features)[end] for end in network.ends)
+    ranked = min(len(source), MOST_EDGES)
+    rows = np.union1d(np.arange(ranked), _rows_around(source, target, features.get_indexer(list(picked))))
+    edges = {
+        "source": source[rows].tolist(),
+        "target": target[rows].tolist(),
+        "weight": _numbers(network.weights[rows]),
+        "ranked": ranked,
+        "total": len(source),
+        "degree": network.degree().reindex(features, fill_value=0).tolist(),
+    }
+    if selection and fit.has_tests and len(rows):
+        edges["tests"] = _tests(fit, network, selection, network.links.iloc[rows])
+    return edges
+
+
+def _rows_around(source: np.ndarray, target: np.ndarray, picked: np.ndarray) -> np.ndarray:
+    """A pair's edge; or a node's edges, and then those among its partners."""
+    ends = np.isin(source, picked).astype(int) + np.isin(target, picked)
+    if len(picked) != 1:
+        return np.flatnonzero(ends == 2)
+    own = np.flatnonzero(ends)
+    partners = np.union1d(source[own], target[own])
+    among = np.flatnonzero(np.isin(source, partners) & np.isin(target, partners) & (ends == 0))
+    return np.concatenate([own, among])[:MOST_EDGES]
+
+
+def _tests(fit: Fit, network: Network, selection: Selection, links: pd.DataFrame) -> Payload:
+    # A network that was cut down keeps the row numbers of the whole one.
+    depth = min(int(links.index.max()) + 1, _MOST_INTERVALS)
+    table = fit.edges(network.kind, selection.cutoff, network.t, fdr=selection.fdr, limit=depth)
+    found = links[["source", "target"]].merge(table, how="left", on=["source", "target"])
+    columns = {"raw": "rho_raw", "low": "ci_low", "high": "ci_high", "q": "q"}
+    return {name: _numbers(found[column].to_numpy(dtype=float)) for name, column in columns.items()}
+
+
+def _timeline(fit: Fit, timeline: Timeline) -> Payload:
+    """The browser computes ρ(t) from polynomials, and whether a pair is an edge from the steps at which that flips."""
+    flipped = np.diff(timeline.shown, axis=1, prepend=False)
+    linked = np.union1d(timeline.source, timeline.target)
+    return {
+        "source": timeline.source.tolist(),
+        "target": timeline.target.tolist(),
+        "timeline": {
+            "label": fit.study.time_label,
+            "times": slider_times(fit).tolist(),
+            "ticks": [float(time) for time in fit.times],
+            "centre": float(timeline.centre),
+            "scale": float(timeline.scale),
+            "counts": timeline.counts.tolist(),
+            "covariance": [_numbers(row) for row in timeline.covariance],
+            "variance": {str(node): _numbers(timeline.variance[node]) for node in linked},
+            "flips": [np.flatnonzero(row).tolist() for row in flipped],
+        },
+    }
+
+
+def _numbers(values: np.ndarray) -> list[float | None]:
+    """Short numbers for JSON, which has no NaN."""
+    return [float(f"{value:.7g}") if value == value else None for value in values.tolist()]

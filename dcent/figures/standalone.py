@@ -1,0 +1,21 @@
+"""The network view as HTML that needs no server and no internet."""
+
+from collections.abc import Mapping
+
+from dcent.figures.payload import Payload
+from dcent.figures.scripts import FOLDER, asset, library_script
+
+
+def network_html(views: Mapping[str, Payload]) -> str:
+    """One tab a view, with all code inline. Open it as it is, or put it in a page's body, whose colours it takes."""
+    # Imported here because pyvis loads IPython, which is slow.
+    from pyvis.network import Network
+
+    page = Network()
+    page.set_template_dir(str(FOLDER), "standalone.html")
+    page.templateEnv.globals.update(
+        library=library_script(),
+        style=asset("view.css"),
+        views=[{"title": title, "payload": payload} for title, payload in views.items()],
+    )
+    return page.generate_html()

@@ -1,0 +1,64 @@
+"""What the networks are called, and why one is empty, in a biologist's words."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from dcent.network import Selection
+
+if TYPE_CHECKING:
+    from dcent.model import Fit
+
+KIND_TITLES = {
+    "slope": "Change together over time",
+    "intercept": "High or low together",
+    "visit": "Fluctuate together",
+    "marginal": "Correlation",
+}
+
+
+def network_title(fit: Fit, kind: str, t: float | None = None) -> str:
+    """A network's title: what its edges mean, then its name."""
+    label = fit.study.time_label
+    if kind == "marginal":
+        return KIND_TITLES[kind] if t is None else f"{KIND_TITLES[kind]} at {label} {t:g}"
+    when = f" at {label} {fit.origin:.4g}" if kind == "intercept" and "slope" in fit.kinds else ""
+    return f"{KIND_TITLES[kind]}{when} ({kind} network)"
+
+
+def selection_rule(selection: Selection) -> str:
+    """Which pairs are edges.
+
+    >>> selection_rule(Selection(0.3, 0.05)), selection_rule(Selection(0, 0.05))
+    ('|ρ| > 0.3 and q ≤ 0.05', 'q ≤ 0.05')
+    """
+    by_size = f"|ρ| > {selection.cutoff:g}"
+    if selection.fdr is None:
+        return by_size
+    return f"{by_size} and q ≤ {selection.fdr:g}" if selection.cutoff else f"q ≤ {selection.fdr:g}"
+
+
+def why_empty(fit: Fit, kind: str, selection: Selection, t: float | None = None) -> str:
+    """Why a network has no edge, and what to try."""
+    if kind in ("slope", "intercept") and fit.feature_table[f"{kind}_varies"].sum() < 2:
+        what = "change at different rates in" if kind == "slope" else "have levels that differ between"
+        return (
+            f"No edges are possible: fewer than two features clearly {what} different subjects. "
+            "More subjects or visits would help; meanwhile, look at another network."
+        )
+    strongest = fit.edges(kind, 0.0, t, fdr=selection.fdr, limit=1)
+    if len(strongest):
+        size = abs(strongest["rho" if selection.fdr is None else "rho_raw"].iloc[0])
+        return (
+            f"No pair passes the cut-off of {selection.cutoff:g}: the strongest has |ρ| = {size:.2f}. "
+            "Lower the cut-off to see edges."
+        )
+    if selection.fdr is not None:
+        return (
+            f"No pair is significant at a false discovery rate of {selection.fdr:.0%}. "
+            "Allow a higher rate, or switch it off to see the strongest estimates, which may be chance."
+        )
+    return (
+        "No pair stands out from noise, so thresholding has set every correlation to zero. "
+        "Look at another network, or set a weaker threshold on the Model page."
+    )
