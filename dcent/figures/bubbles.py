@@ -70,7 +70,7 @@ def bubble_chart(
 
 
 def pack_circles(radii: np.ndarray) -> np.ndarray:
-    """Centres (n, 2) of circles that do not overlap. Each in turn touches an earlier one, as near the origin as it can."""
+    """Centres (n, 2) of circles that do not overlap. Each touches an earlier one, as near the origin as it can."""
     angles = np.linspace(0, 2 * np.pi, 180, endpoint=False)
     directions = np.exp(1j * angles)
     centres = np.zeros(len(radii), dtype=complex)

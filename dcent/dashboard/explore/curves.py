@@ -1,0 +1,120 @@
+"""Curves of the correlation over time: of the pairs that change most, and of any that the visitor chooses."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from dcent.dashboard.charts import show_chart
+from dcent.dashboard.downloads import MOST_ROWS, csv_button
+from dcent.dashboard.explore.controls import bound
+from dcent.dashboard.explore.tables import show_rows
+from dcent.dashboard.feature_picker import pick_feature
+from dcent.dashboard.state import workspace
+from dcent.figures.over_time import curves_chart
+from dcent.figures.palette import SERIES
+from dcent.model import Fit
+
+Pair = tuple[str, str]
+
+_LEADING = 4
+_OFFERED = 100
+_SIGNIFICANT = 0.05
+
+
+def pair_curves(fit: Fit, pairs: Sequence[Pair]) -> pd.DataFrame:
+    """`Fit.curves` over the whole study."""
+    return fit.curves(pairs, np.linspace(*fit.time_range, 41).tolist())
+
+
+def band_caption(fit: Fit) -> str:
+    """What the band around a curve is, or why there is none."""
+    if fit.has_tests:
+        return "Band: 95% interval of ρ before thresholding (dotted where it differs)."
+    return "Only the visit-adjusted algorithm gives a confidence band."
+
+
+def show_leading_changes(fit: Fit) -> None:
+    """The curves of the few pairs that change most, and whether their change is more than chance."""
+    leading = _changes(fit).head(_LEADING)
+    st.markdown("**Pairs that change most**")
+    if leading.empty:
+        st.caption("No pair's correlation changes over time in this fit.")
+        return
+    figure = workspace().memo(
+        "leading curves", lambda: curves_chart(pair_curves(fit, _pairs(leading)), fit.study.time_label)
+    )
+    show_chart(figure, "leading_curves", "Correlations over time", height=400, simulated=fit.study.simulated)
+    verdict = ""
+    if fit.has_tests:
+        count = int((leading["q"] <= _SIGNIFICANT).sum())
+        verdict = f"The change is significant (q ≤ {_SIGNIFICANT}) for {count or 'none'} of these {len(leading)}. "
+    st.caption(f"{verdict}{band_caption(fit)} Click an edge for its own curve.")
+
+
+def show_changes(fit: Fit) -> None:
+    """Pairs, ranked by how much or how surely their correlation changes."""
+    if fit.has_tests:
+        st.caption("Ranked by a test of whether the two features' covariance changes over time; p and q are its own.")
+    else:
+        st.caption("Ranked by the size of the change. Only the visit-adjusted algorithm can test it.")
+    changes = _changes(fit)
+    if changes.empty:
+        return
+    if len(changes) == MOST_ROWS:
+        st.caption(f"The table and its download hold the first {MOST_ROWS:,} pairs.")
+    heading = st.column_config.NumberColumn("Change", format="%+.3f", help="ρ at the last time minus ρ at the first.")
+    show_rows(fit, changes, "changing_pairs", key="changes", change=heading)
+
+
+def show_chosen_curves(fit: Fit) -> None:
+    """Curves of the pairs that the visitor lists."""
+    view = workspace().view
+    offered = _pairs(_changes(fit).head(_OFFERED))
+    chosen = _saved_pairs(fit, view["curves"]) if isinstance(view.get("curves"), list) else offered[:_LEADING]
+
+    def keep(pairs: Sequence[Pair]) -> None:
+        view["curves"] = [list(pair) for pair in pairs]
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.multiselect(
+            "Pairs",
+            list(dict.fromkeys(offered + chosen)),
+            format_func=" – ".join,
+            max_selections=len(SERIES),
+            help="The menu lists the pairs that change most. Add any other with the button beside it.",
+            **bound("curve_pairs", chosen, keep),
+        )
+        with st.popover("Another pair", icon=":material/add:", help="Choose any two features."):
+            a, b = sorted((pick_feature(fit.features, f"curve_{end}") for end in "ab"), key=fit.features.index)
+            st.button(
+                "Add this pair",
+                disabled=a == b or (a, b) in chosen or len(chosen) == len(SERIES),
+                help=f"Choose two different features. Up to {len(SERIES)} pairs fit in the chart.",
+                on_click=keep,
+                args=[[*chosen, (a, b)]],
+            )
+    if not chosen:
+        st.caption("Choose a pair to see its correlation over time.")
+        return
+    curves = pair_curves(fit, chosen)
+    figure = curves_chart(curves, fit.study.time_label)
+    show_chart(figure, "chosen_curves", "Correlations over time", height=420, simulated=fit.study.simulated)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        csv_button(curves, "curves.csv", simulated=fit.study.simulated)
+        st.caption(band_caption(fit))
+
+
+def _changes(fit: Fit) -> pd.DataFrame:
+    return workspace().memo("changes", lambda: fit.changes(limit=MOST_ROWS))
+
+
+def _pairs(table: pd.DataFrame) -> list[Pair]:
+    return list(zip(table["source"], table["target"], strict=True))
+
+
+def _saved_pairs(fit: Fit, saved: list[object]) -> list[Pair]:
+    """Those that this fit has: the list may be from an earlier study."""
+    pairs = [pair for pair in saved if isinstance(pair, list) and len(pair) == 2]
+    return [(a, b) for a, b in pairs if a != b and a in fit.features and b in fit.features][: len(SERIES)]

@@ -1,0 +1,126 @@
+"""What a click brings up: a feature's partners and trajectories, or the evidence behind an edge."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from dcent.dashboard.charts import show_chart
+from dcent.dashboard.downloads import MOST_ROWS
+from dcent.dashboard.explore.curves import band_caption, pair_curves
+from dcent.dashboard.explore.shown import Shown
+from dcent.dashboard.explore.tables import pickable_table
+from dcent.dashboard.explore.tabs import open_tab
+from dcent.dashboard.explore.view import pick, picked
+from dcent.dashboard.state import workspace
+from dcent.dashboard.text import md
+from dcent.figures.evidence import pair_points, scatter_chart
+from dcent.figures.over_time import curves_chart
+from dcent.figures.study import trajectories_figure
+from dcent.model import Fit
+from dcent.network import Selection
+
+_CHART_HEIGHT = 280
+
+# What the axes are, and what a point is.
+_POINTS = {
+    "slope": ("slope", "Each point is one subject's own rate of change."),
+    "intercept": ("level", "Each point is one subject's own level."),
+    "visit": ("departure", "Each point is one sample's distance from its subject's own line, covariates left in."),
+    "marginal": ("level", "Each point is the height of one subject's own line at this time."),
+}
+
+
+def show_details(fit: Fit, kind: str, selection: Selection, t: float | None = None) -> bool:
+    """Show what is picked, as it stands in this network. Says whether anything is."""
+    names = picked(fit)
+    if not names:
+        return False
+    shown = Shown(fit, workspace().memo, kind, selection, t)
+    with st.container(key="details", gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute", wrap=False):
+            st.markdown(f"#### {md(' – '.join(names))}", anchors=False)
+            hint = "Go back to the whole network."
+            st.button("Close", icon=":material/close:", type="tertiary", help=hint, on_click=pick, args=[()])
+        if len(names) == 1:
+            _show_feature(shown, names[0])
+        else:
+            _show_pair(shown, *sorted(names, key=fit.features.index))
+    return True
+
+
+def _show_feature(shown: Shown, feature: str) -> None:
+    fit, links = shown.fit, shown.network().links
+    own = links[(links["source"] == feature) | (links["target"] == feature)]
+    if own.empty:
+        st.caption(_why_alone(shown, feature))
+    else:
+        partners = own.assign(source=feature, target=own["target"].where(own["source"] == feature, own["source"]))
+        st.caption(f"{len(own):,} partner{'s' * (len(own) > 1)} in this network. Tick one for the evidence.")
+        key, height = f"partners_{shown.key}_{fit.features.index(feature)}", 35 * min(len(own), 4) + 38
+        pickable_table(partners.head(MOST_ROWS), key, ["source", "target"], shown=["target", "weight"], height=height)
+    mean = fit.mean_curve(feature) if "slope" in fit.kinds else None
+    figure = shown.memo(("trajectories", feature), lambda: trajectories_figure(fit.study, feature, mean=mean))
+    about = "The feature's values over time, one line a subject"
+    show_chart(figure, "trajectories", about, height=_CHART_HEIGHT - 30, simulated=fit.study.simulated)
+    st.caption("Subjects' values are raw, and include sample noise.")
+
+
+def _why_alone(shown: Shown, feature: str) -> str:
+    if shown.kind in ("slope", "intercept") and not shown.fit.feature_table.loc[feature, f"{shown.kind}_varies"]:
+        what = "rate of change" if shown.kind == "slope" else "level"
+        return f"Its {what} does not clearly differ between subjects, so it can have no edge in this network."
+    return "It has no partner in this network. A lower cut-off may show some."
+
+
+def _show_pair(shown: Shown, a: str, b: str) -> None:
+    fit, space = shown.fit, workspace()
+    if shown.t is None:
+        st.markdown(describe_estimate(fit.pair(a, b).loc[shown.kind], shown.kind))
+    else:
+        when = md(f"at {fit.study.time_label} {shown.t:g}")
+        st.markdown(describe_estimate(fit.curves([(a, b)], [shown.t]).iloc[0], when))
+    if space.reference is None:
+        st.caption("Is this pair known already? Add a reference network on the Compare page.")
+    else:
+        st.caption(md(space.reference.describe_pair(a, b, space.reference_filter)))
+    tabs = {"Scatter plot": lambda: _show_scatter(shown, a, b), "Over time": lambda: _show_curve(shown, a, b)}
+    if "slope" not in fit.kinds:
+        _show_scatter(shown, a, b)
+    else:
+        order = list(tabs) if shown.t is None else list(reversed(tabs))
+        open_tab({title: tabs[title] for title in order}, key=f"evidence_{shown.t is None}")
+
+
+def describe_estimate(estimate: pd.Series, which: str) -> str:
+    """One row of an edge table, in Markdown."""
+    parts = [f"**ρ {which} = {estimate['rho']:.2f}**"]
+    if "rho_raw" in estimate and f"{estimate['rho_raw']:.2f}" != f"{estimate['rho']:.2f}":
+        parts.append(f"{estimate['rho_raw']:.2f} before thresholding")
+    if np.isfinite(estimate.get("ci_low", np.nan)):
+        parts.append(f"95% interval {estimate['ci_low']:.2f} to {estimate['ci_high']:.2f}")
+    for name in ("p", "q"):
+        if np.isfinite(value := estimate.get(name, np.nan)):
+            parts.append(f"{name} < 1e-15" if value < 1e-15 else f"{name} = {value:.2g}")
+    if estimate.get("bounded", False):
+        parts.append("the estimate fell outside −1 to 1 and was capped")
+    return " · ".join(parts)
+
+
+def _show_scatter(shown: Shown, a: str, b: str) -> None:
+    quantity, meaning = _POINTS[shown.kind]
+    points = pair_points(shown.fit, shown.kind, a, b, shown.t)
+    about = "The two features against each other"
+    figure = scatter_chart(points, a, b, quantity)
+    show_chart(figure, "pair_scatter", about, height=_CHART_HEIGHT, simulated=shown.fit.study.simulated)
+    st.caption(f"{meaning} These raw values include sample noise, so they can look more or less alike than ρ says.")
+
+
+def _show_curve(shown: Shown, a: str, b: str) -> None:
+    fit = shown.fit
+    figure = shown.memo(
+        ("pair curve", a, b),
+        lambda: curves_chart(pair_curves(fit, [(a, b)]), fit.study.time_label, fit.observed_correlation(a, b)),
+    )
+    about = "The pair's correlation over time"
+    show_chart(figure, "pair_curve", about, height=_CHART_HEIGHT, simulated=fit.study.simulated)
+    st.caption(f"{band_caption(fit)} Diamonds are raw correlations at each visit, with sample noise.")

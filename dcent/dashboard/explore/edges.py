@@ -1,0 +1,70 @@
+"""The edge table, with the stability of each edge on request."""
+
+import pandas as pd
+import streamlit as st
+
+from dcent.dashboard.downloads import MOST_ROWS
+from dcent.dashboard.explore.shown import Shown
+from dcent.dashboard.explore.tables import show_rows
+from dcent.dashboard.jobs import on_request
+from dcent.model import edge_stability
+
+_STABILITY_HELP = (
+    "Draw the subjects again at random, refit, and count how often each edge comes back. "
+    "The share joins the table and its download. It takes one fit for each resample, and can be cancelled."
+)
+
+
+def show_edges(shown: Shown, *, offer_stability: bool = True) -> None:
+    """Every edge of the network on screen, strongest first."""
+    total = len(shown.network().links)
+    if not total:
+        st.caption("This network has no edges, so there is no table. The picture above says what to try.")
+        return
+    stability = _stability(shown.whole) if offer_stability else None
+
+    def joined(table: pd.DataFrame) -> pd.DataFrame:
+        return table if stability is None else table.merge(stability, how="left", on=["source", "target"])
+
+    show_rows(
+        shown.fit,
+        joined(shown.strongest_edges(MOST_ROWS)),
+        shown.file_name("edges"),
+        key=f"edges_{shown.key}",
+        whole=lambda: joined(shown.edges()),
+        total=total,
+    )
+
+
+def _stability(shown: Shown) -> pd.DataFrame | None:
+    fit, selection = shown.fit, shown.selection
+    with st.container(horizontal=True, vertical_alignment="center"):
+        with st.popover("Resampling", icon=":material/settings:", help="Settings for the stability check."):
+            resamples = st.number_input(
+                "Resamples",
+                10,
+                1000,
+                100,
+                step=10,
+                key="stability_resamples",
+                help="More resamples give a more precise share, and take longer.",
+                persist_state="session",
+            )
+            hint = "The same seed gives the same result."
+            seed = st.number_input("Seed", 0, 2**31, 0, key="stability_seed", help=hint, persist_state="session")
+        stability = on_request(
+            f"stability_{shown.kind}",
+            (shown.key, resamples, seed),
+            lambda progress: edge_stability(
+                fit, shown.kind, selection.cutoff, shown.t, selection.fdr, resamples, seed, progress
+            ),
+            label="Check edge stability",
+            help=_STABILITY_HELP,
+        )
+        if stability is not None:
+            steady = int((stability["stability"] >= 0.8).sum())
+            st.caption(
+                f"{steady:,} of the network's {len(stability):,} edges came back in at least 80% "
+                f"of {resamples} resamples of the subjects (seed {seed})."
+            )
+    return stability

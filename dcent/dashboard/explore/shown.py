@@ -1,0 +1,75 @@
+"""The network that is on screen, with everything derived from it computed once and only on demand."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import pandas as pd
+
+from dcent.dashboard.memo import Memo
+from dcent.export.tables import edge_table
+from dcent.model import Fit
+from dcent.network import Network, Selection, build_network, modules
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Shown:
+    """One network of a fit. With a `module`, only the edges within that module count. It never calls Streamlit."""
+
+    fit: Fit
+    memo: Memo
+    kind: str
+    selection: Selection
+    t: float | None = None
+    module: int = 0
+
+    @property
+    def key(self) -> str:
+        """What tells this network from the fit's others."""
+        return f"{self.kind}_{self.selection.cutoff}_{self.selection.fdr}_{self.t}_{self.module}"
+
+    @property
+    def whole(self) -> "Shown":
+        """The same network with all its modules."""
+        return replace(self, module=0)
+
+    def file_name(self, content: str) -> str:
+        """A name for a download, such as slope_edges or marginal_edges_at_20."""
+        when = "" if self.t is None else f"_at_{self.t:g}"
+        return f"{self.kind}_{content}{when}" + (f"_module_{self.module}" if self.module else "")
+
+    def derived(self, name: Hashable, compute: Callable[[], T]) -> T:
+        """A result that depends on this network alone."""
+        return self.memo(("explore", self.key, name), compute)
+
+    def network(self) -> Network:
+        if not self.module:
+            return self.derived("network", lambda: build_network(self.fit, self.kind, self.selection, self.t))
+        whole = self.whole.network()
+        return self.derived("network", lambda: replace(whole, links=self._within_module(whole.links)))
+
+    def modules(self) -> pd.Series:
+        return self.whole.derived("modules", lambda: modules(self.whole.network()))
+
+    def strongest_edges(self, most: int) -> pd.DataFrame:
+        """The first rows of `edges`, at a cost that does not grow with the rest."""
+
+        def compute() -> pd.DataFrame:
+            rows = self.network().links.index[:most]
+            return self._edges(limit=int(rows[-1]) + 1 if len(rows) else 1)
+
+        return self.derived(("edges", most), compute)
+
+    def edges(self) -> pd.DataFrame:
+        """The whole edge table."""
+        return self._edges(limit=None)
+
+    def _edges(self, limit: int | None) -> pd.DataFrame:
+        table = edge_table(self.fit, self.kind, self.selection, self.t, limit=limit)
+        return self._within_module(table).reset_index(drop=True) if self.module else table
+
+    def _within_module(self, table: pd.DataFrame) -> pd.DataFrame:
+        members = self.modules().index[self.modules() == self.module]
+        return table[table["source"].isin(members) & table["target"].isin(members)]

@@ -1,0 +1,104 @@
+"""Tables of pairs and features: headings that explain themselves, rows that can be picked, and a full download."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from dcent.dashboard.downloads import MOST_ROWS, csv_button
+from dcent.dashboard.explore.view import pick
+from dcent.dashboard.state import workspace
+from dcent.model import Fit
+
+_TEXTS = {
+    "source": ("Feature", "One feature of the pair. An edge has no direction."),
+    "target": ("Partner", "The other feature of the pair."),
+    "feature": ("Feature", "The protein, gene or metabolite."),
+    "bounded": ("Capped", "The estimate fell outside −1 to 1 and was capped. Treat such an edge with caution."),
+}
+_NUMBERS = {
+    "rho": ("ρ", "%.3f", "The correlation, after thresholding has shrunk weak estimates toward zero."),
+    "rho_raw": ("ρ before thresholding", "%.3f", "The estimate that the interval, p and q belong to."),
+    "weight": ("ρ", "%.2f", "The correlation, as drawn."),
+    "ci_low": ("95% from", "%.3f", "The lower end of the 95% confidence interval."),
+    "ci_high": ("95% to", "%.3f", "The upper end of the 95% confidence interval."),
+    "p": ("p", "%.2g", "The p-value, before allowing for the number of pairs. 0 means too small to hold."),
+    "q": ("q", "%.2g", "The p-value adjusted for all pairs (Benjamini-Hochberg): the false discovery rate."),
+    "time": ("Time", "%g", "The time on the slider."),
+    "stability": ("Stability", "percent", "The share of resampled studies in which this edge came back."),
+    "rho_first": ("ρ at first time", "%.3f", "The correlation at the start of the study."),
+    "rho_last": ("ρ at last time", "%.3f", "The correlation at the end of the study."),
+    "rho_from": ("ρ before", "%.3f", "The correlation at the earlier time. Empty if the pair was no edge."),
+    "rho_to": ("ρ after", "%.3f", "The correlation at the later time. Empty if the pair was no edge."),
+    "degree": ("Degree", "%d", "The number of edges."),
+    "strength": ("Strength", "%.2f", "The sum of |ρ| over the feature's edges."),
+    "betweenness": ("Betweenness", "%.3f", "The share of shortest paths between other features that pass through it."),
+    "module": ("Module", "%d", "The feature's group of densely linked features. 0 is none."),
+}
+
+
+def show_rows(
+    fit: Fit,
+    table: pd.DataFrame,
+    file_name: str,
+    *,
+    key: str,
+    whole: Callable[[], pd.DataFrame] | None = None,
+    total: int | None = None,
+    **headings: Any,
+) -> None:
+    """A table whose rows pick a pair or a feature, and its download.
+
+    Args:
+        key: changes whenever the rows do, so that no row stays ticked after it has come to mean another.
+        whole: gives all `total` rows for the download, where `table` is only the first of them.
+        headings: column settings beyond the usual ones.
+    """
+    first = table.head(MOST_ROWS)
+    pickable_table(first, key, ["source", "target"] if "source" in table else ["feature"], **headings)
+    total = len(table) if total is None else total
+    with st.container(horizontal=True, vertical_alignment="center"):
+        csv_button(whole or table, f"{file_name}.csv", simulated=fit.study.simulated)
+        count = f"{total:,} row{'s' * (total != 1)}."
+        if total > len(first):
+            count = f"The first {len(first):,} of {total:,} rows are shown and sorted; the download holds them all."
+        st.caption(f"{count} Click a heading to sort, or tick a row to see it in the network above.")
+
+
+def pickable_table(
+    table: pd.DataFrame,
+    key: str,
+    names: Sequence[str],
+    *,
+    shown: Sequence[str] | None = None,
+    height: int | None = None,
+    **headings: Any,
+) -> None:
+    """Ticking a row picks what its columns `names` hold."""
+    key = f"rows_{workspace().edition}_{key}"
+
+    def on_select() -> None:
+        rows = [row for row in st.session_state[key].selection.rows if row < len(table)]
+        pick(table.iloc[rows[0]][list(names)].tolist() if rows else ())
+
+    st.dataframe(
+        table,
+        key=key,
+        hide_index=True,
+        height=height or "auto",
+        column_order=shown,
+        column_config=_headings(table) | headings,
+        placeholder="",
+        on_select=on_select,
+        selection_mode="single-row",
+    )
+
+
+def _headings(table: pd.DataFrame) -> dict[str, Any]:
+    texts = {name: st.column_config.Column(label, help=hint) for name, (label, hint) in _TEXTS.items()}
+    numbers = {
+        name: st.column_config.NumberColumn(label, format=style, help=hint)
+        for name, (label, style, hint) in _NUMBERS.items()
+    }
+    return {name: heading for name, heading in (texts | numbers).items() if name in table}

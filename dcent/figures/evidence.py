@@ -1,0 +1,59 @@
+"""The evidence behind one edge: a point a subject, or a point a sample."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from dcent.figures.chart import message_chart, styled
+from dcent.figures.palette import ACCENT, translucent
+from dcent.figures.text import chart_text, shorten
+
+if TYPE_CHECKING:
+    from dcent.model import Fit
+
+_FEWEST_POINTS = 3
+
+
+def pair_points(fit: Fit, kind: str, a: str, b: str, t: float | None = None) -> pd.DataFrame:
+    """`subject`, and the raw value of each feature (`x`, `y`) whose correlation the network of this kind estimates."""
+    points = pd.concat({"x": _raw_values(fit, kind, a, t), "y": _raw_values(fit, kind, b, t)}, axis=1).dropna()
+    return points.reset_index()[["subject", "x", "y"]]
+
+
+def _raw_values(fit: Fit, kind: str, feature: str, t: float | None) -> pd.Series:
+    if kind == "visit":
+        return _departures(fit.study.table, feature)
+    lines = fit.subject_lines(feature).set_index("subject")
+    if kind == "marginal" and t is not None:
+        return lines["intercept"] + lines["slope"] * (t - fit.origin)
+    return lines[kind]
+
+
+def _departures(table: pd.DataFrame, feature: str) -> pd.Series:
+    """How far each sample lies from its subject's own line. A line passes through two samples, so it takes three."""
+    values = table.set_index(["subject", "time"])[feature].dropna()
+    values = values[values.groupby("subject").transform("size") >= 3]
+    time = pd.Series(values.index.get_level_values("time"), index=values.index)
+    time, values = (column - column.groupby("subject").transform("mean") for column in (time, values))
+    slope = (time * values).groupby("subject").transform("sum") / (time**2).groupby("subject").transform("sum")
+    return values - slope * time
+
+
+def scatter_chart(points: pd.DataFrame, a: str, b: str, quantity: str) -> go.Figure:
+    """The points of `pair_points`. `quantity` says on each axis what they are, such as "slope"."""
+    if len(points) < _FEWEST_POINTS:
+        return message_chart("Too few subjects have enough<br>samples of both features.")
+    trace = go.Scatter(
+        x=points["x"].to_numpy(),
+        y=points["y"].to_numpy(),
+        mode="markers",
+        marker={"color": translucent(ACCENT, 0.6), "size": float(np.interp(len(points), [50, 1000], [8, 4]))},
+        text=[chart_text(subject) for subject in points["subject"]],
+        hovertemplate="Subject %{text}<br>%{x:.3~g}, %{y:.3~g}<extra></extra>",
+    )
+    x, y = ({"title": chart_text(f"{shorten(name, 16)}: raw {quantity}"), "zeroline": False} for name in (a, b))
+    return styled([trace], xaxis=x, yaxis=y)

@@ -1,0 +1,103 @@
+"""Charts of a whole network: its clustered heat map, its hubs, and its size against the cut-off."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from dcent.figures.chart import message_chart, rule, styled
+from dcent.figures.palette import ACCENT, DIVERGING, NEUTRAL, module_colour
+from dcent.figures.text import chart_text, shorten
+from dcent.network import Network, cluster_order
+
+MOST_IN_HEAT_MAP = 250
+_MOST_NAMED = 60
+_MOST_HUBS = 15
+
+
+def clustered_matrix(network: Network) -> pd.DataFrame:
+    """The edges among the best connected features, with similar features side by side. No edge is 0."""
+    degree = network.degree().to_numpy()
+    kept = np.argsort(-degree, kind="stable")[: min(MOST_IN_HEAT_MAP, np.count_nonzero(degree))]
+    place = np.full(len(degree), -1)
+    place[kept] = np.arange(len(kept))
+    rows, columns = (place[end] for end in network.ends)
+    inside = (rows >= 0) & (columns >= 0)
+    values = np.eye(len(kept))
+    values[rows[inside], columns[inside]] = values[columns[inside], rows[inside]] = network.weights[inside]
+    names = [network.features[position] for position in kept]
+    matrix = pd.DataFrame(values, index=names, columns=names)
+    order = cluster_order(matrix)
+    return matrix.loc[order, order]
+
+
+def heat_map(matrix: pd.DataFrame) -> go.Figure:
+    """A `clustered_matrix`, blank where a pair is no edge."""
+    if matrix.empty:
+        return message_chart("There are no edges to show. Lower the cut-off.")
+    names = [chart_text(name) for name in matrix.index]
+    values = matrix.to_numpy(dtype=np.float32, copy=True)
+    np.fill_diagonal(values, 0)
+    trace = go.Heatmap(
+        z=np.where(values == 0, np.nan, values),
+        x=names,
+        y=names,
+        zmin=-1,
+        zmax=1,
+        colorscale=DIVERGING,
+        colorbar={"title": "ρ", "thickness": 12, "len": 0.6},
+        hoverongaps=False,
+        hovertemplate="%{y} – %{x}<br>ρ = %{z:.2f}<extra></extra>",
+    )
+    # With too many names to fit, Plotly thins them out, and brings them back on zooming in.
+    every = {"tickvals": names, "ticktext": [chart_text(shorten(name)) for name in matrix.index]}
+    axis = {"type": "category", "showgrid": False, "tickfont": {"size": 10}, "constrain": "domain"}
+    axis |= every if len(names) <= _MOST_NAMED else {}
+    return styled(
+        [trace], xaxis={**axis, "tickangle": -90}, yaxis={**axis, "autorange": "reversed", "scaleanchor": "x"}
+    )
+
+
+def hubs_chart(hubs: pd.DataFrame, measure: str, modules: pd.Series) -> go.Figure:
+    """The features that rank highest by one column of `hubs`, in their modules' colours."""
+    top = hubs[measure][hubs[measure] > 0].nlargest(_MOST_HUBS)
+    if top.empty:
+        return message_chart(f"No feature has a {measure} above zero.")
+    places = np.arange(len(top))
+    trace = go.Bar(
+        x=top.to_numpy(),
+        y=places,
+        orientation="h",
+        marker={"color": [module_colour(modules[name]) for name in top.index]},
+        hovertext=[chart_text(name) for name in top.index],
+        hovertemplate="%{hovertext}: %{x:.3~g}<extra></extra>",
+    )
+    names = {"tickvals": places, "ticktext": [chart_text(shorten(name)) for name in top.index]}
+    return styled([trace], xaxis={"title": measure.capitalize()}, yaxis={**names, "autorange": "reversed"})
+
+
+def cutoff_chart(curve: pd.DataFrame, cutoff: float) -> go.Figure:
+    """A `cutoff_curve`, with the present cut-off marked."""
+    if not curve["edges"].any():
+        return message_chart("No cut-off leaves an edge.")
+    traces = [
+        go.Scatter(
+            x=curve["cutoff"].to_numpy(),
+            y=curve[column].where(curve[column] > 0).to_numpy(),
+            name=name,
+            mode="lines",
+            line={"color": colour, "dash": dash},
+            hovertemplate="%{y:,}",
+        )
+        for column, name, colour, dash in (
+            ("edges", "Edges", ACCENT, "solid"),
+            ("features", "Features with an edge", NEUTRAL, "dash"),
+        )
+    ]
+    return styled(
+        traces,
+        showlegend=True,
+        hovermode="x unified",
+        xaxis={"title": "Cut-off on |ρ|", "range": [0, 1]},
+        yaxis={"title": "Number (log scale)", "type": "log", "dtick": "D2" if curve["edges"].max() < 5000 else 1},
+        shapes=[{**rule(x=cutoff), "label": {"text": "now", "textposition": "end", "textangle": 0, "xanchor": "left"}}],
+    )

@@ -1,0 +1,30 @@
+"""Networks: which features change together, which are the hubs, and the evidence behind each edge."""
+
+import streamlit as st
+
+from dcent.dashboard.explore import networks
+from dcent.dashboard.explore.details import show_details
+from dcent.dashboard.explore.edges import show_edges
+from dcent.dashboard.explore.tabs import open_tab
+from dcent.dashboard.guards import require_fit
+
+fit = require_fit()
+shown = networks.choose_network(fit)
+
+picture, side = st.columns([2.1, 1])
+with picture:
+    networks.show_network(shown)
+with side:
+    if not show_details(fit, shown.kind, shown.selection):
+        networks.show_bubbles(shown)
+
+open_tab(
+    {
+        "Edges": lambda: show_edges(shown),
+        "Features": lambda: networks.show_features(shown),
+        "Hubs": lambda: networks.show_hubs(shown),
+        "Heat map": lambda: networks.show_heat_map(shown),
+        "Choose a cut-off": lambda: networks.show_cutoffs(shown),
+    },
+    key="networks_tab",
+)

@@ -1,0 +1,31 @@
+"""Over time: the network at any time, and the pairs whose association changes."""
+
+import streamlit as st
+
+from dcent.dashboard.explore import curves, over_time
+from dcent.dashboard.explore.details import show_details
+from dcent.dashboard.explore.edges import show_edges
+from dcent.dashboard.explore.tabs import open_tab
+from dcent.dashboard.guards import require_fit
+
+fit = require_fit()
+over_time.require_times(fit)
+shown = over_time.choose_moment(fit)
+
+picture, side = st.columns([2.1, 1])
+with picture:
+    over_time.show_moving_network(shown)
+with side:
+    if not show_details(fit, shown.kind, shown.selection, shown.t):
+        curves.show_leading_changes(fit)
+
+open_tab(
+    {
+        "Edges at this time": lambda: show_edges(shown, offer_stability=False),
+        "Curves": lambda: curves.show_chosen_curves(fit),
+        "Changing pairs": lambda: curves.show_changes(fit),
+        "Hubs over time": lambda: over_time.show_hub_degrees(shown),
+        "Gained and lost": lambda: over_time.show_turnover(shown),
+    },
+    key="over_time_tab",
+)
