@@ -2,24 +2,34 @@
 
 from dcent.network.centrality import hubs
 from dcent.network.communities import cluster_order, modules
+from dcent.network.comparison import Comparison, compare
 from dcent.network.dynamics import degree_over_time, turnover
 from dcent.network.network import Network, Selection, build_network
 from dcent.network.placement.positions import FONT_SIZE, LABEL_CHARACTERS, NODE_RADIUS, layout
+from dcent.network.reference.columns import EVIDENCE
+from dcent.network.reference.read import read_reference
+from dcent.network.reference.reference import Reference, ReferenceFilter
 from dcent.network.summaries import cutoff_curve, node_table
 
 __all__ = [
+    "EVIDENCE",
     "FONT_SIZE",
     "LABEL_CHARACTERS",
     "NODE_RADIUS",
+    "Comparison",
     "Network",
+    "Reference",
+    "ReferenceFilter",
     "Selection",
     "build_network",
     "cluster_order",
+    "compare",
     "cutoff_curve",
     "degree_over_time",
     "hubs",
     "layout",
     "modules",
     "node_table",
+    "read_reference",
     "turnover",
 ]

@@ -28,7 +28,7 @@ def make_room(
 
 
 def _evenly(points: np.ndarray, widths: np.ndarray, size: np.ndarray) -> np.ndarray:
-    """The points spread over a box by halving it again and again along its longer side, neighbours staying neighbours."""
+    """The points spread over a box by halving it again and again along its longer side, keeping their order."""
     count = len(points)
     low, high = np.tile(-size / 2, (count, 1)), np.tile(size / 2, (count, 1))
     cell, rows = np.zeros(count, dtype=int), np.arange(count)

@@ -1,0 +1,1 @@
+"""A network from a file, such as FunCoup's or STRING's, matched to a study's features."""

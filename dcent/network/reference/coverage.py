@@ -1,0 +1,85 @@
+"""Which features a reference file can speak of, and how each was matched."""
+
+from collections import Counter, defaultdict
+
+import pandas as pd
+
+from dcent.errors import listing
+from dcent.network.reference import identifiers as ids
+from dcent.network.reference.matching import Identity, Matcher
+from dcent.network.reference.reference import IN_FILE, NOT_IN_FILE, UNKNOWN
+from dcent.network.reference.scan import Scan
+
+_LESS_SURE = (ids.ALIAS, ids.ENTRY_NAME)
+
+
+def describe_matches(matcher: Matcher, scan: Scan) -> pd.DataFrame:
+    """One row a feature: `status`, `identifier`, `gene` and `matched_by`."""
+    in_file = defaultdict(list)
+    for identifier, features in scan.identifiers:
+        for position in features:
+            in_file[position].append(identifier)
+    identified = _identified(matcher, scan)
+    rows = [
+        {
+            "status": IN_FILE if position in in_file else NOT_IN_FILE if position in identified else UNKNOWN,
+            "identifier": "; ".join(sorted(set(in_file.get(position, [])))),
+            "gene": "; ".join(sorted(identity.genes)),
+            "matched_by": _route(feature, identity, in_file.get(position, []), matcher),
+        }
+        for position, (feature, identity) in enumerate(zip(matcher.features, matcher.identities, strict=True))
+    ]
+    return pd.DataFrame(rows, index=pd.Index(matcher.features, name="feature"))
+
+
+def matching_notices(matches: pd.DataFrame, scan: Scan) -> list[str]:
+    """What a user should check in the matches, in sentences."""
+    notices = []
+    if len(unknown := matches.index[matches["status"] == UNKNOWN]):
+        notices.append(
+            f"Could not be looked up, and left out of the statistics: {listing(unknown)}. "
+            "A mapping file can give their identifiers."
+        )
+    absent, present = (int((matches["status"] == status).sum()) for status in (NOT_IN_FILE, IN_FILE))
+    if absent > present:
+        notices.append(
+            f"The file names only {present:,} of the {absent + present:,} features that were identified. If it was "
+            "made for a shorter list, compare only the features in the file, or the overlap looks better than it is."
+        )
+    for kind in _LESS_SURE:
+        guessed = matches[(matches["status"] != UNKNOWN) & matches["matched_by"].str.contains(kind, regex=False)]
+        if len(guessed):
+            pairs = listing(f"{row.Index} as {row.identifier or row.gene}" for row in guessed.itertuples())
+            notices.append(f"Matched by {kind}, so worth a check: {pairs}.")
+    if _main_kind(scan) == ids.ENTREZ:
+        notices.append("The file's identifiers are numbers, and were read as Entrez gene ids.")
+    return notices
+
+
+def _main_kind(scan: Scan) -> str:
+    kinds = Counter(scan.kinds)
+    kinds[ids.SYMBOL] += kinds.pop(ids.ALIAS, 0)
+    return kinds.most_common(1)[0][0]
+
+
+def _identified(matcher: Matcher, scan: Scan) -> set[int]:
+    """The features whose absence from the file means that they have no link: we know what it would call them."""
+    kind = _main_kind(scan)
+    own_names = {ids.clean(feature) for feature in matcher.features}
+    as_named = sum(ids.clean(identifier) in own_names for identifier, _ in scan.identifiers)
+    if kind == ids.OTHER and 2 * as_named > scan.kinds.total():
+        return set(range(len(matcher.features)))
+    return matcher.having(kind)
+
+
+def _route(feature: str, identity: Identity, found: list[str], matcher: Matcher) -> str:
+    keys = {ids.clean(identifier) for identifier in found}
+    if ids.clean(feature) in keys:
+        return "same name"
+    steps = [f"{identity.origin} ({identity.kind})"] if identity.genes else []
+    if keys and keys.isdisjoint(identity.keys):
+        if not keys.isdisjoint(matcher.synonyms):
+            steps.append("mapping file")
+        else:
+            steps += [f"{kind} in the file" for kind in _LESS_SURE if all(ids.look_up(i).kind == kind for i in found)]
+    return ", then ".join(steps) or ("identifier" if found else "")

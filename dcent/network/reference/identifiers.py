@@ -1,0 +1,132 @@
+"""Look up a symbol, accession or other identifier in the bundled table of human genes."""
+
+import gzip
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from itertools import compress
+
+from dcent.resources import ASSETS
+
+# Kinds of identifier, as they are named on screen.
+UNIPROT = "UniProt accession"
+ENSEMBL = "Ensembl gene"
+ENTREZ = "Entrez gene"
+SYMBOL = "gene symbol"
+ALIAS = "alias or former symbol"
+ENTRY_NAME = "UniProt entry name"
+OTHER_UNIPROT = "UniProt accession outside the human table"
+OTHER_ENSEMBL = "Ensembl identifier outside the human table"
+STRING_ID = "STRING identifier"
+OTHER = "other name"
+
+_ACCESSION = r"[OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d(?:[A-Z][A-Z\d]{2}\d){1,2}"
+_ENSEMBL = r"ENS[A-Z]{1,5}\d{11}"
+_TAXON = re.compile(r"\d{3,7}\.(?=[A-Z])", re.IGNORECASE)
+_DECORATED = re.compile(
+    rf"(?:UNIPROTKB:|SP\||TR\|)?({_ACCESSION})(?:-\d+|\|\w+_\w+)?|({_ENSEMBL})(?:\.\d+)?(?:_PAR_Y)?|(\d+)\.0"
+)
+_GREEK = {"ALPHA": "A", "BETA": "B", "GAMMA": "G", "Α": "A", "Β": "B", "Γ": "G"}
+# A hyphen between digits stays: KRTAP1-1 is not KRTAP11.
+_SPELLING = re.compile("|".join([*_GREEK, r"(?<!\d)[- ]|[- ](?!\d)"]))
+
+# Names that HGNC does not list: peptides cut from a gene's product, and an entry name that is another gene's symbol.
+_MORE_ALIASES = {"NT-PROBNP": "NPPB", "PROBNP": "NPPB", "BNP": "NPPB", "NT-PROANP": "NPPA", "TF_HUMAN": "F3"}
+
+
+@dataclass(frozen=True)
+class Lookup:
+    """The kind of an identifier, and the approved symbols of the human genes that it names."""
+
+    kind: str
+    genes: frozenset[str] = frozenset()
+
+
+_Index = dict[str, tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class _Table:
+    identifiers: dict[str, _Index]
+    loose_symbols: _Index
+    aliases: _Index
+    loose_aliases: _Index
+    genes_with: dict[str, set[str]]
+
+
+def clean(identifier: str) -> str:
+    """An identifier without its case, version, isoform suffix or taxon prefix.
+
+    >>> [clean(text) for text in (" il6", "P05231-2", "ENSG00000136244.12", "9606.ENSP00000385675")]
+    ['IL6', 'P05231', 'ENSG00000136244', 'ENSP00000385675']
+    """
+    if not identifier.isascii():
+        identifier = re.sub("[‐-―−]", "-", unicodedata.normalize("NFKC", identifier))
+    key = identifier.strip().removeprefix("'").upper()
+    if taxon := _TAXON.match(key):
+        key = key[taxon.end() :]
+    decorated = _DECORATED.fullmatch(key)
+    return (decorated[1] or decorated[2] or decorated[3]) if decorated else key
+
+
+def look_up(identifier: str) -> Lookup:
+    """What an identifier names. An alias or former symbol names a gene only if no other gene has it too.
+
+    >>> look_up("IL-1β").genes, look_up("P10145").genes == look_up("IL8").genes, look_up("PAR-1").genes
+    (frozenset({'IL1B'}), True, frozenset())
+    """
+    table, key = _table(), clean(identifier)
+    for kind, known in table.identifiers.items():
+        if key in known:
+            return Lookup(kind, frozenset(known[key]))
+    if key.endswith("_HUMAN"):
+        return Lookup(ENTRY_NAME, frozenset(table.aliases.get(key) or look_up(key.removesuffix("_HUMAN")).genes))
+    if _TAXON.match(identifier.strip()):
+        return Lookup(STRING_ID)
+
+    loose = _loose(key)
+    respelled = table.loose_symbols.get(loose, ())
+    # An alias must be unambiguous in every spelling: HGNC gives "IL-1Ra" to IL6R alone, but "IL1RA" to IL1RN.
+    genes = {*respelled, *table.aliases.get(key, ())} if respelled else set(table.loose_aliases.get(loose, ()))
+    if len(genes) == 1:
+        return Lookup(SYMBOL if respelled else ALIAS, frozenset(genes))
+    if re.fullmatch(_ACCESSION, key):
+        return Lookup(OTHER_UNIPROT)
+    return Lookup(OTHER_ENSEMBL if re.fullmatch(_ENSEMBL, key) else OTHER)
+
+
+def kinds_of(gene: str) -> set[str]:
+    """The kinds of identifier that the table has for a gene."""
+    return {kind for kind, genes in _table().genes_with.items() if gene in genes}
+
+
+def _loose(key: str) -> str:
+    return _SPELLING.sub(lambda found: _GREEK.get(found[0], ""), key)
+
+
+@cache
+def _table() -> _Table:
+    text = gzip.decompress((ASSETS / "identifiers" / "human.tsv.gz").read_bytes()).decode()
+    genes, *columns, other_names = zip(*(line.split("\t") for line in text.splitlines()[1:]), strict=True)
+    cells = dict(zip((SYMBOL, UNIPROT, ENSEMBL, ENTREZ), (genes, *columns), strict=True))
+    aliases = [*_pairs(other_names, genes), *_MORE_ALIASES.items()]
+    return _Table(
+        identifiers={kind: _index(_pairs(column, genes)) for kind, column in cells.items()},
+        loose_symbols=_index((_loose(gene.upper()), gene) for gene in genes),
+        aliases=_index(aliases),
+        loose_aliases=_index((_loose(alias), gene) for alias, gene in aliases),
+        genes_with={kind: set(compress(genes, column)) for kind, column in cells.items()},
+    )
+
+
+def _pairs(cells: Iterable[str], genes: Iterable[str]) -> Iterable[tuple[str, str]]:
+    return ((key, gene) for cell, gene in zip(cells, genes, strict=True) if cell for key in cell.upper().split("|"))
+
+
+def _index(pairs: Iterable[tuple[str, str]]) -> _Index:
+    index: _Index = {}
+    for key, gene in pairs:
+        index[key] = (*index.get(key, ()), gene)
+    return index
