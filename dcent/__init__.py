@@ -1,1 +1,18 @@
 """Explore how the co-expression of proteins or genes changes over time."""
+
+from dcent.errors import InputError
+from dcent.model import Fit, edge_stability, fit, load, negative_control
+from dcent.study import Study, read_study
+from dcent.version import __version__
+
+__all__ = [
+    "Fit",
+    "InputError",
+    "Study",
+    "__version__",
+    "edge_stability",
+    "fit",
+    "load",
+    "negative_control",
+    "read_study",
+]

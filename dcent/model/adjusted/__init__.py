@@ -1,0 +1,1 @@
+"""The visit-adjusted algorithm: one scoring step of each pair's likelihood, with an error covariance a pair."""

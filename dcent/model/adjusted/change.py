@@ -1,0 +1,68 @@
+"""The test that a pair's marginal correlation is the same at all times."""
+
+import itertools
+
+import numpy as np
+from scipy.special import chdtrc
+
+from dcent.model.adjusted.sampling import PairModel, per_pair
+from dcent.model.arrays import Floats
+from dcent.model.contrasts import View
+from dcent.model.estimate import Pairs
+from dcent.model.information import multiply
+from dcent.model.visits import Visits
+
+REACH = 1.5  # SDs of time: further out, few samples say anything
+
+
+def compared_times(visits: Visits) -> Floats:
+    """Early, middle and late; with two visits a subject, the middle would only interpolate."""
+    if len(visits.layers) == 2:
+        return np.array([visits.time[layer].mean() for layer in visits.layers])
+    return np.linspace(max(visits.time.min(), -REACH), min(visits.time.max(), REACH), 3)
+
+
+def contrasts_at(times: Floats) -> Floats:
+    return np.array([View("marginal", time).contrast for time in times])
+
+
+def change_under_independence(pairs: Pairs, own: Floats, contrasts: Floats) -> tuple[Floats, Floats]:
+    """(n, m) steps in ρ between m + 1 times, and their (n, m, m) covariance if the features were independent."""
+    scaled = np.array([contrast[:, None] / pairs.both(np.sqrt(own @ contrast)) for contrast in contrasts])
+    steps = np.diff(scaled, axis=0)
+    weighted = np.array([multiply(pairs.covariance, step) for step in steps])
+    return np.einsum("man,an->nm", steps, pairs.estimate), np.einsum("man,lan->nml", steps, weighted)
+
+
+def chi_square(steps: Floats, covariance: Floats) -> Floats:
+    """Of one or two steps; zero where the covariance is not positive definite."""
+    first = steps[:, 0] ** 2 / covariance[:, 0, 0]
+    if steps.shape[1] == 1:
+        return np.maximum(first, 0)
+    lean = covariance[:, 0, 1] / covariance[:, 0, 0]
+    rest = covariance[:, 1, 1] - lean * covariance[:, 0, 1]
+    valid = (covariance[:, 0, 0] > 0) & (rest > 0)
+    return valid * (first + (steps[:, 1] - lean * steps[:, 0]) ** 2 / np.where(valid, rest, 1))
+
+
+def change_p_values(model: PairModel, pairs: Pairs, own: Floats, contrasts: Floats) -> Floats:
+    """Compare the steps in ρ with their covariance under the nearest θ whose ρ is constant."""
+    estimate = pairs.estimate.T
+    steps, exact = change_under_independence(pairs, own, contrasts)
+    scales = np.stack([model.scale(contrast) for contrast in contrasts], axis=1)
+    weights = np.stack([model.between.weights(contrast) for contrast in contrasts], axis=1)
+    between_times = weights @ contrasts.T
+    common = np.clip((estimate @ contrasts.T / scales).mean(axis=1), -0.995, 0.995)
+    shortfall = common[:, None] * scales - estimate @ contrasts.T
+    ridge = 1e-12 * between_times * np.eye(len(contrasts))
+    joint = model.joint(estimate + (np.linalg.solve(between_times + ridge, shortfall[..., None]) * weights).sum(axis=1))
+
+    forms = [numerator + per_pair(common) * variances for numerator, variances in map(model.forms, contrasts)]
+    terms = [(later - earlier) @ joint for earlier, later in itertools.pairwise(forms)]
+    covariance = 2 * np.array([[model.typical.trace(a, b) for a in terms] for b in terms]).transpose(2, 0, 1)
+
+    # The typical subjects miss no cells and fit no covariates; the exact covariance knows of both.
+    typical = np.diff(np.diff(between_times / (scales[:, None] * scales[..., None]), axis=1), axis=2)
+    correction = np.sqrt(np.abs(np.einsum("nmm->nm", exact) / np.einsum("nmm->nm", typical)))
+    covariance = covariance * correction[:, None] * correction[..., None] + 1e-4 * exact
+    return chdtrc(steps.shape[1], chi_square(steps, covariance))

@@ -1,0 +1,128 @@
+"""Per-feature scores and weights, whose products give any pair's estimate and information."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from dcent.model.arrays import Floats, Indices, spans
+from dcent.model.design import BATCH_CELLS, Design
+from dcent.model.estimate import Pairs
+from dcent.model.first_step import FirstStep, discounted_precision
+from dcent.model.information import all_with_all, information, invert, multiply
+from dcent.model.tasks import Runner
+from dcent.model.visits import LineBasis, Visits
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """Of some features, with W = V⁻¹ and the residuals r of the first step.
+
+    Attributes:
+        features: (K,) their indices in the fit.
+        effects: (2, K, subjects) u = Z'Wr.
+        errors: (K, samples) w = Wr.
+        weights: what `information` takes, with one subject standing for all of a pattern.
+    """
+
+    features: Indices
+    effects: Floats
+    errors: Floats
+    weights: list[Floats]
+    has_error: bool
+
+    def take(self, which: slice | Indices) -> "Scores":
+        weights = [part[which] for part in self.weights]
+        return Scores(self.features[which], self.effects[:, which], self.errors[which], weights, self.has_error)
+
+
+@dataclass(frozen=True, eq=False)
+class Patterns:
+    """One subject of each pattern, their samples, and the pairs of their samples, each with the root of its count."""
+
+    subjects: Indices
+    samples: Indices
+    earlier: Indices
+    later: Indices
+    root: Floats
+
+    @classmethod
+    def of(cls, values: Floats, visits: Visits) -> "Patterns":
+        subjects, pattern = visits.patterns(~np.isnan(values))
+        samples = visits.samples[subjects]
+        earlier, later = (samples[:, side] for side in np.triu_indices(samples.shape[1]))
+        root = np.sqrt(np.bincount(pattern))[pattern]
+        return cls(subjects, samples[samples >= 0], earlier[later >= 0], later[later >= 0], root)
+
+    @property
+    def widths(self) -> list[int]:
+        return [len(self.subjects)] * 3 + [len(self.samples)] * 2 + [len(self.later)]
+
+
+def scores_of(values: Floats, design: Design, first: FirstStep, runner: Runner) -> Scores:
+    (features, samples), visits = values.shape, design.visits
+    patterns = Patterns.of(values, visits)
+    weights: list[Floats] = [np.empty((features, width)) for width in patterns.widths]
+    effects, errors = np.empty((2, features, visits.subjects)), np.empty((features, samples))
+    scores = Scores(np.arange(features), effects, errors, weights, design.has_error)
+    batches = spans(features, BATCH_CELLS // 2 // max(samples, len(patterns.later)))
+    tasks = (partial(_fill, scores.take(at), values[at], design, first.take(at), patterns) for at in batches)
+    list(runner.locally().run(tasks, len(batches)))
+    return scores
+
+
+def _fill(scores: Scores, values: Floats, design: Design, first: FirstStep, patterns: Patterns) -> None:
+    observed = ~np.isnan(values)
+    basis = LineBasis.of(design.visits, observed)
+    strata = basis.strata(np.arange(design.visits.subjects))
+    residuals = values - first.coefficients @ design.fixed.matrix
+    residuals[~observed] = 0
+
+    level, trend = basis.project(residuals)
+    by_level, by_cross, by_trend = strata.precision(first.own)
+    weighted = by_level * level + by_cross * trend, by_cross * level + by_trend * trend
+    scores.effects[0], scores.effects[1] = strata.to_effects(*weighted)
+    by_remainder = design.has_error / first.own[:, 4:]
+    scores.errors[:] = basis.combine(weighted[0] - by_remainder * level, weighted[1] - by_remainder * trend)
+    scores.errors[:] += by_remainder * residuals
+    for target, part in zip(scores.weights, _weights(basis, first, patterns), strict=True):
+        target[:] = part
+
+
+def _weights(basis: LineBasis, first: FirstStep, patterns: Patterns) -> list[Floats]:
+    """A = Z'WZ, F = WZ and W itself, where W = Q (between) Q' + (I - QQ') / error variance."""
+    subject = basis.visits.subject
+    strata = basis.strata(patterns.subjects)
+    *between, by_remainder = discounted_precision(strata, first.own, first.retained)
+    between = [part * patterns.root[patterns.subjects] for part in between]
+    place = np.zeros(basis.visits.subjects, dtype=int)
+    place[patterns.subjects] = np.arange(len(patterns.subjects))
+
+    def weighted_rows(samples: Indices) -> tuple[Floats, Floats]:
+        """These rows of Q (between)."""
+        by_level, by_cross, by_trend = (part[:, place[subject[samples]]] for part in between)
+        level, trend = basis.level[:, samples], basis.trend[:, samples]
+        return level * by_level + trend * by_cross, level * by_cross + trend * by_trend
+
+    f = basis.strata(subject[patterns.samples]).to_effects(*weighted_rows(patterns.samples))
+    earlier, later = patterns.earlier, patterns.later
+    level, trend = basis.level[:, later], basis.trend[:, later]
+    remainder = (earlier == later) * (level > 0) - basis.level[:, earlier] * level - basis.trend[:, earlier] * trend
+    on_level, on_trend = weighted_rows(earlier)
+    w = on_level * level + on_trend * trend + by_remainder * (remainder * patterns.root[subject[later]])
+    return [*strata.sandwich(*between), *f, w * np.where(earlier == later, 1, np.sqrt(2))]
+
+
+def solve(rows: Scores, columns: Scores) -> tuple[Pairs, Floats, int]:
+    """I θ = g for each row with each later column; the Wald statistics θ'Iθ; and how many pairs are unidentified."""
+    source, target = np.repeat(rows.features, len(columns.features)), np.tile(columns.features, len(rows.features))
+    effects = [all_with_all(first, second) for first in rows.effects for second in columns.effects]
+    score = np.array([*effects, all_with_all(rows.errors, columns.errors)])
+    covariance = information(rows.weights, columns.weights, all_with_all)
+    if len(later := np.flatnonzero(source < target)) < len(source):
+        source, target, score, covariance = (part.take(later, axis=-1) for part in (source, target, score, covariance))
+    identified = invert(covariance, rows.has_error)
+    estimate = multiply(covariance, score)
+    wald = np.einsum("an,an->n", estimate, score)
+    estimate[~identified] = 0
+    return Pairs(source, target, estimate, covariance), wald, int((~identified.all(axis=0)).sum())

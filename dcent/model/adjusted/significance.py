@@ -1,0 +1,109 @@
+"""z values of the pairs, their histogram, and Benjamini-Hochberg q values from either."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from dcent.model.adjusted.sampling import Typical
+from dcent.model.arrays import Floats, Indices, Mask
+from dcent.model.contrasts import SLOPE, VISIT, View
+from dcent.model.estimate import Pairs, sides
+from dcent.model.first_step import FirstStep
+from dcent.model.information import combine, quadratic_weights, variance_of
+
+BINS_PER_UNIT, LARGEST_Z = 512, 40  # p is zero to machine precision past that
+BINS = BINS_PER_UNIT * LARGEST_Z + 1
+ROUNDING = 1 + 1e-9  # two routes to one z agree this well
+
+
+@dataclass(frozen=True, eq=False)
+class Yardstick:
+    """What turns a pair's estimate into z values, by view: the guard, and each feature's exposure to shared noise."""
+
+    varies: dict[View, Mask]
+    exposure: dict[View, Floats]
+
+    @classmethod
+    def of(cls, first: FirstStep, typical: Typical, origin: float) -> "Yardstick":
+        views = [SLOPE, *(View("intercept", time) for time in {0.0, origin})]
+        exposure = {view: typical.noise_share(first.own, view.contrast) / first.own[:, 4] for view in views}
+        return cls({view: first.varies(view) for view in [*views, VISIT]}, exposure)
+
+    def tested(self, pairs: Pairs, view: View) -> Mask:
+        if view.kind == "marginal":
+            return np.ones(len(pairs), dtype=bool)
+        source, target = (self.varies[SLOPE if side.kind == "slope" else side] for side in sides(view))
+        return source.take(pairs.source) & target.take(pairs.target)
+
+    def error(self, pairs: Pairs, view: View) -> Floats:
+        """The standard error of the covariance when it is zero.
+
+        I⁻¹ holds for independent features. Errors that are shared add to it, in proportion to the part that errors
+        play in both features' estimates.
+        """
+        variance = variance_of(view.contrast, pairs.covariance)
+        if view in self.exposure:
+            variance *= 1 + np.minimum(pairs.estimate[4] ** 2 * pairs.both(self.exposure[view]), 1)
+        return np.sqrt(variance)
+
+    def z(self, pairs: Pairs, view: View) -> Floats:
+        """|z|, and zero where the guard applies."""
+        size = np.abs(combine(view.contrast, pairs.estimate))
+        return size / np.maximum(self.error(pairs, view), 1e-60) * self.tested(pairs, view)
+
+    def z_along(self, pairs: Pairs, views: Sequence[View]) -> Floats:
+        """(pairs, views) |z| in many marginal networks at once."""
+        contrasts = np.array([view.contrast for view in views]).T
+        variance = pairs.covariance.T @ np.array([quadratic_weights(contrast) for contrast in contrasts.T]).T
+        return np.abs(pairs.estimate.T @ contrasts) / np.sqrt(np.maximum(variance, 1e-120))
+
+
+def p_value(z: Floats) -> Floats:
+    return 2 * ndtr(-z)
+
+
+def histogram(z: Floats) -> Indices:
+    """Counts of the tested pairs in narrow bins of |z|."""
+    counts = np.bincount((np.minimum(z, LARGEST_Z) * BINS_PER_UNIT).astype(np.intp), minlength=BINS)
+    counts[0] -= np.count_nonzero(z == 0)
+    return counts
+
+
+def step_up(p: Floats, rank: Indices, total: int) -> Floats:
+    """Benjamini-Hochberg q of p values in falling order."""
+    return np.minimum(np.minimum.accumulate(p * total / np.maximum(rank, 1)), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Discoveries:
+    """q as a step function of |z|: `z` rises, and `q` holds from each z on. Only the steps are kept."""
+
+    z: Floats
+    q: Floats
+
+    @classmethod
+    def of(cls, listed: Floats, total: int, floor: float = 0.0, counts: Indices | None = None) -> "Discoveries":
+        """From the listed pairs' z, of `total` pairs.
+
+        With all pairs listed, q is exact. Otherwise the list is whole above `floor`, and the histogram `counts` serves
+        below it. Without one the ranks there are too low, which can only make q larger.
+        """
+        z = np.sort(listed if counts is None else listed[listed >= floor])
+        rank = np.arange(len(z), 0, -1)
+        if counts is not None:
+            bins = min(int(np.ceil(floor * BINS_PER_UNIT)), BINS)
+            z = np.concatenate([np.arange(bins) / BINS_PER_UNIT, z])
+            rank = np.concatenate([np.cumsum(counts[::-1])[::-1][:bins], rank])
+        q = step_up(p_value(z), rank, total)
+        steps = np.flatnonzero(np.diff(q, prepend=1.0))
+        return cls(np.append(0, z[steps] / ROUNDING), np.append(1, q[steps]))
+
+    def q_value(self, z: Floats) -> Floats:
+        return self.q[np.searchsorted(self.z, z, side="right") - 1]
+
+    def critical(self, rate: float) -> float:
+        """The least |z| with q at most `rate`."""
+        found = self.z[self.q <= rate]
+        return float(found[0]) if len(found) else np.inf

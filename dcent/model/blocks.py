@@ -1,0 +1,26 @@
+"""Steps on covariance matrices that DCENt 1 and 2 share."""
+
+import numpy as np
+
+from dcent.model.arrays import Floats, Mask
+from dcent.model.contrasts import SLOPE, View
+from dcent.model.first_step import FirstStep
+from dcent.model.thresholding import between_features
+
+
+def own_blocks(matrix: Floats, size: int) -> Floats:
+    """The (K, size, size) blocks on the diagonal, as a view that can be written to."""
+    count = len(matrix) // size
+    return np.einsum("kakb->kab", matrix.reshape(count, size, count, size))
+
+
+def raise_eigenvalues(matrices: Floats, floor: float | Floats = 0.0) -> Floats:
+    """The nearest symmetric matrices with no eigenvalue under the floor."""
+    sizes, directions = np.linalg.eigh(matrices)
+    return (directions * np.maximum(sizes, floor)[..., None, :]) @ directions.mT
+
+
+def estimable_entries(first: FirstStep, origin: float) -> Mask:
+    """(2K, 2K): the entries of D between features that the guard lets through."""
+    varies = np.column_stack([first.varies(View("intercept", origin)), first.varies(SLOPE)]).ravel()
+    return between_features(len(first.own), 2) & np.outer(varies, varies)

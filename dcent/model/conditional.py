@@ -1,0 +1,131 @@
+"""Each subject's random effects given all their features, and the GLS fixed effects that go with them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from dcent.model.arrays import Floats, Indices
+from dcent.model.blocks import own_blocks
+from dcent.model.visits import Visits
+
+SMALLEST_VARIANCE = 1e-7  # what stands for zero in a singular prior; a feature's variance is one
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The data of DCENt 2, reduced to sums over each subject's samples. Z_i = [1, time - origin].
+
+    Attributes:
+        groups: the subjects that share their times and missing cells, and so one factorisation.
+        zz: (groups, K, 2, 2) Z_i'Z_i.
+        zy: (K, 2, N) Z_i'y_ij.
+        zx: (1 or K, p, 2N) X_i'Z_i, for all features alike where no cell is missing.
+        xx, xy, yy: (1 or K, p, p), (K, p) and (K,).
+    """
+
+    groups: list[Indices]
+    zz: Floats
+    zy: Floats
+    zx: Floats
+    xx: Floats
+    xy: Floats
+    yy: Floats
+    observations: Indices
+
+    @classmethod
+    def of(cls, values: Floats, fixed: Floats, visits: Visits, origin: float) -> "Problem":
+        observed, y = ~np.isnan(values), np.nan_to_num(values)
+        examples, pattern = visits.patterns(observed)
+        z = np.stack([np.ones_like(visits.time), visits.time - origin])
+        zz = visits.sum(observed[:, None] * (z[:, None] * z).reshape(4, -1))[..., examples]
+        x = fixed[None] if observed.all() else fixed * observed[:, None]
+        return cls(
+            groups=np.split(np.argsort(pattern, kind="stable"), np.cumsum(np.bincount(pattern))[:-1]),
+            zz=zz.transpose(2, 0, 1).reshape(len(examples), len(values), 2, 2),
+            zy=visits.sum(y[:, None] * z),
+            zx=visits.sum(x[:, :, None] * z).reshape(len(x), len(fixed), -1),
+            xx=x @ x.mT,
+            xy=y @ fixed.T,
+            yy=np.einsum("ks,ks->k", y, y),
+            observations=observed.sum(axis=1),
+        )
+
+    def z_times_fitted(self, coefficients: Floats) -> Floats:
+        """Z_i'X_i β, (K, 2, N)."""
+        product = coefficients @ self.zx[0] if len(self.zx) == 1 else coefficients[:, None] @ self.zx
+        return product.reshape(self.zy.shape)
+
+    def x_times_effects(self, effects: Floats) -> Floats:
+        """Σ_i X_i'Z_i b_i, (K, p)."""
+        flat = effects.reshape(len(effects), -1)
+        return flat @ self.zx[0].T if len(self.zx) == 1 else (self.zx @ flat[..., None])[..., 0]
+
+    def x_times_fitted(self, coefficients: Floats) -> Floats:
+        return (self.xx @ coefficients[..., None])[..., 0]
+
+
+class Posterior:
+    """The distribution of each subject's random effects given their data, under one prior and error variance.
+
+    Attributes:
+        variances: (groups, K, 2, 2) each feature's conditional variance.
+    """
+
+    def __init__(self, problem: Problem, prior: Floats, error_var: Floats) -> None:
+        self.problem, self.error_var = problem, error_var
+        prior_precision = _floored_inverse(prior)
+        self._roots = []  # the conditional variance is root' root
+        self.variances = np.empty_like(problem.zz)
+        for variances, zz in zip(self.variances, problem.zz / error_var[:, None, None], strict=True):
+            precision = prior_precision.copy()
+            own_blocks(precision, 2)[:] += zz
+            factor = lapack.dpotrf(precision.T, lower=True, overwrite_a=True)[0]
+            root = lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
+            columns = root.T.reshape(len(zz), 2, -1)
+            np.matmul(columns, columns.mT, out=variances)
+            self._roots.append(root)
+
+    def means(self, z_residuals: Floats) -> Floats:
+        """(K, 2, N) conditional means, from Z_i'r_ij of the same shape."""
+        scores = (z_residuals / self.error_var[:, None, None]).reshape(-1, z_residuals.shape[2]).T.copy()
+        for members, root in zip(self.problem.groups, self._roots, strict=True):
+            half = blas.dtrmm(1.0, root, scores[members].T, lower=True, overwrite_b=True)
+            scores[members] = blas.dtrmm(1.0, root, half, lower=True, trans_a=True, overwrite_b=True).T
+        return np.ascontiguousarray(scores.T).reshape(z_residuals.shape)
+
+    def fixed_effects(self, start: Floats, covariance: Floats, tolerance: float) -> tuple[Floats, Floats]:
+        """The (K, p) GLS coefficients and the conditional means under them, by conjugate gradients.
+
+        `covariance` (K, p, p) is that of each feature's coefficients when fitted alone, and preconditions. The search
+        ends when the coefficients are within about `tolerance` of the solution, in root mean square.
+        """
+        problem, weight = self.problem, 1 / self.error_var[:, None]
+        coefficients = start.copy()
+        means = self.means(problem.zy - problem.z_times_fitted(coefficients))
+        score = weight * (problem.xy - problem.x_times_fitted(coefficients) - problem.x_times_effects(means))
+        direction, last_size = np.zeros_like(start), 1.0
+        for _ in range(start.size):
+            guess = (covariance @ score[..., None])[..., 0]
+            if np.mean(guess**2) <= tolerance**2:
+                break
+            size = np.vdot(score, guess)
+            direction, last_size = guess + size / last_size * direction, size
+            moved = self.means(problem.z_times_fitted(direction))
+            image = weight * (problem.x_times_fitted(direction) - problem.x_times_effects(moved))
+            length = size / np.vdot(direction, image)
+            coefficients += length * direction
+            means -= length * moved
+            score -= length * image
+        return coefficients, means
+
+
+def _floored_inverse(prior: Floats) -> Floats:
+    """The inverse of the prior after raising its eigenvalues to almost zero.
+
+    This equals the paper's Λ form to rounding, and lets each group of subjects add a block diagonal where that form
+    multiplies whole matrices.
+    """
+    sizes, directions = np.linalg.eigh(prior)
+    scaled = directions / np.sqrt(np.maximum(sizes, SMALLEST_VARIANCE))
+    return scaled @ scaled.T

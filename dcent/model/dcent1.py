@@ -1,0 +1,140 @@
+"""DCENt 1, the paper's Algorithm 1: threshold the covariance V of all measurements, then solve it for D and E."""
+
+import numpy as np
+
+from dcent.model.arrays import Floats, Mask, distinct_rows
+from dcent.model.blocks import estimable_entries, own_blocks, raise_eigenvalues
+from dcent.model.convergence import Convergence, Iterations, summarise
+from dcent.model.design import Design
+from dcent.model.estimate import DenseEstimate
+from dcent.model.first_step import FirstStep
+from dcent.model.nominal import nominal_visits
+from dcent.model.settings import Settings
+from dcent.model.tasks import Runner
+from dcent.model.thresholding import between_features, choose_strength, sample_covariance, threshold
+
+SUBJECTS_PER_VARIABLE = 5  # with fewer, the inverse of V adds more noise to the fixed effects than it removes
+MOST_JOINT_WORK = 2e8  # operations in one weighting by the whole of V
+SMALLEST_EIGENVALUE = 1e-3  # of a V that is safe to invert; a feature's variance is one
+
+
+def dcent1(
+    values: Floats, fixed: Floats, design: Design, first: FirstStep, settings: Settings, runner: Runner
+) -> tuple[DenseEstimate, Convergence]:
+    """`values` (K, samples) are the first step's residuals, and `fixed` is X', (p, samples)."""
+    origin, rule = design.standard_time(design.origin), settings.resolved_rule
+    nominal = nominal_visits(design.visits)
+    start = nominal.arrange(values)
+    features, visits, _ = start.shape
+
+    fixed_loop = Iterations(settings, runner.part("Fixed effects and overall covariance", 0, 0.4))
+    residuals = alternate_fixed_effects(start, np.nan_to_num(nominal.arrange(fixed)), fixed_loop)
+
+    between = between_features(features, visits)
+    folds, choosing = design.folds(settings.folds, settings.seed), runner.part("Choosing the threshold", 0.4, 0.9)
+    chosen = choose_strength(residuals, between, folds, rule, settings.strength, "overall covariance", choosing)
+    overall, errors = sample_covariance(residuals)
+    overall = np.where(between, threshold(overall, errors, chosen.strength, rule), overall)
+
+    solve_loop = Iterations(settings, runner.part("Separating random effects from error", 0.9, 1))
+    lines = np.column_stack([np.ones(visits), nominal.time - origin])
+    seen = (~np.isnan(start)).sum(axis=2) > 1
+    random_effects_cov, error_var = solve_for_effects(overall, lines, seen, first.own[:, 4], solve_loop)
+
+    zero_share = float(np.mean(overall[between] == 0))
+    keep_largest(random_effects_cov, zero_share, estimable_entries(first, origin))
+    return DenseEstimate(first, origin, (chosen,), random_effects_cov, error_var), summarise(fixed_loop, solve_loop)
+
+
+def alternate_fixed_effects(start: Floats, fixed: Floats, loop: Iterations) -> Floats:
+    """(KT, N) residuals after alternating V and the GLS fixed effects.
+
+    `start` is (K, T, N), the first step's residuals, and `fixed` is (p, T, N).
+    """
+    features, visits, subjects = start.shape
+    observed = ~np.isnan(start)
+    examples, group = distinct_rows(np.packbits(observed.reshape(-1, subjects), axis=0).T)
+    members = [np.flatnonzero(group == number) for number in range(len(examples))]
+
+    size = features * max(visits, len(fixed))
+    jointly = SUBJECTS_PER_VARIABLE * features * visits <= subjects and len(members) * size**3 <= MOST_JOINT_WORK
+    coefficients, residuals = np.zeros((features, len(fixed))), start
+    weights = covariance_blocks(residuals, jointly)
+    if jointly and np.linalg.eigvalsh(weights)[0, 0] < SMALLEST_EIGENVALUE:
+        jointly, weights = False, covariance_blocks(residuals, False)
+    while loop.go_on:
+        before = coefficients, weights
+        coefficients = generalised_least_squares(start, fixed, raise_eigenvalues(weights, _floor(weights)), members)
+        residuals = start - np.tensordot(coefficients, fixed, 1)
+        weights = covariance_blocks(residuals, jointly)
+        loop.record((before[0], coefficients), (before[1], weights))
+    return residuals.reshape(-1, subjects)
+
+
+def _floor(weights: Floats) -> Floats:
+    """Pairwise-complete blocks can be indefinite. A floor as large as the fault keeps it from dominating a fit."""
+    return np.maximum(-np.linalg.eigvalsh(weights)[:, :1], SMALLEST_EIGENVALUE)
+
+
+def covariance_blocks(residuals: Floats, jointly: bool) -> Floats:
+    """Pairwise-complete V as one (1, KT, KT) block, or each feature's own, (K, T, T)."""
+    data = residuals.reshape(1, -1, residuals.shape[2]) if jointly else residuals
+    present, filled = (~np.isnan(data)).astype(float), np.nan_to_num(data)
+    centred = present * (filled - filled.sum(axis=2, keepdims=True) / np.maximum(present.sum(axis=2, keepdims=True), 1))
+    counts = present @ present.mT
+    return np.where(counts > 1, centred @ centred.mT / np.maximum(counts - 1, 1), np.eye(data.shape[1]))
+
+
+def generalised_least_squares(values: Floats, fixed: Floats, blocks: Floats, groups: list[np.ndarray]) -> Floats:
+    """(K, p) coefficients for (K, T, N) values; the subjects of a group have the same cells missing."""
+    (count, size, _), (p, visits, _) = blocks.shape, fixed.shape
+    together = size // visits
+    normal, right = np.zeros((count, together, together, p, p)), np.zeros((count * together, p))
+    for members in groups:
+        data, x = values[..., members].reshape(count, size, -1), fixed[..., members]
+        present = ~np.isnan(data[..., :1])
+        both = present & present.mT
+        weight = np.linalg.inv(np.where(both, blocks, np.eye(size))) * both
+        by_visit = weight.reshape(count, together, visits, together, visits)
+        normal += np.tensordot(by_visit, np.tensordot(x, x, (2, 2)), ((2, 4), (1, 3)))
+        right += (weight @ np.nan_to_num(data)).reshape(count * together, -1) @ x.reshape(p, -1).T
+    normal = normal.transpose(0, 1, 3, 2, 4).reshape(count, together * p, together * p)
+    # Binning can alias a column of X; that coefficient keeps the first step's value.
+    return (np.linalg.pinv(normal, 1e-10, hermitian=True) @ right.reshape(count, -1, 1)).reshape(-1, p)
+
+
+def solve_for_effects(
+    overall: Floats, lines: Floats, seen: Mask, start: Floats, loop: Iterations
+) -> tuple[Floats, Floats]:
+    """Alternate D = Z⁺(V − Ω)Z⁺' and Ω = diag(V − ZDZ'), and return D and the mean of each feature's Ω.
+
+    `lines` is one subject's Z for one feature, (T, 2), and `seen` (K, T) says at which visits a feature was measured.
+    """
+    features, visits = seen.shape
+    z = lines * seen[..., None]
+    z_inverse = np.linalg.pinv(z)
+    half = z_inverse @ overall.reshape(features, visits, -1)
+    effects = (z_inverse @ half.reshape(2 * features, -1).T.reshape(features, visits, -1)).reshape(2 * features, -1)
+    effects = (effects + effects.T) / 2
+
+    own = own_blocks(effects, 2)
+    total, variances = own.copy(), np.einsum("ktt->kt", own_blocks(overall, visits))
+    # With two visits a line passes through both points, and leaves nothing to error.
+    noisy = seen * (seen.sum(axis=1, keepdims=True) > 2)
+    errors = noisy * start[:, None]
+    while loop.go_on:
+        before = own.copy(), errors
+        own[:] = raise_eigenvalues(total - (z_inverse * errors[:, None]) @ z_inverse.mT)
+        errors = noisy * np.maximum(variances - np.einsum("kta,kab,ktb->kt", z, own, z), 0)
+        loop.record((before[0], own), (before[1], errors))
+    return effects, errors.sum(axis=1) / np.maximum(seen.sum(axis=1), 1)
+
+
+def keep_largest(effects: Floats, zero_share: float, estimable: Mask) -> None:
+    """Hard-threshold D between features, in place, to the share of zeros that V has; then apply the guard."""
+    between = between_features(len(effects) // 2, 2)
+    sizes = np.sort(np.abs(effects[np.triu(between)]))
+    zeros = round(zero_share * len(sizes))
+    # Entries that are equal but for rounding, as when one cell of V feeds several of D, stay or go together.
+    limit = max(sizes[zeros - 1] * (1 + 1e-9) if zeros else 0, 1e-12)
+    effects[between & ~(estimable & (np.abs(effects) > limit))] = 0

@@ -1,0 +1,100 @@
+"""From a study to a Fit: the steps common to all algorithms."""
+
+import time
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import fields, replace
+from typing import Any
+
+from dcent.errors import InputError, listing
+from dcent.model.adjusted.estimate import adjusted
+from dcent.model.adjusted.scores import scores_of
+from dcent.model.arrays import Floats
+from dcent.model.convergence import Convergence
+from dcent.model.cross_section import cross_section, regress
+from dcent.model.dcent1 import dcent1
+from dcent.model.dcent2 import dcent2
+from dcent.model.design import Design, design_of, measurements, usable
+from dcent.model.estimate import Estimate
+from dcent.model.first_step import FirstStep, first_step, shared_effects
+from dcent.model.fitted import Fitted
+from dcent.model.notices import notices
+from dcent.model.result import Fit
+from dcent.model.settings import Settings
+from dcent.model.size import check_patterns, check_size
+from dcent.model.tasks import Progress, Runner, one_blas_thread
+from dcent.model.thresholding import Threshold
+from dcent.study.study import Study
+
+
+def fit(
+    study: Study,
+    algorithm: str = "adjusted",
+    origin: float | str | None = None,
+    *,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+    **settings: Any,
+) -> Fit:
+    """Estimate the study's networks.
+
+    Args:
+        algorithm: "adjusted", "dcent1" or "dcent2".
+        origin: the time of the intercept network: a time, "first", or None for the mean time of the samples.
+        progress: called with the fraction done and the stage. An exception that it raises cancels the fit.
+        executor: where independent tasks run; by default on this machine's cores.
+        settings: the other fields of `Settings`.
+    """
+    if not isinstance(study, Study):
+        raise InputError("dcent.fit takes a Study. Pass the table or the file through dcent.read_study first.")
+    known = [field.name for field in fields(Settings)]
+    if unknown := [name for name in settings if name not in known]:
+        raise InputError(f"There is no setting {listing(unknown)}. The settings are: {', '.join(known)}.")
+    return fit_with(study, Settings(algorithm, origin, **settings), Runner(progress, executor))
+
+
+def fit_with(study: Study, settings: Settings, runner: Runner, held: Sequence[Threshold] = ()) -> Fit:
+    """`held` gives the λs of an earlier fit, to use in place of choosing new ones."""
+    started = time.perf_counter()
+    design = design_of(study, settings)
+    check_size(len(study.features), design, settings.algorithm)
+    with one_blas_thread():
+        data = measurements(study, design, list(study.features), runner.part("Checking the data", 0, 0.04))
+        data, left_out = usable(data, design)
+        check_patterns(data.values, design, settings.algorithm)
+        first = _first_step(data.values, design, settings, runner.part("Fitting each feature", 0.04, 0.2))
+        estimate, convergence = _estimate(data.values, design, first, settings, held, runner.part("", 0.2, 0.99))
+        fitted = Fitted(data.features, data.mean, data.sd, design, estimate)
+        unconverged = tuple(fitted.names[~first.converged])
+        convergence = replace(convergence, unconverged_features=unconverged, seconds=time.perf_counter() - started)
+        said = notices(fitted, study, data.values, left_out, settings, convergence)
+    runner.part("Done", 1, 1).report(1)
+    return Fit(study, settings, convergence, said, fitted)
+
+
+def _first_step(values: Floats, design: Design, settings: Settings, runner: Runner) -> FirstStep:
+    def each_feature(values: Floats, fixed: Floats, start: float, end: float) -> FirstStep:
+        if design.most_visits == 1:
+            return regress(values, fixed)
+        return first_step(values, fixed, design.visits, runner.part(runner.stage, start, end))
+
+    matrix, split = design.fixed.matrix, design.fixed.trend_columns
+    if not settings.shared_covariates or split == len(matrix):
+        return each_feature(values, matrix, 0, 1)
+    shared = shared_effects(each_feature(values, matrix, 0, 0.5), split)
+    return each_feature(values - shared @ matrix[split:], matrix[:split], 0.5, 1).with_shared(shared)
+
+
+def _estimate(
+    values: Floats, design: Design, first: FirstStep, settings: Settings, held: Sequence[Threshold], runner: Runner
+) -> tuple[Estimate, Convergence]:
+    if settings.algorithm == "adjusted":
+        scores = scores_of(values, design, first, runner.part("Scoring each subject", 0, 0.1))
+        return adjusted(scores, design, first, settings, held, runner.part("Testing all pairs", 0.1, 1)), Convergence()
+    residuals = values - first.coefficients @ design.fixed.matrix
+    settings = replace(settings, strength=held[0].strength) if held else settings
+    if design.most_visits == 1:
+        return cross_section(residuals, design, first, settings, runner), Convergence()
+    own_columns = design.fixed.matrix[: first.precision.shape[1]]
+    algorithm = dcent1 if settings.algorithm == "dcent1" else dcent2
+    return algorithm(residuals, own_columns, design, first, settings, runner)

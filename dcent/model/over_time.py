@@ -1,0 +1,151 @@
+"""Marginal correlations along time: the slider's timeline, curves of chosen pairs, and the pairs that change."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from dcent.model.adjusted import change
+from dcent.model.adjusted.significance import step_up
+from dcent.model.arrays import Floats, Indices, Mask, ratio, spans
+from dcent.model.contrasts import SLOPE, at_time, polynomial
+from dcent.model.edges import check_selection, rank
+from dcent.model.estimate import Pairs
+from dcent.model.fitted import Fitted
+from dcent.model.settings import require_count
+
+MOST_CHANGES = 50_000  # pairs that get the full test of change; a cheaper statistic picks them
+SURELY_SCREENED = 5.0  # no pair with a z this large is missed by that pick
+PAIRS_AT_ONCE = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """The pairs that are an edge at any of `times`, strongest first.
+
+    Attributes:
+        source, target: (E,) indices in the fit's features.
+        total: how many such pairs there were before the limit.
+        counts: (times,) edges of the whole network.
+        covariance, variance: (E, 3) and (K, 3) coefficients of 1, s and s², where s = (t - centre) / scale.
+        shown: (E, times) whether the pair is an edge.
+    """
+
+    times: Floats
+    source: Indices
+    target: Indices
+    total: int
+    counts: Indices
+    centre: float
+    scale: float
+    covariance: Floats
+    variance: Floats
+    shown: Mask
+
+    def rho(self) -> Floats:
+        """(E, times)."""
+        s = (self.times - self.centre) / self.scale
+        sd = np.sqrt(np.maximum(at_time(self.variance.T[..., None], s), 0))
+        return np.clip(ratio(at_time(self.covariance.T[..., None], s), sd[self.source] * sd[self.target]), -1, 1)
+
+
+def timeline(fitted: Fitted, cutoff: float, fdr: float | None, limit: int | None, steps: int) -> Timeline:
+    check_selection(cutoff, fdr, limit)
+    estimate, design = fitted.estimate, fitted.design
+    times = np.linspace(design.times.min(), design.times.max(), require_count("number of steps", steps, 1) + 1)
+    views = [fitted.view("marginal", time) for time in times]
+    s = np.array([view.time for view in views])
+    sd = np.sqrt([estimate.variance(view) for view in views]).T
+    if fdr is None:
+        batches, critical = estimate.candidates(views[0]), np.zeros(len(views))
+    else:
+        tests = fitted.tests
+        critical = fitted.remember(
+            ("critical", fdr, steps), lambda: np.array([tests.discoveries(view).critical(fdr) for view in views])
+        )
+        batches = tests.reaching(critical.min())
+
+    def coefficients(pairs: Pairs) -> Floats:
+        return estimate.curve(pairs) if fdr is None else polynomial(pairs.estimate)
+
+    def strengths(pairs: Pairs) -> Floats:
+        """(pairs, times) |ρ| where the pair is an edge, and zero elsewhere."""
+        covariance = at_time(coefficients(pairs)[..., None], s)
+        size = np.minimum(np.abs(ratio(covariance, sd[pairs.source] * sd[pairs.target])), 1)
+        if fdr is not None:
+            size *= fitted.tests.yardstick.z_along(pairs, views) >= critical
+        return size * (size > cutoff)
+
+    counts, total = np.zeros(len(times), dtype=int), 0
+
+    def peaks() -> Iterator[tuple[Pairs, Floats]]:
+        nonlocal total
+        for batch in batches:
+            reach = at_time(np.abs(coefficients(batch)), np.abs(s).max())
+            possible = np.flatnonzero(reach > cutoff * batch.both(sd.min(axis=1)) * (1 - 1e-9))
+            for piece in spans(len(possible), PAIRS_AT_ONCE):
+                pairs = batch.take(possible[piece])
+                size = strengths(pairs)
+                counts[:] += np.count_nonzero(size, axis=0)
+                total += int(size.any(axis=1).sum())
+                yield pairs, size.max(axis=1)
+
+    ranking = rank(peaks(), most=limit)
+    kept = estimate.pairs(ranking.source, ranking.target)
+    shown = np.zeros((len(kept), len(times)), dtype=bool)
+    for piece in spans(len(kept), PAIRS_AT_ONCE):
+        shown[piece] = strengths(kept.take(piece)) > 0
+    scaling, variance = (design.centre, design.scale), polynomial(estimate.own.T).T
+    return Timeline(times, kept.source, kept.target, total, counts, *scaling, coefficients(kept).T, variance, shown)
+
+
+def curves(fitted: Fitted, named: Sequence[tuple[str, str]], times: Sequence[float]) -> pd.DataFrame:
+    pairs, views = fitted.named_pairs(named), [fitted.view("marginal", time) for time in times]
+    columns = {"rho": [fitted.estimate.correlation(pairs, view) for view in views]}
+    if fitted.has_tests:
+        limits = [fitted.tests.intervals(pairs, view) for view in views]
+        columns["rho_raw"] = [fitted.tests.raw_correlation(pairs, view) for view in views]
+        columns |= {"ci_low": [low for low, _ in limits], "ci_high": [high for _, high in limits]}
+    source, target = (np.repeat(side, len(views)) for side in (pairs.source, pairs.target))
+    by_pair = {name: np.clip(np.transpose(values), -1, 1).ravel() for name, values in columns.items()}
+    return fitted.table(source, target, time=np.tile(np.asarray(times, dtype=float), len(pairs)), **by_pair)
+
+
+def changes(fitted: Fitted) -> pd.DataFrame:
+    estimate, times = fitted.estimate, fitted.design.times
+    ends = [fitted.view("marginal", time) for time in (times.min(), times.max())]
+    correlation = fitted.tests.raw_correlation if fitted.has_tests else estimate.correlation
+
+    def at_ends(pairs: Pairs) -> Floats:
+        return np.clip([correlation(pairs, view) for view in ends], -1, 1)
+
+    if fitted.has_tests:
+        pairs, tested = _tested_changes(fitted)
+    else:
+        ranking = rank((batch, np.diff(at_ends(batch), axis=0)[0].round(12)) for batch in estimate.candidates(ends[0]))
+        pairs, tested = estimate.pairs(ranking.source, ranking.target), {}
+    first, last = at_ends(pairs)
+    return fitted.table(pairs.source, pairs.target, rho_first=first, rho_last=last, change=last - first, **tested)
+
+
+def _tested_changes(fitted: Fitted) -> tuple[Pairs, dict[str, Floats]]:
+    tests = fitted.tests
+    contrasts = change.contrasts_at(change.compared_times(fitted.design.visits))
+    flat = ~tests.first.varies(SLOPE)  # by the guard, nothing changes between two such features
+
+    def screened() -> Iterator[tuple[Pairs, Floats]]:
+        for batch in tests.reaching(SURELY_SCREENED):
+            for piece in spans(len(batch), 8 * PAIRS_AT_ONCE):
+                pairs = batch.take(piece)
+                statistic = change.chi_square(*change.change_under_independence(pairs, tests.own, contrasts))
+                yield pairs, statistic * ~pairs.both(flat)
+
+    ranking = rank(screened(), most=MOST_CHANGES)
+    pairs = tests.pairs(ranking.source, ranking.target)
+    p = np.empty(0)
+    if len(pairs):
+        p = tests.in_chunks(pairs, lambda model, part: change.change_p_values(model, part, tests.own, contrasts))
+    order = np.argsort(p, kind="stable")
+    q = step_up(p[order][::-1], np.arange(len(p), 0, -1), tests.total)[::-1]
+    return pairs.take(order), {"p": p[order], "q": q}

@@ -1,0 +1,120 @@
+"""Independent tasks on an executor, and reports of their progress."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+from dcent.errors import InputError
+
+Result = TypeVar("Result")
+Progress = Callable[[float, str], object]
+
+_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_THREADS = min(_CORES, 8)  # each holds a tile in memory, and more of them only wait for the interpreter
+_CLUSTER_BACKLOG = 32
+
+
+@dataclass(frozen=True)
+class Runner:
+    """Runs one stage of a job, which fills the progress bar from `start` to `end`.
+
+    Without an executor the tasks run on this machine's cores, or one after another if `serial`.
+    """
+
+    progress: Progress | None = None
+    executor: Executor | None = None
+    serial: bool = False
+    stage: str = ""
+    start: float = 0.0
+    end: float = 1.0
+
+    def part(self, stage: str, start: float, end: float) -> "Runner":
+        width = self.end - self.start
+        return replace(self, stage=stage, start=self.start + start * width, end=self.start + end * width)
+
+    def locally(self) -> "Runner":
+        return replace(self, executor=None)
+
+    def report(self, fraction: float) -> None:
+        if self.progress:
+            self.progress(min(self.start + fraction * (self.end - self.start), 1.0), self.stage)
+
+    def run(self, tasks: Iterable[Callable[[], Result]], count: int) -> Iterator[Result]:
+        """The tasks' results in the tasks' order. Tasks are drawn only as room frees up."""
+        self.report(0)
+        with ExitStack() as stack:
+            stack.enter_context(one_blas_thread())
+            if self.executor:
+                results = _in_order(self.executor, tasks, _CLUSTER_BACKLOG, stack)
+            elif self.serial or count == 1:
+                results = (task() for task in tasks)
+            else:
+                results = _in_order(stack.enter_context(ThreadPoolExecutor(_THREADS)), tasks, 2 * _THREADS, stack)
+            for done, result in enumerate(results, 1):
+                self.report(done / count)
+                yield result
+
+
+def _in_order(
+    executor: Executor, tasks: Iterable[Callable[[], Result]], backlog: int, cleanup: ExitStack
+) -> Iterator[Result]:
+    waiting: deque[Future[Result]] = deque()
+    cleanup.callback(lambda: [future.cancel() for future in waiting])
+    for task in tasks:
+        waiting.append(executor.submit(task))
+        if len(waiting) >= backlog:
+            yield waiting.popleft().result()
+    while waiting:
+        yield waiting.popleft().result()
+
+
+_blas_lock = threading.Lock()
+_blas_limit = ExitStack()
+_blas_users = 0
+_blas = cache(ThreadpoolController)
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """Keep BLAS from competing with the task threads; on small matrices its own threads only cost time.
+
+    The limit belongs to the process, so the first fit to start sets it and the last to end lifts it.
+    """
+    global _blas_users
+    with _blas_lock:
+        if not _blas_users:
+            _blas_limit.enter_context(_blas().limit(limits=1, user_api="blas"))
+        _blas_users += 1
+    try:
+        yield
+    finally:
+        with _blas_lock:
+            _blas_users -= 1
+            if not _blas_users:
+                _blas_limit.close()
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[Executor]:
+    """An executor on the Dask cluster whose scheduler is at `address`. The workers need this package."""
+    try:
+        from distributed import Client
+        from distributed.config import dask
+    except ImportError as error:
+        raise InputError("Running on a cluster needs Dask. Install DCENt with its `dask` extra.") from error
+    # A task carries its tile's scores, so that any worker can redo it after another is lost.
+    with dask.config.set({"distributed.admin.large-graph-warning-threshold": "4GB"}):
+        try:
+            client = Client(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"No Dask scheduler answers at {address}. Start one, or check the address.") from error
+        with client:
+            yield client.get_executor(pure=False)
