@@ -3,15 +3,18 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from pathlib import Path
 
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from dcent.errors import InputError
-from dcent.study.source import Source, TextStream, source_name
+from dcent.study.source import Source, TextStream, Upload, source_name
+
+Progress = Callable[[float, str], None]
 
 # The text is never held whole, and a whole species with all its evidence unpacks to several GiB.
 MAX_UNPACKED_BYTES = 32 * 2**30
@@ -28,10 +31,17 @@ class Delimited:
     text: TextStream
     separator: str
     head: list[list[str]]
+    likely_size: int
 
-    def blocks(self, start: int, width: int, columns: Sequence[int]) -> Iterator[list[pa.Array]]:
+    def blocks(
+        self, start: int, width: int, columns: Sequence[int], progress: Progress | None = None
+    ) -> Iterator[list[pa.Array]]:
         """These columns as text, from line `start` (counted from 0) on. Short rows are padded with empty cells."""
+        done = 0
         for block in self.text:
+            if progress:
+                progress(min(done / self.likely_size, 0.99), f"reading {self.name}")
+            done += len(block)
             if start:
                 *skipped, block = block.split(b"\n", start)
                 start -= len(skipped)
@@ -83,7 +93,18 @@ def open_delimited(source: Source) -> Delimited:
     head = [_cells(line, separator) for line in lines]
     if max(map(len, head)) > _MOST_COLUMNS:
         raise InputError(f"{name} has more than {_MOST_COLUMNS:,} columns. Give a list with two names in each row.")
-    return Delimited(name, text, separator, head)
+    return Delimited(name, text, separator, head, _likely_size(source))
+
+
+def _likely_size(source: Source) -> int:
+    """The bytes of text to expect, for a progress bar. A gzip file ends with that number, modulo 4 GiB."""
+    with io.BytesIO(source.data) if isinstance(source, Upload) else Path(source).expanduser().open("rb") as file:
+        gzipped, size = file.read(2) == b"\x1f\x8b", file.seek(0, io.SEEK_END)
+        if not gzipped:
+            return size
+        file.seek(-4, io.SEEK_END)
+        stated = int.from_bytes(file.read(), "little")
+    return max(stated + 2**32 * round((4 * size - stated) / 2**32), stated, size)
 
 
 def _separator(lines: list[str]) -> str:

@@ -1,6 +1,6 @@
 """Read a reference network for a study."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from itertools import combinations
 
 import numpy as np
@@ -10,26 +10,26 @@ from dcent.errors import InputError, listing
 from dcent.network.reference import identifiers as ids
 from dcent.network.reference.columns import EVIDENCE, Columns, find_columns
 from dcent.network.reference.coverage import describe_matches, matching_notices
-from dcent.network.reference.delimited import open_delimited
+from dcent.network.reference.delimited import Progress, open_delimited
 from dcent.network.reference.mapping import read_mapping
 from dcent.network.reference.matching import Matcher
 from dcent.network.reference.reference import Reference
 from dcent.network.reference.scan import ROW, Scan, scan_links
 from dcent.simulate import EXAMPLE_REFERENCE_NAME
-from dcent.study.source import Source
+from dcent.study.source import Source, source_name
 from dcent.study.study import Study
 
 _LINK = np.dtype([("source", np.int32), ("target", np.int32), ("score", np.float64), ("evidence", np.uint32)])
 
 
 def read_reference(
-    source: Source, study: Study, mapping: Source | None = None, *, progress: Callable[[int], None] | None = None
+    source: Source, study: Study, mapping: Source | None = None, *, progress: Progress | None = None
 ) -> Reference:
     """The links among a study's features in a FunCoup file, a STRING file or any edge list.
 
     The file is streamed, gzipped or not. `mapping` is a table that ties the study's features to the file's
     identifiers, for those that neither the study's annotation nor the bundled human table can match.
-    `progress` is told the number of rows read so far; an exception that it raises ends the reading.
+    `progress(fraction, stage)` is called often; an exception that it raises ends the reading.
     """
     table = open_delimited(source)
     columns = find_columns(table)
@@ -58,6 +58,7 @@ def read_reference(
         score_name=None if columns.score is None else columns.score_name,
         evidence=tuple(name for name in EVIDENCE if name in columns.evidence.values()),
         rows=scan.rows,
+        mapping_name=None if mapping is None else source_name(mapping),
         simulated=table.name == EXAMPLE_REFERENCE_NAME,
         notices=tuple(notices),
     )

@@ -51,6 +51,7 @@ class Reference:
         score_name: the file's name for its score; None if it has none, and every link then scores 1.
         evidence: the types of evidence that the file tells apart.
         rows: the links in the whole file.
+        mapping_name: the name of the user's mapping file, if there was one.
         simulated: whether this is the example's invented network.
         notices: what was guessed or dropped, in sentences.
     """
@@ -63,6 +64,7 @@ class Reference:
     score_name: str | None
     evidence: tuple[str, ...]
     rows: int
+    mapping_name: str | None = None
     simulated: bool = False
     notices: tuple[str, ...] = ()
 

@@ -1,7 +1,6 @@
 """One pass over a reference file, which keeps only the rows that link two of the study's features."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,7 +9,7 @@ import pyarrow.compute as pc
 
 from dcent.errors import InputError
 from dcent.network.reference.columns import EVIDENCE, Columns
-from dcent.network.reference.delimited import Delimited
+from dcent.network.reference.delimited import Delimited, Progress
 from dcent.network.reference.identifiers import look_up
 from dcent.network.reference.matching import Matcher
 
@@ -47,12 +46,12 @@ def evidence_bit(name: str) -> int:
     return 1 << list(EVIDENCE).index(name)
 
 
-def scan_links(table: Delimited, columns: Columns, matcher: Matcher, progress: Callable[[int], None] | None) -> Scan:
+def scan_links(table: Delimited, columns: Columns, matcher: Matcher, progress: Progress | None) -> Scan:
     """Stream the file. Each distinct identifier is looked up once, and only kept rows have their numbers parsed."""
     scan = Scan()
     codes: dict[str, int] = {}
     numeric = [*columns.evidence, *([] if columns.score is None else [columns.score])]
-    for first, second, *numbers in table.blocks(columns.start, columns.width, [*columns.ends, *numeric]):
+    for first, second, *numbers in table.blocks(columns.start, columns.width, [*columns.ends, *numeric], progress):
         names = pa.concat_arrays([first, second]).dictionary_encode()
         distinct = names.dictionary.to_pylist()
         codes.update({name: _code(name.strip(), matcher, scan) for name in distinct if name not in codes})
@@ -77,8 +76,6 @@ def scan_links(table: Delimited, columns: Columns, matcher: Matcher, progress: C
                 rows["evidence"][values > 0] |= evidence_bit(columns.evidence[column])
         scan.kept.append(rows)
         _check_size(table.name, len(codes), sum(map(len, scan.kept)))
-        if progress:
-            progress(scan.rows)
     return scan
 
 

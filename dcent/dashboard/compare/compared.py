@@ -1,0 +1,41 @@
+"""The comparison that is on screen, with everything derived from it computed once."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from dcent.dashboard.explore.shown import Shown
+from dcent.network import Comparison, Reference, ReferenceFilter, compare
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Compared:
+    """One of the model's networks and the reference's links that pass a filter."""
+
+    shown: Shown
+    reference: Reference
+    chosen: ReferenceFilter
+
+    @property
+    def key(self) -> str:
+        """What tells this comparison from the others, for the keys of widgets."""
+        chosen = self.chosen
+        return f"{self.shown.key}_{id(self.reference)}_{chosen.score}_{chosen.evidence}_{chosen.only_in_file}"
+
+    @property
+    def simulated(self) -> bool:
+        return self.shown.fit.study.simulated or self.reference.simulated
+
+    @property
+    def reference_title(self) -> str:
+        if self.reference.simulated:
+            return "Simulated reference"
+        return self.reference.name if self.reference.layout == "edge list" else f"{self.reference.layout} reference"
+
+    def derived(self, name: Hashable, compute: Callable[[], T]) -> T:
+        return self.shown.derived((self.reference, self.chosen, name), compute)
+
+    def result(self) -> Comparison:
+        return self.derived("comparison", lambda: compare(self.shown.network(), self.reference, self.chosen))

@@ -1,0 +1,118 @@
+"""The row of controls: which of the model's networks, and which of the reference's links."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from dcent.dashboard.compare.source import file_controls
+from dcent.dashboard.explore.controls import bound, selection_controls
+from dcent.dashboard.explore.shown import Shown
+from dcent.dashboard.explore.view import slider_time
+from dcent.dashboard.state import workspace
+from dcent.dashboard.text import md
+from dcent.figures.panels import slider_times
+from dcent.model import Fit
+from dcent.network import EVIDENCE, Reference
+
+_KINDS = {
+    "slope": "Change together (slope)",
+    "intercept": "Levels (intercept)",
+    "visit": "Fluctuations (visit)",
+    "marginal": "At one time (marginal)",
+}
+_KIND_HELP = (
+    "Which of the model's networks to compare: one from the Networks page, or one moment of the Over time page."
+)
+_EVIDENCE_HELP = (
+    "Keep only the links that this type of evidence supports: in FunCoup its log-likelihood ratio is above 0, and in "
+    "STRING its score is. The cut-off still applies to the overall score, to which all types add."
+)
+_NO_EVIDENCE_HELP = "This file does not tell types of evidence apart. FunCoup's full download and STRING's exports do."
+
+
+def choose_networks(fit: Fit, reference: Reference) -> Shown:
+    """Show the controls, and give the model's network. The reference's filter is left in the workspace."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        kind = _kind(fit)
+        shown = Shown(fit, workspace().memo, kind, selection_controls(fit))
+        _score(reference)
+        _evidence(reference)
+        with st.popover("Files", icon=":material/upload:", help="Change the reference, or add a mapping file."):
+            file_controls(fit)
+        return replace(shown, t=_time(fit)) if kind == "marginal" else shown
+
+
+def change_filter(**fields: Any) -> None:
+    space = workspace()
+    space.reference_filter = replace(space.reference_filter, **fields)
+
+
+def _kind(fit: Fit) -> str:
+    """The static kinds are shared with the Networks page, which has no marginal network."""
+    view = workspace().view
+    offered = [*fit.kinds, "marginal"] if "slope" in fit.kinds else list(fit.kinds)
+    wanted = "marginal" if view.get("compare_marginal") else view.get("kind")
+    kind = wanted if wanted in offered else offered[0]
+
+    def store(chosen: str) -> None:
+        view["compare_marginal"] = chosen == "marginal"
+        if chosen != "marginal":
+            view["kind"] = chosen
+
+    st.selectbox(
+        "Network", offered, format_func=_KINDS.get, help=_KIND_HELP, width=215, **bound("compare_kind", kind, store)
+    )
+    return kind
+
+
+def _time(fit: Fit) -> float:
+    view, times, saved = workspace().view, slider_times(fit).tolist(), slider_time()
+    now = times[0] if saved is None else min(times, key=lambda time: abs(time - saved))
+    st.select_slider(
+        md(fit.study.time_label.capitalize()),
+        times,
+        format_func="{:g}".format,
+        help="The time at which the network is taken. It is the same as on the Over time page.",
+        width=400,
+        **bound("compare_time", now, lambda time: view.update(time=time)),
+    )
+    return now
+
+
+def _score(reference: Reference) -> None:
+    step = 10.0 ** math.ceil(math.log10(reference.highest_score) - 2)
+    top = math.ceil(reference.highest_score / step) * step
+    hint = "This file has no scores, so every link counts."
+    if reference.score_name:
+        hint = f"A link of the reference counts if its {md(reference.score_name)} is at least this."
+    score = bound("reference_score", workspace().reference_filter.score, lambda value: change_filter(score=value))
+    st.slider(
+        "Reference score",
+        0.0,
+        top,
+        step=min(step, 0.5),
+        disabled=not reference.score_name,
+        help=hint,
+        width=170,
+        **score,
+    )
+
+
+def _evidence(reference: Reference) -> None:
+    def describe(name: str) -> str:
+        words = EVIDENCE.get(name, "any")
+        words = words if words.startswith("mRNA") else words[0].upper() + words[1:]
+        return f"{words} ({name})" if name.isupper() else words
+
+    chosen = workspace().reference_filter.evidence or ""
+    st.selectbox(
+        "Reference evidence",
+        ["", *reference.evidence],
+        format_func=describe,
+        disabled=not reference.evidence,
+        help=_EVIDENCE_HELP if reference.evidence else _NO_EVIDENCE_HELP,
+        width=235,
+        **bound("reference_evidence", chosen, lambda name: change_filter(evidence=name or None)),
+    )

@@ -1,0 +1,145 @@
+"""What the comparison found: the overlap in numbers, and the tables of edges, hubs and matches."""
+
+import math
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from dcent.dashboard.compare.compared import Compared
+from dcent.dashboard.compare.controls import change_filter
+from dcent.dashboard.compare.pictures import overlay_is_on
+from dcent.dashboard.downloads import MOST_ROWS, csv_button, show_table
+from dcent.dashboard.explore.controls import bound
+from dcent.dashboard.explore.tables import pickable_table
+from dcent.dashboard.state import workspace
+from dcent.dashboard.text import md, show_notices
+from dcent.network.reference.reference import IN_FILE, NOT_IN_FILE, UNKNOWN
+
+_GROUPS = {"both": "Known", "model_only": "New", "reference_only": "Reference only"}
+_HEADINGS = {
+    "rho": ("ρ", "The correlation, as drawn. Empty if the pair is no edge of the model."),
+    "reference_score": ("Reference score", "Empty if the pair is no link of the reference, as it is filtered."),
+    "status": ("Status", "both: known. model_only: new. reference_only: the model has no such edge."),
+    "reason": ("Why", "Why the reference can say nothing of this edge."),
+    "model_degree": ("Edges in the model", "All of the feature's edges in the model's network."),
+    "reference_degree": ("Edges in the reference", "Its links to the study's features. Empty if it is unknown."),
+    "shared_degree": ("Shared edges", "Its edges that are in both networks."),
+    "model_rank": ("Rank in the model", "1 is the best connected."),
+    "reference_rank": ("Rank in the reference", "1 is the best connected."),
+}
+_MATCH_HEADINGS = {
+    "feature": ("Feature", "The name in your study."),
+    "status": ("Status", "A feature that could not be looked up stays out of the statistics."),
+    "identifier": ("Name in the file", "What the reference file calls it."),
+    "gene": ("Human gene", "The approved symbol that it was matched through."),
+    "matched_by": ("Matched by", "Where the identifier came from, and of what kind it is."),
+}
+_ONLY_IN_FILE_HELP = (
+    "A feature that the file never names counts as having no link, if it could be looked up. Turn this on to leave "
+    "such features out instead, as is right when the file was made for a shorter list than your study's."
+)
+
+
+def show_overlap(compared: Compared) -> None:
+    """The statistics, and the two switches that bear on them and on the picture."""
+    found, space = compared.result().statistics, workspace()
+    comparable = found.model_edges and found.reference_edges
+    chance = "What the two would share if the model's edges were placed among the pairs at random."
+    shuffles = (
+        f"The share of {found.shuffles:,} random renamings of the features that share at least as many edges. "
+        f"It cannot be below {1 / (found.shuffles + 1):.2g}."
+    )
+    figures = {
+        "Known": (f"{found.shared:,}", "Edges of the model that the reference has too."),
+        "New": (f"{found.model_edges - found.shared:,}", "Edges of the model that this reference lacks."),
+        "Reference only": (f"{found.reference_edges - found.shared:,}", "Links that are no edge of the model."),
+        "Jaccard index": (
+            "–" if math.isnan(found.jaccard) else f"{found.jaccard:.3f}",
+            "The shared edges over the edges of either network: 0 for no overlap, 1 for the same network.",
+        ),
+        "Known by chance": (f"{found.expected:,.1f}" if comparable else "–", chance),
+        "p-value": (f"{found.p:.2g}" if comparable else "–", shuffles),
+    }
+    with st.container(horizontal=True, vertical_alignment="center", key="overlap"):
+        for label, (value, hint) in figures.items():
+            st.metric(label, value, help=hint)
+        with st.container(gap="xsmall", width="content"):
+            overlay = bound("compare_overlay", overlay_is_on(), lambda on: space.view.update(compare_overlay=on))
+            hint = "Draw shared edges solid, the others dashed, and those that the reference cannot judge dotted."
+            st.toggle("Mark known and new", help=hint, **overlay)
+            only = bound("only_in_file", compared.chosen.only_in_file, lambda on: change_filter(only_in_file=on))
+            st.toggle("Only features in the file", help=_ONLY_IN_FILE_HELP, **only)
+
+    unjudged = len(compared.result().unknown)
+    st.caption(
+        (":orange-badge[Simulated reference] Its links are invented. " if compared.reference.simulated else "")
+        + f"Compared on {found.features:,} of {len(compared.shown.fit.features):,} features."
+        + (f" The reference cannot judge {unjudged:,} of the model's edges, which are left out." if unjudged else "")
+    )
+    show_notices(compared.reference.notices)
+
+
+def show_edges(compared: Compared) -> None:
+    """The shared and the unshared edges."""
+    result = compared.result()
+    tables = {"all": result.table} | {status: result.table[result.table["status"] == status] for status in _GROUPS}
+    if len(result.unknown):
+        tables["not_judged"] = result.unknown
+    titles = {"all": "All", **_GROUPS, "not_judged": "Cannot be judged"}
+    view = workspace().view
+    group = next((name for name in tables if name == view.get("compare_edges")), "all")
+    st.segmented_control(
+        "Edges to list",
+        list(tables),
+        format_func=titles.get,
+        required=True,
+        help="The table and its download hold the edges chosen here.",
+        **bound("compare_edges", group, lambda chosen: view.update(compare_edges=chosen)),
+    )
+    _show_rows(compared, tables[group], "comparison" if group == "all" else f"comparison_{group}")
+
+
+def show_hubs(compared: Compared) -> None:
+    """Each feature's degree and rank in both networks."""
+    hubs = compared.result().hubs
+    _show_rows(
+        compared, hubs[hubs["model_rank"].notna() | hubs["reference_rank"].notna()].reset_index(), "hubs_compared"
+    )
+
+
+def show_matches(compared: Compared) -> None:
+    """What matched and what did not, the unmatched first."""
+    reference = compared.reference
+    matches = reference.matches.loc[compared.shown.fit.features].reset_index()
+    groups = {status: matches[matches["status"] == status] for status in (UNKNOWN, NOT_IN_FILE, IN_FILE)}
+    counts = "; ".join(f"{len(rows):,} {status}" for status, rows in reversed(groups.items()))
+    mapping = f", with the mapping file {md(reference.mapping_name)}" if reference.mapping_name else ""
+    st.caption(
+        f"{md(reference.name)} (layout: {reference.layout}; rows: {reference.rows:,}){mapping}. "
+        f"Features: {counts}. To correct a match, add a mapping file under Files."
+    )
+    table = pd.concat(groups.values(), ignore_index=True)
+    show_table(table, "matches.csv", simulated=compared.simulated, column_config=_columns(_MATCH_HEADINGS))
+
+
+def _show_rows(compared: Compared, table: pd.DataFrame, name: str) -> None:
+    if table.empty:
+        st.caption("There is nothing to list with these cut-offs.")
+        return
+    names = ["source", "target"] if "source" in table else ["feature"]
+    headings = _columns({column: text for column, text in _HEADINGS.items() if column in table})
+    pickable_table(table.head(MOST_ROWS), f"{name}_{compared.key}", names, **headings)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        csv_button(table, f"{compared.shown.file_name(name)}.csv", simulated=compared.simulated, key=f"download_{name}")
+        cut = f"The first {MOST_ROWS:,} are shown; the download holds them all. " if len(table) > MOST_ROWS else ""
+        st.caption(f"{len(table):,} row{'s' * (len(table) != 1)}. {cut}Tick a row to see it in both networks.")
+
+
+def _columns(headings: dict[str, tuple[str, str]]) -> dict[str, Any]:
+    return {
+        column: st.column_config.NumberColumn(label, help=hint, format="%.3f")
+        if column in ("rho", "reference_score")
+        else st.column_config.Column(label, help=hint)
+        for column, (label, hint) in headings.items()
+    }

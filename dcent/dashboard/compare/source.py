@@ -1,0 +1,167 @@
+"""Where the reference comes from: uploads, read in the background, that replace the earlier one only on success."""
+
+from dataclasses import dataclass, replace
+
+import streamlit as st
+
+from dcent.dashboard.data.files import _drop_box as drop_box
+from dcent.dashboard.jobs import QUICK_SECONDS, show_progress
+from dcent.dashboard.state import workspace
+from dcent.dashboard.text import md, show_error
+from dcent.model import Fit
+from dcent.network import ReferenceFilter, read_reference
+from dcent.simulate import EXAMPLE_REFERENCE_NAME, example_reference, example_study
+from dcent.study import Upload
+
+_JOB = "reference"
+
+_INTRODUCTION = """#### Which of your links are known already?
+Set your network beside a reference, to see the edges that they share and the edges that are new.
+
+- **FunCoup** (versions 4 to 6): the file of a whole species, still gzipped, or an export from the site
+- **STRING**: an export from the site, or a download with its `protein.info` file as the mapping
+- **Any edge list**: two columns of names, and perhaps a score
+
+Human gene symbols and UniProt, Ensembl and Entrez identifiers are matched for you."""
+_NETWORK_HELP = "A FunCoup or STRING file, or any table with two names in each row. It may be gzipped or zipped."
+_MAPPING_HELP = (
+    "Needed only where names do not match by themselves: for another species, a STRING download or your own labels. "
+    "Two columns: a feature, and another identifier for it."
+)
+
+
+@dataclass(frozen=True)
+class Files:
+    """A reference file and its mapping file."""
+
+    network: Upload | None = None
+    mapping: Upload | None = None
+
+
+@dataclass
+class Uploads:
+    """A visitor's files.
+
+    Attributes:
+        kept: those that gave the reference. They are held so that another study can be matched.
+        latest: those that were last asked for, which differ from `kept` while they are read or after they failed.
+        failure: why `latest` could not be read.
+        matched_for: the features that `kept` was last tried on.
+    """
+
+    kept: Files = Files()
+    latest: Files = Files()
+    failure: Exception | None = None
+    matched_for: list[str] | None = None
+
+
+def update_reference(fit: Fit) -> None:
+    """Match the kept files to a new study, take over a reading that has ended, and show progress or failure."""
+    space, uploads = workspace(), _uploads()
+    kept = uploads.kept.network
+    if space.reference is None and kept is not None and uploads.matched_for is not fit.study.features:
+        if kept.name == EXAMPLE_REFERENCE_NAME and not fit.study.simulated:
+            _forget()
+        else:
+            uploads.matched_for = fit.study.features
+            _read(fit, uploads.kept)
+
+    # One container in any case, so that the view below keeps its place and with it its zoom.
+    with st.container(key="reference_status"):
+        if (job := space.jobs.get(_JOB)) and not job.wait():
+            show_progress(_JOB)
+        elif job:
+            space.cancel(_JOB)
+            uploads.failure = job.error
+            if job.error is None:
+                space.reference, uploads.kept, uploads.matched_for = job.result, uploads.latest, fit.study.features
+                _suit_filter()
+        elif uploads.failure is None and uploads.latest.network is not None:
+            uploads.latest = uploads.kept  # the reading was cancelled, if there was one
+        _show_failure()
+
+
+def ask_for_reference(fit: Fit) -> None:
+    """The page without a reference."""
+    text, files = st.columns(2, gap="large")
+    with text:
+        st.markdown(_INTRODUCTION)
+        if fit.study.simulated and set(fit.study.features) <= set(example_study().features):
+            hint = "Invented links among the example's proteins, in FunCoup 6's layout. They are not from FunCoup."
+            if st.button("Use the simulated reference", type="primary", icon=":material/play_arrow:", help=hint):
+                _read(fit, Files(Upload(EXAMPLE_REFERENCE_NAME, example_reference())))
+                st.rerun()
+    with files:
+        file_controls(fit)
+
+
+def file_controls(fit: Fit) -> None:
+    """The two uploaders, each with the file that it holds."""
+    uploads = _uploads()
+    wanted = latest = uploads.latest
+    if upload := drop_box("Reference network", "reference_network", _NETWORK_HELP):
+        wanted = replace(wanted, network=upload)
+    if latest.network and _remove_button(latest.network, "reference network"):
+        _discard_latest() if latest.network is not uploads.kept.network else _forget()
+        st.rerun()
+    if upload := drop_box("Mapping file (optional)", "reference_mapping", _MAPPING_HELP):
+        wanted = replace(wanted, mapping=upload)
+    if latest.mapping and _remove_button(latest.mapping, "mapping file"):
+        wanted = replace(wanted, mapping=None)
+
+    unread = latest.network and workspace().reference is None and not uploads.failure and _JOB not in workspace().jobs
+    if wanted is not latest or (unread and st.button("Read it again", help="Match this file to the present study.")):
+        _read(fit, wanted)
+        st.rerun()
+
+
+def _uploads() -> Uploads:
+    return st.session_state.setdefault("compare_files", Uploads())
+
+
+def _read(fit: Fit, files: Files) -> None:
+    uploads, study = _uploads(), fit.study
+    uploads.latest, uploads.failure = files, None
+    if (network := files.network) is not None:
+        job = workspace().start(_JOB, lambda progress: read_reference(network, study, files.mapping, progress=progress))
+        job.wait(QUICK_SECONDS)
+
+
+def _suit_filter() -> None:
+    """Keep of the filter what applies to the new reference."""
+    space = workspace()
+    reference, chosen = space.reference, space.reference_filter
+    assert reference is not None
+    space.reference_filter = replace(
+        chosen,
+        score=chosen.score if chosen.score <= reference.highest_score else ReferenceFilter().score,
+        evidence=chosen.evidence if chosen.evidence in reference.evidence else None,
+    )
+
+
+def _show_failure() -> None:
+    failure, earlier = _uploads().failure, workspace().reference
+    if failure is None:
+        return
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        show_error(failure, f"The reference is still {earlier.name}." if earlier else "")
+        if earlier:
+            st.button("Dismiss", help="Forget the file that failed.", on_click=_discard_latest)
+
+
+def _remove_button(upload: Upload, what: str) -> bool:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(f":material/description: {md(upload.name)}")
+        return st.button("Remove", key=f"remove {what}", type="tertiary", help=f"Go on without this {what}.")
+
+
+def _discard_latest() -> None:
+    uploads = _uploads()
+    workspace().cancel(_JOB)
+    uploads.latest, uploads.failure = uploads.kept, None
+
+
+def _forget() -> None:
+    _uploads().kept = Files()
+    workspace().reference = None
+    _discard_latest()

@@ -1,0 +1,36 @@
+"""Compare: the model's network beside FunCoup, STRING or any edge list."""
+
+import streamlit as st
+
+from dcent.dashboard.compare import findings, pictures
+from dcent.dashboard.compare.compared import Compared
+from dcent.dashboard.compare.controls import choose_networks
+from dcent.dashboard.compare.source import ask_for_reference, update_reference
+from dcent.dashboard.explore.details import show_details
+from dcent.dashboard.explore.tabs import open_tab
+from dcent.dashboard.guards import require_fit
+from dcent.dashboard.state import workspace
+
+fit, space = require_fit(), workspace()
+update_reference(fit)
+if space.reference is None:
+    ask_for_reference(fit)
+    st.stop()
+
+shown = choose_networks(fit, space.reference)
+compared = Compared(shown, space.reference, space.reference_filter)
+pictures.show_networks(compared)
+with st.container():
+    show_details(fit, shown.kind, shown.selection, shown.t)
+with st.container():
+    findings.show_overlap(compared)
+pictures.show_bubbles(compared)
+
+open_tab(
+    {
+        "Edges": lambda: findings.show_edges(compared),
+        "Hubs": lambda: findings.show_hubs(compared),
+        "What matched": lambda: findings.show_matches(compared),
+    },
+    key="compare_tab",
+)
