@@ -1,57 +1,159 @@
 """The one reader: a measurement file, and perhaps a sample sheet, to a Study."""
 
-import io
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, TypeAlias
 
 import pandas as pd
 
-from dcent.errors import InputError
+from dcent.errors import InputError, listing
+from dcent.study import vocabulary
+from dcent.study.assemble import assemble
+from dcent.study.containers import load
+from dcent.study.in_rows import read_in_rows
+from dcent.study.layout import Layout
+from dcent.study.long import read_long
 from dcent.study.options import ReadOptions
-from dcent.study.preview import Preview
-from dcent.study.source import Source, TextStream, source_name
+from dcent.study.preview import Ambiguous, Preview
+from dcent.study.reading import Reading
+from dcent.study.shape import find_shape, has_keys_in_rows, turned
+from dcent.study.source import Source, source_name
 from dcent.study.study import Study
+from dcent.study.table import Table
+from dcent.study.vendors import recognise
+from dcent.study.wide import read_wide
+from dcent.study.workbook import sample_sheet_in
+
+Input: TypeAlias = Source | pd.DataFrame
+_READERS = {"wide": read_wide, "long": read_long, "features_in_rows": read_in_rows}
+_SHEET_ROLES = ("subject", "time", "sample", "covariate", "category", "ignore")
+_SHAPE_ROLES = {
+    "wide": ("feature",),
+    "long": ("feature_name", "value", "annotation"),
+    "features_in_rows": ("feature_name", "value", "annotation"),
+}
 
 
 def read_study(
-    source: Source | pd.DataFrame,
-    samples: Source | pd.DataFrame | None = None,
+    source: Input,
+    samples: Input | None = None,
     subject: str | None = None,
     time: str | None = None,
     covariates: Sequence[str] = (),
     **options: Any,
 ) -> Study:
-    """Read a table with one row a sample."""
-    given = ReadOptions.from_keywords(options).given()
-    given |= {key: value for key, value in {"subject": subject, "time": time}.items() if value}
-    subject, time, name = subject or "subject", time or "time", None
-    if samples is not None:
-        raise InputError("Sample sheets cannot be read yet. Put the subject and time in the table.")
-    if isinstance(source, pd.DataFrame):
-        frame = source.reset_index(drop=True)
-    else:
-        name = source_name(source)
-        frame = pd.read_csv(io.BytesIO(b"".join(TextStream(source))), sep=None, engine="python", dtype={subject: str})
-    if subject not in frame or time not in frame:
-        raise InputError("The table has no subject or no time column. Name them with the options subject and time.")
-    keys = pd.DataFrame({"subject": frame[subject].astype(str), "time": frame[time].astype(float)})
-    rest = frame.drop(columns=[subject, time])
-    described = {*covariates, *rest.select_dtypes(exclude="number"), "age", "BMI", "trt"}
-    info = rest[[column for column in rest if column in described]]
-    values = rest.drop(columns=info.columns).astype(float)
-    study = Study(
-        pd.concat([keys, values], axis=1),
-        list(values.columns),
-        sample_info=info,
-        annotation=pd.DataFrame(index=values.columns),
-        record={"source": name, "samples": None, "read": given},
-    )
-    return study.with_covariates(covariates)
+    """Read repeated measurements in any supported shape and format. What was guessed is in the study's notices.
+
+    Args:
+        source: the measurements, as a path, a DataFrame or an `Upload`.
+        samples: a sample sheet that gives each sample's subject and time, where the measurements do not.
+        subject, time: the names of those columns, where they are not recognised.
+        covariates: the columns that a fit adjusts for. Others that describe the samples are in `sample_info`.
+        options: the fields of `ReadOptions`.
+
+    >>> table = pd.DataFrame({"Patient": ["a", "a"], "Visit": ["Day 0", "Week 2"], "Age": 61, "IL6": [1.5, 2.5]})
+    >>> read_study(table).table
+      subject  time  IL6
+    0       a   0.0  1.5
+    1       a  14.0  2.5
+    """
+    return _read(source, samples, _begin(subject, time, covariates, options))
 
 
-def preview_study(*files: Any, **keywords: Any) -> Preview:
-    """Read as `read_study` does, with the same arguments, and tell how. Bad input is reported, never raised."""
+def preview_study(
+    source: Input,
+    samples: Input | None = None,
+    subject: str | None = None,
+    time: str | None = None,
+    covariates: Sequence[str] = (),
+    **options: Any,
+) -> Preview:
+    """Read as `read_study` does, and tell how. Bad input is reported in the preview, never raised."""
+    reading, study, error, question = Reading(ReadOptions(), {}), None, None, None
     try:
-        return Preview(study=read_study(*files, **keywords))
-    except InputError as error:
-        return Preview(error=str(error))
+        reading = _begin(subject, time, covariates, options)
+        study = _read(source, samples, reading)
+    except InputError as failure:
+        error, question = str(failure), failure.question if isinstance(failure, Ambiguous) else None
+    return Preview(
+        study,
+        error,
+        question,
+        reading.format,
+        tuple(reading.choices.values()),
+        _column_table(reading),
+        (*_SHAPE_ROLES[reading.shape or "wide"], *_SHEET_ROLES),
+        reading.times,
+        reading.heads.get(False, pd.DataFrame()),
+        reading.heads.get(True, pd.DataFrame()),
+    )
+
+
+def _begin(subject: str | None, time: str | None, covariates: Sequence[str], keywords: dict[str, Any]) -> Reading:
+    options = ReadOptions.from_keywords(keywords)
+    single = {"subject": subject, "time": time, "feature_name": options.feature_column, "value": options.value_column}
+    named = {role: str(name) for role, name in single.items() if name is not None and name != ""}
+    if len(set(named.values())) < len(named):
+        raise InputError(f"One column cannot have two roles ({listing(f'{r}: {n}' for r, n in named.items())}).")
+    chosen = tuple(map(str, [covariates] if isinstance(covariates, str) else () if covariates is None else covariates))
+    given = {name: role for name, role in options.roles.items() if role not in named}
+    given |= {name: role for role, name in named.items()}
+    recorded = {role: named[role] for role in ("subject", "time") if role in named} | options.given()
+    return Reading(options, given, chosen, recorded)
+
+
+def _read(source: Input, samples: Input | None, reading: Reading) -> Study:
+    try:
+        layout, sheet = _load_both(source, samples, reading)
+        shape, link = find_shape(layout, sheet, reading)
+        measurements, found = _READERS[shape](layout, link, reading)
+        study = assemble(measurements, found, reading)
+    except MemoryError:
+        raise InputError(
+            "There is not enough memory to read this. Close other programs, or use a smaller file."
+        ) from None
+    names = [
+        None if file is None or isinstance(file, pd.DataFrame) else source_name(file) for file in (source, samples)
+    ]
+    return replace(study, record={"source": names[0], "samples": names[1], "read": reading.recorded})
+
+
+def _load_both(source: Input, samples: Input | None, reading: Reading) -> tuple[Layout, Table | None]:
+    options = reading.options
+    layout = recognise(load(source, reading, is_sheet=False, sheet=options.sheet or None), reading)
+    reading.format, reading.tables = layout.format, [layout.table]
+    tab = options.samples_sheet
+    if samples is None and tab is None and not layout.named("subject", reading):
+        has_subject = any(vocabulary.subject_rank(name) in (0, 1) for name in layout.table.text)
+        tab = None if has_subject else sample_sheet_in(reading)
+    sheet = None
+    if samples is not None or tab:
+        sheet = load(source if samples is None else samples, reading, is_sheet=True, sheet=tab or None).table
+        if sheet.name == layout.table.name:
+            sheet = replace(sheet, name=f"{sheet.name} (sample sheet)")
+    elif not layout.shape and has_keys_in_rows(layout.table, reading):
+        layout = turned(layout, reading)
+    reading.tables = [layout.table, sheet] if sheet else [layout.table]
+    reading.match_names([name for table in reading.tables for name in table.names])
+    if misplaced := [name for name in reading.named("feature") if name not in layout.table.headers]:
+        raise InputError(f"{listing(misplaced)} is in the sample sheet. To be a feature, move it to the measurements.")
+    return layout, sheet
+
+
+def _column_table(reading: Reading) -> pd.DataFrame:
+    rows = []
+    for table in reading.tables:
+        for name, example in zip(table.names, table.examples(), strict=True):
+            role, reason = reading.roles.get((table.name, name)) or _unsettled(table, name, reading)
+            rows.append((name, table.name, role, reason, example))
+    return pd.DataFrame(rows, columns=["column", "file", "role", "reason", "example"])
+
+
+def _unsettled(table: Table, name: str, reading: Reading) -> tuple[str, str]:
+    if name in reading.given:
+        return reading.given[name], "as you chose"
+    if table is reading.tables[0] and name not in table.text:
+        return "feature" if reading.shape in (None, "wide") else "value", "not settled yet"
+    return "covariate", "not settled yet"

@@ -1,0 +1,189 @@
+"""What a column's name says about it. Names are matched by whole words, so AGER, ID1 and BMI1 stay genes."""
+
+import re
+
+_WORD = re.compile(r"[^\W_]+")
+_CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+UNITS = {
+    word: unit
+    for unit, spellings in {
+        "second": "s sec secs second seconds",
+        "minute": "min mins minute minutes",
+        "hour": "h hr hrs hour hours hpi hpf",
+        "day": "d day days dpi dpf",
+        "week": "w wk wks week weeks wpi",
+        "month": "m mo mos mth mths month months",
+        "year": "y yr yrs year years",
+    }.items()
+    for word in spellings.split()
+}
+_ID = _set("id ids no nr num number code name identifier label")
+_SUBJECTS = _set(
+    "subject subj patient participant individual person donor volunteer animal mouse rat pig proband child infant "
+    "subjid usubjid ptid"
+)
+_WEAK_SUBJECTS = _set("id pid pt pat recordid studyid caseid eid")
+_SAMPLES = _set("sample samples specimen biospecimen library run file filename barcode")
+_TIME_UNITS = _set("minute minutes hour hours day days week weeks month months year years dpi hpi")
+_VISITS = _set("visit wave session occasion exam event visitnum avisit avisitn tp")
+_FILLER = (
+    _ID
+    | frozenset(UNITS)
+    | _set(
+        "at of in on the since from to after post relative baseline bl enrolment enrollment inclusion diagnosis onset "
+        "visit sample sampling collection draw study status type level index score current actual planned nominal "
+        "elapsed follow up followup fu point kg cm m2 mg mmhg body mass subject patient maternal gestational"
+    )
+)
+_LABELS = _set(
+    "sex gender race ethnicity plate batch site centre center clinic hospital cohort group arm trt treatment "
+    "condition disease diagnosis genotype strain line breed cage litter tissue diet country region operator lane "
+    "well replicate rep outcome responder response smoking smoker phenotype status lot platform"
+)
+_QUANTITIES = _set("age bmi weight height dose dosage stage grade severity rin parity education sbp dbp visit")
+_FEATURE_NAMES = _set(
+    "assay analyte feature protein gene genes metabolite compound lipid cytokine marker biomarker target symbol "
+    "variable peptide transcript probe taxon otu asv parameter param paramcd test lbtest lbtestcd measure"
+)
+_VALUES = _set(
+    "npx value values expression abundance intensity concentration conc result level measurement count counts "
+    "signal aval lbstresn quantity rfu mfi tpm fpkm cpm"
+)
+_NOT_VALUES = _set("limit lod loq lloq uloq unit units qc sd se cv p q flag type name id")
+_ANNOTATION = {
+    word: field
+    for field, spellings in {
+        "symbol": "symbol genesymbol genesymbols genename genenames genes hgncsymbol entrezgenesymbol assay "
+        "externalgenename",
+        "uniprot": "uniprot uniprotid uniprotids uniprotaccession accession majorityproteinids proteingroup",
+        "ensembl": "ensembl ensemblid ensemblgene ensemblgeneid geneids",
+        "entrez": "entrez entrezid entrezgene entrezgeneid",
+        "assay_id": "olinkid seqid assayid probeid",
+        "panel": "panel",
+        "unit": "unit units",
+        "description": "description targetfullname proteinnames firstproteindescription",
+    }.items()
+    for word in spellings.split()
+}
+_FEATURE_FACTS = _set("length genelength chr chrom chromosome start end strand biotype mz rt mass lod")
+_ROW_NUMBERS = _set("x index row rowid rownames unnamed0 x1 no nr 1")
+
+
+def words(name: str) -> list[str]:
+    """The words of a name, in lower case.
+
+    >>> words(" PatientID "), words("Age (years)")
+    (['patient', 'id'], ['age', 'years'])
+    """
+    return _WORD.findall(_CAMEL.sub(" ", name).casefold())
+
+
+def key(name: str) -> str:
+    """A name without case, spaces or punctuation."""
+    return "".join(words(name))
+
+
+def _stem(name: str) -> list[str]:
+    """The words of a name without a closing "id" or the like, joined to it or not."""
+    parts = words(name)
+    if len(parts) == 1 and len(parts[0]) > 5 and parts[0] not in _SUBJECTS:
+        return [re.sub(r"(id|name|number|no|nr)$", "", parts[0])]
+    return [word for word in parts if word not in _ID and word not in ("study", "unique")]
+
+
+def subject_rank(name: str) -> int | None:
+    """How surely the name means the subject: 0 is surest, None is not at all."""
+    stem = _stem(name)
+    if len(stem) == 1 and stem[0] in _SUBJECTS:
+        return 0 if stem[0] == "subject" else 1
+    return 2 if key(name) in _WEAK_SUBJECTS else None
+
+
+def time_rank(name: str) -> int | None:
+    """How surely the name means the time: 0 is surest, None is not at all.
+
+    >>> [time_rank(name) for name in ("Time", "days_since_onset", "SampleDate", "VISIT", "Age (years)", "TIMELESS")]
+    [0, 1, 3, 4, None, None]
+    """
+    parts = words(name)
+    found, joined = set(parts), "".join(parts)
+    if joined == "time":
+        return 0
+    if found & {"age", "birth", "death", "run", "plate", "prothrombin", "retention", "education", "pack", "storage"}:
+        return None
+    plain = all(
+        word in _FILLER or word in ("time", "timepoint", "date", "datetime") or word in _VISITS for word in parts
+    )
+    counted_from = bool(found & {"since", "from", "after", "post", "relative"})
+    if (plain or counted_from) and found & _TIME_UNITS:
+        return 1
+    if (plain or counted_from) and (found & {"time", "timepoint"}) and "date" not in found:
+        return 1 if found & UNITS.keys() else 2
+    if (plain and found & {"date", "datetime"}) or joined in ("visitdate", "sampledate", "collectiondate"):
+        return 3
+    if (plain and found & _VISITS) or joined in ("visitid", "visitno", "visitnumber", "redcapeventname", "t"):
+        return 4
+    return 1 if joined in ("studyday", "visitday") else None
+
+
+def time_unit(name: str) -> str | None:
+    """The unit that a time column's name gives."""
+    return next((UNITS[word] for word in words(name) if word in UNITS and word not in ("m", "s")), None)
+
+
+def is_sample(name: str) -> bool:
+    """Whether the name means the sample's id."""
+    stem = _stem(name)
+    return len(stem) == 1 and stem[0] in _SAMPLES
+
+
+def is_row_number(name: str) -> bool:
+    """Whether the name is one that R or pandas gives to the row names."""
+    return not name or key(name) in _ROW_NUMBERS
+
+
+def covariate_kind(name: str) -> str | None:
+    """ "category" for a name such as plate, "covariate" for one such as age, and None for any other."""
+    parts = words(name)
+    if len(parts) == 1:
+        parts = _stem(name)
+    if not all(word in _FILLER or word in _LABELS or word in _QUANTITIES for word in parts):
+        return None
+    if "group" in parts or (_LABELS.intersection(parts) and not _QUANTITIES.intersection(parts)):
+        return "covariate" if _TIME_UNITS.intersection(parts) or "score" in parts else "category"
+    return "covariate" if _QUANTITIES.intersection(parts) or parts == ["body", "mass", "index"] else None
+
+
+def describes_sample(name: str) -> bool:
+    """Whether the name means anything other than a measurement."""
+    return (
+        bool(is_sample(name) or covariate_kind(name)) or subject_rank(name) is not None or time_rank(name) is not None
+    )
+
+
+def names_features(name: str) -> bool:
+    """Whether the name suits a column that says which feature a row is about."""
+    stem = _stem(name)
+    plain = bool(stem) and _FEATURE_NAMES.issuperset(stem)
+    return plain or annotation_field(name) in ("symbol", "uniprot", "ensembl", "entrez", "assay_id")
+
+
+def holds_values(name: str) -> bool:
+    """Whether the name suits the one column of values in a long table."""
+    return not _VALUES.isdisjoint(words(name)) and _NOT_VALUES.isdisjoint(words(name))
+
+
+def annotation_field(name: str) -> str | None:
+    """The standard name of an annotation column, such as `uniprot` for "Uniprot ID"."""
+    return _ANNOTATION.get(key(name))
+
+
+def describes_feature(name: str) -> bool:
+    """Whether the name means a fact about a feature, such as its length."""
+    return key(name) in _FEATURE_FACTS or annotation_field(name) is not None
