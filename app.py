@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dcent.dashboard.frame import show_page
+from dcent.dashboard.frame import show_pages
 
 PAGES = [
     ("data", "Data", "table", "Open a study, check how it was read, and prepare it."),
@@ -17,4 +17,4 @@ pages = [
     st.Page(f"pages/{name}.py", title=title, icon=f":material/{icon}:", help=summary)
     for name, title, icon, summary in PAGES
 ]
-show_page(st.navigation(pages, position="top"))
+show_pages(pages)

@@ -17,9 +17,12 @@ _STYLE = """<style>
 </style>"""
 
 
-def show_page(page: StreamlitPage) -> None:
-    """Run the page that the visitor asked for."""
-    st.set_page_config(page_title=f"{page.title} · DCENt", page_icon=ASSETS / "logo-mark.svg", layout="wide")
+def show_pages(pages: list[StreamlitPage]) -> None:
+    """Show the navigation, and run the page that the visitor asked for."""
+    # Before the navigation, or the browser would fetch the page's icon from Google for its tab.
+    st.set_page_config(page_icon=ASSETS / "logo-mark.svg", layout="wide")
+    page = st.navigation(pages, position="top")
+    st.set_page_config(page_title=f"{page.title} · DCENt")
     st.logo(ASSETS / "logo.svg", size="large")
     st.html(_STYLE)
     warm_up()

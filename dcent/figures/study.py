@@ -125,7 +125,8 @@ def values_figure(study: Study, title: str, colour: str = ACCENT) -> go.Figure:
     measured = np.flatnonzero(np.isfinite(values).any(axis=1))
     figure = go.Figure()
     if len(measured):
-        counts, edges = np.histogram(values[np.isfinite(values)], 60)
+        finite = values[np.isfinite(values)]
+        counts, edges = np.histogram(finite, np.linspace(finite.min(), finite.max(), 61))
         figure.add_bar(
             x=(edges[1:] + edges[:-1]) / 2,
             y=counts,

@@ -3,12 +3,12 @@
 import io
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dcent import model
 from dcent.dashboard.example import example_button
 from dcent.dashboard.state import Workspace
 from dcent.dashboard.text import md, plain_errors
+from dcent.dashboard.uploads import drop_box
 from dcent.study import Upload
 from dcent.study.templates import templates
 
@@ -26,21 +26,21 @@ _ANALYSIS = "An analysis.dcent file from the Export page. It brings back the stu
 def file_controls(space: Workspace) -> Upload | None:
     """Take uploads into the workspace's draft. A saved analysis is handed back, to be opened."""
     analysis = None
-    if upload := _drop_box("Measurements", "measurements", _MEASUREMENTS):
+    if upload := drop_box("Measurements", "measurements", _MEASUREMENTS):
         if upload.name.lower().endswith(".dcent"):
             analysis = upload
         else:
             space.draft = space.draft.with_measurements(upload)
     if space.draft.measurements:
         st.caption(f":material/description: {md(space.draft.measurements.name)}")
-    if upload := _drop_box("Sample sheet (optional)", "sample_sheet", _SAMPLE_SHEET):
+    if upload := drop_box("Sample sheet (optional)", "sample_sheet", _SAMPLE_SHEET):
         space.draft = space.draft.with_samples(upload)
     if space.draft.samples:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(f":material/description: {md(space.draft.samples.name)}")
             hint = "Read the measurements without this sample sheet."
             st.button("Remove", type="tertiary", help=hint, on_click=_remove_samples, args=(space,))
-    analysis = _drop_box("Or a saved analysis", "saved_analysis", _ANALYSIS) or analysis
+    analysis = drop_box("Or a saved analysis", "saved_analysis", _ANALYSIS) or analysis
     with st.container(horizontal=True):
         _templates()
         if space.study is not None or space.draft.measurements is not None:
@@ -58,26 +58,6 @@ def open_analysis(space: Workspace, upload: Upload) -> None:
 
 def _remove_samples(space: Workspace) -> None:
     space.draft = space.draft.with_samples(None)
-
-
-def _drop_box(label: str, name: str, hint: str) -> Upload | None:
-    """An uploader that hands over its file once and is empty again.
-
-    Streamlit's uploader forgets its file on a change of page, so the workspace keeps the file instead.
-    """
-    key = f"{name}_{st.session_state.get(f'turn_{name}', 0)}"
-    st.file_uploader(label, key=key, help=hint, on_change=_receive, args=(name, key))
-    return st.session_state.pop(f"received_{name}", None)
-
-
-def _receive(name: str, key: str) -> None:
-    if (file := st.session_state[key]) is None:
-        return
-    st.session_state[f"received_{name}"] = Upload(file.name, file.getvalue())
-    st.session_state[f"turn_{name}"] = st.session_state.get(f"turn_{name}", 0) + 1
-    # Streamlit would keep every file that was ever uploaded for as long as the visitor stays.
-    if (context := get_script_run_ctx()) and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
-        remove(context.session_id, file.file_id)
 
 
 def _templates() -> None:

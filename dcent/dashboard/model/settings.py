@@ -52,7 +52,7 @@ def _covariates(space: Workspace, study: Study, key: str) -> tuple[str, ...]:
         default=space.covariates,
         key=f"{key}_covariates",
         placeholder="Nothing" if offered else "This study has no covariates",
-        help="Two features that both rise with age look linked. Adjusting for age, sex or the plate removes such links.",
+        help="Two features that both rise with age look linked. Adjusting for age or the plate removes such links.",
     )
     return tuple(chosen)
 
@@ -66,7 +66,7 @@ def _threshold(now: Settings, key: str) -> dict[str, Any]:
         index=rules.index(now.rule or _DEFAULT),
         format_func=lambda name: RULE_NAMES.get(name, name),
         key=f"{key}_rule",
-        help="How weak, uncertain links are set to zero. Hard leaves the others as they are, Soft shrinks them all, and "
+        help="How weak, uncertain links are set to zero. Hard leaves the others alone, Soft shrinks them all, and "
         "the rest lie between. The default is Adaptive lasso for Visit-adjusted, and Soft for DCENt 1 and 2.",
     )
     # By way of the widget's state, since a box that has a default cannot be emptied.
