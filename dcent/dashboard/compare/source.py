@@ -7,7 +7,7 @@ import streamlit as st
 from dcent.dashboard.jobs import QUICK_SECONDS, show_progress
 from dcent.dashboard.state import workspace
 from dcent.dashboard.text import md, show_error
-from dcent.dashboard.uploads import drop_box as drop_box
+from dcent.dashboard.uploads import drop_box
 from dcent.model import Fit
 from dcent.network import ReferenceFilter, read_reference
 from dcent.simulate import EXAMPLE_REFERENCE_NAME, example_reference, example_study
