@@ -1,26 +1,23 @@
 """The edge tables, and the one CSV writer behind every download."""
 
-from __future__ import annotations
-
 import re
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
-if TYPE_CHECKING:
-    from dcent.model import Fit
-    from dcent.network import Selection
+from dcent.model import Fit
+from dcent.network import Selection
 
 SIMULATED_COLUMN = "data"
 FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
-def edge_table(fit: Fit, kind: str, selection: Selection, t: float | None = None) -> pd.DataFrame:
-    """Every selected edge of one network, strongest first. The marginal network's table has its time in `time`."""
-    edges = fit.edges(kind, selection.cutoff, t, fdr=selection.fdr)
+def edge_table(
+    fit: Fit, kind: str, selection: Selection, t: float | None = None, *, limit: int | None = None
+) -> pd.DataFrame:
+    """The selected edges of one network, strongest first. Only the marginal network uses `t`, and has it in `time`."""
+    edges = fit.edges(kind, selection.cutoff, t if kind == "marginal" else None, fdr=selection.fdr, limit=limit)
     if kind == "marginal":
-        edges = edges.copy()
         edges.insert(3, "time", pd.Series(t, index=edges.index, dtype=float))
     return edges
 

@@ -71,7 +71,7 @@ class Preparation:
 
     @classmethod
     def of(cls, study: Study) -> Preparation:
-        """The preparation that gave this study."""
+        """The last preparation of this study."""
         return cls(**study.record.get("preparation", {}))
 
     def record(self) -> Mapping[str, Any]:
@@ -109,14 +109,27 @@ def prepare(study: Study, preparation: Preparation) -> Study:
         sample_info=study.sample_info.loc[rows].reset_index(drop=True) if has_info else study.sample_info,
         annotation=study.annotation.loc[study.annotation.index.isin(kept)],
         notices=(*study.notices, *notices),
-        record={**study.record, "preparation": preparation.record()},
+        record=_with_preparation(study.record, preparation),
     )
+
+
+def preparations(study: Study) -> list[Preparation]:
+    """Every preparation that the study has been through: more than one if a saved analysis was prepared again."""
+    earlier = [Preparation(**record) for record in study.record.get("earlier_preparations", [])]
+    return [*earlier, Preparation.of(study)]
 
 
 def levels(study: Study, column: str) -> list[str]:
     """The values of a column of `sample_info`, as `Preparation.subset_levels` takes them."""
     values = _sample_column(study, column).dropna().drop_duplicates()
     return list(map(_level, sorted(values, key=float if pd.api.types.is_numeric_dtype(values) else str)))
+
+
+def _with_preparation(record: Mapping[str, Any], preparation: Preparation) -> dict[str, Any]:
+    new = {**record, "preparation": preparation.record()}
+    if record.get("preparation"):
+        new["earlier_preparations"] = [*record.get("earlier_preparations", []), record["preparation"]]
+    return new
 
 
 def _choose_samples(study: Study, preparation: Preparation, notices: list[str]) -> np.ndarray:

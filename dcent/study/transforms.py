@@ -135,7 +135,8 @@ TRANSFORMS = {
 
 def suggest_transform(study: Study) -> tuple[str, str] | None:
     """The name of a transform that these values call for, and why; None where they look fit to use."""
-    if study.record.get("preparation", {}).get("transform", "none") != "none":
+    done = [*study.record.get("earlier_preparations", []), study.record.get("preparation", {})]
+    if any("transform" in preparation for preparation in done):
         return None
     x = sampled_values(study)
     skew = _typical_skew(x)

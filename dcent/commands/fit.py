@@ -1,0 +1,94 @@
+"""`dcent fit`: read, prepare, fit and write, refusing whatever can be refused before the long step."""
+
+import sys
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import nullcontext
+from dataclasses import asdict
+
+import pandas as pd
+
+from dcent import model
+from dcent.commands import inputs
+from dcent.commands.terminal import Terminal
+from dcent.errors import listing
+from dcent.export.bundle import analysis_bytes, bundle_files, omissions
+from dcent.export.contents import ANALYSIS_FILE, REPORT_FILE
+from dcent.export.folder import check_folder, write_folder
+from dcent.export.notices import simulation_notices, value_notices
+from dcent.export.results import Results
+from dcent.figures.wording import selection_rule
+from dcent.network import Selection
+from dcent.study import Study
+from dcent.study.quality import outlying_samples
+
+
+def run_fit(given: inputs.Flags, terminal: Terminal) -> None:
+    """Write the bundle that the flags ask for, and a summary on standard output."""
+    inputs.check_flags(given)
+    folder, earlier = given["out"], check_folder(given["out"])
+    if ANALYSIS_FILE in earlier and inputs.is_saved_analysis(given):
+        given = {**given, "save_analysis": True}  # or the run could remove the very file that it started from
+    results = _analyse(given, terminal)
+    terminal.say("Notice", [*results.fit.notices, *simulation_notices(results), *omissions(results)])
+    analysis = analysis_bytes(results.fit, results.view()) if "save_analysis" in given else None
+    names = write_folder(folder, bundle_files(results, analysis, terminal.progress))
+    terminal.clear()
+    if analysis is not None:
+        terminal.say("Notice", [f"{ANALYSIS_FILE} holds subject-level data. Remove it before you share the folder."])
+    counts = ", ".join(f"{len(results.networks[kind].links):,} {kind}" for kind in results.fit.kinds)
+    lines = [
+        f"Edges with {selection_rule(results.selection)}: {counts}.",
+        *([results.comparison.summary()] if results.comparison else []),
+        f"Wrote {len(names)} files to {folder}. Start with {REPORT_FILE}.",
+    ]
+    sys.stdout.write("\n".join(lines) + "\n")
+
+
+def _analyse(given: inputs.Flags, terminal: Terminal) -> Results:
+    terminal.progress(None, "Reading the study")
+    saved = model.load(given["data"]) if inputs.is_saved_analysis(given) else None
+    study, settings = (saved.study, saved.settings) if saved else inputs.study_and_settings(given)
+    selection, at = inputs.selection(given, saved.view if saved else {}), inputs.marginal_time(given, study)
+    terminal.say("Study", [_describe(study)])
+    terminal.say("Notice", [*study.notices, *value_notices(study), *_name_outliers(study)])
+    if "reference" in given:
+        terminal.progress(None, "Reading the reference")
+    reference, reference_filter = inputs.reference_and_filter(given, study)
+    terminal.say("Notice", reference.notices if reference else ())
+    with model.cluster(given["dask"]) if "dask" in given else nullcontext() as executor:
+        fit = saved or model.fit(study, progress=terminal.progress, executor=executor, **asdict(settings))
+        checks = dict(_checks(given, fit, selection, terminal, executor))
+    return Results(fit, selection, at, reference, reference_filter, given.get("compare", fit.kinds[0]), checks)
+
+
+def _checks(
+    given: inputs.Flags, fit: model.Fit, selection: Selection, terminal: Terminal, executor: Executor | None
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each table's `attrs` holds the flag that asked for it."""
+    common = {**asdict(selection), "seed": fit.settings.seed, "progress": terminal.progress, "executor": executor}
+    if shuffles := given.get("shuffles"):
+        control = model.negative_control(fit, shuffles=shuffles, **common)
+        visits = ["as sampled", *(f"shuffle {number + 1}" for number in range(shuffles))]
+        table = pd.DataFrame({"visits": visits, "slope_edges": [control.real, *control.shuffled]})
+        table.attrs = {"shuffles": shuffles}
+        yield "negative_control", table
+    if resamples := given.get("resamples"):
+        table = model.edge_stability(fit, "slope", resamples=resamples, **common)
+        table.attrs = {"resamples": resamples}
+        yield "slope_stability", table
+
+
+def _describe(study: Study) -> str:
+    table, covariates = study.table, listing(study.covariates) or "nothing"
+    return (
+        f"{len(study.features):,} features ({listing(study.features, 3)}), {table['subject'].nunique():,} subjects, "
+        f"{len(table):,} samples, {study.time_label} {table['time'].min():g} to {table['time'].max():g}; "
+        f"adjusted for {covariates}."
+    )
+
+
+def _name_outliers(study: Study) -> list[str]:
+    found = outlying_samples(study)
+    samples = [f"{subject}={time:g}" for subject, time in zip(found["subject"], found["time"], strict=True)]
+    return [f"The samples that stand apart, as --exclude-sample takes them: {listing(samples, 20)}."] if samples else []

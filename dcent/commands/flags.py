@@ -1,0 +1,149 @@
+"""The flags of `dcent fit`. Each is stored under its setting's name, and only if given: defaults live elsewhere."""
+
+import argparse
+import math
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from dcent.export.command import flag
+from dcent.model import ALGORITHMS, RULES, TRENDS, Settings
+from dcent.network import ReferenceFilter, Selection
+from dcent.study import ReadOptions
+from dcent.study.transforms import TRANSFORMS
+
+
+def number(text: str) -> float:
+    """A finite number. The name of this function is part of argparse's message."""
+    if not math.isfinite(value := float(text)):
+        raise ValueError(text)
+    return value
+
+
+def add_fit_flags(parser: argparse.ArgumentParser) -> None:
+    """All flags, in the order of the dashboard's pages."""
+    parser.add_argument("data", nargs="?", metavar="DATA", help="The measurements, or a saved analysis (.dcent).")
+    _add(parser, "out", "DIR", "The folder for the results. An earlier run in it is replaced.", Path, required=True)
+    _switch(parser, "example", "Fit the simulated example in place of DATA.")
+    _switch(parser, "save_analysis", "Also write analysis.dcent, for the dashboard. It holds subject-level data.")
+    _switch(parser, "quiet", "Show no progress. Notices are still shown.")
+    _add(parser, "dask", "ADDRESS", "Run on the Dask cluster with this scheduler, such as tcp://127.0.0.1:8786.")
+    _reading(parser.add_argument_group("reading (what is not given is detected)"))
+    _preparation(parser.add_argument_group("preparation"))
+    _model(parser.add_argument_group("model"))
+    _edges(parser.add_argument_group("edges"))
+    _reference(parser.add_argument_group("reference network"))
+
+
+def _reading(group: Any) -> None:
+    _add(group, "samples", "FILE", "A sample sheet: each sample's subject, time and covariates.")
+    _add(group, "subject", "COLUMN", "The column that says who was sampled.")
+    _add(group, "time", "COLUMN", "The column that says when.")
+    for option in fields(ReadOptions):
+        name, meaning = option.name, option.metadata["help"]
+        if name == "roles":
+            _repeated(group, name, "COLUMN=ROLE", meaning, _named)
+        elif name == "time_map":
+            _repeated(group, name, "LABEL=TIME", meaning, _visit)
+        elif name == "missing":
+            _repeated(group, name, "TEXT", meaning)
+        else:
+            _add(group, name, name.split("_")[-1].upper(), meaning, int if "int" in str(option.type) else str)
+
+
+def _preparation(group: Any) -> None:
+    _choice(group, "transform", TRANSFORMS, "Applied before features are filtered. Default: none.")
+    _add(group, "max_missing", "SHARE", "Keep features missing in at most this share of samples, 0 to 1.", number)
+    _add(group, "min_prevalence", "SHARE", "Keep features measured and not zero in at least this share.", number)
+    _add(group, "most_variable", "N", "Keep the N features of the largest variance.", int)
+    _repeated(group, "features", "NAME", "Keep this feature, by its name, symbol or accession.")
+    _add(group, "feature_list", "FILE", "Keep the features named in this text file.")
+    _add(group, "min_visits", "N", "Keep subjects with at least N samples.", int)
+    _add(group, "subset_by", "COLUMN", "Keep samples by this covariate, with the next three flags.")
+    _repeated(group, "subset_levels", "VALUE", "A value of it to keep.")
+    _add(group, "subset_from", "X", "Its lowest value to keep.", number)
+    _add(group, "subset_to", "X", "Its highest value to keep.", number)
+    _add(group, "time_from", "T", "The first time to keep.", number)
+    _add(group, "time_to", "T", "The last time to keep.", number)
+    _repeated(group, "exclude_samples", "SUBJECT=TIME", "Leave out this sample.", _sample)
+
+
+def _model(group: Any) -> None:
+    default = Settings()
+    _choice(group, "algorithm", ALGORITHMS, "Default: adjusted, which allows for noise that a sample's features share.")
+    _repeated(group, "covariates", "COLUMN", "Adjust for this column.")
+    _repeated(group, "interactions", "COLUMN", "Let this covariate's effect change with time.")
+    _switch(group, "shared_covariates", "One covariate effect for all features, as in the paper.")
+    _choice(group, "trend", TRENDS, f"The shape of each feature's mean over time. Default: {default.trend}.")
+    _add(group, "origin", "T|first", "The time of the intercept network. Default: the mean time.", time_or_first)
+    _choice(group, "rule", RULES, "The threshold rule. Default: adaptive_lasso for adjusted, else soft.")
+    _add(group, "strength", "LAMBDA", "The threshold in standard errors. Default: chosen from the data.", number)
+    _add(group, "folds", "N", f"Folds of the cross-validation in DCENt 1 and 2. Default: {default.folds}.", int)
+    _add(group, "seed", "N", f"The seed of the folds, shuffles and resamples. Default: {default.seed}.", int)
+    _add(group, "tolerance", "X", f"DCENt 1 and 2 stop under this change. Default: {default.tolerance:g}.", number)
+    _add(group, "max_iterations", "N", f"They stop here regardless. Default: {default.max_iterations}.", int)
+
+
+def _edges(group: Any) -> None:
+    _add(group, "cutoff", "X", f"An edge has |rho| over this. Default: {Selection().cutoff}.", number)
+    _add(group, "fdr", "Q", "It also has q at most this (adjusted only). With --cutoff 0, q alone decides.", number)
+    _add(group, "at", "T", "The time of marginal.graphml and its matrices. Default: the first time.", number)
+    _add(group, "shuffles", "N", "Run the negative control with N shuffles of the visits.", int)
+    _add(group, "resamples", "N", "Measure the slope edges' stability over N resamples of the subjects.", int)
+
+
+def _reference(group: Any) -> None:
+    _add(group, "reference", "FILE", "A FunCoup file, a STRING file or any edge list to compare with.")
+    _switch(group, "example_reference", "Compare with the example's simulated reference.")
+    _add(group, "mapping", "FILE", "A table from the study's features to the reference's identifiers.")
+    _choice(group, "compare", ("slope", "intercept", "visit", "marginal"), "The network to compare. Default: slope.")
+    _add(group, "score", "X", f"The lowest score of a link. Default: {ReferenceFilter().score}.", number)
+    _add(group, "evidence", "TYPE", "Keep the links with this type of evidence, such as PEX.")
+    _switch(group, "only_in_file", "Treat features that the reference never names as unknown, not as unconnected.")
+
+
+def _add(group: Any, name: str, metavar: str | None, meaning: str, parse: Any = str, **more: Any) -> None:
+    group.add_argument(flag(name), dest=name, metavar=metavar, help=meaning.replace("%", "%%"), type=parse, **more)
+
+
+def _choice(group: Any, name: str, choices: Any, meaning: str) -> None:
+    _add(group, name, None, meaning, choices=list(choices))
+
+
+def _repeated(group: Any, name: str, metavar: str, meaning: str, parse: Any = str) -> None:
+    _add(group, name, metavar, f"{meaning} Repeat the flag for more.", parse, action=_Append)
+
+
+def _switch(group: Any, name: str, meaning: str) -> None:
+    group.add_argument(flag(name), dest=name, action="store_true", help=meaning)
+
+
+class _Append(argparse.Action):
+    def __call__(self, parser: Any, namespace: argparse.Namespace, values: Any, option_string: Any = None) -> None:
+        # Before Python 3.13, argparse turns the value of --missing=-- into an empty list.
+        vars(namespace).setdefault(self.dest, []).append("--" if values == [] else values)
+
+
+def time_or_first(text: str) -> float | str:
+    """The name of this function is part of argparse's message."""
+    return text if text == "first" else number(text)
+
+
+def _named(text: str) -> tuple[str, str]:
+    """Split at the last equals sign, since a name may hold one."""
+    name, equals, value = text.rpartition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} lacks an equals sign: write NAME=VALUE")
+    return name, value
+
+
+def _visit(text: str) -> tuple[str, float | None]:
+    return (text[:-1], None) if text.endswith("=") else _sample(text)
+
+
+def _sample(text: str) -> tuple[str, float]:
+    name, time = _named(text)
+    try:
+        return name, number(time)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} needs a number after its equals sign") from None

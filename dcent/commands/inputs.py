@@ -1,0 +1,110 @@
+"""From the flags that were given to a study, settings and a reference, refusing what does not go together."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+from dcent.errors import InputError, listing
+from dcent.export.command import flag
+from dcent.model import Settings
+from dcent.network import Reference, ReferenceFilter, Selection, read_reference
+from dcent.simulate import EXAMPLE_REFERENCE_NAME, example_reference, example_study
+from dcent.study import ReadOptions, Study, Upload, read_study
+from dcent.study.feature_list import split_list
+from dcent.study.prepare import Preparation, prepare
+from dcent.study.source import TextStream
+
+Flags = Mapping[str, Any]
+
+
+def _names(settings: Any) -> list[str]:
+    return [field.name for field in fields(settings)]
+
+
+READING = ["samples", "subject", "time", *_names(ReadOptions)]
+PREPARATION = [*_names(Preparation), "feature_list", "subset_from", "subset_to", "time_from", "time_to"]
+MODEL = ["covariates", *_names(Settings)]
+COMPARISON = ["mapping", "compare", *_names(ReferenceFilter)]
+
+
+def is_saved_analysis(given: Flags) -> bool:
+    return given.get("data", "").lower().endswith(".dcent")
+
+
+def check_flags(given: Flags) -> None:
+    """A flag that would have no effect is a mistake, and is better refused than passed over."""
+    if ("data" in given) == ("example" in given):
+        raise InputError("Give either a file of measurements or --example.")
+    if "example" in given:
+        _refuse(given, READING, "The example is not read from a file")
+    if is_saved_analysis(given):
+        _refuse(given, [*READING, *PREPARATION, *MODEL], "A saved analysis is fitted already")
+    if "reference" in given:
+        _refuse(given, ["example_reference"], "There is a reference file")
+    elif "example_reference" not in given:
+        _refuse(given, COMPARISON, "There is no --reference to compare with")
+    if "subset_by" in given and not given.keys() & {"subset_levels", "subset_from", "subset_to"}:
+        raise InputError("--subset-by needs the values to keep. Add --subset-level, --subset-from or --subset-to.")
+    if given.get("algorithm", "adjusted") != "adjusted" and ("fdr" in given or given.get("compare") == "visit"):
+        raise InputError("DCENt 1 and 2 give no false discovery rate and no visit network. Use --algorithm adjusted.")
+    if few := [flag(name) for name in ("shuffles", "resamples") if given.get(name, 1) < 1]:
+        raise InputError(f"{listing(few)} must be 1 or more.")
+
+
+def study_and_settings(given: Flags) -> tuple[Study, Settings]:
+    """The study, read and prepared, and the model's settings."""
+    settings, preparation = Settings(**_among(given, _names(Settings))), _preparation(given)
+    covariates = given.get("covariates", ())
+    if "example" in given:
+        study = example_study().with_covariates(covariates)
+    else:
+        options = _among(given, READING)
+        options.update({name: dict(options[name]) for name in ("roles", "time_map") if name in options})
+        study = read_study(given["data"], covariates=covariates, **options)
+    prepared = prepare(study, preparation)
+    dropped = set(study.covariates) - set(prepared.covariates)
+    return prepared, replace(settings, interactions=tuple(n for n in settings.interactions if n not in dropped))
+
+
+def selection(given: Flags, saved_view: Mapping[str, Any]) -> Selection:
+    """The flags' choice of edges; without either flag, that of the saved analysis."""
+    saved = {name: value for name, value in saved_view.items() if isinstance(value, int | float)}
+    return Selection(**(_among(given, _names(Selection)) or _among(saved, _names(Selection))))
+
+
+def marginal_time(given: Flags, study: Study) -> float | None:
+    first, last = study.table["time"].min(), study.table["time"].max()
+    if not first <= given.get("at", first) <= last:
+        raise InputError(f"--at {given['at']:g} is outside the study. Give a time from {first:g} to {last:g}.")
+    return given.get("at")
+
+
+def reference_and_filter(given: Flags, study: Study) -> tuple[Reference | None, ReferenceFilter]:
+    chosen = ReferenceFilter(**_among(given, _names(ReferenceFilter)))
+    if not given.keys() & {"reference", "example_reference"}:
+        return None, chosen
+    source = given["reference"] if "reference" in given else Upload(EXAMPLE_REFERENCE_NAME, example_reference())
+    reference = read_reference(source, study, given.get("mapping"))
+    reference.network(study.features, chosen)  # refuses evidence that the file lacks now, not after a long fit
+    return reference, chosen
+
+
+def _preparation(given: Flags) -> Preparation:
+    chosen = _among(given, _names(Preparation))
+    for name in ("subset", "time"):
+        chosen[f"{name}_range"] = given.get(f"{name}_from"), given.get(f"{name}_to")
+    if "feature_list" in given:
+        listed = split_list(b"".join(TextStream(given["feature_list"])).decode())
+        if not listed:
+            raise InputError(f"{given['feature_list']} names no feature. Write one name on each line.")
+        chosen["features"] = (*given.get("features", ()), *listed)
+    return Preparation(**chosen)
+
+
+def _among(given: Flags, names: Iterable[str]) -> dict[str, Any]:
+    return {name: given[name] for name in names if name in given}
+
+
+def _refuse(given: Flags, names: Iterable[str], reason: str) -> None:
+    if useless := _among(given, names):
+        raise InputError(f"{reason}, so leave out {listing(map(flag, useless))}.")

@@ -1,0 +1,55 @@
+"""The results as the other pages show them."""
+
+from collections.abc import Hashable
+
+import numpy as np
+import streamlit as st
+
+from dcent.dashboard.explore.controls import selection_controls
+from dcent.dashboard.explore.view import slider_time
+from dcent.dashboard.state import workspace
+from dcent.dashboard.text import md
+from dcent.export.results import Results
+from dcent.figures.panels import slider_times
+from dcent.model import Fit
+
+
+def choose_results(fit: Fit) -> Results:
+    """Show the choice of edges, and say what it comes to."""
+    space = workspace()
+    with st.container(horizontal=True, gap="medium", vertical_alignment="center"):
+        selection = selection_controls(fit)
+        results = Results(fit, selection, _time(fit), space.reference, space.reference_filter, _compared(fit))
+        st.caption(md(space.memo(("export", "summary", settings_key(results)), lambda: _summary(results))), width=640)
+    return results
+
+
+def settings_key(results: Results) -> Hashable:
+    """What tells these results from others of the same fit."""
+    return results.selection, results.time, results.reference, results.reference_filter, results.compared
+
+
+def _time(fit: Fit) -> float | None:
+    """The slider stops only at its steps, whatever time a saved analysis asks for."""
+    (first, last), wanted = fit.time_range, slider_time()
+    if wanted is None or first == last:
+        return None
+    times = slider_times(fit)
+    return float(times[np.abs(times - wanted).argmin()])
+
+
+def _compared(fit: Fit) -> str:
+    view = workspace().view
+    if view.get("compare_marginal") and "slope" in fit.kinds:
+        return "marginal"
+    return view["kind"] if view.get("kind") in fit.kinds else fit.kinds[0]
+
+
+def _summary(results: Results) -> str:
+    counts = {kind: len(network.links) for kind, network in results.networks.items()}
+    text = "As on the other pages: " + ", ".join(f"{counts[kind]:,} {kind}" for kind in results.fit.kinds) + " edges"
+    if results.has_course:
+        text += f", and {counts['marginal']:,} at {results.fit.study.time_label} {results.time:g}, where the slider is"
+    if results.reference is not None:
+        text += f". The {results.compared} network is compared with {results.reference.name}"
+    return f"{text}."

@@ -1,0 +1,31 @@
+"""The record of the analysis, to copy: the methods paragraph and the command that repeats it."""
+
+import streamlit as st
+
+from dcent.dashboard.export.on_screen import settings_key
+from dcent.dashboard.state import workspace
+from dcent.export.command import data_source, repeat_command
+from dcent.export.contents import ANALYSIS_FILE
+from dcent.export.methods import methods_text
+from dcent.export.results import Results
+
+
+def show_record(results: Results) -> None:
+    """Both are code blocks, which show the user's names as typed and have a button to copy them."""
+    methods, command, source = workspace().memo(
+        ("export", "record", settings_key(results)),
+        lambda: (methods_text(results), repeat_command(results), data_source(results.fit.study)),
+    )
+    paragraph, shell = st.columns([2, 1])
+    with paragraph, st.container(key="methods"):
+        st.subheader("For your methods section", anchor=False)
+        st.caption("Written from the settings of this analysis. Point at it to copy it.")
+        st.html("<style>.st-key-methods pre code { font-family: inherit; font-size: 0.95rem; }</style>")
+        st.code(methods, language=None, wrap_lines=True)
+    with shell, st.container(key="command"):
+        st.subheader("Repeat it from a terminal", anchor=False)
+        if source == ANALYSIS_FILE:
+            st.caption("No one file leads to this study. Save the analysis, then run this in its folder.")
+        else:
+            st.caption("It writes the same tables." + (" Run it in the folder of your files." if source else ""))
+        st.code(command, language=None, wrap_lines=True)

@@ -1,0 +1,204 @@
+"""The one set of files that the dashboard's download and `dcent fit` both give."""
+
+import hashlib
+import io
+import json
+import platform
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from dcent.export import contents
+from dcent.export.command import repeat_command
+from dcent.export.graphml import graphml_bytes
+from dcent.export.methods import methods_text
+from dcent.export.notices import shared_notices, simulation_notices
+from dcent.export.report import report_html
+from dcent.export.results import Results
+from dcent.export.tables import csv_bytes, edge_table, flat_table
+from dcent.export.workbook import workbook_bytes
+from dcent.figures.wording import network_title, selection_rule
+from dcent.model import Fit, Progress, weights
+from dcent.network import hubs, layout, modules
+from dcent.version import __version__
+
+MOST_MATRIX_FEATURES = 1000
+LIBRARIES = ("numpy", "scipy", "pandas", "networkx", "pyarrow")
+
+File = tuple[str, bytes]
+
+
+def bundle_files(results: Results, analysis: bytes | None = None, progress: Progress | None = None) -> Iterator[File]:
+    """Each file's name and content, one at a time.
+
+    A bundle is made to be passed on, so it holds the saved `analysis`, with its subject-level data, only if given.
+    """
+    checksums = {}
+    for name, data in _files(results, analysis, progress or (lambda fraction, stage: None)):
+        checksums[name] = hashlib.sha256(data).hexdigest()
+        yield name, data
+    listed = _contents(results, [*checksums, contents.CONTENTS_FILE, contents.SETTINGS_FILE])
+    checksums[contents.CONTENTS_FILE] = hashlib.sha256(listed).hexdigest()
+    yield contents.CONTENTS_FILE, listed
+    settings = {**_settings(results), "sha256": checksums}
+    yield contents.SETTINGS_FILE, json.dumps(settings, indent=2).encode() + b"\n"
+
+
+def zip_bytes(files: Iterable[File]) -> bytes:
+    """The files in one zip."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, data in files:
+            archive.writestr(name, data)
+    return packed.getvalue()
+
+
+def analysis_bytes(fit: Fit, view: Mapping[str, Any]) -> bytes:
+    """The content of analysis.dcent."""
+    file = io.BytesIO()
+    fit.save(file, view=view)
+    return file.getvalue()
+
+
+def omissions(results: Results) -> list[str]:
+    """What a bundle of these results leaves out for its size, in sentences."""
+    count, notes = len(results.fit.features), []
+    if count > MOST_MATRIX_FEATURES:
+        notes.append(
+            f"The matrices are left out: they are written up to {MOST_MATRIX_FEATURES:,} features, not for {count:,}. "
+            "The edge tables are complete. For a matrix, open the saved analysis in Python with dcent.load."
+        )
+    return notes
+
+
+def _files(results: Results, analysis: bytes | None, progress: Progress) -> Iterator[File]:
+    fit = results.fit
+    tables = _tables(results, progress)
+    for name, table in tables.items():
+        progress(0.35, "Writing the tables")
+        yield f"{name}.csv", csv_bytes(table)
+    progress(0.45, "Writing the workbook")
+    yield contents.WORKBOOK_FILE, workbook_bytes(tables, [*_summary(results), *shared_notices(results)])
+    for kind in results.networks:
+        progress(0.65, "Writing the networks")
+        yield f"{kind}.graphml", _graphml(results, kind, tables[f"{kind}_edges"])
+    if len(fit.features) <= MOST_MATRIX_FEATURES:
+        # A column of marks would spoil the square, so the corner cell carries the mark of simulated data.
+        corner = "feature (simulated data)" if fit.study.simulated else "feature"
+        for name, matrix in _matrices(results):
+            progress(0.75, "Writing the matrices")
+            yield f"{name}.csv", csv_bytes(matrix.rename_axis(index=corner))
+    progress(0.9, "Writing the report")
+    yield contents.METHODS_FILE, methods_text(results).encode()
+    yield contents.REPORT_FILE, report_html(results).encode()
+    if analysis is not None:
+        yield contents.ANALYSIS_FILE, analysis
+
+
+def _tables(results: Results, progress: Progress) -> dict[str, pd.DataFrame]:
+    fit, times = results.fit, results.times
+
+    def edges(done: int, kind: str, time: float | None = None) -> pd.DataFrame:
+        progress(0.3 * done / (len(fit.kinds) + len(times)), "Listing the edges")
+        return edge_table(fit, kind, results.selection, time)
+
+    tables = {f"{kind}_edges": edges(done, kind) for done, kind in enumerate(fit.kinds)}
+    moments = [edges(done, "marginal", time) for done, time in enumerate(times, len(tables))]
+    tables["marginal_edges"] = pd.concat([one for one in moments if len(one)] or moments[:1], ignore_index=True)
+    if results.has_course:
+        tables["changes"] = fit.changes()
+    tables |= {"nodes": results.nodes, "features": fit.feature_table, **results.checks}
+    tables = {name: flat_table(table, fit.study.simulated) for name, table in tables.items()}
+    if results.reference is not None and (comparison := results.comparison) is not None:
+        compared = {
+            "comparison": comparison.table,
+            "comparison_hubs": comparison.hubs,
+            "comparison_unknown": comparison.unknown,
+            "reference_matches": results.reference.matches,
+        }
+        tables |= {name: flat_table(table, results.simulated_comparison) for name, table in compared.items()}
+    return tables
+
+
+def _graphml(results: Results, kind: str, edges: pd.DataFrame) -> bytes:
+    fit, network = results.fit, results.networks[kind]
+    if kind == "marginal":
+        edges = edges[edges["time"] == results.time]
+    signed = weights(edges, results.selection.fdr)
+    # Layouts and community detection in both programs need a weight that is not negative.
+    edges = edges.assign(weight=abs(signed), sign=["positive" if one > 0 else "negative" for one in signed])
+    places = pd.DataFrame.from_dict(layout(fit), orient="index", columns=["x", "y"], dtype=float)
+    own = pd.concat([places, hubs(network), modules(network).rename("module"), fit.feature_table], axis=1)
+    own = own.loc[fit.features].assign(label=fit.features)
+    annotation = fit.study.annotation.drop(columns=[*own.columns, "name"], errors="ignore")
+    about = {
+        "name": network_title(fit, kind, network.t) + (", simulated data" if fit.study.simulated else ""),
+        "selection": selection_rule(results.selection),
+        "simulated": fit.study.simulated,
+    }
+    return graphml_bytes(own.join(annotation), edges, about)
+
+
+def _matrices(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
+    fit = results.fit
+    for kind, network in results.networks.items():
+        yield f"{kind}_matrix", fit.marginal(results.time) if kind == "marginal" else fit.correlation(kind)
+        if fit.has_tests:
+            yield f"{kind}_p_matrix", fit.p_values(kind, network.t)
+    covariance = fit.random_effects_cov
+    labels = [f"{feature}:{effect}" for feature, effect in covariance.index]
+    yield "random_effects_cov", pd.DataFrame(covariance.to_numpy(), labels, labels)
+
+
+def _summary(results: Results) -> list[str]:
+    fit, label = results.fit, results.fit.study.time_label
+    chosen_by = "rho" if results.selection.fdr is None else "rho_raw"
+    return [
+        f"Results of DCENt {__version__}, algorithm {fit.settings.algorithm}.",
+        *simulation_notices(results),
+        f"Edges are the pairs with {selection_rule(results.selection)}, where ρ is the column {chosen_by}.",
+        f"The intercept network is at {label} {fit.origin:g}.",
+        f"The marginal network's GraphML file and matrices are at {label} {results.time:g}.",
+        *([f"The {results.compared} network is compared with {results.reference.name}."] if results.reference else []),
+        *omissions(results),
+        *contents.describe_columns(fit.has_tests),
+    ]
+
+
+def _contents(results: Results, names: list[str]) -> bytes:
+    if contents.ANALYSIS_FILE in names:
+        privacy = f"{contents.ANALYSIS_FILE} holds every subject's measurements. Remove it before you share the rest."
+    else:
+        privacy = "No file here holds a subject's measurements."
+    privacy += f" {contents.SETTINGS_FILE} repeats your settings, so it names any sample or column that they name."
+    parts = [_summary(results), [privacy], contents.describe_files(names), shared_notices(results)]
+    return ("\n\n".join("\n".join(lines) for lines in parts if lines) + "\n").encode()
+
+
+def _settings(results: Results) -> dict[str, Any]:
+    fit, reference = results.fit, results.reference
+    compared = reference and {"file": reference.name, "network": results.compared, **asdict(results.reference_filter)}
+    return {
+        "command": repeat_command(results),
+        "simulated": fit.study.simulated,
+        "study": {**fit.study.record, "covariates": fit.study.covariates},
+        "model": asdict(fit.settings),
+        "fit": {
+            "origin": fit.origin,
+            "rule": fit.rule,
+            "strengths": {threshold.entries: float(threshold.strength) for threshold in fit.thresholds},
+            "converged": bool(fit.convergence.converged),
+            "iterations": fit.convergence.iterations,
+        },
+        "view": results.view(),
+        "reference": compared,
+        "versions": {
+            "dcent": __version__,
+            "python": platform.python_version(),
+            **{name: version(name) for name in LIBRARIES},
+        },
+    }

@@ -1,0 +1,116 @@
+"""The `dcent fit` command that repeats an analysis."""
+
+import os
+import re
+import shlex
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from typing import Any
+
+from dcent.errors import InputError
+from dcent.export.contents import ANALYSIS_FILE
+from dcent.export.results import Results
+from dcent.model import Settings
+from dcent.network import ReferenceFilter
+from dcent.simulate import example_study
+from dcent.study import Study
+from dcent.study.prepare import Preparation, preparations, prepare
+
+OUT = "dcent_results"
+
+# A setting's flag is its name with dashes, but for these: one that is given once for each item is in the singular.
+_FLAGS = {
+    "covariates": "--covariate",
+    "interactions": "--interaction",
+    "roles": "--role",
+    "features": "--feature",
+    "subset_levels": "--subset-level",
+    "exclude_samples": "--exclude-sample",
+    "score": "--reference-score",
+}
+
+
+def flag(name: str) -> str:
+    """The flag of `dcent fit` for a setting.
+
+    >>> flag("time_map"), flag("roles")
+    ('--time-map', '--role')
+    """
+    return _FLAGS.get(name, f"--{name.replace('_', '-')}")
+
+
+def repeat_arguments(results: Results) -> list[str]:
+    """The command as a list of words. It names files as they were uploaded, so it is run in their folder."""
+    fit, study = results.fit, results.fit.study
+    settings: dict[str, Any] = {}
+    if (source := data_source(study)) != ANALYSIS_FILE:
+        preparation = dict(Preparation.of(study).record())
+        for name in ("subset", "time"):
+            preparation[f"{name}_from"], preparation[f"{name}_to"] = preparation.pop(f"{name}_range", (None, None))
+        settings = {
+            "samples": study.record.get("samples"),
+            **study.record.get("read", {}),
+            **preparation,
+            "covariates": study.covariates,
+            "algorithm": fit.settings.algorithm,
+            **_changed(fit.settings, Settings()),
+        }
+    settings |= asdict(results.selection) | {"at": None if results.time == fit.time_range[0] else results.time}
+    if (reference := results.reference) is not None:
+        settings |= {"example_reference": True} if reference.simulated else {"reference": reference.name}
+        settings |= {"mapping": reference.mapping_name, "compare": results.compared}
+        settings |= _changed(results.reference_filter, ReferenceFilter())
+    for table in results.checks.values():
+        settings |= table.attrs
+    data = "--example" if source is None else f"./{source}" if source.startswith("-") else source
+    words = [word for name, value in settings.items() for word in _words(name, value)]
+    return ["dcent", "fit", data, *words, "--out", OUT]
+
+
+def repeat_command(results: Results, windows: bool = os.name == "nt") -> str:
+    """The command as one line for this computer's shell."""
+    return " ".join(map(_windows_word if windows else shlex.quote, repeat_arguments(results)))
+
+
+def data_source(study: Study) -> str | None:
+    """The file to start from: None for the example, and the saved analysis where no one command gives the study."""
+    if len(preparations(study)) > 1:
+        return ANALYSIS_FILE
+    if study.simulated:
+        return None if _is_example(study) else ANALYSIS_FILE
+    return study.record.get("source") or ANALYSIS_FILE
+
+
+def _is_example(study: Study) -> bool:
+    try:
+        example = prepare(example_study(), Preparation.of(study)).with_covariates(study.covariates)
+    except InputError:
+        return False
+    numbers = ["time", *study.features]
+    return example.features == study.features and example.table[numbers].equals(study.table[numbers])
+
+
+def _changed(settings: Any, defaults: Any) -> dict[str, Any]:
+    return {name: value for name, value in asdict(settings).items() if value != getattr(defaults, name)}
+
+
+def _words(name: str, value: Any) -> Iterator[str]:
+    if value is True:
+        yield flag(name)
+    elif isinstance(value, Mapping | list | tuple):
+        for item in value.items() if isinstance(value, Mapping) else value:
+            yield from _words(name, item if isinstance(item, str) else "=".join(map(_text, item)))
+    elif value is not None:
+        text = "tab" if name == "separator" and value == "\t" else _text(value)
+        # Apart from its flag, a value that starts with a dash would be taken for another flag.
+        yield from [f"{flag(name)}={text}"] if text.startswith("-") else [flag(name), text]
+
+
+def _text(value: Any) -> str:
+    """Numbers keep every digit: a rounded cut-off or time could change an edge."""
+    return "" if value is None else str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _windows_word(word: str) -> str:
+    """Double quotes, which both the Command Prompt and PowerShell understand."""
+    return word if re.fullmatch(r"[\w./:+=-]+", word) else '"' + word.replace('"', '""') + '"'

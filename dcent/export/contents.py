@@ -1,0 +1,53 @@
+"""Every file that a bundle can hold, and what it is."""
+
+from collections.abc import Iterable
+
+SETTINGS_FILE, ANALYSIS_FILE, CONTENTS_FILE = "settings.json", "analysis.dcent", "contents.txt"
+REPORT_FILE, WORKBOOK_FILE, METHODS_FILE = "report.html", "tables.xlsx", "methods.txt"
+
+_KINDS = ("slope", "intercept", "visit", "marginal")
+
+DESCRIPTIONS = {
+    REPORT_FILE: "The interactive networks, the main tables, the notices and the methods. Works offline.",
+    WORKBOOK_FILE: "The tables in one workbook. Use it in Excel, which turns SEPT2 in a CSV file into a date.",
+    METHODS_FILE: "A paragraph for a methods section, with its references.",
+    "slope_edges.csv": "Pairs of features that change together over time.",
+    "intercept_edges.csv": "Pairs that are high or low together at the origin.",
+    "visit_edges.csv": "Pairs that fluctuate together from sample to sample.",
+    "marginal_edges.csv": "Pairs whose measurements are correlated, at each of several times.",
+    "changes.csv": "The pairs whose correlation changes most clearly over time, whether edges or not.",
+    "nodes.csv": "Each feature's annotation, degree, strength, betweenness, module and own fit.",
+    "features.csv": "Each feature's own mixed model: mean intercept and slope, and variances.",
+    "comparison.csv": "Edges of both the model and the reference, of the model only, and of the reference only.",
+    "comparison_hubs.csv": "Each feature's degree in the model's network and in the reference.",
+    "comparison_unknown.csv": "The model's edges that the reference cannot judge.",
+    "reference_matches.csv": "How each feature was looked up in the reference.",
+    "negative_control.csv": "The number of slope edges in the real data and after shuffling the visits.",
+    "slope_stability.csv": "How often each slope edge returns when the subjects are resampled.",
+    **{f"{kind}.graphml": f"The {kind} network with positions, for Cytoscape or Gephi." for kind in _KINDS},
+    **{f"{kind}_matrix.csv": f"Thresholded {kind} correlations of all pairs, with no cut-off." for kind in _KINDS},
+    **{f"{kind}_p_matrix.csv": f"Unadjusted p values of all {kind} correlations." for kind in _KINDS},
+    "random_effects_cov.csv": "D, the covariance of all random intercepts and slopes.",
+    ANALYSIS_FILE: "The study and the fit, to open in the dashboard. HOLDS SUBJECT-LEVEL DATA.",
+    CONTENTS_FILE: "This list.",
+    SETTINGS_FILE: "The settings, the command that repeats the analysis, versions and checksums.",
+}
+
+COLUMNS = {
+    "rho": "the correlation after thresholding, which sets weak ones to zero and may shrink the rest",
+    "rho_raw": "the correlation before thresholding",
+    "ci_low, ci_high": "the 95% interval of rho_raw",
+    "p, q": "the p value, and its Benjamini-Hochberg adjustment over all pairs of that network",
+    "bounded": "true where the estimate lay beyond -1 or 1 and was set to that bound",
+}
+
+
+def describe_files(names: Iterable[str]) -> list[str]:
+    """One line a file, in the order of `DESCRIPTIONS`."""
+    present = set(names)
+    return [f"{name:<24}{meaning}" for name, meaning in DESCRIPTIONS.items() if name in present]
+
+
+def describe_columns(has_tests: bool) -> list[str]:
+    """One line for each column of the edge tables that needs one."""
+    return [f"{name}: {meaning}." for name, meaning in COLUMNS.items() if has_tests or name in ("rho", "bounded")]

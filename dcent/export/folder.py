@@ -1,0 +1,103 @@
+"""Write a bundle to a folder: whole or not at all, in place of an earlier one, and around other people's files."""
+
+import hashlib
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+from dcent.errors import InputError, listing
+from dcent.export.contents import DESCRIPTIONS, SETTINGS_FILE
+
+STAGING = ".dcent-partial-"
+
+
+def check_folder(folder: Path) -> list[str]:
+    """The files of an earlier run, which a new one replaces. Refuses a folder that a bundle cannot safely go to.
+
+    A file is an earlier run's only while it has the checksum that the run recorded: an edited one is the user's.
+    """
+    try:
+        nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+        if not nearest.is_dir():
+            raise InputError(f"{nearest} is not a folder. Give --out a folder, new or existing.")
+        if not os.access(nearest, os.W_OK | os.X_OK):
+            raise InputError(f"You may not write in {nearest}. Give --out another folder.")
+        recorded = _recorded_checksums(folder)
+        present = [name for name in DESCRIPTIONS if os.path.lexists(folder / name)]
+        foreign = [name for name in present if not _is_ours(folder / name, recorded)]
+    except OSError as error:
+        raise InputError(f"{folder} cannot be used ({error.strerror}). Give --out another folder.") from error
+    if foreign:
+        raise InputError(
+            f"{folder} holds {listing(foreign)}, which dcent did not write or which changed since. "
+            "Nothing was overwritten. Move that away, or give --out another folder."
+        )
+    return present
+
+
+def write_folder(folder: Path, files: Iterable[tuple[str, bytes]]) -> list[str]:
+    """Write the files aside, then swap them in; gives their names. After any failure the folder is as it was."""
+    check_folder(folder)
+    folder = folder.resolve()
+    try:
+        # Inside an existing folder, which may be the working one or a disk of its own; else beside the new one.
+        home = next(path for path in (folder, *folder.parents) if path.is_dir())
+        prefix = f"{STAGING}{hashlib.sha256(os.fsencode(folder)).hexdigest()[:8]}-"
+        with tempfile.TemporaryDirectory(prefix=prefix, dir=home, ignore_cleanup_errors=True) as staging:
+            new, old = Path(staging, "new"), Path(staging, "old")
+            new.mkdir()
+            old.mkdir()
+            names = []
+            for name, data in files:
+                (new / name).write_bytes(data)
+                names.append(name)
+            if folder.is_dir():
+                _swap(folder, new, old, names)
+            else:
+                folder.parent.mkdir(parents=True, exist_ok=True)
+                new.rename(folder)
+    except OSError as error:
+        raise InputError(
+            f"The results could not be written to {folder} ({error.strerror}), so it is as it was. "
+            "Check the free space, and close any of its files that are open in another program."
+        ) from error
+    for abandoned in home.glob(f"{prefix}*"):  # by a run for this folder that was killed
+        shutil.rmtree(abandoned, ignore_errors=True)
+    return names
+
+
+def _swap(folder: Path, new: Path, old: Path, names: list[str]) -> None:
+    """All the old files leave before a new one arrives, and the list of checksums is the last out and the first in."""
+    leaving = sorted(check_folder(folder), key=lambda name: name == SETTINGS_FILE)
+    arriving = sorted(names, key=lambda name: name != SETTINGS_FILE)
+    moves = [(folder / name, old / name) for name in leaving] + [(new / name, folder / name) for name in arriving]
+    begun = []
+    try:
+        for source, target in moves:
+            begun.append((source, target))
+            source.rename(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not source.exists() and target.exists():
+                target.rename(source)
+        raise
+
+
+def _recorded_checksums(folder: Path) -> dict[str, str] | None:
+    try:
+        settings = json.loads((folder / SETTINGS_FILE).read_bytes())
+        return dict(settings["sha256"]) if "dcent" in settings["versions"] else None
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def _is_ours(path: Path, recorded: dict[str, str] | None) -> bool:
+    if recorded is None or path.is_symlink() or not path.is_file():
+        return False
+    if path.name == SETTINGS_FILE:
+        return True
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest() == recorded.get(path.name)

@@ -1,0 +1,169 @@
+"""A paragraph for a methods section, written from the settings that were really used."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from dcent.export.results import Results
+from dcent.figures.wording import selection_rule
+from dcent.model import Fit
+from dcent.network import EVIDENCE
+from dcent.study import Study
+from dcent.study.prepare import Preparation, Range, preparations
+from dcent.study.transforms import TRANSFORMS
+from dcent.version import __version__
+
+REFERENCES = (
+    "Ozminkowski S, Hou L, Jacobs DR Jr, Jiang H. Dynamic Co-Expression Network Estimation via Multivariate "
+    "Mixed-Effects Models.",
+    "Cai T, Liu W (2011). Adaptive thresholding for sparse covariance matrix estimation. "
+    "Journal of the American Statistical Association 106, 672–684.",
+)
+# A value that fewer subjects share could point to one of them.
+SMALLEST_NAMED_GROUP = 5
+
+_RULES = {"soft": "soft", "hard": "hard", "scad": "SCAD", "mcp": "MCP", "adaptive_lasso": "adaptive lasso"}
+_ALGORITHMS = {
+    "adjusted": "the software's visit-adjusted algorithm, which extends the published model so that the errors of two "
+    "features within a sample may be correlated, and takes one scoring step of each pair's likelihood",
+    "dcent1": "the DCENt 1 algorithm, which takes the errors of different features as independent",
+    "dcent2": "the DCENt 2 algorithm, which takes the errors of different features as independent",
+}
+
+
+def methods_paragraph(results: Results) -> str:
+    """The paragraph. It cites `REFERENCES` by author, and names no subject or sample."""
+    fit = results.fit
+    steps = [sentence for one in preparations(fit.study) for sentence in _preparation(one, fit.study)]
+    return " ".join([*steps, _data(fit), *_model(fit), *_thresholding(fit), *_edges(results), *_comparison(results)])
+
+
+def methods_text(results: Results) -> str:
+    """The paragraph, then its references."""
+    return "\n\n".join([methods_paragraph(results), *REFERENCES]) + "\n"
+
+
+def fitted_samples(fit: Fit) -> pd.DataFrame:
+    """The subject and time of the samples that the fit used: those with every covariate."""
+    described = fit.study.table[["subject", "time", *fit.study.covariates]]
+    return described.dropna()[["subject", "time"]]
+
+
+def _data(fit: Fit) -> str:
+    samples, (first, last) = fitted_samples(fit), fit.time_range
+    when = f"{first:.4g}" if first == last else f"{first:.4g} to {last:.4g}"
+    return (
+        f"We analysed {len(fit.features):,} features in {len(samples):,} samples from {samples['subject'].nunique():,} "
+        f"{'simulated ' if fit.study.simulated else ''}subjects ({fit.study.time_label} {when}) with DCENt "
+        f"{__version__}, an independent implementation of the method of Ozminkowski, Hou, Jacobs and Jiang. "
+        "Missing values were not imputed."
+    )
+
+
+def _preparation(chosen: Preparation, study: Study) -> Iterator[str]:
+    samples = []
+    if chosen.subset_by is not None and chosen.subset_levels:
+        groups = study.table["subject"].groupby(study.sample_info[chosen.subset_by].to_numpy()).nunique()
+        named = groups.min() >= SMALLEST_NAMED_GROUP
+        values = _series(chosen.subset_levels, "or") if named else "among chosen values"
+        samples.append(f"whose {chosen.subset_by} was {values}")
+    if chosen.subset_range:
+        samples.append(f"whose {chosen.subset_by} was {_span(chosen.subset_range)}")
+    if chosen.time_range:
+        samples.append(f"whose time was {_span(chosen.time_range)}")
+    if chosen.min_visits > 1:
+        samples.append(f"whose subject had at least {chosen.min_visits} visits")
+    if count := len(chosen.exclude_samples):
+        yield "One sample was excluded." if count == 1 else f"{count:,} samples were excluded."
+    if samples:
+        yield f"We kept the samples {_series(samples)}."
+    if chosen.transform != "none":
+        yield f"Values were {TRANSFORMS[chosen.transform].phrase}."
+    features = ["named in a chosen list"] if chosen.features else []
+    if chosen.max_missing < 1:
+        features.append(f"missing in at most {chosen.max_missing * 100:g}% of samples")
+    if chosen.min_prevalence > 0:
+        features.append(f"detected in at least {chosen.min_prevalence * 100:g}% of samples")
+    if features:
+        yield f"We kept the features that were {_series(features)}."
+    if chosen.most_variable is not None:
+        yield f"At most {chosen.most_variable:,} features were retained, those of the largest variance."
+
+
+def _model(fit: Fit) -> Iterator[str]:
+    settings, covariates = fit.settings, fit.study.covariates
+    most_visits = fitted_samples(fit)["subject"].value_counts().max()
+    if most_visits == 1:
+        yield "With one sample a subject, the network is the cross-sectional correlation of the measurements."
+    else:
+        trend = "a linear" if settings.trend == "line" else "a flexible"
+        yield (
+            f"Each feature was described by a linear mixed model with {trend} mean trend in time and a random "
+            f"intercept and slope for each subject, with the intercept at {fit.study.time_label} {fit.origin:.4g}."
+        )
+    if covariates:
+        effects = "effects common to all standardised features" if settings.shared_covariates else "effects of its own"
+        terms = [*covariates, *(f"the interaction of {name} with time" for name in settings.interactions)]
+        yield f"Each feature was adjusted for {_series(terms)}, with {effects}."
+    if most_visits > 1:
+        yield f"Covariances between features were estimated with {_ALGORITHMS[settings.algorithm]}."
+        yield "A random effect whose variance was under 1.64 standard errors was given no edges."
+    if most_visits == 2:
+        yield "As no subject had more than two samples, the error variance was taken as zero."
+    if not fit.convergence.converged:
+        yield f"The algorithm had not converged when it was stopped after {fit.convergence.iterations} iterations."
+
+
+def _thresholding(fit: Fit) -> Iterator[str]:
+    rule = f"Covariances were thresholded adaptively (Cai and Liu 2011) by the {_RULES[fit.rule]} rule"
+    if fit.settings.strength is not None:
+        yield f"{rule}, with λ fixed at {fit.settings.strength:g}."
+    elif fit.has_tests:
+        chosen = (
+            f"{one.strength:.3g} for {one.entries} entries ({one.criterion.partition(',')[0]})"
+            for one in fit.thresholds
+        )
+        yield f"{rule}, with λ = {_series(list(chosen))}."
+    else:
+        folds = f"{fit.settings.folds}-fold cross-validation over subjects (seed {fit.settings.seed})"
+        yield f"{rule}, with λ = {fit.thresholds[0].strength:.3g} chosen by {folds}."
+
+
+def _edges(results: Results) -> Iterator[str]:
+    selection = results.selection
+    rule = f"A pair of features formed an edge where {selection_rule(selection)}"
+    if selection.fdr is None:
+        yield f"{rule} after thresholding{', with no criterion of significance' if results.fit.has_tests else ''}."
+    else:
+        yield (
+            f"{rule}, where q is the Benjamini–Hochberg adjusted p value of a score test over all pairs of that "
+            "network; this selection uses the correlations before thresholding."
+        )
+    counts = [f"{len(results.networks[kind].links):,} {kind}" for kind in results.fit.kinds]
+    yield f"This gave {_series(counts)} edges."
+
+
+def _comparison(results: Results) -> Iterator[str]:
+    reference, chosen, comparison = results.reference, results.reference_filter, results.comparison
+    if reference is None or comparison is None:
+        return
+    source = "a simulated reference network" if reference.simulated else f"{reference.name} ({reference.layout})"
+    rules = [f"{reference.score_name} ≥ {chosen.score:g}"] if reference.score_name else []
+    if chosen.evidence:
+        rules.append(f"{EVIDENCE.get(chosen.evidence, chosen.evidence)} evidence")
+    when = f" at {results.fit.study.time_label} {results.time:g}" if results.compared == "marginal" else ""
+    links = f", using links with {_series(rules)}" if rules else ""
+    named = ", among the features that it names" if chosen.only_in_file else ""
+    yield f"The {results.compared} network{when} was compared with {source}{links}{named}."
+    yield comparison.summary()
+
+
+def _span(ends: Range) -> str:
+    low, high = ends
+    if low is None or high is None:
+        return f"at most {high:g}" if low is None else f"at least {low:g}"
+    return f"from {low:g} to {high:g}"
+
+
+def _series(words: Sequence[str], last: str = "and") -> str:
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else words[0]

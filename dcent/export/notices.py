@@ -1,0 +1,40 @@
+"""What the reader of exported results should know, with no subject or sample named."""
+
+from dcent.export.results import Results
+from dcent.study import Study
+from dcent.study.quality import outlier_notice, outlying_samples
+from dcent.study.transforms import TRANSFORMS, suggest_transform
+
+SIMULATED = "These data are simulated. They come from no real people, and support no biological conclusion."
+SIMULATED_REFERENCE = "The reference network is simulated: its links are invented, and are not FunCoup's."
+# A notice that names subjects, samples or dates does so after these words.
+NAMES_FOLLOW = " Which: "
+
+
+def shared_notices(results: Results) -> list[str]:
+    """The notices of the fit, the study and the reference, cut short of any subject's name."""
+    study, reference = results.fit.study, results.reference
+    notices = [
+        *results.fit.notices,
+        *value_notices(study),
+        *study.notices,
+        *(reference.notices if reference else ()),
+        *results.nodes.attrs["notes"],
+    ]
+    return list(dict.fromkeys(notice.partition(NAMES_FOLLOW)[0] for notice in notices))
+
+
+def simulation_notices(results: Results) -> list[str]:
+    """Which of the study and the reference are simulated, in sentences."""
+    invented = results.reference is not None and results.reference.simulated
+    return [SIMULATED] * results.fit.study.simulated + [SIMULATED_REFERENCE] * invented
+
+
+def value_notices(study: Study) -> list[str]:
+    """What the Data page says of the values: a transform that is due, and samples that stand apart."""
+    notices = []
+    if suggestion := suggest_transform(study):
+        notices.append(f"{suggestion[1]} No transform was applied; consider {TRANSFORMS[suggestion[0]].label}.")
+    if warning := outlier_notice(outlying_samples(study)):
+        notices.append(warning)
+    return notices

@@ -1,0 +1,140 @@
+"""report.html: one file that works offline and holds no subject-level data."""
+
+from collections.abc import Iterable, Iterator
+from html import escape
+from string import Template
+
+import pandas as pd
+
+from dcent.export.methods import REFERENCES, fitted_samples, methods_paragraph
+from dcent.export.notices import shared_notices, simulation_notices
+from dcent.export.results import Results
+from dcent.export.tables import edge_table
+from dcent.figures.panels import mark_edges, network_panel, reference_panel, timeline_panel
+from dcent.figures.payload import Payload, view_payload
+from dcent.figures.standalone import network_html
+from dcent.figures.wording import network_title, selection_rule, why_empty
+from dcent.network import modules
+from dcent.resources import ASSETS
+from dcent.version import __version__
+
+MOST_ROWS = 100
+MOST_HUBS = 15
+
+_HEADINGS = {
+    "source": "Feature",
+    "target": "Partner",
+    "rho": "ρ",
+    "rho_raw": "Raw ρ",
+    "interval": "95% interval",
+    "rho_first": "ρ at the start",
+    "rho_last": "ρ at the end",
+    "p": "p",
+    "q": "q",
+}
+
+
+def report_html(results: Results) -> str:
+    """The whole page."""
+    folder, notices = ASSETS / "report", shared_notices(results)
+    return Template((folder / "report.html").read_text(encoding="utf-8")).substitute(
+        style=(folder / "report.css").read_text(encoding="utf-8"),
+        title="Co-expression networks over time" + (" (simulated data)" if results.fit.study.simulated else ""),
+        facts=escape(_facts(results)),
+        simulated=_each("p", simulation_notices(results)),
+        networks=network_html(dict(_views(results))),
+        notices=f"<ul>{_each('li', notices)}</ul>" if notices else "<p>There are no notices.</p>",
+        tables="\n".join(_sections(results)),
+        methods=escape(methods_paragraph(results)),
+        references=_each("li", REFERENCES),
+        version=__version__,
+    )
+
+
+def _facts(results: Results) -> str:
+    fit, samples = results.fit, fitted_samples(results.fit)
+    counts = {"features": len(fit.features), "subjects": samples["subject"].nunique(), "samples": len(samples)}
+    facts = [f"{count:,} {what}" for what, count in counts.items()]
+    return " · ".join([*facts, f"edges where {selection_rule(results.selection)}"])
+
+
+def _views(results: Results) -> Iterator[tuple[str, Payload]]:
+    fit, selection = results.fit, results.selection
+    for kind in fit.kinds if results.has_course else ("intercept",):
+        network = results.networks[kind]
+        payload = view_payload(fit, [network_panel(fit, network, selection)], modules(network), f"{kind}_network")
+        yield f"{kind.capitalize()} network", payload
+    if results.has_course:
+        yield "Over time", view_payload(fit, [timeline_panel(fit, selection)], name="marginal_network")
+    if results.reference is not None and (comparison := results.comparison) is not None:
+        both = comparison.table[comparison.table["status"] == "both"]
+        shared = zip(both["source"], both["target"], strict=True)
+        title = "Simulated reference" if results.reference.simulated else results.reference.name
+        panels = [
+            mark_edges(network_panel(fit, comparison.model, selection), shared, comparison.unknown_features),
+            reference_panel(title, comparison.reference.links, results.reference.score_name or "score"),
+        ]
+        yield "Compare", view_payload(fit, panels, name="comparison", simulated=results.simulated_comparison)
+
+
+def _sections(results: Results) -> Iterator[str]:
+    fit, selection = results.fit, results.selection
+    for kind, network in results.networks.items():
+        title, total = network_title(fit, kind, network.t), len(network.links)
+        edges = edge_table(fit, kind, selection, network.t, limit=MOST_ROWS).drop(columns="time", errors="ignore")
+        note = _part(len(edges), total, f"{kind}_edges.csv") if total else why_empty(fit, kind, selection, network.t)
+        yield _section(f"{title}: {total:,} {'edge' if total == 1 else 'edges'}", note, edges, kind)
+    if results.has_course:
+        order = "by the test of change; ρ is raw" if fit.has_tests else "by the size of the change, with no test"
+        note = f"The leading pairs {order}. A place in this list does not by itself mean that a pair changes."
+        yield _section("Pairs whose correlation changes most", note, fit.changes(MOST_ROWS), "changes")
+    degrees = [f"{kind}_degree" for kind in fit.kinds]
+    linked = results.nodes.loc[results.nodes[degrees].any(axis=1), ["feature", *degrees]]
+    hubs = linked.sort_values(degrees, ascending=False, kind="stable").head(MOST_HUBS)
+    yield _section("Hubs", "The features with the most edges, by the slope network first.", hubs, "hubs")
+    if (comparison := results.comparison) is not None:
+        table = comparison.table.head(MOST_ROWS).replace({"status": {"_": " "}}, regex=True)
+        note = f"{comparison.summary()} {_part(len(table), len(comparison.table), 'comparison.csv')}"
+        yield _section(f"The {results.compared} network and the reference", note, table, "comparison")
+    if (control := results.checks.get("negative_control")) is not None:
+        note = "No slope edge can be true once each subject's visits are shuffled, so those found there are false."
+        yield _section("Negative control", note, control, "control")
+
+
+def _part(shown: int, total: int, file: str) -> str:
+    return f"The first {shown:,} of {total:,} rows; {file} holds them all." if shown < total else ""
+
+
+def _section(title: str, note: str, table: pd.DataFrame, name: str) -> str:
+    """A folded table; the first of the report is open."""
+    table = table.copy()
+    if "ci_low" in table:
+        ends = zip(table.pop("ci_low"), table.pop("ci_high"), strict=True)
+        table.insert(table.columns.get_loc("p"), "interval", [f"{low:.2f} to {high:.2f}" for low, high in ends])
+    if "bounded" in table and not table["bounded"].any():
+        del table["bounded"]
+    head = _each("th", (_HEADINGS.get(column, column.replace("_", " ").capitalize()) for column in table))
+    rows = "\n".join(
+        f"<tr>{_each('td', map(_cell, table.columns, row))}</tr>" for row in table.itertuples(index=False, name=None)
+    )
+    body = f'<div class="rows" tabindex="0"><table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>'
+    return (
+        f'<details id="{name}"{" open" if name == "slope" else ""}><summary>{escape(title)}</summary>'
+        f"{_each('p', [note] if note else [])}{body if len(table) else ''}</details>"
+    )
+
+
+def _cell(column: str, value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else ""
+    if not isinstance(value, float):
+        return str(value)
+    if value != value:
+        return ""
+    if column in ("p", "q"):
+        return "< 1e-300" if value < 1e-300 else f"{value:.2g}"
+    return f"{value:.2f}"
+
+
+def _each(tag: str, texts: Iterable[str]) -> str:
+    return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)

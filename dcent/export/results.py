@@ -1,0 +1,81 @@
+"""What is exported: a fit, and the display settings under which it is seen."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from dcent.model import Fit
+from dcent.network import (
+    Comparison,
+    Network,
+    Reference,
+    ReferenceFilter,
+    Selection,
+    build_network,
+    compare,
+    node_table,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """A fit as it is on screen, or as the flags of `dcent fit` ask for it.
+
+    Attributes:
+        at: the time of the marginal network, which is the slider's; None for the first time of the study.
+        compared: the kind of network that is set against the reference.
+        checks: further tables by name, such as the negative control's. Each has in `attrs` the flag that gives it.
+    """
+
+    fit: Fit
+    selection: Selection = field(default_factory=Selection)
+    at: float | None = None
+    reference: Reference | None = None
+    reference_filter: ReferenceFilter = field(default_factory=ReferenceFilter)
+    compared: str = "slope"
+    checks: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+
+    @property
+    def time(self) -> float:
+        """`at` within the study's span; a reported time if only rounding parts it from one."""
+        first, last = self.fit.time_range
+        time = first if self.at is None else min(max(float(self.at), first), last)
+        return next((visit for visit in self.fit.times if abs(visit - time) <= 1e-9 * (last - first)), time)
+
+    @property
+    def times(self) -> list[float]:
+        """The times of the table of marginal edges."""
+        return sorted({*self.fit.times, self.time})
+
+    @property
+    def has_course(self) -> bool:
+        """Whether any subject was followed over time."""
+        return bool(self.fit.study.table["subject"].duplicated().any())
+
+    @property
+    def simulated_comparison(self) -> bool:
+        return self.fit.study.simulated or bool(self.reference and self.reference.simulated)
+
+    @cached_property
+    def networks(self) -> dict[str, Network]:
+        """Each kind of network, the marginal one at `time`."""
+        kinds = (*self.fit.kinds, "marginal")
+        return {kind: build_network(self.fit, kind, self.selection, self.time) for kind in kinds}
+
+    @cached_property
+    def nodes(self) -> pd.DataFrame:
+        return node_table(self.fit, self.selection)
+
+    @cached_property
+    def comparison(self) -> Comparison | None:
+        if self.reference is None:
+            return None
+        network = build_network(self.fit, self.compared, self.selection, self.time)
+        return compare(network, self.reference, self.reference_filter)
+
+    def view(self) -> dict[str, Any]:
+        """The display settings under the names that a saved analysis gives them."""
+        return {"cutoff": self.selection.cutoff, "fdr": self.selection.fdr, "time": self.time}

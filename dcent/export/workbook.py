@@ -1,0 +1,57 @@
+"""Tables as one Excel workbook, in which a name such as SEPT2 or =1+1 stays text."""
+
+import io
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+# Excel stops at 1,048,576 rows, and is slow to write and to open long before that.
+MOST_ROWS = 100_000
+
+
+def workbook_bytes(tables: Mapping[str, pd.DataFrame], about: Sequence[str]) -> bytes:
+    """A first sheet with the lines of `about`, then a sheet for each table. A table that was cut short is named."""
+    cuts = [
+        f"The sheet {name} is cut short: the CSV file of that name holds all {len(table):,} rows."
+        for name, table in tables.items()
+        if len(table) > MOST_ROWS
+    ]
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+        first, wrapped = book.add_worksheet("about"), book.add_format({"text_wrap": True, "valign": "top"})
+        first.set_column(0, 0, 130)
+        for row, line in enumerate([*cuts, *about]):
+            first.write_string(row, 0, line, wrapped)
+        for name, table in tables.items():
+            _write_sheet(book, name, _first_rows(table))
+    return file.getvalue()
+
+
+def _first_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows that fit. A table of several times keeps the strongest edges of each."""
+    if len(table) > MOST_ROWS and "time" in table:
+        return table.groupby("time").head(MOST_ROWS // table["time"].nunique())
+    return table.head(MOST_ROWS)
+
+
+def _write_sheet(book: Any, name: str, table: pd.DataFrame) -> None:
+    sheet, bold = book.add_worksheet(name), book.add_format({"bold": True})
+    # With the text format a name stays text when its cell is edited, too.
+    text = book.add_format({"num_format": "@"})
+    for column, title in enumerate(map(str, table.columns)):
+        sheet.set_column(column, column, max(14, len(title) + 4))
+        sheet.write_string(0, column, title, bold)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
+    values = table.astype(object).where(table.notna(), None)
+    for row, cells in enumerate(values.itertuples(index=False, name=None), start=1):
+        for column, value in enumerate(cells):
+            if isinstance(value, bool):
+                sheet.write_boolean(row, column, value)
+            elif isinstance(value, float | int) and math.isfinite(value):
+                sheet.write_number(row, column, value)
+            elif value is not None:
+                sheet.write_string(row, column, str(value), text)
