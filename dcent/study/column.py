@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -122,7 +123,10 @@ def encode(cells: pa.Array | pa.ChunkedArray) -> tuple[np.ndarray, pa.Array]:
     if isinstance(cells, pa.ChunkedArray):
         cells = cells.combine_chunks()
     texts = pa.concat_arrays([cells.dictionary.cast(pa.large_string()), pa.array([""], pa.large_string())])
-    trimmed = pc.dictionary_encode(pc.utf8_trim(texts.fill_null(""), " \t\n\r\u00a0\u200b\ufeff"))
+    texts = texts.fill_null("")
+    if not pc.all(pc.string_is_ascii(texts)).as_py():  # a Mac may store ü as u and a mark
+        texts = pa.array([unicodedata.normalize("NFC", text) for text in texts.to_pylist()], pa.large_string())
+    trimmed = pc.dictionary_encode(pc.utf8_trim(texts, " \t\n\r\u00a0\u200b\ufeff"))
     positions = cells.indices.cast(pa.int32()).fill_null(len(texts) - 1).to_numpy()
     return trimmed.indices.to_numpy()[positions], trimmed.dictionary
 

@@ -49,6 +49,8 @@ def load(source: Source | pd.DataFrame, reading: Reading, *, is_sheet: bool, she
         return Layout(table, "AnnData", "wide", roles, var, lists_features=True)
     text = TextStream(source, reading.options.encoding, member=member)
     table = read_text(text, reading, is_sheet)
+    if text.mixed:
+        reading.tell(f"{name} mixes UTF-8 with another encoding, read as Windows-1252. Check accents and symbols.")
     if not text.encoding.startswith("utf"):
         reading.chose("encoding", "Encoding", text.encoding, _ENCODINGS)
         if not reading.options.encoding:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -31,14 +32,12 @@ def describe(columns: Sequence[Column], reasons: Mapping[str, str], reading: Rea
 
 
 def note_case(name: str, labels: Iterable[str], reading: Reading) -> None:
-    """Point out labels that differ in case alone. They stay apart, as the genotypes Aa and aa must."""
+    """Point out labels that differ in case or a full stop alone. They stay apart, as the genotypes Aa and aa must."""
     spellings = defaultdict(list)
     for label in labels:
-        spellings[label.casefold()].append(label)
+        spellings[unicodedata.normalize("NFKC", label).casefold().rstrip(".")].append(label)
     if alike := [" and ".join(group) for group in spellings.values() if len(group) > 1]:
-        reading.tell(
-            f"In {name}, labels that differ only in case were kept apart. Spell alike any that are one.", alike
-        )
+        reading.tell(f"In {name}, labels that nearly match were kept apart. Spell alike any that are one.", alike)
 
 
 def _role(column: Column, reading: Reading) -> tuple[str, str]:

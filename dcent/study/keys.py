@@ -81,6 +81,9 @@ def _lacking(
 ) -> InputError:
     names = " or ".join(table.name for table in reading.tables)
     cause = f"No {role} column was found in {names}."
+    rank_of = vocabulary.subject_rank if role == "subject" else vocabulary.time_rank
+    if empty := [column.name for column in columns if rank_of(column.header) is not None and column.is_empty]:
+        cause += f" The column {empty[0]} is empty."
     if len(reading.tables) == 1:
         ids = next((column for column in columns if vocabulary.is_sample(column.header)), None)
         cause += f" If it has sample ids alone ({ids.example}), add" if ids else " If it is in another file, add"

@@ -58,6 +58,8 @@ def _gather(layout: Layout, keys: list[str], reading: Reading) -> tuple[Measurem
             raise InputError(f"The column {name} changes within a sample, so it cannot be a covariate. Leave it out.")
         else:
             varying.append(column)
+            if vocabulary.covariate_kind(name) and not layout.roles:
+                reading.tell(f"Left out the column {name}, for it differs between the rows of one sample.")
             reading.assign(table.name, [name], "ignore", "changes within a sample")
         if name not in facts:
             _check_units(column, table.column(name_column), features)

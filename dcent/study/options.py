@@ -91,7 +91,11 @@ class ReadOptions:
         {'shape': 'long', 'missing': ['BLQ']}
         """
         values = {option.name: getattr(self, option.name) for option in fields(self)}
-        return {name: list(value) if name == "missing" else value for name, value in values.items() if value}
+        return {
+            name: list(value) if name == "missing" else value
+            for name, value in values.items()
+            if value not in (None, (), {})
+        }
 
 
 def _time(label: object, time: Any) -> float | None:

@@ -125,9 +125,10 @@ def _load_both(source: Input, samples: Input | None, reading: Reading) -> tuple[
     layout = recognise(load(source, reading, is_sheet=False, sheet=options.sheet or None), reading)
     reading.format, reading.tables = layout.format, [layout.table]
     tab = options.samples_sheet
-    if samples is None and tab is None and not layout.named("subject", reading):
-        has_subject = any(vocabulary.subject_rank(name) in (0, 1) for name in layout.table.text)
-        tab = None if has_subject else sample_sheet_in(reading)
+    if samples is not None:
+        reading.choices.pop("samples_sheet", None)
+    elif tab is None and not any(vocabulary.subject_rank(name) in (0, 1) for name in layout.table.text):
+        tab = None if set(reading.named("subject")) & set(layout.table.names) else sample_sheet_in(reading)
     sheet = None
     if samples is not None or tab:
         sheet = load(source if samples is None else samples, reading, is_sheet=True, sheet=tab or None).table

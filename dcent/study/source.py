@@ -30,6 +30,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_UNDECODED = re.compile("[\udc80-\udcff]")
 _NOT_DATA = re.compile(r"^[._~]|readme|checksum|md5|licen[cs]e|\.(pdf|docx?|html?|png|jpe?g|md|json|xml)$", re.I)
 
 
@@ -115,7 +116,8 @@ def check_unpacked(name: str, size: int, most: int | None = None) -> None:
 class TextStream:
     """A text file as blocks of UTF-8 bytes: whole lines, each ending in a line feed, with no byte-order mark.
 
-    It can be iterated more than once, and holds a few MiB at a time. `encoding` is what the blocks so far showed.
+    It can be iterated more than once, and holds a few MiB at a time. The argument `encoding` is for a file that is
+    not Unicode; the attribute is what the blocks so far showed. `mixed` says that UTF-8 had Windows-1252 among it.
 
     >>> list(TextStream(Upload("a.csv", "IL-1β,2\\r\\nTNF,3".encode("utf-16"))).lines())
     ['IL-1β,2\\n', 'TNF,3\\n']
@@ -125,11 +127,12 @@ class TextStream:
         self, source: Source, encoding: str | None = None, *, member: str | None = None, most_bytes: int | None = None
     ) -> None:
         self.name = source_name(source)
-        self.encoding = encoding or "utf-8"
+        self.encoding, self.mixed = "utf-8", False
         self._source, self._member, self._most_bytes = source, member, most_bytes
-        self._settled = encoding is not None
+        self._legacy, self._settled = encoding, False
         try:
-            "".encode(self.encoding)
+            if encoding and _is_wide(encoding):
+                self.encoding, self._settled = encoding, True
         except (LookupError, ValueError):
             raise InputError(f"There is no encoding {encoding}. Try utf-8, utf-16, cp1252 or mac-roman.") from None
 
@@ -139,7 +142,10 @@ class TextStream:
             try:
                 for number, block in enumerate(self._whole_lines(self._chunks(stream))):
                     if b"\0" in block:
-                        raise self._not_text()
+                        raise InputError(
+                            f"{self.name} is not a table that can be read: it has null bytes, which text does not. "
+                            "Save it as CSV, TSV, XLSX or Parquet."
+                        )
                     yield self._as_utf8(block if number else block.removeprefix(codecs.BOM_UTF8))
             except UnicodeError:
                 raise InputError(
@@ -160,12 +166,9 @@ class TextStream:
         if marked:
             self.encoding, self._settled = marked[0], True
 
-    def _is_wide(self) -> bool:
-        return "\n".encode(self.encoding).removeprefix(codecs.BOM_UTF8) != b"\n"
-
     def _chunks(self, stream: IO[bytes]) -> Iterator[bytes]:
         # UTF-16 and UTF-32 cannot be cut at a line feed's byte, so they are decoded first.
-        decoder = codecs.getincrementaldecoder(self.encoding)() if self._is_wide() else None
+        decoder = codecs.getincrementaldecoder(self.encoding)() if _is_wide(self.encoding) else None
         size = 0
         while chunk := stream.read(_BLOCK_BYTES):
             size += len(chunk)
@@ -195,27 +198,37 @@ class TextStream:
             yield rest + b"\n"
 
     def _as_utf8(self, block: bytes) -> bytes:
-        if self._is_wide() or block.isascii():
+        if _is_wide(self.encoding) or block.isascii():
             return block
-        if not self._settled:
-            self.encoding, self._settled = _guess_encoding(block), True
+        if self.encoding == "utf-8":
+            text = block.decode(errors="surrogateescape")
+            if not _UNDECODED.search(text):
+                self._settled = True
+                return block
+            # Rows pasted in from another file must not garble the rest.
+            if self._settled or (not self._legacy and _is_mostly_utf8(text)):
+                self.mixed = True
+                return _UNDECODED.sub(lambda x: bytes([ord(x[0]) & 255]).decode("cp1252", "replace"), text).encode()
+            self.encoding, self._settled = self._legacy or _guess_encoding(block), True
         return block.decode(self.encoding).encode()
 
-    def _not_text(self) -> InputError:
-        return InputError(f"{self.name} is not a table that can be read. Save it as CSV, TSV, XLSX or Parquet.")
+
+def _is_wide(encoding: str) -> bool:
+    return "\n".encode(encoding).removeprefix(codecs.BOM_UTF8) != b"\n"
+
+
+def _is_mostly_utf8(text: str) -> bool:
+    undecoded = len(_UNDECODED.findall(text))
+    return len(text) - len(text.encode("ascii", "ignore")) >= 2 * undecoded
 
 
 def _guess_encoding(block: bytes) -> str:
-    try:
-        block.decode()
-    except UnicodeDecodeError:
-        # A few accents and µ signs are too little for a detector, which is asked only about other scripts.
-        if re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", block):
-            words = re.findall(rb"[^,;\t\n]{0,40}[\x80-\xff][^,;\t\n]{0,40}", block[: 2**18])
-            if words and (best := from_bytes(b" ".join(words[:500])).best()) and "utf" not in best.encoding:
-                return best.encoding
-        return "cp1252"
-    return "utf-8"
+    # A few accents and µ signs are too little for a detector, which is asked only about other scripts.
+    if re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", block):
+        words = re.findall(rb"[^,;\t\n]{0,40}[\x80-\xff][^,;\t\n]{0,40}", block[: 2**18])
+        if words and (best := from_bytes(b" ".join(words[:500])).best()) and "utf" not in best.encoding:
+            return best.encoding
+    return "cp1252"
 
 
 def _open(source: Source) -> IO[bytes]:

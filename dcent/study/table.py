@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -151,7 +152,7 @@ def make_table(
     spelling: Spelling,
 ) -> Table:
     """A table without its empty rows and its empty, nameless columns. `slots` and `text` are keyed by position."""
-    headers = [" ".join(header.replace("\ufeff", "").split()) for header in headers]
+    headers = [" ".join(unicodedata.normalize("NFC", header).replace("\ufeff", "").split()) for header in headers]
     names = unique_names([header or f"column {j + 1}" for j, header in enumerate(headers)])
     encoded = {names[j]: encode(cells) for j, cells in text.items()}
     rows = np.arange(len(numbers))
@@ -167,7 +168,11 @@ def make_table(
         blank[blank] = numbers.iloc[np.flatnonzero(blank), list(numeric.values())].isna().all(axis=1).to_numpy()
     if blank.all():
         raise InputError(f"{name} has no rows of data. Check that it is the right file, and complete.")
-    named = {n: header for n, header in table.headers.items() if header or not table.column(n).is_empty}
+    nameless = [n for n, header in table.headers.items() if not header and n in numeric]
+    gaps = numbers.iloc[:, [numeric[n] for n in nameless]].isna().all().to_numpy()
+    empty = {n for n, gap in zip(nameless, gaps, strict=True) if gap}
+    empty |= {n for n in encoded if not table.headers[n] and table.column(n).is_empty}
+    named = {n: header for n, header in table.headers.items() if n not in empty}
     if len(named) < 2:
         raise InputError(f"{name} has fewer than two columns. Check the file, or set the option separator.")
     return replace(table, headers=named).where(~blank)

@@ -162,6 +162,8 @@ def covariate_kind(name: str) -> str | None:
 
 def describes_sample(name: str) -> bool:
     """Whether the name means anything other than a measurement."""
+    if not any(map(str.isalpha, words(name))):  # as most genes' names are, so this is worth the short cut
+        return False
     return (
         bool(is_sample(name) or covariate_kind(name)) or subject_rank(name) is not None or time_rank(name) is not None
     )
