@@ -17,7 +17,7 @@ from dcent.export.contents import ANALYSIS_FILE, REPORT_FILE
 from dcent.export.folder import check_folder, write_folder
 from dcent.export.notices import simulation_notices, value_notices
 from dcent.export.results import Results
-from dcent.figures.wording import selection_rule
+from dcent.figures.wording import selection_rule, why_empty
 from dcent.network import Selection
 from dcent.study import Study
 from dcent.study.quality import outlying_samples
@@ -31,6 +31,9 @@ def run_fit(given: inputs.Flags, terminal: Terminal) -> None:
         given = {**given, "save_analysis": True}  # or the run could remove the very file that it started from
     results = _analyse(given, terminal)
     terminal.say("Notice", [*results.fit.notices, *simulation_notices(results), *omissions(results)])
+    for kind in results.fit.kinds:
+        if results.networks[kind].links.empty:
+            terminal.say(f"No {kind} edges", [why_empty(results.fit, kind, results.selection)])
     analysis = analysis_bytes(results.fit, results.view()) if "save_analysis" in given else None
     names = write_folder(folder, bundle_files(results, analysis, terminal.progress))
     terminal.clear()

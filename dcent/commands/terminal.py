@@ -26,7 +26,7 @@ class Terminal:
         """Report on a stage; `fraction` is None where its length is unknown."""
         live = sys.stderr.isatty()
         recent = time.monotonic() - self._since < (0.1 if live else LOG_SECONDS)
-        if self._quiet or not stage or (stage == self._stage and recent):
+        if self._quiet or not stage or fraction == 1 or (stage == self._stage and recent):
             return
         self._stage, self._since = stage, time.monotonic()
         line = stage if fraction is None else f"{stage} ({fraction:.0%})"

@@ -119,11 +119,11 @@ def _thresholding(fit: Fit) -> Iterator[str]:
     if fit.settings.strength is not None:
         yield f"{rule}, with λ fixed at {fit.settings.strength:g}."
     elif fit.has_tests:
-        chosen = (
-            f"{one.strength:.3g} for {one.entries} entries ({one.criterion.partition(',')[0]})"
-            for one in fit.thresholds
-        )
-        yield f"{rule}, with λ = {_series(list(chosen))}."
+        by_criterion: dict[str, list[str]] = {}
+        for one in fit.thresholds:
+            by_criterion.setdefault(one.criterion, []).append(f"{one.strength:.3g} for {one.entries}")
+        groups = [f"λ = {_series(values)} entries ({criterion})" for criterion, values in by_criterion.items()]
+        yield f"{rule}, with {', and '.join(groups)}."
     else:
         folds = f"{fit.settings.folds}-fold cross-validation over subjects (seed {fit.settings.seed})"
         yield f"{rule}, with λ = {fit.thresholds[0].strength:.3g} chosen by {folds}."

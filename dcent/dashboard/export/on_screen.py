@@ -40,7 +40,7 @@ def _time(fit: Fit) -> float | None:
 
 def _compared(fit: Fit) -> str:
     view = workspace().view
-    if view.get("compare_marginal") and "slope" in fit.kinds:
+    if view.get("compared") == "marginal" and "slope" in fit.kinds:
         return "marginal"
     return view["kind"] if view.get("kind") in fit.kinds else fit.kinds[0]
 
