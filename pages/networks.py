@@ -5,7 +5,9 @@ import streamlit as st
 from dcent.dashboard.explore import networks
 from dcent.dashboard.explore.details import show_details
 from dcent.dashboard.explore.edges import show_edges
+from dcent.dashboard.explore.suggestions import suggest_networks
 from dcent.dashboard.explore.tabs import open_tab
+from dcent.dashboard.explore.view import picked
 from dcent.dashboard.guards import require_fit
 
 fit = require_fit()
@@ -15,7 +17,11 @@ picture, side = st.columns([2.1, 1])
 with picture:
     networks.show_network(shown)
 with side:
-    if not show_details(fit, shown.kind, shown.selection):
+    if picked(fit):
+        show_details(fit, shown.kind, shown.selection)
+    elif shown.network().links.empty:
+        suggest_networks(shown)
+    else:
         networks.show_bubbles(shown)
 
 open_tab(

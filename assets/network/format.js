@@ -30,7 +30,7 @@ export function panelStatus(panel, network, names) {
   }
   if (edges.length === total) return countOf(total, "edge") + rule;
   const strong = formatCount(edges.length - network.extra);
-  const which = network.complete ? `the ${strong} strongest` : `${strong} strong ones`;
+  const which = network.strongest ? `the ${strong} strongest` : `${strong} strong ones`;
   const drawn = network.extra ? `${which} and the chosen one` : which;
   return `${countOf(total, "edge")}${rule}: ${drawn} drawn, ${formatCount(total - edges.length)} left out`;
 }

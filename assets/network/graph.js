@@ -40,7 +40,8 @@ function neighbourhood(edges, focus) {
   return own.concat(edges.filter((edge) => !touches(edge) && partners.has(edge.source) && partners.has(edge.target)));
 }
 
-// `complete` says that the edges were chosen from the whole network, so that "strongest" and degrees are exact.
+// A dense timeline lacks its weakest pairs. Then it is not `complete`, and degrees are too low; the drawn edges are
+// still the `strongest` if they lie above the floor that no missing pair ever reaches.
 export function chooseNetwork(panel, nodeCount, { step, limit, picked }) {
   const all = edgesAt(panel, step);
   const total = panel.timeline ? panel.timeline.counts[step] : panel.total;
@@ -49,13 +50,15 @@ export function chooseNetwork(panel, nodeCount, { step, limit, picked }) {
   // An edge that was picked in a table is drawn however weak it is.
   const isPicked = (edge) => picked.includes(edge.source) && picked.includes(edge.target);
   const extra = picked.length === 2 && !edges.some(isPicked) ? all.filter(isPicked) : [];
+  const complete = !panel.timeline || all.length === total;
   return {
     edges: edges.concat(extra),
     extra: extra.length,
     total,
     focus,
     degree: panel.degree ?? countDegree(all, nodeCount),
-    complete: !panel.timeline || all.length === total,
+    complete,
+    strongest: complete || Math.abs(edges.at(-1)?.weight) >= panel.timeline.floor,
   };
 }
 
@@ -63,7 +66,8 @@ export function chooseNetwork(panel, nodeCount, { step, limit, picked }) {
 export function chooseNodes(payload, networks, { picked, everyFeature }) {
   const nodes = new Set(picked);
   for (const { edges } of networks) for (const { source, target } of edges) nodes.add(source).add(target);
-  if (everyFeature && picked.length !== 1) {
+  const isEmpty = payload.panels.every((panel) => panel.source.length === 0);
+  if ((everyFeature || isEmpty) && picked.length !== 1) {
     payload.nodes.module.forEach((module, node) => {
       if (!payload.module || module === payload.module) nodes.add(node);
     });

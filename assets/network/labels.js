@@ -1,7 +1,9 @@
 // Placing labels so that none overlaps another. One that finds no room is left out until the user zooms in.
 
 const CELL = 48;
-const GAP = 2;
+const GAP = 1;
+// A label lies further from other dots than from its own, so that it is clear whose it is.
+const CLEARANCE = 3;
 // Below, above, right, left, then the corners.
 const SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, -1], [1, -1], [-1, 1]];
 
@@ -26,6 +28,7 @@ class Occupied {
 
   isFree(box) {
     const overlaps = (other) =>
+      other.dot !== box.dot &&
       other.left < box.right && box.left < other.right && other.top < box.bottom && box.top < other.bottom;
     return !this.keys(box).some((key) => this.cells.get(key)?.some(overlaps));
   }
@@ -34,9 +37,9 @@ class Occupied {
 function boxBeside({ dot, width, height }, side) {
   const [across, down] = SIDES[side];
   const reach = dot.radius + GAP;
-  const left = dot.x + across * (reach + width / 2) - width / 2;
+  const left = dot.x + across * (reach + 1 + width / 2) - width / 2;
   const top = dot.y + down * ((across ? 0 : reach) + height / 2) - height / 2;
-  return { left: left - 1, top, right: left + width + 1, bottom: top + height };
+  return { dot, left: left - 2, top, right: left + width + 2, bottom: top + height };
 }
 
 // `wishes` are {dot, width, height, insists}, most important first. One that insists may cover a dot, never a label.
@@ -44,8 +47,9 @@ function boxBeside({ dot, width, height }, side) {
 export function placeLabels(wishes, dots, frame, sides) {
   const byLabels = new Occupied();
   const byDots = new Occupied();
-  for (const { x, y, radius } of dots) {
-    byDots.add({ left: x - radius, top: y - radius, right: x + radius, bottom: y + radius });
+  for (const dot of dots) {
+    const reach = dot.radius + CLEARANCE;
+    byDots.add({ dot, left: dot.x - reach, top: dot.y - reach, right: dot.x + reach, bottom: dot.y + reach });
   }
   const isOpen = (box) =>
     box.left >= 0 && box.top >= 0 && box.right <= frame.width && box.bottom <= frame.height && byLabels.isFree(box);

@@ -36,6 +36,7 @@ export class Panel {
       return { x: event.clientX - box.left, y: event.clientY - box.top };
     };
     const grab = (event) => {
+      this.hover(null);
       this.held = this.scene && markAt(this.scene, pointOf(event))?.node;
       this.vis.setOptions({ interaction: { dragView: this.held === undefined } });
     };
@@ -133,14 +134,14 @@ export class Panel {
 
   // What is drawn, with nodes in the window's pixels, for scripts that drive the view.
   snapshot() {
-    const { left, top } = this.canvas.getBoundingClientRect();
+    const corner = this.canvas.getBoundingClientRect();
     const names = this.look.payload.nodes.name;
     return {
-      nodes: this.scene.dots.map(({ title, x, y, colour }) => ({ name: title, x: left + x, y: top + y, colour })),
+      nodes: this.scene.dots.map(({ title, x, y, colour }) => ({ name: title, x: corner.x + x, y: corner.y + y, colour })),
       edges: this.scene.lines.map(({ edge, colour, width, dash }) => {
         return { source: names[edge.source], target: names[edge.target], weight: edge.weight, colour, width, dash };
       }),
-      labels: this.scene.labels.map(({ text, box }) => ({ text, ...box })),
+      labels: this.scene.labels.map(({ text, box: { left, top, right, bottom } }) => ({ text, left, top, right, bottom })),
     };
   }
 }

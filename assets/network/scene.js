@@ -25,7 +25,7 @@ export const nodeColour = (module, colours) => colours.modules[module - 1] ?? co
 
 function nodeMarks(network, look, frame) {
   const { payload, theme, picked } = look;
-  const room = clamp(frame.zoom * 1.7, 0.6, 1.1);
+  const room = clamp(frame.zoom * 1.2, 0.45, 1.1);
   return look.nodes.map((node) => {
     const degree = network.degree[node];
     const isPicked = picked.includes(node);
@@ -46,7 +46,7 @@ function nodeMarks(network, look, frame) {
 function edgeMarks(panel, network, look, dots) {
   const { payload, picked, hovered } = look;
   const dotOf = new Map(dots.map((dot) => [dot.node, dot]));
-  const faint = hovered.length === 1 || picked.length ? 0.2 : 0.8 - 0.3 * crowding(look);
+  const faint = hovered.length === 1 || picked.length ? 0.3 - 0.15 * crowding(look) : 0.8 - 0.35 * crowding(look);
   const marks = network.edges.map((edge) => {
     const [from, to] = [dotOf.get(edge.source), dotOf.get(edge.target)];
     const isIn = (nodes) => nodes.length > 0 && nodes.every((node) => node === edge.source || node === edge.target);
@@ -87,7 +87,7 @@ function labelMarks(dots, look, frame) {
   return placeLabels(wishes, onScreen, frame, frame.sides).map(({ dot, font, box }) => ({
     ...font,
     box,
-    x: box.left + 1,
+    x: box.left + 2,
     y: box.bottom - 0.24 * size,
     colour: theme.text,
     halo: theme.background,

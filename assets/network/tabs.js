@@ -3,11 +3,11 @@
 import { button, element } from "./dom.js";
 import { NetworkView } from "./view.js";
 
-export function showTabs(host, style, views) {
+export function showTabs(host, style, views, time) {
   const shadow = host.attachShadow({ mode: "open" });
   const open = (chosen) => {
     tabs.forEach((tab, index) => tab.setAttribute("aria-selected", index === chosen));
-    view.show(views[chosen].payload);
+    view.show(views[chosen].payload, time);
   };
   const tabs = views.map(({ title }, index) => button(title, `Show: ${title}`, () => open(index)));
   for (const tab of tabs) tab.setAttribute("role", "tab");

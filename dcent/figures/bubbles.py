@@ -13,7 +13,7 @@ HEIGHT = 410
 
 _SIDE = HEIGHT - 30
 _GAP = 0.015
-_SMALLEST_FONT, _LARGEST_FONT = 9, 16
+_SMALLEST_FONT, _LARGEST_FONT = 9, 15
 # The width of a capital letter, as a share of the font's size.
 _LETTER = 0.64
 
@@ -85,12 +85,12 @@ def pack_circles(radii: np.ndarray) -> np.ndarray:
 def _label(name: str, degree: int, radius: float) -> tuple[str, float]:
     """The text that fits in a bubble of this many pixels, and its size."""
     letters = 1.85 * radius / _LETTER
-    size = float(np.clip(letters / max(len(name), 4), _SMALLEST_FONT, _LARGEST_FONT))
+    size = float(np.clip(min(letters / len(name), radius / 2), _SMALLEST_FONT, _LARGEST_FONT))
     room = round(letters / size)
     if room < min(len(name), 3):
         return "", size
     text = chart_text(shorten(name, room))
-    return (f"{text}<br>{degree:,}" if radius > 1.9 * size else text), size
+    return (f"{text}<br>{degree:,}" if radius > 1.8 * size else text), size
 
 
 def _circle(centre: np.ndarray, radius: float, colour: str) -> dict[str, object]:

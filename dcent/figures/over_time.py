@@ -74,10 +74,12 @@ def degree_chart(degrees: pd.DataFrame, time_label: str) -> go.Figure:
             mode="lines+markers",
             line={"color": series_colour(index)},
             marker={"symbol": index, "size": 7},
-            hovertemplate=f"{chart_text(feature)}: %{{y}} edges at %{{x:.4~g}}<extra></extra>",
+            hovertemplate=f"{chart_text(feature)}: %{{y}}<extra></extra>",
         )
         for index, (feature, rows) in enumerate(degrees.groupby("feature", sort=False))
     ]
     whole_numbers = {"dtick": 1} if degrees["degree"].max() < 8 else {}
     yaxis = {"title": "Number of edges", "rangemode": "tozero", **whole_numbers}
-    return styled(traces, showlegend=True, xaxis={"title": chart_text(time_label), "zeroline": False}, yaxis=yaxis)
+    xaxis = {"title": chart_text(time_label), "zeroline": False, "hoverformat": ".4~g"}
+    # Lines of equal degree hide each other, so hovering lists them all.
+    return styled(traces, showlegend=True, hovermode="x unified", xaxis=xaxis, yaxis=yaxis)

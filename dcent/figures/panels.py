@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 # The view draws 2,000 edges at most, and a pair of the timeline need not be an edge at every time.
 MOST_PAIRS_OVER_TIME = 4000
+_LARGE_FIT = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,5 +107,6 @@ def slider_times(fit: Fit) -> np.ndarray:
         digits = len(f"{(last - first) / steps:.8e}".split("e")[0].rstrip("0"))
         return not lands, digits, abs(steps - 100)
 
-    steps = min(range(50, 181), key=merit)
+    # Each step is a pass over the pairs, of which a large fit has millions.
+    steps = min(range(50, 181) if len(fit.features) <= _LARGE_FIT else range(20, 41), key=merit)
     return np.array([float(f"{time:.12g}") for time in np.linspace(first, last, steps + 1)])

@@ -138,6 +138,7 @@ def _timeline(fit: Fit, timeline: Timeline) -> Payload:
             "ticks": [float(time) for time in fit.times],
             "centre": float(timeline.centre),
             "scale": float(timeline.scale),
+            "floor": float((np.abs(timeline.rho()) * timeline.shown)[-1:].max(initial=0)),
             "counts": timeline.counts.tolist(),
             "covariance": [_numbers(row) for row in timeline.covariance],
             "variance": {str(node): _numbers(timeline.variance[node]) for node in linked},

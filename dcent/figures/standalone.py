@@ -6,8 +6,8 @@ from dcent.figures.payload import Payload
 from dcent.figures.scripts import FOLDER, asset, library_script
 
 
-def network_html(views: Mapping[str, Payload]) -> str:
-    """One tab a view, with all code inline. Open it as it is, or put it in a page's body, whose colours it takes."""
+def network_html(views: Mapping[str, Payload], time: float | None = None) -> str:
+    """One tab a view, with all code inline, for the body of a UTF-8 page. A slider starts at `time`."""
     # Imported here because pyvis loads IPython, which is slow.
     from pyvis.network import Network
 
@@ -15,6 +15,7 @@ def network_html(views: Mapping[str, Payload]) -> str:
     page.set_template_dir(str(FOLDER), "standalone.html")
     page.templateEnv.globals.update(
         library=library_script(),
+        time=time,
         style=asset("view.css"),
         views=[{"title": title, "payload": payload} for title, payload in views.items()],
     )

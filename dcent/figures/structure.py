@@ -15,7 +15,7 @@ _MOST_HUBS = 15
 
 
 def clustered_matrix(network: Network) -> pd.DataFrame:
-    """The edges among the best connected features, with similar features side by side. No edge is 0."""
+    """The edges among the best connected features, with linked features side by side. No edge is 0."""
     degree = network.degree().to_numpy()
     kept = np.argsort(-degree, kind="stable")[: min(MOST_IN_HEAT_MAP, np.count_nonzero(degree))]
     place = np.full(len(degree), -1)
@@ -26,7 +26,7 @@ def clustered_matrix(network: Network) -> pd.DataFrame:
     values[rows[inside], columns[inside]] = values[columns[inside], rows[inside]] = network.weights[inside]
     names = [network.features[position] for position in kept]
     matrix = pd.DataFrame(values, index=names, columns=names)
-    order = cluster_order(matrix)
+    order = cluster_order(matrix.abs())
     return matrix.loc[order, order]
 
 
@@ -35,8 +35,7 @@ def heat_map(matrix: pd.DataFrame) -> go.Figure:
     if matrix.empty:
         return message_chart("There are no edges to show. Lower the cut-off.")
     names = [chart_text(name) for name in matrix.index]
-    values = matrix.to_numpy(dtype=np.float32, copy=True)
-    np.fill_diagonal(values, 0)
+    values = matrix.to_numpy(dtype=np.float32)
     trace = go.Heatmap(
         z=np.where(values == 0, np.nan, values),
         x=names,
@@ -93,11 +92,12 @@ def cutoff_chart(curve: pd.DataFrame, cutoff: float) -> go.Figure:
             ("features", "Features with an edge", NEUTRAL, "dash"),
         )
     ]
+    ticks = [digit * 10**power for power in range(9) for digit in (1, 3)]
     return styled(
         traces,
         showlegend=True,
         hovermode="x unified",
         xaxis={"title": "Cut-off on |ρ|", "range": [0, 1]},
-        yaxis={"title": "Number (log scale)", "type": "log", "dtick": "D2" if curve["edges"].max() < 5000 else 1},
+        yaxis={"title": "Number (log scale)", "type": "log", "tickvals": ticks, "tickformat": ","},
         shapes=[{**rule(x=cutoff), "label": {"text": "now", "textposition": "end", "textangle": 0, "xanchor": "left"}}],
     )

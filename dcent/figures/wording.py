@@ -46,9 +46,9 @@ def why_empty(fit: Fit, kind: str, selection: Selection, t: float | None = None)
             f"No edges are possible: fewer than two features clearly {what} different subjects. "
             "More subjects or visits would help; meanwhile, look at another network."
         )
-    strongest = fit.edges(kind, 0.0, t, fdr=selection.fdr, limit=1)
+    strongest = fit.links(kind, 0.0, t, fdr=selection.fdr, limit=1)
     if len(strongest):
-        size = abs(strongest["rho" if selection.fdr is None else "rho_raw"].iloc[0])
+        size = abs(strongest["weight"].iloc[0])
         return (
             f"No pair passes the cut-off of {selection.cutoff:g}: the strongest has |ρ| = {size:.2f}. "
             "Lower the cut-off to see edges."

@@ -25,7 +25,7 @@ _SIGNIFICANT = 0.05
 
 def pair_curves(fit: Fit, pairs: Sequence[Pair]) -> pd.DataFrame:
     """`Fit.curves` over the whole study."""
-    return fit.curves(pairs, np.linspace(*fit.time_range, 41).tolist())
+    return fit.curves(pairs, np.linspace(*fit.time_range, 25).tolist())
 
 
 def band_caption(fit: Fit) -> str:
@@ -56,7 +56,10 @@ def show_leading_changes(fit: Fit) -> None:
 def show_changes(fit: Fit) -> None:
     """Pairs, ranked by how much or how surely their correlation changes."""
     if fit.has_tests:
-        st.caption("Ranked by a test of whether the two features' covariance changes over time; p and q are its own.")
+        st.caption(
+            "Ranked by a test of whether the pair's correlation changes during the study, with ρ before thresholding. "
+            "A pair can rank high and end where it began, if it dips or peaks in between: tick it to see its curve."
+        )
     else:
         st.caption("Ranked by the size of the change. Only the visit-adjusted algorithm can test it.")
     changes = _changes(fit)
@@ -98,7 +101,7 @@ def show_chosen_curves(fit: Fit) -> None:
     if not chosen:
         st.caption("Choose a pair to see its correlation over time.")
         return
-    curves = pair_curves(fit, chosen)
+    curves = workspace().memo(("curves", *chosen), lambda: pair_curves(fit, chosen))
     figure = curves_chart(curves, fit.study.time_label)
     show_chart(figure, "chosen_curves", "Correlations over time", height=420, simulated=fit.study.simulated)
     with st.container(horizontal=True, vertical_alignment="center"):

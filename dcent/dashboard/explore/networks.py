@@ -113,12 +113,13 @@ def show_heat_map(shown: Shown) -> None:
     linked = int((shown.network().degree() > 0).sum())
     which = f"The {len(matrix)} best connected of {linked:,} linked features. " if linked > len(matrix) else ""
     st.caption(
-        f"{which}Features with similar partners lie side by side. A blank cell is no edge: "
+        f"{which}Linked features lie side by side. A blank cell is no edge: "
         "lower the cut-off to fill in more. Drag across a block to zoom in and read all its names."
     )
     height = min(860, 260 + 12 * len(matrix))
     figure = shown.derived("heat map", lambda: heat_map(matrix))
-    show_chart(figure, "heat_map", "The edges as a heat map", height=height, simulated=shown.fit.study.simulated)
+    with st.container(width=height + 120):
+        show_chart(figure, "heat_map", "The edges as a heat map", height=height, simulated=shown.fit.study.simulated)
 
 
 def show_cutoffs(shown: Shown) -> None:

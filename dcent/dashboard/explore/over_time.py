@@ -36,7 +36,8 @@ def choose_moment(fit: Fit) -> Shown:
         selection = selection_controls(fit)
         st.caption(
             "How alike two features' measurements are at one time (ρ marginal). "
-            "Drag the slider or press play. Between visits, the network is the model's estimate."
+            "Drag the slider or press play. Between visits, the network is the model's estimate.",
+            width=480,
         )
     times, wanted = slider_times(fit), slider_time()
     t = times[0 if wanted is None else np.abs(times - wanted).argmin()]

@@ -51,7 +51,11 @@ class Shown:
         return self.derived("network", lambda: replace(whole, links=self._within_module(whole.links)))
 
     def modules(self) -> pd.Series:
-        return self.whole.derived("modules", lambda: modules(self.whole.network()))
+        network = self.whole.network()
+        # Two cut-offs that leave as many edges leave the same ones.
+        return self.memo(
+            ("modules", self.kind, self.selection.fdr, self.t, len(network.links)), lambda: modules(network)
+        )
 
     def strongest_edges(self, most: int) -> pd.DataFrame:
         """The first rows of `edges`, at a cost that does not grow with the rest."""

@@ -56,7 +56,8 @@ def show_rows(
         headings: column settings beyond the usual ones.
     """
     first = table.head(MOST_ROWS)
-    pickable_table(first, key, ["source", "target"] if "source" in table else ["feature"], **headings)
+    shown = [name for name in first if name != "bounded" or first[name].any()]
+    pickable_table(first, key, ["source", "target"] if "source" in table else ["feature"], shown=shown, **headings)
     total = len(table) if total is None else total
     with st.container(horizontal=True, vertical_alignment="center"):
         csv_button(whole or table, f"{file_name}.csv", simulated=fit.study.simulated)

@@ -1,0 +1,50 @@
+"""What to try when a network is empty, each one click away."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import streamlit as st
+
+from dcent.dashboard.explore.shown import Shown
+from dcent.dashboard.state import workspace
+from dcent.network import Selection
+
+_USUAL_FDR = 0.05
+_ENOUGH_EDGES = 10
+
+
+def suggest_networks(empty: Shown) -> None:
+    """A button for each nearby choice that has edges."""
+    st.markdown("**What to try**")
+    counted = [(label, other, len(other.network().links)) for label, other in _alternatives(empty)]
+    offered = [choice for choice in counted if choice[2]]
+    for label, other, count in offered:
+        hint = "Sets the controls above. It needs no new fit."
+        st.button(f"{label} ({count:,} edge{'s' * (count != 1)})", help=hint, on_click=_switch_to, args=[other])
+    if not offered:
+        st.page_link("pages/model.py", label="Check the fit on the Model page", icon=":material/tune:")
+    st.caption(
+        "An empty network does not show that there are no links. "
+        "Rates of change are the hardest to estimate, and need many subjects with several visits each."
+    )
+
+
+def _alternatives(empty: Shown) -> Iterator[tuple[str, Shown]]:
+    fit, selection = empty.fit, empty.selection
+    strongest = fit.links(empty.kind, 0.0, fdr=selection.fdr, limit=_ENOUGH_EDGES)
+    if len(strongest):
+        cutoff = int(strongest["weight"].abs().min() * 20) / 20
+        yield f"Lower the cut-off to {cutoff:g}", replace(empty, selection=replace(selection, cutoff=cutoff))
+    if selection.fdr is not None:
+        yield "Switch off the false discovery rate", replace(empty, selection=Selection(selection.cutoff))
+    elif fit.has_tests:
+        by_tests = Selection(selection.cutoff, _USUAL_FDR)
+        yield f"Choose by a false discovery rate of {_USUAL_FDR:.0%}", replace(empty, selection=by_tests)
+    for kind in fit.kinds:
+        if kind != empty.kind:
+            yield f"Show the {kind} network", replace(empty, kind=kind)
+
+
+def _switch_to(other: Shown) -> None:
+    space = workspace()
+    space.view["kind"], space.selection = other.kind, other.selection
