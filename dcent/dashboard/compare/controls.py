@@ -53,16 +53,20 @@ def _kind(fit: Fit) -> str:
     """The static kinds are shared with the Networks page, which has no marginal network."""
     view = workspace().view
     offered = [*fit.kinds, "marginal"] if "slope" in fit.kinds else list(fit.kinds)
-    wanted = "marginal" if view.get("compare_marginal") else view.get("kind")
-    kind = wanted if wanted in offered else offered[0]
+    wanted = view.get("compared", view.get("kind"))
+    kind = str(wanted) if wanted in offered else offered[0]
 
     def store(chosen: str) -> None:
-        view["compare_marginal"] = chosen == "marginal"
-        if chosen != "marginal":
-            view["kind"] = chosen
+        view.pop("compared", None)
+        view["compared" if chosen == "marginal" else "kind"] = chosen
 
     st.selectbox(
-        "Network", offered, format_func=_KINDS.get, help=_KIND_HELP, width=215, **bound("compare_kind", kind, store)
+        "Network",
+        offered,
+        format_func=_KINDS.__getitem__,
+        help=_KIND_HELP,
+        width=215,
+        **bound("compare_kind", kind, store),
     )
     return kind
 

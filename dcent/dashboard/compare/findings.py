@@ -92,7 +92,7 @@ def show_edges(compared: Compared) -> None:
     st.segmented_control(
         "Edges to list",
         list(tables),
-        format_func=titles.get,
+        format_func=titles.__getitem__,
         required=True,
         help="The table and its download hold the edges chosen here.",
         **bound("compare_edges", group, lambda chosen: view.update(compare_edges=chosen)),

@@ -1,6 +1,7 @@
 """The two networks side by side, and their bubble charts."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import streamlit as st
 
@@ -46,10 +47,8 @@ def show_bubbles(compared: Compared) -> None:
     result, modules = compared.result(), compared.shown.modules()
     sides = {"model": ("the model", result.model), "reference": (compared.reference_title, result.reference)}
     for column, (side, (title, network)) in zip(st.columns(2), sides.items(), strict=True):
-        figure = compared.derived(
-            ("bubbles", side),
-            lambda network=network: bubbles.bubble_chart(network.degree(), modules, simulated=compared.simulated),  # type: ignore[misc]
-        )
+        draw = partial(bubbles.bubble_chart, network.degree(), modules, simulated=compared.simulated)
+        figure = compared.derived(("bubbles", side), draw)
         with column:
             st.markdown(f"**Best connected: {md(title)}**")
             show_chart(figure, f"{side}_bubbles", f"Features sized by their edges in {title}", height=bubbles.HEIGHT)

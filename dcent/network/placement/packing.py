@@ -1,23 +1,17 @@
 """Set disconnected groups side by side in a landscape box."""
 
-from collections.abc import Sequence
-
 import numpy as np
+
+from dcent.network.placement.groups import Groups
 
 _MARGIN = 30
 
 
-def pack(
-    points: np.ndarray, groups: Sequence[np.ndarray], widths: np.ndarray, height: float, aspect: float
-) -> np.ndarray:
-    """The points with each group moved as a whole: the largest on the left, single nodes on the right."""
-    half = np.column_stack([widths, np.full(len(widths), height)]) / 2
-    starts, ends = points - half, points + half
-    low = np.array([starts[members].min(axis=0) for members in groups])
-    high = np.array([ends[members].max(axis=0) for members in groups])
-    members = np.array([len(group) for group in groups])
-    sizes = high - low + np.where(members > 1, 2 * _MARGIN, _MARGIN / 3)[:, None]
-    order = np.lexsort((-sizes[:, 0], members == 1))
+def pack(points: np.ndarray, groups: Groups, boxes: np.ndarray, aspect: float) -> np.ndarray:
+    """The points with each group moved as a whole: the widest on the left, single nodes on the right."""
+    low, high = groups.reduce(np.minimum, points - boxes / 2), groups.reduce(np.maximum, points + boxes / 2)
+    sizes = high - low + np.where(groups.sizes > 1, 2 * _MARGIN, _MARGIN / 3)[:, None]
+    order = np.lexsort((-sizes[:, 0], groups.sizes == 1))
 
     # Columns waste some room, so try a few heights and keep the one that can be shown largest.
     ideal = np.sqrt(sizes.prod(axis=1).sum() / aspect)
@@ -25,11 +19,7 @@ def pack(
     centres, box = min(
         (_columns(sizes[order], limit) for limit in heights), key=lambda packed: max(packed[1] / [aspect, 1])
     )
-
-    moved = points.copy()
-    for group, shift in zip(order, centres - box / 2 - (low + high)[order] / 2, strict=True):
-        moved[groups[group]] += shift
-    return moved
+    return points + (centres[np.argsort(order)] - box / 2 - (low + high) / 2)[groups.of]
 
 
 def _columns(sizes: np.ndarray, limit: float) -> tuple[np.ndarray, np.ndarray]:

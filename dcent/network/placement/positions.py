@@ -11,8 +11,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from dcent.network.network import Network, Selection, build_network, strongest_per_node
+from dcent.network.network import Network, strongest_per_node
+from dcent.network.placement.clearing import MOST_NODES, clear_edges
+from dcent.network.placement.groups import Groups
 from dcent.network.placement.packing import pack
+from dcent.network.placement.settling import settle
 from dcent.network.placement.spacing import make_room
 from dcent.network.placement.springs import embed
 
@@ -31,6 +34,7 @@ _ASPECT = 1.7
 _GAP = 10
 _PARTNERS = 6
 _WEAKEST_LINK = 0.15
+_MOST_LINKS = 200_000
 # The slope network is the first that people look at, and often the sparsest, so its edges are kept shortest.
 _PULL = {"slope": 3.0, "intercept": 1.0, "visit": 0.5, "marginal": 0.5}
 
@@ -40,11 +44,11 @@ _layouts: WeakKeyDictionary[Fit, Positions] = WeakKeyDictionary()
 def layout(fit: Fit) -> Positions:
     """Each feature's (x, y) in pixels, centred on zero with y downward. Seeded, and computed once a fit."""
     if fit not in _layouts:
-        selection = Selection(_WEAKEST_LINK)
-        networks = [build_network(fit, kind, selection) for kind in fit.kinds]
-        if "slope" in fit.kinds:
-            networks += [build_network(fit, "marginal", selection, t) for t in fit.time_range]
-        _layouts[fit] = arrange(networks)
+        views: list[tuple[str, float | None]] = [(kind, None) for kind in fit.kinds]
+        views += [("marginal", t) for t in fit.time_range if "slope" in fit.kinds]
+        _layouts[fit] = arrange(
+            [Network(fit.features, fit.links(kind, _WEAKEST_LINK, t, limit=_MOST_LINKS), kind) for kind, t in views]
+        )
     return dict(_layouts[fit])
 
 
@@ -52,21 +56,23 @@ def arrange(networks: Sequence[Network], seed: int = 0) -> Positions:
     """One set of positions for several networks of the same features."""
     features = networks[0].features
     affinity = _affinity(networks)
-    widths = np.array([label_width(name) + _GAP for name in features])
-    # A small network has room to spare on any screen; a large one must be compact for its labels to stay legible.
-    fill = float(np.interp(len(features), [30, 200], [0.25, 0.5]))
-    rng = np.random.default_rng(seed)
+    boxes = np.array([(label_width(name) + _GAP, NODE_HEIGHT) for name in features])
+    group_of = connected_components(affinity, directed=False)[1]
+    pull = affinity.sum(axis=1)
 
-    _, group_of = connected_components(affinity, directed=False)
-    groups = np.split(np.argsort(group_of, kind="stable"), np.cumsum(np.bincount(group_of))[:-1])
     points = np.zeros((len(features), 2))
-    for members in groups:
-        if len(members) > 1:
-            springs = affinity[members][:, members]
-            aspect = _ASPECT if len(members) > len(features) / 2 else 1.1
-            points[members] = make_room(embed(springs, aspect, rng), springs, widths[members], NODE_HEIGHT, fill)
+    if len(linked := np.flatnonzero(pull)):
+        springs, groups = affinity[linked][:, linked], Groups(np.unique(group_of[linked], return_inverse=True)[1])
+        aspects = np.where(2 * groups.sizes > len(features), _ASPECT, 1.1)
+        # A small network has room to spare on any screen; a large one must be compact for its labels to stay legible.
+        fill = float(np.interp(len(features), [30, 200], [0.25, 0.5]))
+        embedded = embed(springs, groups, aspects, np.random.default_rng(seed))
+        points[linked] = make_room(embedded, springs, groups, boxes[linked], fill)
 
-    points = pack(points, groups, widths, NODE_HEIGHT, _ASPECT)
+    points = pack(points, Groups(group_of), boxes, _ASPECT)
+    points = settle(points, boxes[:, 0], NODE_HEIGHT, np.argsort(-pull, kind="stable"))
+    if len(linked) and len(features) <= MOST_NODES:
+        points = clear_edges(points, affinity, boxes[:, 0], NODE_HEIGHT)
     return {name: (x, y) for name, (x, y) in zip(features, points.round(1).tolist(), strict=True)}
 
 
