@@ -28,7 +28,12 @@ class Draft:
 
     def read(self) -> Draft:
         assert self.measurements is not None
-        return replace(self, preview=preview_study(self.measurements, self.samples, **self.options))
+        try:
+            preview = preview_study(self.measurements, self.samples, **self.options)
+        except MemoryError:
+            remedy = "Close other programs, or remove the features or samples that you do not need."
+            preview = Preview(error=f"This computer ran out of memory while reading {self.measurements.name}. {remedy}")
+        return replace(self, preview=preview)
 
     def with_measurements(self, upload: Upload) -> Draft:
         """Another file. A sample sheet stays if it is still waiting for measurements that fit it."""

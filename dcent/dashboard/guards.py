@@ -46,5 +46,6 @@ def show_banners(study: Study, *, offer_refit: bool = True) -> None:
         if space.stale and FIT_JOB not in space.jobs:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.warning(f"{space.stale} Results are still those of the earlier fit.", icon=":material/history:")
-                if offer_refit:
-                    st.button("Fit again", on_click=start_fit, help="Fit the current data with the current settings.")
+                if offer_refit and st.button("Fit again", help="Fit the current data with the current settings."):
+                    start_fit()
+                    st.rerun()

@@ -12,7 +12,7 @@ def serve(port: int | None = None, *, open_browser: bool = True) -> None:
     Without a port, Streamlit takes the first free one from 8501.
     """
     # Streamlit asks a web service for this machine's public address when a page of another origin connects.
-    net_util.get_external_ip = lambda: None
+    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
     arguments = ["run", str(APP_ROOT / "app.py")]
     if port is not None:
         arguments += ["--server.port", str(port)]

@@ -1,10 +1,13 @@
 """The current visitor's workspace."""
 
+import runpy
+
 import streamlit as st
 from streamlit.runtime.pages_manager import PagesManager
 
 from dcent.dashboard.visitors import watch
 from dcent.dashboard.workspace import Workspace
+from dcent.resources import APP_ROOT
 
 __all__ = ["Workspace", "workspace"]
 
@@ -14,7 +17,8 @@ def workspace() -> Workspace:
     if PagesManager.uses_pages_directory:
         # A fresh server answers a link to an inner page by running that file from pages/ without app.py.
         PagesManager.uses_pages_directory = False
-        st.rerun()
+        runpy.run_path(str(APP_ROOT / "app.py"))
+        st.stop()
     if "workspace" not in st.session_state:
         st.session_state["workspace"] = Workspace()
         watch(st.session_state["workspace"])

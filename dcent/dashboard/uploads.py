@@ -2,6 +2,7 @@
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dcent.study import Upload
 
@@ -17,7 +18,8 @@ def drop_box(label: str, name: str, hint: str) -> Upload | None:
 
 
 def _receive(name: str, key: str) -> None:
-    if (file := st.session_state[key]) is None:
+    # A run that began before the box was emptied reports the same file again, now as deleted.
+    if not isinstance(file := st.session_state[key], UploadedFile):
         return
     st.session_state[f"received_{name}"] = Upload(file.name, file.getvalue())
     st.session_state[f"turn_{name}"] = st.session_state.get(f"turn_{name}", 0) + 1

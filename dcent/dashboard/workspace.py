@@ -123,8 +123,8 @@ class Workspace:
     def _drop_unusable_covariates(self) -> None:
         """A subset of one sex cannot be adjusted for sex."""
         assert self.prepared is not None
-        info = self.prepared.sample_info
-        self.covariates = tuple(name for name in self.covariates if name in info and info[name].nunique() > 1)
+        usable = adjustable(self.prepared)
+        self.covariates = tuple(name for name in self.covariates if name in usable)
         interactions = tuple(name for name in self.settings.interactions if name in self.covariates)
         self.settings = replace(self.settings, interactions=interactions)
 
@@ -166,6 +166,13 @@ class Workspace:
         """Stop every job and let go of all data."""
         self.cancel(*self.jobs)
         vars(self).update(vars(Workspace(edition=self.edition + 1)))
+
+
+def adjustable(study: Study) -> list[str]:
+    """The columns that can be covariates: those that vary, but for labels that no two samples share."""
+    info = study.sample_info
+    numeric = info.select_dtypes("number").columns
+    return [name for name, count in info.nunique().items() if count > 1 and (name in numeric or count < len(info))]
 
 
 def _same_features(one: Study, other: Study) -> bool:

@@ -88,7 +88,7 @@ def trajectories_figure(
     shown = table[table["subject"].isin(subjects[_evenly(len(subjects), MOST_SUBJECTS)])]
     figure = go.Figure()
     for index, (group, rows) in enumerate(shown.groupby("group")):
-        figure.add_trace(_subject_lines(rows, str(group), series_colour(index)))
+        figure.add_trace(_subject_lines(rows, str(group), series_colour(index), crowded=len(subjects) > 25))
     if mean is not None:
         line = {"color": POSITIVE, "width": 3.5}
         figure.add_scatter(x=mean["time"], y=mean["value"], mode="lines", line=line, name="Fitted mean")
@@ -104,7 +104,7 @@ def trajectories_figure(
     )
 
 
-def _subject_lines(rows: pd.DataFrame, name: str, colour: str) -> go.Scatter:
+def _subject_lines(rows: pd.DataFrame, name: str, colour: str, *, crowded: bool) -> go.Scatter:
     """All subjects as one trace, with a gap between each and the next: a trace a subject would be slow to draw."""
     starts = np.flatnonzero(rows["subject"].to_numpy()[1:] != rows["subject"].to_numpy()[:-1]) + 1
     return go.Scatter(
@@ -113,7 +113,7 @@ def _subject_lines(rows: pd.DataFrame, name: str, colour: str) -> go.Scatter:
         text=np.insert(rows["subject"].map(chart_text).to_numpy(object), starts, ""),
         name=chart_text(shorten(name)),
         mode="lines+markers",
-        line={"color": translucent(colour, 0.35), "width": 1},
+        line={"color": translucent(colour, 0.45 if crowded else 0.9), "width": 1 if crowded else 1.5},
         marker={"color": translucent(colour, 0.7), "size": 4},
         hovertemplate="%{text}: %{y:.4~g} at %{x:.4~g}<extra></extra>",
     )
@@ -138,7 +138,7 @@ def values_figure(study: Study, title: str, colour: str = ACCENT) -> go.Figure:
         title={"text": title, "font": {"size": 14}},
         xaxis={"title": {"text": "Value", "standoff": 4}},
         yaxis={"domain": [0.62, 1], "title": "Count"},
-        xaxis2={"anchor": "y2", "title": "Samples, low to high: median and quartiles", "showticklabels": False},
+        xaxis2={"anchor": "y2", "title": "Each sample's quartiles", "showticklabels": False},
         yaxis2={"domain": [0, 0.42], "anchor": "x2", "title": "Value", "zeroline": False},
         bargap=0.05,
         showlegend=False,

@@ -107,7 +107,7 @@ def upload(page: Page, file: File, samples: File | None = None) -> None:
     """On the Data page, upload a study that can be read, and wait for its summary."""
     choose_file(page, "measurements", file)
     if samples is not None:
-        expect(page.get_by_test_id("stMain")).to_contain_text(_name(file))
+        expect(page.get_by_test_id("stCaptionContainer").filter(has_text=_name(file)).first).to_be_visible()
         settle(page)
         choose_file(page, "sample_sheet", samples)
     expect(page.locator(".st-key-study_summary")).to_contain_text(_name(samples or file))

@@ -18,3 +18,14 @@ def open_page(name, *, study=None, fit=None, space=None):
     app.switch_page(f"pages/{name}.py").run()
     assert not app.exception, app.exception
     return app
+
+
+def control(elements, label):
+    """The one widget among these whose label starts with this text."""
+    (found,) = [element for element in elements if element.label.startswith(label)]
+    return found
+
+
+def texts(elements):
+    """What these messages say, without the escapes of Markdown."""
+    return " ".join(element.value for element in elements).replace("\\", "")

@@ -5,13 +5,17 @@ import streamlit as st
 from dcent.dashboard.charts import show_chart
 from dcent.dashboard.data.preparation import outlier_pointer, preparation_advice, show_preparation
 from dcent.dashboard.data.reading import show_reading
+from dcent.dashboard.data.wording import in_page_words
 from dcent.dashboard.feature_picker import pick_feature
 from dcent.dashboard.guards import show_banners
 from dcent.dashboard.state import Workspace
-from dcent.dashboard.text import md, show_notices
+from dcent.dashboard.text import md, show_leading_notices
+from dcent.dashboard.workspace import adjustable
 from dcent.errors import listing
 from dcent.figures.study import design_figure, trajectories_figure
 from dcent.study import Study
+from dcent.study.prepare import Preparation
+from dcent.study.transforms import TRANSFORMS
 
 _MOST_COLOURS = 8
 
@@ -22,6 +26,7 @@ def show_study(space: Workspace, study: Study) -> None:
     _summary(space, study)
     with st.container(key="advice"):
         preparation_advice(space, study)
+        show_leading_notices([in_page_words(notice) for notice in (space.study or study).notices], most=1)
     overview, reading, preparation = st.tabs(
         ["Overview", "How it was read", "Prepare"], key="data_tab", on_change="rerun"
     )
@@ -69,15 +74,19 @@ def _summary(space: Workspace, study: Study) -> None:
             hint = "The model is fitted to these data." if fitted else "Choose the settings and estimate the networks."
             if st.button(label, type="primary", icon=":material/arrow_forward:", icon_position="right", help=hint):
                 st.switch_page(f"pages/{page}.py")
-        st.caption(_provenance(study))
+        st.caption(_provenance(space.study or study, study))
 
 
-def _provenance(study: Study) -> str:
+def _provenance(as_read: Study, study: Study) -> str:
     files = " with ".join(md(name) for name in (study.record.get("source"), study.record.get("samples")) if name)
     time = study.table["time"]
     parts = [files, f"{md(study.time_label)} {time.min():.6g} to {time.max():.6g}"]
-    if len(study.sample_info.columns):
-        parts.append(f"can be adjusted for {md(listing(study.sample_info.columns, 6))}")
+    if (transform := Preparation.of(study).transform) != "none":
+        parts.append(f"transform: {TRANSFORMS[transform].label}")
+    if (len(as_read.features), len(as_read.table)) != (len(study.features), len(study.table)):
+        parts.append(f"filtered from {len(as_read.features):,} features in {len(as_read.table):,} samples")
+    if covariates := adjustable(study):
+        parts.append(f"can be adjusted for {md(listing(covariates, 6))}")
     return " · ".join(filter(None, parts))
 
 
@@ -86,7 +95,7 @@ def _overview(space: Workspace, study: Study) -> None:
     with left:
         st.markdown("**Who was sampled when**")
         figure = space.memo("design_figure", lambda: design_figure(study))
-        show_chart(figure, "design", "The times of each subject's samples", height=385, simulated=study.simulated)
+        show_chart(figure, "design", "The times of each subject's samples", height=365, simulated=study.simulated)
     with right:
         with st.container(horizontal=True):
             feature = pick_feature(study.features, "data_feature")
@@ -96,6 +105,5 @@ def _overview(space: Workspace, study: Study) -> None:
                 "Colour by", groups, None, key="data_colour", help=hint, placeholder="Nothing", persist_state="session"
             )
         figure = trajectories_figure(study, feature, colour)
-        show_chart(figure, "trajectories", "One line a subject, over time", height=345, simulated=study.simulated)
+        show_chart(figure, "trajectories", "One line a subject, over time", height=325, simulated=study.simulated)
     outlier_pointer(space, study)
-    show_notices(study.notices)

@@ -8,10 +8,23 @@ import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.data.tables import roles_table, times_table
+from dcent.dashboard.data.wording import cause_of_question, in_page_words
 from dcent.dashboard.state import Workspace
 from dcent.dashboard.text import md, show_error
 from dcent.study import Choice, Preview, ReadOptions
 
+_SELDOM_WRONG = ("separator", "header_row", "decimal")
+_ENCODINGS = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "mac_roman": "Older Mac",
+    "cp932": "Japanese",
+    "gb18030": "Chinese",
+    "cp949": "Korean",
+}
 _HELP = {
     "subject": "The column that says who was sampled: the patient, the animal or the replicate.",
     "time": "The column that says when a sample was taken: a number, a date, or a label such as Week 6.",
@@ -25,10 +38,11 @@ def show_problem(space: Workspace, preview: Preview) -> None:
     """Why the latest upload gave no study, and the controls that can settle it."""
     with st.container(key="reading_problem"):
         if preview.question is None:
-            show_error(preview.error or "", "This file cannot be used as it stands.")
+            show_error(in_page_words(preview.error or ""))
         else:
             with st.container(border=True):
-                st.markdown(f":material/help: **One question before going on.** {md(preview.error)}")
+                cause = cause_of_question(preview.error or "", preview.question.label)
+                st.markdown(f":material/help: **One question before going on.** {md(cause)}")
                 if preview.question.choices:
                     _choice_box(space, preview.question, _key(space, "question"))
                 else:
@@ -48,8 +62,8 @@ def show_reading(space: Workspace, preview: Preview) -> None:
         st.caption(
             f"Read as: {md(preview.format)}. Change anything that was guessed wrong, and the file is read again."
         )
-    with st.container(horizontal=True):
-        for choice in preview.choices:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        for choice in sorted(preview.choices, key=lambda choice: choice.option in _SELDOM_WRONG):
             if choice.option != asked:
                 _choice_box(space, choice, _key(space, choice.option))
     if not preview.times.empty and asked != "time_map":
@@ -61,6 +75,7 @@ def show_reading(space: Workspace, preview: Preview) -> None:
     _show_head("The top of the sample sheet", preview.samples_head, expanded=False)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         _missing_box(space)
+        _encoding_box(space)
         if space.draft.options:
             fresh = replace(space.draft, options={}, preview=None)
             hint = "Read the file as it was first guessed."
@@ -89,7 +104,7 @@ def _choice_box(space: Workspace, choice: Choice, key: str) -> None:
         placeholder="Choose",
         on_change=_correct,
         args=(space, choice.option, key),
-        width=420 if choice.value is None and len(choice.label) > 30 else 200,
+        width=420 if choice.value is None and len(choice.label) > 30 else 172,
     )
 
 
@@ -103,7 +118,24 @@ def _missing_box(space: Workspace) -> None:
         help="Separate them with semicolons. Empty cells, NA, NaN, n.d. and the like count as missing already.",
         on_change=_correct,
         args=(space, "missing", key, lambda text: [word.strip() for word in text.split(";") if word.strip()] or None),
-        width=420,
+        width=320,
+    )
+
+
+def _encoding_box(space: Workspace) -> None:
+    key = _key(space, "encoding")
+    given = space.draft.options.get("encoding")
+    st.selectbox(
+        "Encoding",
+        list(_ENCODINGS),
+        index=list(_ENCODINGS).index(given) if given else None,
+        format_func=_ENCODINGS.__getitem__,
+        key=key,
+        placeholder="Detected",
+        help="Only if accents or symbols in a text file look wrong: the language of the computer that saved it.",
+        on_change=_correct,
+        args=(space, "encoding", key),
+        width=172,
     )
 
 

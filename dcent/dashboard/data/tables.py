@@ -21,7 +21,7 @@ def roles_table(space: Workspace, preview: Preview, key: str) -> None:
             key="read_column_search",
             placeholder="Part of a name",
             help="Show only the columns whose name holds this text. You can then give them all one role.",
-            width=200,
+            width=172,
         ).strip()
         found = columns[columns["column"].str.contains(text, case=False, regex=False)] if text else columns
         if text and len(found):
@@ -33,7 +33,7 @@ def roles_table(space: Workspace, preview: Preview, key: str) -> None:
                 help=_role_help(preview),
                 on_change=_set_all,
                 args=(space, found["column"].tolist(), f"{key}_all"),
-                width=200,
+                width=172,
             )
         st.caption(f"Columns by role: {md(counts)}. Double-click a role to change it.")
     shown = found.iloc[found["role"].isin(["feature", "value"]).argsort(kind="stable")].head(_MOST_ROWS)
@@ -79,7 +79,7 @@ def times_table(space: Workspace, preview: Preview, key: str) -> None:
     """The time of each visit label, applied together."""
     times = preview.times
     with st.form(f"{key}_form", border=False):
-        st.caption("The time of each visit label, all in one unit. Leave a time empty to leave its samples out.")
+        st.caption("At what time was each visit? Use one unit for all. Leave a time empty to leave its samples out.")
         chosen = _time_boxes(times, key) if len(times) <= _MOST_BOXES else _time_grid(times, key)
         if st.form_submit_button("Use these times", help="Read the file again with these times."):
             mapping = {

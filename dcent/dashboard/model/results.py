@@ -8,7 +8,7 @@ from dcent.dashboard.feature_picker import pick_feature
 from dcent.dashboard.model.control import show_negative_control
 from dcent.dashboard.model.settings import ALGORITHM_NAMES, RULE_NAMES
 from dcent.dashboard.state import Workspace
-from dcent.dashboard.text import md, show_notices
+from dcent.dashboard.text import md, show_leading_notices
 from dcent.dashboard.workspace import FIT_JOB
 from dcent.errors import listing
 from dcent.figures.diagnostics import convergence_figure, threshold_figure
@@ -37,7 +37,7 @@ def show_results(space: Workspace, fit: Fit) -> None:
         if st.button("See the networks", type="primary" if current else "secondary", icon=":material/hub:", help=hint):
             st.switch_page("pages/networks.py")
     with st.container(key="fit_notices"):
-        _show_notices(fit)
+        show_leading_notices(fit.notices)
     titles = ["Each feature's fit", "Negative control", "Threshold", "Convergence"]
     tabs = st.tabs(titles, key="model_tab", on_change="rerun")
     for tab, show in zip(tabs, [_features, show_negative_control, _thresholds, _convergence], strict=True):
@@ -54,14 +54,6 @@ def _headline(fit: Fit) -> str:
         f"{badge} **{ALGORITHM_NAMES[fit.settings.algorithm]}** fit of {len(fit.features):,} features in "
         f"{study.table['subject'].nunique():,} subjects{adjusted} ({record.seconds:.1f} s)"
     )
-
-
-def _show_notices(fit: Fit) -> None:
-    """The first notices in sight and the rest on a click, so that a long list does not push the picture away."""
-    show_notices(fit.notices[:2])
-    if rest := fit.notices[2:]:
-        with st.expander(f"{len(rest)} more {'notice' if len(rest) == 1 else 'notices'}"):
-            show_notices(rest)
 
 
 def _features(space: Workspace, fit: Fit) -> None:
@@ -101,12 +93,13 @@ def _thresholds(space: Workspace, fit: Fit) -> None:
         how = "There was no λ to choose" if fit.settings.strength is None else f"You set λ to {fit.settings.strength:g}"
         st.caption(f"{rule} {how}, so there is no curve.")
         return
-    st.caption(f"{rule} The dot marks the λ that was chosen, by {md(tuned[0].criterion)}.")
+    st.caption(f"{rule} The dot marks the λ that was chosen.")
     columns = st.columns(min(len(tuned), 2))
     for index, threshold in enumerate(tuned):
         with columns[index % 2]:
             figure, description = threshold_figure(threshold), "Estimated error against the threshold's strength"
-            show_chart(figure, f"threshold_{index}", description, height=260, simulated=fit.study.simulated)
+            show_chart(figure, f"threshold_{index}", description, height=240, simulated=fit.study.simulated)
+            st.caption(f"Chosen by: {md(threshold.criterion)}.")
 
 
 def _convergence(space: Workspace, fit: Fit) -> None:

@@ -7,6 +7,7 @@ import streamlit as st
 
 from dcent.dashboard.state import Workspace
 from dcent.dashboard.text import plain_errors
+from dcent.dashboard.workspace import adjustable
 from dcent.model import RULES, Settings
 from dcent.study.study import Study
 
@@ -44,8 +45,7 @@ def settings_controls(space: Workspace, study: Study) -> bool:
 
 
 def _covariates(space: Workspace, study: Study, key: str) -> tuple[str, ...]:
-    info = study.sample_info
-    offered = [name for name in info if name in space.covariates or info[name].nunique() > 1]
+    offered = list(dict.fromkeys([*adjustable(study), *space.covariates]))
     chosen = st.multiselect(
         "Adjust for (covariates)",
         offered,
@@ -111,7 +111,7 @@ def _origin(now: Settings, study: Study, key: str) -> str | float | None:
 
 def _mean_model(now: Settings, covariates: tuple[str, ...], key: str) -> dict[str, Any]:
     curve = st.toggle(
-        "Let the mean follow a curve",
+        "Mean trend is a curve",
         now.trend == "curve",
         key=f"{key}_curve",
         help="For features that rise and then fall, as after a vaccine. Subjects still differ from the mean by a line.",

@@ -1,0 +1,43 @@
+"""The reader's messages name the keywords of `read_study`. On the page they should name its controls."""
+
+import re
+
+_CONTROLS = {
+    "roles": "the table of columns",
+    "time_map": "the table of visit labels",
+    "missing": "Other text that means a missing value",
+    "samples": "Sample sheet, on the left",
+    "subject": "Subject column",
+    "time": "Time column",
+    "separator": "Column separator",
+    "header_row": "Row of column names",
+    "decimal": "Decimal mark",
+    "date_order": "the order of day and month",
+    "encoding": "Encoding",
+}
+_OPTION = re.compile(r"(with )?\b[Tt]he option (\w+)(?: or (header_row))?")
+
+
+def in_page_words(message: str) -> str:
+    """The message with each option called what its control is called.
+
+    >>> in_page_words("Give it the role ignore with the option roles, or set the option separator or header_row.")
+    'Give it the role ignore in the table of columns, or set Column separator or Row of column names.'
+    """
+
+    def control(match: re.Match[str]) -> str:
+        if match[2] not in _CONTROLS:
+            return match[0]
+        name = " or ".join(_CONTROLS[option] for option in match.groups()[1:] if option)
+        return f"in {name}" if match[1] else name[0].upper() + name[1:] if match[0][0] == "T" else name
+
+    return _OPTION.sub(control, message)
+
+
+def cause_of_question(message: str, question: str) -> str:
+    """What comes before the question: the control below it asks the question and offers the answers.
+
+    >>> cause_of_question("It has two sheets. Which one? Set the option sheet.", "Which one?")
+    'It has two sheets.'
+    """
+    return in_page_words(message.partition(question)[0].strip())

@@ -1,0 +1,27 @@
+"""Runs inside a test server: holds back each fit until the test lets it go, and logs what becomes of it."""
+
+import time
+import weakref
+from pathlib import Path
+
+from dcent import model
+
+
+def hold_fits():
+    """The fit of NAME.csv reports progress until a file NAME.csv.go appears in the server's folder."""
+    real_fit = model.fit
+
+    def held_fit(study, *, progress, **options):
+        name = study.record["source"]
+        weakref.finalize(study, print, f"freed {name}")
+        print(f"started {name}")
+        try:
+            while not Path(f"{name}.go").exists():
+                progress(0.4, "waiting for the test")
+                time.sleep(0.05)
+        except Exception:
+            print(f"cancelled {name}")
+            raise
+        return real_fit(study, progress=progress, **options)
+
+    model.fit = held_fit

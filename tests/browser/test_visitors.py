@@ -1,0 +1,104 @@
+"""Long fits, several visitors at once, and visitors who leave."""
+
+import io
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import dcent
+from tests.browser.harness import button, download, go_to, open_app, settle, upload
+from tests.browser.server import running_server, wait_for
+from tests.browser.studies import as_file, study_frame
+
+
+@pytest.fixture(scope="module")
+def held(browser):
+    """A server whose fits last as long as a test wants, and which gives up on an absent visitor after seconds."""
+    setup = "from tests.browser.holding import hold_fits; hold_fits()"
+    with running_server(setup=setup, environment={"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "5"}) as server:
+        yield server
+        assert "Traceback" not in server.log.read_text()
+
+
+@pytest.fixture
+def visit(held, new_page):
+    def first_screen():
+        page = new_page()
+        open_app(page, held.url)
+        return page
+
+    return first_screen
+
+
+def logged(server, line):
+    wait_for(lambda: line in server.log.read_text(), f"the server to log '{line}'")
+
+
+def let_go(server, name):
+    (server.log.parent / f"{name}.go").touch()
+
+
+def start_fit(page, name, frame):
+    upload(page, as_file(frame, name))
+    go_to(page, "Model")
+    button(page, "Fit the model").click()
+    return page
+
+
+def test_a_long_fit_shows_the_time_left_and_survives_a_change_of_page(held, visit):
+    page = start_fit(visit(), "long.csv", study_frame())
+    expect(page.get_by_test_id("stProgress")).to_contain_text("40% · about")
+    go_to(page, "Networks")
+    expect(page.get_by_test_id("stProgress")).to_contain_text("left")
+    let_go(held, "long.csv")
+    expect(page.locator(".dcent-panel").first).to_have_attribute("data-edges", "1")
+    expect(page.get_by_test_id("stProgress")).to_have_count(0)
+
+
+def test_cancel_stops_the_work_and_keeps_the_earlier_fit(held, visit):
+    let_go(held, "first.csv")
+    page = start_fit(visit(), "first.csv", study_frame())
+    expect(page.locator(".st-key-fit_current")).to_contain_text("60 subjects")
+    go_to(page, "Data")
+    start_fit(page, "second.csv", study_frame(subjects=30))
+    button(page, "Cancel").click()
+    logged(held, "cancelled second.csv")
+    expect(page.get_by_text("The data have changed")).to_be_visible()
+    expect(page.locator(".st-key-fit_earlier")).to_contain_text("60 subjects")
+
+
+def test_five_visitors_who_fit_at_once_each_get_their_own_result(held, visit):
+    frames = [study_frame(linked=(0, number + 1), seed=number) for number in range(5)]
+    # One file name for all: nothing may be told apart, or shared, by name.
+    pages = [start_fit(visit(), "same.csv", frame) for frame in frames]
+    wait_for(lambda: held.log.read_text().count("started same.csv") == 5, "all five fits to be running")
+    let_go(held, "same.csv")
+    for page, frame, partner in zip(pages, frames, frames[0].columns[5:], strict=True):
+        expect(page.locator(".st-key-fit_current")).to_be_visible()
+        go_to(page, "Networks")
+        shown = pd.read_csv(io.BytesIO(download(page, button(page, "Download CSV"))))
+        expected = dcent.fit(dcent.read_study(frame)).edges("slope")
+        assert shown.loc[0, ["source", "target"]].tolist() == ["IL6", partner]
+        assert shown["rho"].tolist() == pytest.approx(expected["rho"].tolist())
+    newcomer = visit()
+    go_to(newcomer, "Networks")
+    expect(newcomer.get_by_text("There are no data yet")).to_be_visible()
+
+
+def test_a_visitor_who_leaves_has_their_fit_stopped_and_their_memory_freed(held, visit):
+    let_go(held, "stays.csv")
+    let_go(held, "finished.csv")
+    stays, leaves = (start_fit(visit(), name, study_frame()) for name in ("stays.csv", "finished.csv"))
+    expect(leaves.locator(".st-key-fit_current")).to_be_visible()
+    for title in ("Networks", "Over time", "Export", "Data"):  # each leaves results, and downloads that hold the fit
+        go_to(leaves, title)
+    start_fit(leaves, "running.csv", study_frame())
+    logged(held, "started running.csv")
+    assert "freed finished.csv" not in held.log.read_text()
+    leaves.close()
+    for line in ("cancelled running.csv", "freed running.csv", "freed finished.csv"):
+        logged(held, line)
+    go_to(stays, "Networks")
+    expect(stays.locator(".dcent-panel").first).to_have_attribute("data-edges", "1")
+    settle(stays)

@@ -1,0 +1,158 @@
+import pandas as pd
+import pytest
+
+import dcent
+from dcent.dashboard.model.control import verdict
+from dcent.model import Settings
+from dcent.simulate import example_study
+from tests.browser.studies import study_frame
+from tests.dashboard.apps import control, open_page, texts
+
+PAGES = ["data", "model", "networks", "over_time", "compare", "export"]
+TABS = ["Each feature's fit", "Negative control", "Threshold", "Convergence"]
+
+
+@pytest.fixture(scope="module")
+def study():
+    return dcent.read_study(study_frame())
+
+
+@pytest.fixture(scope="module")
+def fit(study):
+    return dcent.fit(study)
+
+
+def finish(app, tab=TABS[0]):
+    """Wait for the jobs, and run the page again unless it has taken their results already."""
+    space = app.session_state["workspace"]
+    assert all(job.wait(60) for job in list(space.jobs.values()))
+    if space.jobs:
+        app.session_state["model_tab"] = tab
+        app.run()
+    assert not app.exception
+    return space
+
+
+def press_fit(app):
+    return finish(control(app.button, "Fit the model").click().run())
+
+
+@pytest.mark.parametrize("page", PAGES[1:])
+def test_a_page_without_data_says_where_to_go(page):
+    assert "Data page" in texts(open_page(page).info)
+
+
+def test_the_defaults_are_the_librarys(study):
+    assert press_fit(open_page("model", study=study)).fit.settings == Settings()
+
+
+def test_every_setting_reaches_the_fit_and_lasts_across_pages(study):
+    app = open_page("model", study=study)
+    for kind, label, value in [
+        ("radio", "Algorithm", "dcent1"),
+        ("multiselect", "Adjust for", ["age", "sex"]),
+        ("selectbox", "Threshold rule", "scad"),
+        ("number_input", "Strength", 1.5),
+        ("selectbox", "Origin", "A time I choose"),
+        ("number_input", "At time", 2.0),
+        ("toggle", "Mean trend", True),
+        ("multiselect", "Covariates that also", ["sex"]),
+        ("toggle", "One covariate effect", True),
+        ("number_input", "Folds", 3),
+        ("number_input", "Seed", 7),
+        ("number_input", "Tolerance", 1e-3),
+        ("number_input", "Most iterations", 40),
+    ]:
+        control(getattr(app, kind), label).set_value(value).run()
+    app.switch_page("pages/data.py").run().switch_page("pages/model.py").run()
+    shown = press_fit(app).fit
+    options = {"rule": "scad", "strength": 1.5, "trend": "curve", "interactions": ["sex"], "shared_covariates": True}
+    options |= {"folds": 3, "seed": 7, "tolerance": 1e-3, "max_iterations": 40}
+    expected = dcent.fit(study.with_covariates(["age", "sex"]), "dcent1", 2.0, **options)
+    assert shown.settings == expected.settings
+    pd.testing.assert_frame_equal(shown.random_effects_cov, expected.random_effects_cov)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_page_says_when_the_fit_is_out_of_date(fit, page):
+    app = open_page(page, fit=fit)
+    assert "earlier fit" not in texts(app.warning)
+    space = app.session_state["workspace"]
+    space.settings = Settings(rule="hard")
+    assert "settings have changed" in texts(open_page(page, space=space).warning)
+
+
+@pytest.mark.parametrize("page", ["data", "model"])
+def test_the_example_is_called_simulated(page):
+    assert "Simulated data" in texts(open_page(page, study=example_study()).caption)
+
+
+def test_fit_again_on_another_page_brings_the_fit_up_to_date(fit):
+    app = open_page("networks", fit=fit, study=dcent.read_study(study_frame(subjects=30)))
+    space = finish(control(app.button, "Fit again").click().run())
+    assert (space.stale, len(space.fit.study.table)) == (None, 120)
+
+
+def test_a_refused_fit_leaves_the_earlier_one(fit):
+    app = open_page("model", fit=fit, study=dcent.read_study(study_frame(subjects=3)))
+    assert press_fit(app).fit is fit
+    assert "not fitted" in texts(app.error)
+    assert "subjects" in texts(app.error)
+
+
+@pytest.mark.parametrize(("error", "words"), [(MemoryError, "ran out of memory"), (KeyError, "fault of its own")])
+def test_a_failed_fit_is_a_message(study, monkeypatch, error, words):
+    def fail(*arguments, **keywords):
+        raise error
+
+    monkeypatch.setattr("dcent.model.fit", fail)
+    app = open_page("model", study=study)
+    assert press_fit(app).fit is None
+    assert words in texts(app.error)
+
+
+def test_a_setting_out_of_range_holds_back_the_fit(study):
+    app = open_page("model", study=study)
+    control(app.number_input, "Tolerance").set_value(5.0).run()
+    assert "tolerance" in texts(app.error)
+    assert control(app.button, "Fit the model").disabled
+
+
+@pytest.mark.parametrize(
+    ("visits", "options"),
+    [(4, {}), (4, {"algorithm": "dcent2", "max_iterations": 3}), (2, {"strength": 1}), (1, {"algorithm": "dcent2"})],
+)
+def test_every_tab_draws_for_each_kind_of_fit(visits, options):
+    fit = dcent.fit(dcent.read_study(study_frame().groupby("subject").head(visits)), **options)
+    app = open_page("model", fit=fit)
+    assert ("Did not converge" in texts(app.markdown)) == ("max_iterations" in options)
+    for tab in TABS:
+        app.session_state["model_tab"] = tab
+        assert not app.run().exception
+        assert not app.error
+        assert app.session_state["workspace"].stale is None
+
+
+def test_the_negative_control_shows_the_librarys_counts(fit):
+    app = open_page("model", fit=fit)
+    app.session_state["model_tab"] = TABS[1]
+    control(app.run().button, "Run the negative control").click()
+    app.session_state["model_tab"] = TABS[1]
+    finish(app.run(), TABS[1])
+    expected = dcent.negative_control(fit)
+    assert [float(metric.value) for metric in app.metric] == [expected.real, sum(expected.shuffled) / 5]
+
+
+@pytest.mark.parametrize(
+    ("real", "shuffled", "words"),
+    [(0, [3], "no slope edges"), (50, [0, 2], "does not explain"), (10, [2, 4], "30%"), (10, [9], "Do not rely")],
+)
+def test_the_verdict_follows_the_share_of_false_edges(real, shuffled, words):
+    assert words in verdict(real, shuffled, has_tests=True)
+
+
+def test_every_control_has_help(fit):
+    app = open_page("model", fit=fit)
+    controls = [*app.button, *app.radio, *app.selectbox, *app.multiselect, *app.number_input, *app.toggle]
+    assert len(controls) > 12
+    assert [one.label for one in controls if not one.help] == []
