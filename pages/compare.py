@@ -15,22 +15,21 @@ fit, space = require_fit(), workspace()
 update_reference(fit)
 if space.reference is None:
     ask_for_reference(fit)
-    st.stop()
+else:
+    shown = choose_networks(fit, space.reference)
+    compared = Compared(shown, space.reference, space.reference_filter)
+    pictures.show_networks(compared)
+    with st.container():
+        show_details(fit, shown.kind, shown.selection, shown.t)
+    with st.container():
+        findings.show_overlap(compared)
+    pictures.show_bubbles(compared)
 
-shown = choose_networks(fit, space.reference)
-compared = Compared(shown, space.reference, space.reference_filter)
-pictures.show_networks(compared)
-with st.container():
-    show_details(fit, shown.kind, shown.selection, shown.t)
-with st.container():
-    findings.show_overlap(compared)
-pictures.show_bubbles(compared)
-
-open_tab(
-    {
-        "Edges": lambda: findings.show_edges(compared),
-        "Hubs": lambda: findings.show_hubs(compared),
-        "What matched": lambda: findings.show_matches(compared),
-    },
-    key="compare_tab",
-)
+    open_tab(
+        {
+            "Edges": lambda: findings.show_edges(compared),
+            "Hubs": lambda: findings.show_hubs(compared),
+            "What matched": lambda: findings.show_matches(compared),
+        },
+        key="compare_tab",
+    )

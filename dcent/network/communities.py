@@ -10,7 +10,8 @@ from scipy.spatial.distance import squareform
 from dcent.network.network import Network, strongest_per_node
 
 SMALLEST_MODULE = 3
-_PARTNERS = 15
+_MOST_PARTNERS, _FEWEST_PARTNERS = 15, 4
+_EDGES = 20_000
 _MOST_FOR_OPTIMAL_ORDER = 400
 
 
@@ -19,8 +20,10 @@ def modules(network: Network, seed: int = 0) -> pd.Series:
 
     Modules are seeded Louvain communities of at least three features, weighted by |ρ|. Only each feature's 15
     strongest edges count, so that the many weak edges of a dense network do not merge everything into one.
+    Above 1,333 linked features that number falls, to 4 at the least, which keeps the search quick.
     """
-    strongest = strongest_per_node(network.adjacency(), _PARTNERS)
+    partners = int(np.clip(_EDGES // max(np.count_nonzero(network.degree()), 1), _FEWEST_PARTNERS, _MOST_PARTNERS))
+    strongest = strongest_per_node(network.adjacency(), partners)
     edges = sparse.triu(strongest.maximum(strongest.T)).tocoo()
     graph = nx.Graph()
     graph.add_weighted_edges_from(zip(edges.row.tolist(), edges.col.tolist(), edges.data.tolist(), strict=True))

@@ -58,7 +58,7 @@ def show_overlap(compared: Compared) -> None:
             "–" if math.isnan(found.jaccard) else f"{found.jaccard:.3f}",
             "The shared edges over the edges of either network: 0 for no overlap, 1 for the same network.",
         ),
-        "Known by chance": (f"{found.expected:,.1f}" if comparable else "–", chance),
+        "Expected by chance": (f"{found.expected:,.1f}" if comparable else "–", chance),
         "p-value": (f"{found.p:.2g}" if comparable else "–", shuffles),
     }
     with st.container(horizontal=True, vertical_alignment="center", key="overlap"):
@@ -75,7 +75,7 @@ def show_overlap(compared: Compared) -> None:
     st.caption(
         (":orange-badge[Simulated reference] Its links are invented. " if compared.reference.simulated else "")
         + f"Compared on {found.features:,} of {len(compared.shown.fit.features):,} features."
-        + (f" The reference cannot judge {unjudged:,} of the model's edges, which are left out." if unjudged else "")
+        + (f" Edges of the model that the reference cannot judge are left out: {unjudged:,}." if unjudged else "")
     )
     show_notices(compared.reference.notices)
 

@@ -35,6 +35,8 @@ _GAP = 10
 _PARTNERS = 6
 _WEAKEST_LINK = 0.15
 _MOST_LINKS = 200_000
+# The marginal network adds few pairs to the static ones, and is the slowest to rank.
+_MOST_FEATURES_FOR_MARGINAL = 1000
 # The slope network is the first that people look at, and often the sparsest, so its edges are kept shortest.
 _PULL = {"slope": 3.0, "intercept": 1.0, "visit": 0.5, "marginal": 0.5}
 
@@ -45,7 +47,8 @@ def layout(fit: Fit) -> Positions:
     """Each feature's (x, y) in pixels, centred on zero with y downward. Seeded, and computed once a fit."""
     if fit not in _layouts:
         views: list[tuple[str, float | None]] = [(kind, None) for kind in fit.kinds]
-        views += [("marginal", t) for t in fit.time_range if "slope" in fit.kinds]
+        if "slope" in fit.kinds and len(fit.features) <= _MOST_FEATURES_FOR_MARGINAL:
+            views += [("marginal", t) for t in fit.time_range]
         _layouts[fit] = arrange(
             [Network(fit.features, fit.links(kind, _WEAKEST_LINK, t, limit=_MOST_LINKS), kind) for kind, t in views]
         )

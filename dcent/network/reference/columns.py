@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import chain, permutations
 
 from dcent.errors import InputError
 from dcent.network.reference.delimited import Delimited
@@ -42,6 +42,7 @@ _EVIDENCE_OF_COLUMN = {
 _SCORES = ("ppv", "pfc", "combinedscore", "score", "confidence", "weight", "rho", "correlation", "cor", "r")
 _ENDS = (("1", "2"), ("a", "b"), ("source", "target"), ("from", "to"), ("x", "y"))
 _STEM = re.compile(r"(gene|protein|node|interactor|symbol|feature|uniprot|entrez|official|preferred|item|name|id|var)*")
+_END_NAME = re.compile(f"{_STEM.pattern}({'|'.join(chain(*_ENDS))}){_STEM.pattern}")
 _NO_SCORE = re.compile(r"p|q|(adj|raw)?[pq]val(ue)?|padj|fdr|.*id|.*index|rank|year|tax.*|organism.*|species.*")
 _NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?\s*%?")
 
@@ -62,7 +63,7 @@ class Columns:
 
 def find_columns(table: Delimited) -> Columns:
     """The layout, by the header where there is one, and else by what the first rows hold."""
-    start, header = find_header(table.head)
+    start, header = _find_header(table.head)
     body = [row for row in table.head[start:] if _is_row(row)]
     if not body:
         raise InputError(f"{table.name} has no links. A reference network needs two names in each row.")
@@ -80,7 +81,14 @@ def find_columns(table: Delimited) -> Columns:
         used = used[1:] if header or not _is_numeric(values[used[1]]) else used
     numeric = [column for column in used if _is_numeric(values[column])]
     ends = _named_ends(names) or _unnamed_ends(table.name, used, numeric, values)
+    if empty := [labels[column] for column in ends if not values[column]]:
+        raise InputError(f"The column {empty[0]} of {table.name} is empty. Each row needs two names.")
     score, notices = _score(labels, [column for column in numeric if column not in ends])
+    if not _named_ends(names) and len(used) - len(numeric) > 2:
+        one, other = (labels[column] or column + 1 for column in ends)
+        notices += (
+            f"Columns {one} and {other} were taken as the linked names. To choose, call two source and target.",
+        )
 
     channels = {column: name.removesuffix("transferred") for column, name in enumerate(names) if column != score}
     evidence = {column: _EVIDENCE_OF_COLUMN[name] for column, name in channels.items() if name in _EVIDENCE_OF_COLUMN}
@@ -93,13 +101,12 @@ def plain(label: str) -> str:
     return re.sub(r"[\W_]+", "", _label(label).lower())
 
 
-def find_header(head: list[list[str]]) -> tuple[int, list[str]]:
+def _find_header(head: list[list[str]]) -> tuple[int, list[str]]:
     """The line on which the rows start, and the header above them, which is empty if none can be told."""
     for line, row in enumerate(head):
         if _named_ends([plain(cell) for cell in row]) and not any(map(_NUMBER.fullmatch, row)):
             # Features may be called "gene1" and "gene2" too, but then they come up again.
-            below = {cell for later in head[line + 1 :] if later != row for cell in later}
-            if below.isdisjoint(filter(None, row)) and _fits(row, head[line + 1 :]):
+            if _is_unique(row, head[line + 1 :]) and _fits(row, head[line + 1 :]):
                 return line + 1, row
 
     lines = [line for line, row in enumerate(head) if _is_row(row)]
@@ -108,10 +115,17 @@ def find_header(head: list[list[str]]) -> tuple[int, list[str]]:
     width = Counter(len(head[line]) for line in lines).most_common(1)[0][0]
     lines = [line for line in lines if abs(len(head[line]) - width) <= 1]
     first = next((line for line in lines if any(map(_NUMBER.fullmatch, head[line]))), lines[0])
-    above = [line for line in lines if line < first]
-    if above and sum(map(bool, head[above[-1]])) >= sum(map(bool, head[first])) - _is_row_number(head[first][:1]):
-        return above[-1] + 1, head[above[-1]]
+    # Above the first row with a number, a row as full as it, of words that do not come again, is a header.
+    fullness = sum(map(bool, head[first])) - _is_row_number(head[first][:1])
+    for line in reversed(range(first)):
+        row = head[line]
+        if sum(map(bool, row)) >= max(fullness, 2) and len(row) <= width and _is_unique(row, head[line + 1 :]):
+            return line + 1, row
     return lines[0], []
+
+
+def _is_unique(row: list[str], below: list[list[str]]) -> bool:
+    return {cell for later in below if later != row for cell in later}.isdisjoint(filter(None, row))
 
 
 def _fits(header: list[str], below: list[list[str]]) -> bool:
@@ -139,8 +153,8 @@ def _label(cell: str) -> str:
 
 def _named_ends(names: list[str]) -> tuple[int, int] | None:
     """The first two columns that are named as a pair: gene1 and gene2, ProteinA and ProteinB, from and to."""
-    candidates = [(column, name) for column, name in enumerate(names[:40]) if name]
-    for (one, first), (other, second) in combinations(candidates, 2):
+    candidates = [(column, name) for column, name in enumerate(names) if _END_NAME.fullmatch(name)]
+    for (one, first), (other, second) in permutations(candidates[:20], 2):
         for left, right in _ENDS:
             stems = {(first.removesuffix(left), second.removesuffix(right))}
             stems.add((first.removeprefix(left), second.removeprefix(right)))

@@ -12,7 +12,9 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from dcent.errors import InputError
-from dcent.study.source import Source, TextStream, Upload, source_name
+from dcent.study.batches import join_rows
+from dcent.study.source import Source, TextStream, Upload, open_bytes, peek, read_bytes, source_name
+from dcent.study.workbook import first_sheet_rows
 
 Progress = Callable[[float, str], None]
 
@@ -84,7 +86,7 @@ class Delimited:
 
 def open_delimited(source: Source) -> Delimited:
     """Look at the start of a table and find its separator."""
-    name = source_name(source)
+    name, source = source_name(source), _as_text(source)
     text = TextStream(source, most_bytes=MAX_UNPACKED_BYTES)
     lines = list(islice(text.lines(), _HEAD_LINES))
     if not any(line.strip() for line in lines):
@@ -94,6 +96,18 @@ def open_delimited(source: Source) -> Delimited:
     if max(map(len, head)) > _MOST_COLUMNS:
         raise InputError(f"{name} has more than {_MOST_COLUMNS:,} columns. Give a list with two names in each row.")
     return Delimited(name, text, separator, head, _likely_size(source))
+
+
+def _as_text(source: Source) -> Source:
+    """The source itself, or a workbook's first table as tab-separated text."""
+    name = source_name(source)
+    with open_bytes(source) as stream:
+        start = peek(stream, 5)
+    if start == b"PAR1\x15":
+        raise InputError(f"{name} is a Parquet file. Save it as CSV, TSV or XLSX.")
+    if not start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return source
+    return Upload(name, join_rows(first_sheet_rows(name, read_bytes(source)), "\t"))
 
 
 def _likely_size(source: Source) -> int:

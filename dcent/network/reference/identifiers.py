@@ -64,7 +64,7 @@ def clean(identifier: str) -> str:
     """
     if not identifier.isascii():
         identifier = re.sub("[‐-―−]", "-", unicodedata.normalize("NFKC", identifier))
-    key = identifier.strip().removeprefix("'").upper()
+    key = identifier.strip().removeprefix("'").removesuffix(".").upper()
     if taxon := _TAXON.match(key):
         key = key[taxon.end() :]
     decorated = _DECORATED.fullmatch(key)

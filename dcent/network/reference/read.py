@@ -45,6 +45,11 @@ def read_reference(
     matches = describe_matches(matcher, scan)
 
     notices = [*columns.notices, *score_notices, *matching_notices(matches, scan)]
+    if not table.text.encoding.startswith("utf"):
+        notices.append(
+            f"The file is not Unicode text, and was read as {table.text.encoding}. "
+            "If names with Greek letters or accents did not match, save it as CSV UTF-8."
+        )
     if scan.incomplete:
         notices.append(f"Rows with only one name were skipped: {scan.incomplete:,}.")
     if not len(links):

@@ -94,8 +94,8 @@ def _code(name: str, matcher: Matcher, scan: Scan) -> int:
 def _numbers(cells: pa.Array) -> tuple[np.ndarray, int | None]:
     """Text as numbers, NaN where missing; and the position of the first cell that is neither."""
     encoded = cells.dictionary_encode()
-    text = pc.utf8_lower(pc.utf8_trim(encoded.dictionary, " \t\u00a0'"))
-    for spelled, plain in ((",", "."), ("−", "-"), ("\u00a0", " "), (" %", "%")):
+    text = pc.utf8_lower(pc.utf8_trim(pc.utf8_normalize(encoded.dictionary, "NFKC"), " \t'"))
+    for spelled, plain in ((",", "."), ("−", "-"), (" %", "%")):
         text = pc.replace_substring(text, spelled, plain)
     readable = pc.match_substring_regex(text, _NUMBER)
     digits = pc.if_else(readable, pc.utf8_rtrim(text, "%"), None)
