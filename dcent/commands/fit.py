@@ -15,9 +15,9 @@ from dcent.errors import listing
 from dcent.export.bundle import analysis_bytes, bundle_files, omissions
 from dcent.export.contents import ANALYSIS_FILE, REPORT_FILE
 from dcent.export.folder import check_folder, write_folder
-from dcent.export.notices import simulation_notices, value_notices
+from dcent.export.notices import no_edges, simulation_notices, value_notices
 from dcent.export.results import Results
-from dcent.figures.wording import selection_rule, why_empty
+from dcent.figures.wording import selection_rule
 from dcent.network import Selection
 from dcent.study import Study
 from dcent.study.quality import outlying_samples
@@ -33,7 +33,7 @@ def run_fit(given: inputs.Flags, terminal: Terminal) -> None:
     terminal.say("Notice", [*results.fit.notices, *simulation_notices(results), *omissions(results)])
     for kind in results.fit.kinds:
         if results.networks[kind].links.empty:
-            terminal.say(f"No {kind} edges", [why_empty(results.fit, kind, results.selection)])
+            terminal.say(f"No {kind} edges", [no_edges(results, kind)])
     analysis = analysis_bytes(results.fit, results.view()) if "save_analysis" in given else None
     names = write_folder(folder, bundle_files(results, analysis, terminal.progress))
     terminal.clear()

@@ -27,6 +27,8 @@ from dcent.network import hubs, layout, modules
 from dcent.version import __version__
 
 MOST_MATRIX_FEATURES = 1000
+# About 100 MB, and more than Cytoscape or Gephi draws with ease.
+MOST_GRAPHML_EDGES = 200_000
 LIBRARIES = ("numpy", "scipy", "pandas", "networkx", "pyarrow")
 
 File = tuple[str, bytes]
@@ -72,6 +74,12 @@ def omissions(results: Results) -> list[str]:
             f"The matrices are left out: they are written up to {MOST_MATRIX_FEATURES:,} features, not for {count:,}. "
             "The edge tables are complete. For a matrix, open the saved analysis in Python with dcent.load."
         )
+    for kind, network in results.networks.items():
+        if len(network.links) > MOST_GRAPHML_EDGES:
+            notes.append(
+                f"{kind}.graphml has the strongest {MOST_GRAPHML_EDGES:,} of {len(network.links):,} edges. "
+                f"{kind}_edges.csv has them all."
+            )
     return notes
 
 
@@ -128,6 +136,7 @@ def _graphml(results: Results, kind: str, edges: pd.DataFrame) -> bytes:
     fit, network = results.fit, results.networks[kind]
     if kind == "marginal":
         edges = edges[edges["time"] == results.time]
+    edges = edges.head(MOST_GRAPHML_EDGES)
     signed = weights(edges, results.selection.fdr)
     # Layouts and community detection in both programs need a weight that is not negative.
     edges = edges.assign(weight=abs(signed), sign=["positive" if one > 0 else "negative" for one in signed])
@@ -138,6 +147,8 @@ def _graphml(results: Results, kind: str, edges: pd.DataFrame) -> bytes:
     about = {
         "name": network_title(fit, kind, network.t) + (", simulated data" if fit.study.simulated else ""),
         "selection": selection_rule(results.selection),
+        "edges_selected": len(network.links),
+        "edges_written": len(edges),
         "simulated": fit.study.simulated,
     }
     return graphml_bytes(own.join(annotation), edges, about)

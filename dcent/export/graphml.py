@@ -1,7 +1,9 @@
 """A network as GraphML, for Cytoscape and Gephi."""
 
+import io
 import re
 from collections.abc import Iterator, Mapping
+from itertools import chain
 from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
@@ -26,12 +28,14 @@ def graphml_bytes(nodes: pd.DataFrame, edges: pd.DataFrame, about: Mapping[str, 
             lines.append(f'<key id="{key}" for="{scope}" attr.name={quoteattr(_legal(name))} attr.type="{kind}"/>')
     rows = {scope: _rows(table, keys[scope]) for scope, table in tables.items()}
     lines += ['<graph edgedefault="undirected">', *rows["graph"]]
-    lines += (f"<node id={ids[name]}>{data}</node>" for name, data in zip(nodes.index, rows["node"], strict=True))
-    lines += (
+    vertices = (f"<node id={ids[name]}>{data}</node>" for name, data in zip(nodes.index, rows["node"], strict=True))
+    links = (
         f"<edge source={ids[source]} target={ids[target]}>{data}</edge>"
         for source, target, data in zip(edges["source"], edges["target"], rows["edge"], strict=True)
     )
-    return "\n".join([*lines, "</graph>", "</graphml>", ""]).encode()
+    file = io.BytesIO()
+    file.writelines(f"{line}\n".encode() for line in chain(lines, vertices, links, ["</graph>", "</graphml>"]))
+    return file.getvalue()
 
 
 def _keys(tables: Mapping[str, pd.DataFrame]) -> dict[str, list[str]]:

@@ -1,6 +1,7 @@
 """What the reader of exported results should know, with no subject or sample named."""
 
 from dcent.export.results import Results
+from dcent.figures.wording import why_empty
 from dcent.study import Study
 from dcent.study.quality import outlier_notice, outlying_samples
 from dcent.study.transforms import TRANSFORMS, suggest_transform
@@ -18,7 +19,7 @@ def shared_notices(results: Results) -> list[str]:
         *results.fit.notices,
         *value_notices(study),
         *study.notices,
-        *(reference.notices if reference else ()),
+        *(f"Reference network: {notice}" for notice in (reference.notices if reference else ())),
         *results.nodes.attrs["notes"],
     ]
     return list(dict.fromkeys(notice.partition(NAMES_FOLLOW)[0] for notice in notices))
@@ -28,6 +29,11 @@ def simulation_notices(results: Results) -> list[str]:
     """Which of the study and the reference are simulated, in sentences."""
     invented = results.reference is not None and results.reference.simulated
     return [SIMULATED] * results.fit.study.simulated + [SIMULATED_REFERENCE] * invented
+
+
+def no_edges(results: Results, kind: str) -> str:
+    """Why a network is empty, without the dashboard's advice on which control to try."""
+    return why_empty(results.fit, kind, results.selection, results.networks[kind].t).partition(". ")[0] + "."
 
 
 def value_notices(study: Study) -> list[str]:

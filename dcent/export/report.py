@@ -1,19 +1,20 @@
 """report.html: one file that works offline and holds no subject-level data."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from html import escape
 from string import Template
 
 import pandas as pd
 
 from dcent.export.methods import REFERENCES, fitted_samples, methods_paragraph
-from dcent.export.notices import shared_notices, simulation_notices
+from dcent.export.notices import no_edges, shared_notices, simulation_notices
 from dcent.export.results import Results
 from dcent.export.tables import edge_table
-from dcent.figures.panels import mark_edges, network_panel, reference_panel, timeline_panel
+from dcent.figures.panels import Panel, mark_edges, network_panel, reference_panel, timeline_panel
 from dcent.figures.payload import Payload, view_payload
 from dcent.figures.standalone import network_html
-from dcent.figures.wording import network_title, selection_rule, why_empty
+from dcent.figures.wording import network_title, selection_rule
 from dcent.network import modules
 from dcent.resources import ASSETS
 from dcent.version import __version__
@@ -42,7 +43,7 @@ def report_html(results: Results) -> str:
         title="Co-expression networks over time" + (" (simulated data)" if results.fit.study.simulated else ""),
         facts=escape(_facts(results)),
         simulated=_each("p", simulation_notices(results)),
-        networks=network_html(dict(_views(results))),
+        networks=network_html(dict(_views(results)), results.time),
         notices=f"<ul>{_each('li', notices)}</ul>" if notices else "<p>There are no notices.</p>",
         tables="\n".join(_sections(results)),
         methods=escape(methods_paragraph(results)),
@@ -62,7 +63,7 @@ def _views(results: Results) -> Iterator[tuple[str, Payload]]:
     fit, selection = results.fit, results.selection
     for kind in fit.kinds if results.has_course else ("intercept",):
         network = results.networks[kind]
-        payload = view_payload(fit, [network_panel(fit, network, selection)], modules(network), f"{kind}_network")
+        payload = view_payload(fit, [_panel(results, kind)], modules(network), f"{kind}_network")
         yield f"{kind.capitalize()} network", payload
     if results.has_course:
         yield "Over time", view_payload(fit, [timeline_panel(fit, selection)], name="marginal_network")
@@ -71,10 +72,15 @@ def _views(results: Results) -> Iterator[tuple[str, Payload]]:
         shared = zip(both["source"], both["target"], strict=True)
         title = "Simulated reference" if results.reference.simulated else results.reference.name
         panels = [
-            mark_edges(network_panel(fit, comparison.model, selection), shared, comparison.unknown_features),
+            mark_edges(_panel(results, results.compared), shared, comparison.unknown_features),
             reference_panel(title, comparison.reference.links, results.reference.score_name or "score"),
         ]
         yield "Compare", view_payload(fit, panels, name="comparison", simulated=results.simulated_comparison)
+
+
+def _panel(results: Results, kind: str) -> Panel:
+    panel = network_panel(results.fit, results.networks[kind], results.selection)
+    return replace(panel, empty=no_edges(results, kind)) if panel.empty else panel
 
 
 def _sections(results: Results) -> Iterator[str]:
@@ -82,7 +88,7 @@ def _sections(results: Results) -> Iterator[str]:
     for kind, network in results.networks.items():
         title, total = network_title(fit, kind, network.t), len(network.links)
         edges = edge_table(fit, kind, selection, network.t, limit=MOST_ROWS).drop(columns="time", errors="ignore")
-        note = _part(len(edges), total, f"{kind}_edges.csv") if total else why_empty(fit, kind, selection, network.t)
+        note = _part(len(edges), total, f"{kind}_edges.csv") if total else no_edges(results, kind)
         yield _section(f"{title}: {total:,} {'edge' if total == 1 else 'edges'}", note, edges, kind)
     if results.has_course:
         order = "by the test of change; ρ is raw" if fit.has_tests else "by the size of the change, with no test"

@@ -1,5 +1,6 @@
 """The edge tables, and the one CSV writer behind every download."""
 
+import io
 import re
 
 import pandas as pd
@@ -40,7 +41,9 @@ def csv_bytes(frame: pd.DataFrame, simulated: bool = False) -> bytes:
                 table.isetitem(position, column.map(lambda value, risky=risky: risky.get(value, value)))
     table.columns = [_as_text(name) for name in table.columns]
     # Without the byte-order mark, Excel reads the β of IL-1β as two letters of the local code page.
-    return table.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig", errors="replace")
+    file = io.BytesIO()
+    table.to_csv(file, index=False, lineterminator="\r\n", encoding="utf-8-sig", errors="replace")
+    return file.getvalue()
 
 
 def flat_table(frame: pd.DataFrame, simulated: bool = False) -> pd.DataFrame:

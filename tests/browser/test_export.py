@@ -60,8 +60,7 @@ def test_the_download_equals_the_screen_and_the_command_repeats_it(page, tmp_pat
     page.get_by_role("slider", name="Time (year)").fill("37")
     expect(page.locator(".dcent-view")).not_to_have_attribute("data-time", "15")
     time, marginal = float(page.locator(".dcent-view").get_attribute("data-time")), drawn(page)
-    expect(page.get_by_test_id("stMain")).to_contain_text(f"at year {time:g}")
-    expect(page.get_by_test_id("stCaptionContainer").filter(has_text=f"year {time:g}").first).to_be_visible()
+    expect(page.get_by_text(f"Edges at year {time:g}")).to_be_visible()
     go_to(page, "Export")
     files = everything(page)
 

@@ -114,7 +114,7 @@ def test_every_setting_has_a_flag(capsys):
     names = [field.name.replace("_range", "_from") for kind in kinds for field in fields(kind)]
     assert {flag(name) for name in names} <= offered
     manual = (APP_ROOT / "docs/command-line.md").read_text(encoding="utf-8")
-    assert [word for word in offered if word.startswith("--") and word.strip(".,") not in manual] == []
+    assert [word for word in offered if word.startswith("--") and word.strip(".,)") not in manual] == []
 
 
 def test_dask_gets_the_tasks_and_changes_no_result(folder, monkeypatch):

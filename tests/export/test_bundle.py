@@ -126,6 +126,14 @@ def test_large_matrices_are_left_out_with_a_word(monkeypatch):
     assert list(read_csv(files["marginal_edges.csv"])) == ["source", "target", "rho", "time", "bounded"]
 
 
+def test_a_dense_graphml_keeps_its_strongest_edges_with_a_word(monkeypatch):
+    monkeypatch.setattr(bundle, "MOST_GRAPHML_EDGES", 2)
+    files = dict(bundle_files(Results(fitted(), Selection(0.4))))
+    edges = read_csv(files["slope_edges.csv"])
+    assert set(nx.parse_graphml(files["slope.graphml"]).edges) == set(pairs(edges.head(2)))
+    assert b"slope.graphml has the strongest 2 of 3 edges" in files["contents.txt"]
+
+
 def test_every_file_of_a_simulated_study_says_so(files):
     fit = replace(fitted(), study=replace(fitted().study, simulated=True))
     marked = dict(bundle_files(Results(fit, Selection(0))))

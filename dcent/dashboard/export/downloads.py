@@ -50,7 +50,7 @@ def _everything(results: Results) -> None:
         "Edge and node tables (CSV and Excel), networks for Cytoscape and Gephi, matrices, settings and the report. "
         "It holds no subject's measurements."
     )
-    for note in omissions(results):
+    for note in workspace().memo(("export", "omissions", settings_key(results)), lambda: omissions(results)):
         st.caption(md(note))
 
     def pack(progress: Progress | None = None) -> bytes:

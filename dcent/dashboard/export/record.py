@@ -9,6 +9,8 @@ from dcent.export.contents import ANALYSIS_FILE
 from dcent.export.methods import methods_text
 from dcent.export.results import Results
 
+_PROSE = '<style>.st-key-methods pre * { font: 1rem/1.5 "Source Sans", sans-serif !important; }</style>'
+
 
 def show_record(results: Results) -> None:
     """Both are code blocks, which show the user's names as typed and have a button to copy them."""
@@ -16,13 +18,12 @@ def show_record(results: Results) -> None:
         ("export", "record", settings_key(results)),
         lambda: (methods_text(results), repeat_command(results), data_source(results.fit.study)),
     )
-    paragraph, shell = st.columns([2, 1])
-    with paragraph, st.container(key="methods"):
+    st.html(_PROSE)
+    with st.container(key="methods", gap="xsmall"):
         st.subheader("For your methods section", anchor=False)
-        st.caption("Written from the settings of this analysis. Point at it to copy it.")
-        st.html("<style>.st-key-methods pre code { font-family: inherit; font-size: 0.95rem; }</style>")
+        st.caption("Written from the settings of this analysis. A button to copy it appears when you point at it.")
         st.code(methods, language=None, wrap_lines=True)
-    with shell, st.container(key="command"):
+    with st.container(key="command", gap="xsmall"):
         st.subheader("Repeat it from a terminal", anchor=False)
         if source == ANALYSIS_FILE:
             st.caption("No one file leads to this study. Save the analysis, then run this in its folder.")
