@@ -18,7 +18,8 @@ def make_room(
     area = groups.mean(boxes.prod(axis=1)) * members / fill
     centred = points - groups.mean(points)
     spread = np.sqrt(groups.mean(centred**2)) + 1e-9
-    aspect = np.clip(spread[:, 0] / spread[:, 1], 0.7, 1.8)
+    # A group that fills most of the picture must have the picture's shape.
+    aspect = np.clip(spread[:, 0] / spread[:, 1], np.where(members > len(points) / 2, 1.6, 0.7), 1.8)
     extent = np.sqrt(np.column_stack([area * aspect, area / aspect]))
 
     # Even spacing keeps labels apart, and the embedding's own gaps show the modules: take some of each.

@@ -104,10 +104,8 @@ def plain(label: str) -> str:
 def _find_header(head: list[list[str]]) -> tuple[int, list[str]]:
     """The line on which the rows start, and the header above them, which is empty if none can be told."""
     for line, row in enumerate(head):
-        if _named_ends([plain(cell) for cell in row]) and not any(map(_NUMBER.fullmatch, row)):
-            # Features may be called "gene1" and "gene2" too, but then they come up again.
-            if _is_unique(row, head[line + 1 :]) and _fits(row, head[line + 1 :]):
-                return line + 1, row
+        if _is_named_header(row, head[:line], head[line + 1 :]):
+            return line + 1, row
 
     lines = [line for line, row in enumerate(head) if _is_row(row)]
     if not lines:
@@ -128,10 +126,15 @@ def _is_unique(row: list[str], below: list[list[str]]) -> bool:
     return {cell for later in below if later != row for cell in later}.isdisjoint(filter(None, row))
 
 
-def _fits(header: list[str], below: list[list[str]]) -> bool:
-    """Whether the rows are about as wide as this header: a title such as "Links from A to B" is not."""
-    widths = [len(row) for row in below if _is_row(row)]
-    return not widths or min(abs(width - len(header)) for width in widths) <= 1 or len(header) > 8
+def _is_named_header(row: list[str], above: list[list[str]], below: list[list[str]]) -> bool:
+    if not _named_ends([plain(cell) for cell in row]) or any(map(_NUMBER.fullmatch, row)):
+        return False
+    # Features may be called "gene1" and "gene2" too, but then they come up again, or follow other links.
+    filled = sum(map(bool, row))
+    if not _is_unique(row, below) or any(_is_row(other) and sum(map(bool, other)) == filled for other in above):
+        return False
+    # A title such as "Links from A to B" is not as wide as the rows. Long rows may drop their last, empty cells.
+    return len(row) > 8 or min((abs(len(other) - len(row)) for other in below if _is_row(other)), default=0) <= 1
 
 
 def _is_row(row: list[str]) -> bool:

@@ -54,8 +54,9 @@ class Delimited:
                     yield self._ragged(block, width, columns)
 
     def _regular(self, block: bytes, width: int, columns: Sequence[int]) -> list[pa.Array]:
-        if self.separator == " " and (b"  " in block or b"\t" in block):
-            raise pa.ArrowInvalid("columns are aligned by runs of blanks")
+        paddings = (b"  ", b"\t") if self.separator == " " else (self.separator.encode() + b' "',)
+        if any(padding in block for padding in paddings):
+            raise pa.ArrowInvalid("cells are padded with blanks")
         wanted = [str(column) for column in columns]
         table = arrow_csv.read_csv(
             pa.BufferReader(block),

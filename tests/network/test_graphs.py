@@ -1,0 +1,77 @@
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from dcent.errors import InputError
+from dcent.network import Selection, cluster_order, hubs, modules
+from dcent.network.network import strongest_per_node
+from tests.network.builders import graph_network, network_of
+
+
+@settings(max_examples=40)
+@given(st.integers(1, 25), st.floats(0, 0.6), st.integers(0, 99))
+def test_hubs_equal_networkx(size, density, seed):
+    graph = nx.gnp_random_graph(size, density, seed)
+    rng = np.random.default_rng(seed)
+    nx.set_edge_attributes(graph, {edge: rng.uniform(-1, 1) for edge in graph.edges}, "weight")
+    table = hubs(graph_network(graph))
+    between = nx.betweenness_centrality(graph.subgraph(node for node in graph if graph.degree(node)))
+    for node in graph:
+        strength = sum(abs(weight) for *_, weight in graph.edges(node, data="weight"))
+        assert list(table.loc[f"N{node}"]) == pytest.approx([graph.degree(node), strength, between.get(node, 0)])
+    assert table["degree"].is_monotonic_decreasing
+    assert table.attrs["note"] == ""
+
+
+def test_sampled_betweenness_is_close_repeatable_and_announced():
+    graph = nx.star_graph(600)
+    graph.add_edges_from((1, leaf) for leaf in range(601, 901))
+    table = hubs(graph_network(graph))
+    pairs = 900 * 899 / 2
+    assert table.loc["N0", "betweenness"] == pytest.approx((599 * 598 / 2 + 599 * 301) / pairs, abs=0.03)
+    assert table.loc["N1", "betweenness"] == pytest.approx((300 * 299 / 2 + 300 * 600) / pairs, abs=0.03)
+    assert "500 of the 901" in table.attrs["note"]
+    assert table.equals(hubs(graph_network(graph)))
+
+
+def test_modules_are_the_planted_groups_by_size_whatever_the_sign():
+    graph = nx.disjoint_union_all([nx.complete_graph(size) for size in (4, 7, 2, 1, 5)])
+    nx.set_edge_attributes(graph, {edge: (-1) ** sum(edge) * 0.8 for edge in graph.edges}, "weight")
+    graph.add_weighted_edges_from([(0, 4, 0.35), (5, 14, 0.35)])
+    assert list(modules(graph_network(graph))) == [3] * 4 + [1] * 7 + [0] * 3 + [2] * 5
+
+
+def test_a_network_without_edges_has_no_modules():
+    assert list(modules(network_of("abc", []))) == [0, 0, 0]
+
+
+def test_the_graph_keeps_lone_features_and_signs():
+    graph = network_of("abc", [("a", "b", -0.4)]).graph()
+    assert list(graph) == ["a", "b", "c"]
+    assert list(graph.edges(data="weight")) == [("a", "b", -0.4)]
+
+
+def test_strongest_per_node_equals_a_dense_sort():
+    graph = nx.gnp_random_graph(30, 0.3, 1)
+    rng = np.random.default_rng(1)
+    nx.set_edge_attributes(graph, {edge: rng.uniform(-1, 1) for edge in graph.edges}, "weight")
+    adjacency = graph_network(graph).adjacency()
+    dense = adjacency.toarray()
+    assert np.array_equal(strongest_per_node(adjacency, 3).toarray(), dense * (dense >= np.sort(dense)[:, [-3]]))
+
+
+def test_cluster_order_brings_interleaved_blocks_together():
+    block = np.arange(9) % 3
+    names = [f"{'abc'[group]}{number}" for number, group in enumerate(block)]
+    order = cluster_order(pd.DataFrame(np.where(block[:, None] == block, 0.8, 0.1), names, names))
+    assert sorted(order) == sorted(names)
+    assert all(len({name[0] for name in order[start : start + 3]}) == 1 for start in (0, 3, 6))
+
+
+@pytest.mark.parametrize("fields", [{"cutoff": 1.5}, {"cutoff": float("nan")}, {"fdr": 0}, {"fdr": 5}])
+def test_an_impossible_selection_is_refused(fields):
+    with pytest.raises(InputError, match="Give a number"):
+        Selection(**fields)
