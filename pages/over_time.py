@@ -6,6 +6,7 @@ from dcent.dashboard.explore import curves, over_time
 from dcent.dashboard.explore.details import show_details
 from dcent.dashboard.explore.edges import show_edges
 from dcent.dashboard.explore.tabs import open_tab
+from dcent.dashboard.explore.view import picked
 from dcent.dashboard.guards import require_fit
 
 fit = require_fit()
@@ -16,7 +17,9 @@ picture, side = st.columns([2.1, 1])
 with picture:
     over_time.show_moving_network(shown)
 with side:
-    if not show_details(fit, shown.kind, shown.selection, shown.t):
+    if picked(fit):
+        show_details(fit, shown.kind, shown.selection, shown.t)
+    else:
         curves.show_leading_changes(fit)
 
 open_tab(

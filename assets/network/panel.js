@@ -17,7 +17,7 @@ export class Panel {
 
   constructor(view) {
     this.view = view;
-    this.heading = element("div", { class: "dcent-heading" });
+    this.heading = element("div", { class: "dcent-heading", "aria-hidden": "true" });
     this.legend = element("div", { class: "dcent-legend" });
     this.canvas = element("div", { class: "dcent-canvas", role: "img" });
     this.tooltip = element("div", { class: "dcent-tooltip", role: "tooltip", hidden: "" });
@@ -39,20 +39,23 @@ export class Panel {
       this.hover(null);
       this.held = this.scene && markAt(this.scene, pointOf(event))?.node;
       this.vis.setOptions({ interaction: { dragView: this.held === undefined } });
+      event.target.setPointerCapture(event.pointerId);
     };
     canvas.addEventListener("pointerdown", grab, { capture: true });
-    canvas.onpointermove = (event) => this.hover(event.buttons ? null : pointOf(event));
+    canvas.onpointermove = (event) => {
+      if (!event.buttons) this.hover(pointOf(event));
+      else if (this.dragging && this.held !== undefined) view.moveNode(this.held, this.vis.DOMtoCanvas(pointOf(event)));
+    };
     canvas.onpointerleave = () => this.hover(null);
     // A page that is being scrolled goes on scrolling when the network passes under the pointer.
     const passWheel = (event) => event.timeStamp - view.scrolledAt < SCROLL_PAUSE_MS && event.stopPropagation();
     canvas.addEventListener("wheel", passWheel, { capture: true, passive: true });
     this.vis.on("click", ({ pointer }) => view.choose(nodesOf(markAt(this.scene, pointer.DOM))));
     this.vis.on("zoom", () => view.follow(this));
-    this.vis.on("dragging", ({ pointer }) => {
-      if (this.held !== undefined) view.moveNode(this.held, pointer.canvas);
-      // vis-network moves its camera just after this event.
-      else queueMicrotask(() => view.follow(this));
-    });
+    this.vis.on("dragStart", () => (this.dragging = true));
+    this.vis.on("dragEnd", () => (this.dragging = false));
+    // vis-network moves its camera just after this event.
+    this.vis.on("dragging", () => queueMicrotask(() => view.follow(this)));
   }
 
   hover(point) {

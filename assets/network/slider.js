@@ -24,7 +24,7 @@ export class TimeSlider {
       },
     });
     this.ticks = element("div", { class: "dcent-ticks", "aria-hidden": "true" });
-    this.readout = element("output");
+    this.readout = element("output", { "aria-hidden": "true" });
     const track = element("div", { class: "dcent-track" }, this.input, this.ticks);
     this.root = element("div", { class: "dcent-slider" }, this.toggle, track, this.readout);
     this.play(false);
@@ -38,11 +38,11 @@ export class TimeSlider {
     return this.times[this.step];
   }
 
-  // The slider keeps its own time, unless it has had none. Python's copy lags behind while the user drags.
+  // Within one study the slider keeps its own time, since Python's copy lags behind while the user drags.
   show(timeline, start) {
     this.root.hidden = !timeline;
     if (!timeline) return this.play(false);
-    const time = this.time ?? start ?? timeline.times[0];
+    const time = String(this.times) === String(timeline.times) ? this.time : (start ?? timeline.times[0]);
     ({ times: this.times, label: this.label } = timeline);
     const [first, last] = [this.times[0], this.times.at(-1)];
     const share = (at) => (at - first) / (last - first);

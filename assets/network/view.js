@@ -40,7 +40,7 @@ export class NetworkView {
     this.slider = new TimeSlider(() => this.redraw(), (time) => this.onTime(time));
     this.row = element("div", { class: "dcent-panels" });
     this.root = element("div", { class: "dcent-view", tabindex: -1 }, this.toolbar.root, this.row, this.slider.root);
-    this.root.onkeydown = (event) => event.key === "Escape" && this.choose([]);
+    this.root.addEventListener("keydown", (event) => event.key === "Escape" && this.choose([]));
     parent.append(this.root);
     this.resizes = new ResizeObserver(() => this.redraw());
     this.resizes.observe(this.row);
@@ -71,9 +71,12 @@ export class NetworkView {
     this.redraw();
   }
 
+  // A pick that was made elsewhere, such as in a table further down the page.
   pickNames(names) {
     const nodes = names.map((name) => this.payload.nodes.name.indexOf(name));
-    if (String(nodes) !== String(this.picked)) this.pick(nodes.includes(-1) ? [] : nodes);
+    if (String(nodes) === String(this.picked)) return;
+    if (nodes.length && this.panels[0].scene) this.root.scrollIntoView({ block: "nearest" });
+    this.pick(nodes);
   }
 
   pick(nodes) {

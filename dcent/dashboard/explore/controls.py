@@ -52,8 +52,7 @@ def selection_controls(fit: Fit) -> Selection:
         space.selection = replace(space.selection, **fields)
 
     with st.container(horizontal=True, gap="medium", width="content"):
-        cutoff = bound("cutoff", float(selection.cutoff), lambda value: change(cutoff=round(value, 2)))
-        st.slider("Cut-off on |ρ|", 0.0, 1.0, step=0.01, help=_CUTOFF_HELP, width=220, **cutoff)
+        _cutoff_slider(float(selection.cutoff), lambda value: change(cutoff=round(value, 2)))
         st.selectbox(
             "False discovery rate",
             sorted({0.0, *_RATES, selection.fdr or 0.0}),
@@ -64,6 +63,24 @@ def selection_controls(fit: Fit) -> Selection:
             **bound("fdr", selection.fdr or 0.0, lambda rate: change(fdr=rate or None)),
         )
     return selection
+
+
+def _cutoff_slider(cutoff: float, store: Callable[[float], None]) -> None:
+    # A value that is set anew moves the thumb even in the middle of a drag. A default only places a new slider.
+    is_known = st.session_state.get("cutoff", cutoff) == cutoff
+    if not is_known:
+        st.session_state["cutoff"] = cutoff
+    st.slider(
+        "Cut-off on |ρ|",
+        0.0,
+        1.0,
+        cutoff if is_known else None,
+        step=0.01,
+        key="cutoff",
+        help=_CUTOFF_HELP,
+        width=220,
+        on_change=lambda: store(st.session_state["cutoff"]),
+    )
 
 
 def bound(key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:

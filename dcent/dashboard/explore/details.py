@@ -16,6 +16,7 @@ from dcent.dashboard.text import md
 from dcent.figures.evidence import pair_points, scatter_chart
 from dcent.figures.over_time import curves_chart
 from dcent.figures.study import trajectories_figure
+from dcent.figures.wording import selection_rule
 from dcent.model import Fit
 from dcent.network import Selection
 
@@ -30,11 +31,11 @@ _POINTS = {
 }
 
 
-def show_details(fit: Fit, kind: str, selection: Selection, t: float | None = None) -> bool:
-    """Show what is picked, as it stands in this network. Says whether anything is."""
+def show_details(fit: Fit, kind: str, selection: Selection, t: float | None = None) -> None:
+    """Show what is picked, if anything is, as it stands in this network."""
     names = picked(fit)
     if not names:
-        return False
+        return
     shown = Shown(fit, workspace().memo, kind, selection, t)
     with st.container(key="details", gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute", wrap=False):
@@ -45,7 +46,6 @@ def show_details(fit: Fit, kind: str, selection: Selection, t: float | None = No
             _show_feature(shown, names[0])
         else:
             _show_pair(shown, *sorted(names, key=fit.features.index))
-    return True
 
 
 def _show_feature(shown: Shown, feature: str) -> None:
@@ -75,12 +75,15 @@ def _why_alone(shown: Shown, feature: str) -> str:
 def _show_pair(shown: Shown, a: str, b: str) -> None:
     fit, space = shown.fit, workspace()
     if shown.t is None:
-        st.markdown(describe_estimate(fit.pair(a, b).loc[shown.kind], shown.kind))
+        st.markdown(_describe_estimate(fit.pair(a, b).loc[shown.kind], shown.kind))
     else:
         when = md(f"at {fit.study.time_label} {shown.t:g}")
-        st.markdown(describe_estimate(fit.curves([(a, b)], [shown.t]).iloc[0], when))
+        st.markdown(_describe_estimate(fit.curves([(a, b)], [shown.t]).iloc[0], when))
+    links = shown.network().links
+    if not ((links["source"] == a) & (links["target"] == b)).any():
+        st.caption(f"This pair is no edge here: an edge needs {md(selection_rule(shown.selection))}.")
     if space.reference is None:
-        st.caption("Is this pair known already? Add a reference network on the Compare page.")
+        st.caption("To see if it is known, add a reference on Compare.")
     else:
         st.caption(md(space.reference.describe_pair(a, b, space.reference_filter)))
     tabs = {"Scatter plot": lambda: _show_scatter(shown, a, b), "Over time": lambda: _show_curve(shown, a, b)}
@@ -91,7 +94,7 @@ def _show_pair(shown: Shown, a: str, b: str) -> None:
         open_tab({title: tabs[title] for title in order}, key=f"evidence_{shown.t is None}")
 
 
-def describe_estimate(estimate: pd.Series, which: str) -> str:
+def _describe_estimate(estimate: pd.Series, which: str) -> str:
     """One row of an edge table, in Markdown."""
     parts = [f"**ρ {which} = {estimate['rho']:.2f}**"]
     if "rho_raw" in estimate and f"{estimate['rho_raw']:.2f}" != f"{estimate['rho']:.2f}":

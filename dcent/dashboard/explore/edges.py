@@ -7,6 +7,7 @@ from dcent.dashboard.downloads import MOST_ROWS
 from dcent.dashboard.explore.shown import Shown
 from dcent.dashboard.explore.tables import show_rows
 from dcent.dashboard.jobs import on_request
+from dcent.dashboard.text import md
 from dcent.model import edge_stability
 
 _STABILITY_HELP = (
@@ -17,6 +18,8 @@ _STABILITY_HELP = (
 
 def show_edges(shown: Shown, *, offer_stability: bool = True) -> None:
     """Every edge of the network on screen, strongest first."""
+    if shown.t is not None:
+        st.markdown(f"**Edges at {md(shown.fit.study.time_label)} {shown.t:g}**")
     total = len(shown.network().links)
     if not total:
         st.caption("This network has no edges, so there is no table. The picture above says what to try.")

@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from dcent.dashboard.explore.shown import Shown
-from dcent.dashboard.state import workspace
+from dcent.dashboard.state import Workspace, workspace
 from dcent.network import Selection
 
 _USUAL_FDR = 0.05
@@ -15,12 +15,13 @@ _ENOUGH_EDGES = 10
 
 def suggest_networks(empty: Shown) -> None:
     """A button for each nearby choice that has edges."""
+    space = workspace()
     st.markdown("**What to try**")
     counted = [(label, other, len(other.network().links)) for label, other in _alternatives(empty)]
     offered = [choice for choice in counted if choice[2]]
     for label, other, count in offered:
         hint = "Sets the controls above. It needs no new fit."
-        st.button(f"{label} ({count:,} edge{'s' * (count != 1)})", help=hint, on_click=_switch_to, args=[other])
+        st.button(f"{label} ({count:,} edge{'s' * (count != 1)})", help=hint, on_click=_switch_to, args=[space, other])
     if not offered:
         st.page_link("pages/model.py", label="Check the fit on the Model page", icon=":material/tune:")
     st.caption(
@@ -45,6 +46,5 @@ def _alternatives(empty: Shown) -> Iterator[tuple[str, Shown]]:
             yield f"Show the {kind} network", replace(empty, kind=kind)
 
 
-def _switch_to(other: Shown) -> None:
-    space = workspace()
+def _switch_to(space: Workspace, other: Shown) -> None:
     space.view["kind"], space.selection = other.kind, other.selection

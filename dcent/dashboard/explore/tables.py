@@ -28,6 +28,7 @@ _NUMBERS = {
     "time": ("Time", "%g", "The time on the slider."),
     "stability": ("Stability", "percent", "The share of resampled studies in which this edge came back."),
     "rho_first": ("ρ at first time", "%.3f", "The correlation at the start of the study."),
+    "rho_middle": ("ρ halfway", "%.3f", "The correlation halfway between the first time and the last."),
     "rho_last": ("ρ at last time", "%.3f", "The correlation at the end of the study."),
     "rho_from": ("ρ before", "%.3f", "The correlation at the earlier time. Empty if the pair was no edge."),
     "rho_to": ("ρ after", "%.3f", "The correlation at the later time. Empty if the pair was no edge."),

@@ -27,9 +27,10 @@ def network_view(payload: Payload, key: str) -> None:
 
     # Registering is cheap, and at import it would miss any runtime but the first, as in tests.
     draw = st.components.v2.component("dcent_network", js=_asset("component.js"), css=_asset("view.css"))
+    names = _picked_among(payload["nodes"]["name"])
     draw(
         key=key,
-        data={"key": key, "payload": json.dumps(payload), "picked": _saved("picked", list, []), "time": slider_time()},
+        data={"key": key, "payload": json.dumps(payload), "picked": names, "time": slider_time()},
         on_picked_change=lambda: keep("picked"),
         on_time_change=lambda: keep("time"),
     )
@@ -41,8 +42,12 @@ def network_view(payload: Payload, key: str) -> None:
 
 def picked(fit: Fit) -> tuple[str, ...]:
     """Nothing, one feature, or the two features of an edge. It lasts across pages."""
+    return _picked_among(fit.features)
+
+
+def _picked_among(features: list[str]) -> tuple[str, ...]:
     names = tuple(_saved("picked", list, []))
-    return names if all(name in fit.features for name in names) and len(set(names)) == len(names) <= 2 else ()
+    return names if all(name in features for name in names) and len(set(names)) == len(names) <= 2 else ()
 
 
 def pick(names: Sequence[str]) -> None:

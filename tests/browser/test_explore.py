@@ -1,0 +1,166 @@
+"""The Networks and Over time pages in a browser."""
+
+import io
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.harness import button, choose, download, fit, go_to, load_example, open_app, settle, upload
+from tests.browser.network_view import blank_spot, drag, drawn_edges, middle, places, table_edges, time_slider
+from tests.browser.studies import AWKWARD, as_file, study_frame
+
+
+def open_tab(page, title):
+    page.get_by_role("tab", name=title, exact=True).click()
+    expect(page.get_by_role("tabpanel", name=title, exact=True).get_by_test_id("stDownloadButton")).to_be_visible()
+    settle(page)
+
+
+def downloaded(page):
+    return pd.read_csv(io.BytesIO(download(page, button(page, "Download CSV"))))
+
+
+def raise_cutoff(page):
+    page.get_by_role("slider", name="Cut-off").press("PageUp")
+    expect(page.locator(".dcent-heading")).not_to_contain_text("|ρ| > 0.3")
+    settle(page)
+
+
+def test_the_network_and_its_slider_are_in_sight_without_scrolling(page):
+    load_example(page)
+    expect(page.locator(".dcent-view")).to_be_in_viewport(ratio=1)
+    go_to(page, "Over time")
+    expect(time_slider(page)).to_be_visible()
+    expect(page.locator(".dcent-view")).to_be_in_viewport(ratio=1)
+
+
+def test_clicks_bring_up_partners_and_evidence(page):
+    load_example(page)
+    details, everything = page.locator(".st-key-details"), drawn_edges(page)
+    for _ in range(2):  # the same click again, after Python has cleared it
+        page.mouse.click(*middle(page, "IGFBP7"))
+        expect(details).to_contain_text(f"{sum('IGFBP7' in pair for pair in everything)} partners")
+        expect(details).to_contain_text("Fitted mean")
+        assert "FGA" not in places(page)
+        button(page, "Close").click()
+        expect(page.locator(".dcent-view")).to_have_attribute("data-picked", "[]")
+        settle(page)
+    page.mouse.click(*middle(page, "TNNI3", "TNNT2"))
+    expect(details).to_contain_text(f"ρ slope = {everything['TNNI3', 'TNNT2']:.2f}")
+    expect(details).to_contain_text("TNNT2: raw slope")
+    details.get_by_role("tab", name="Over time").click()
+    expect(details).to_contain_text("Observed (raw)")
+    page.mouse.click(*blank_spot(page))
+    expect(details).to_have_count(0)
+
+
+def test_a_ticked_row_is_picked_in_the_network(page):
+    load_example(page)
+    edges = drawn_edges(page)
+    a, b = max(edges, key=lambda pair: abs(edges[pair]))
+    page.get_by_test_id("stDataFrame").locator(".dvn-scroller").click(position={"x": 16, "y": 50})
+    expect(page.locator(".dcent-view")).to_have_attribute("data-picked", f'["{a}","{b}"]')
+
+
+def test_zoom_and_dragged_nodes_survive_a_change_of_cutoff_and_of_page(page):
+    load_example(page)
+    start = places(page)
+    drag(page, start["IGFBP7"], (25, -20))
+    assert middle(page, "IGFBP7") == pytest.approx((start["IGFBP7"][0] + 25, start["IGFBP7"][1] - 20), abs=2)
+    button(page, "Zoom in").click()
+    arranged, count = places(page), len(drawn_edges(page))
+    assert all(arranged[name] != start[name] for name in start)
+    raise_cutoff(page)
+    assert len(drawn_edges(page)) < count
+    assert places(page) == arranged
+    go_to(page, "Model")
+    go_to(page, "Networks")
+    assert places(page) == arranged
+
+
+def test_the_controls_show_their_values_on_every_page(page):
+    load_example(page)
+    page.get_by_role("radio", name="Levels").click()
+    expect(page.locator(".dcent-heading")).to_contain_text("intercept")
+    raise_cutoff(page)
+    choose(page, "False discovery rate", "10%")
+    expect(page.locator(".dcent-heading")).to_contain_text("|ρ| > 0.4 and q ≤ 0.1")
+    for titles in (["Over time"], ["Model", "Networks"]):
+        for title in titles:
+            go_to(page, title)
+        expect(page.locator(".dcent-heading")).to_contain_text("|ρ| > 0.4 and q ≤ 0.1")
+        expect(page.get_by_role("slider", name="Cut-off")).to_have_value("0.4")
+        expect(page.get_by_role("combobox", name="False discovery rate")).to_have_value("10%")
+    expect(page.get_by_role("radio", name="Levels")).to_be_checked()
+
+
+def test_the_views_code_is_sent_once(server, new_page):
+    page, sizes = new_page(), []
+    page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: sizes.append(len(frame))))
+    open_app(page, server.url)
+    load_example(page)
+    raise_cutoff(page)
+    assert sum(size > 400_000 for size in sizes) == 1
+
+
+def test_the_downloads_of_the_networks_page_match_the_screen(page):
+    load_example(page)
+    choose(page, "False discovery rate", "5%")
+    expect(page.locator(".dcent-heading")).to_contain_text("q ≤ 0.05")
+    settle(page)
+    edges, table = drawn_edges(page), downloaded(page)
+    assert table_edges(table, "rho_raw") == pytest.approx(edges)
+    assert set(table["data"]) == {"simulated"}
+    degree = pd.Series([name for pair in edges for name in pair]).value_counts().to_dict()
+    open_tab(page, "Features")
+    assert downloaded(page).query("slope_degree > 0").set_index("feature")["slope_degree"].to_dict() == degree
+    open_tab(page, "Hubs")
+    assert downloaded(page).set_index("feature")["degree"].to_dict() == degree
+    open_tab(page, "Choose a cut-off")
+    assert downloaded(page).set_index("cutoff").loc[0.3, "edges"] == len(edges)
+
+
+def test_the_table_and_downloads_follow_the_slider(page):
+    load_example(page)
+    go_to(page, "Over time")
+    first = drawn_edges(page)
+    time_slider(page).press("End")
+    expect(page.get_by_text("Edges at year 30")).to_be_visible()
+    settle(page)
+    last, table = drawn_edges(page), downloaded(page)
+    assert set(table["time"]) == {30}
+    assert table_edges(table) == pytest.approx(last, abs=1e-5)
+    assert set(last) != set(first)
+
+    open_tab(page, "Gained and lost")
+    changes = table_edges(downloaded(page), "change")
+    assert {pair for pair, change in changes.items() if change == "gained"} == set(last) - set(first)
+    open_tab(page, "Curves")
+    for pair, rho in table_edges(downloaded(page).query("time == 30 and abs(rho) > 0.3")).items():
+        assert last[pair] == pytest.approx(rho, abs=1e-5)
+    open_tab(page, "Hubs over time")
+    for row in downloaded(page).query("time == 30").itertuples():
+        assert row.degree == sum(row.feature in pair for pair in last)
+    open_tab(page, "Changing pairs")
+    assert downloaded(page)["p"].is_monotonic_increasing
+
+    go_to(page, "Networks")
+    go_to(page, "Over time")
+    expect(page.locator(".dcent-view")).to_have_attribute("data-time", "30")
+
+
+def test_awkward_names_show_as_typed(page):
+    upload(page, as_file(study_frame(AWKWARD)))
+    fit(page)
+    go_to(page, "Networks")
+    a, b = AWKWARD[:2]
+    expect(page.locator(".st-key-bubbles")).to_contain_text(a)
+    page.mouse.click(*middle(page, a, b))
+    details = page.locator(".st-key-details")
+    expect(details.get_by_role("heading")).to_have_text(f"{a} – {b}")
+    expect(details).to_contain_text(f"{a}: raw slope")
+    assert (a, f"'{b}") in table_edges(downloaded(page))
+    go_to(page, "Over time")
+    page.get_by_role("tab", name="Curves").click()
+    expect(page.locator(".st-key-chosen_curves")).to_contain_text(f"{a} – {b}")

@@ -1,0 +1,205 @@
+"""The network view by itself, in a page opened from disk with the network off."""
+
+import io
+import itertools
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from dcent.figures.palette import NEGATIVE, POSITIVE
+from dcent.figures.panels import mark_edges, model_panel, reference_panel, timeline_panel
+from dcent.figures.payload import view_payload
+from dcent.figures.standalone import network_html
+from dcent.network import Selection
+from tests.browser.harness import button, download
+from tests.browser.network_view import (
+    blank_spot,
+    drag,
+    drawn_edges,
+    middle,
+    places,
+    slider_time,
+    snapshot,
+    table_edges,
+    time_slider,
+)
+from tests.figures.fits import AWKWARD, awkward_fit, dense_fit, example_fit
+
+SVG = "{http://www.w3.org/2000/svg}"
+
+
+@pytest.fixture
+def show(new_page, tmp_path):
+    def opened(fit, *panels, style="", **options):
+        path = tmp_path / "view.html"
+        view = network_html({"View": view_payload(fit, panels or [model_panel(fit, "slope", Selection())])})
+        path.write_text(f'<!doctype html><meta charset="utf-8"><body style="{style}">{view}', encoding="utf-8")
+        page = new_page(offline=True, **options)
+        page.goto(path.as_uri())
+        return page
+
+    return opened
+
+
+def saved_svg(page):
+    picture = ElementTree.fromstring(download(page, button(page, "SVG")))
+    return picture, [text.text for text in picture.iter(f"{SVG}text")]
+
+
+def test_sign_is_colour_and_strength_is_width(show):
+    page = show(example_fit())
+    assert drawn_edges(page) == pytest.approx(table_edges(example_fit().edges("slope")))
+    edges = sorted(snapshot(page)["edges"], key=lambda edge: abs(edge["weight"]))
+    assert {(edge["weight"] > 0, edge["colour"]) for edge in edges} == {(True, POSITIVE), (False, NEGATIVE)}
+    assert (np.diff([edge["width"] for edge in edges]) > 0).all()
+
+
+def test_hovering_gives_the_interval_and_q(show):
+    page, row = show(example_fit()), example_fit().pair("TNNI3", "TNNT2").loc["slope"]
+    page.mouse.move(*middle(page, "TNNI3", "TNNT2"))
+    tooltip = page.get_by_role("tooltip")
+    for text in (f"ρ = {row.rho:.2f}", f"{row.ci_low:.2f} to {row.ci_high:.2f}", "q "):
+        expect(tooltip).to_contain_text(text)
+
+
+def test_search_shows_a_neighbourhood_and_escape_leaves_it(show):
+    page, everything = show(example_fit()), table_edges(example_fit().edges("slope"))
+    search = page.get_by_label("Find a feature")
+    search.fill("nothing like it")
+    search.press("Enter")
+    expect(page.get_by_role("status")).to_have_text("No such feature")
+    search.clear()
+    search.press_sequentially("igfbp")
+    search.press("Enter")
+    near = {name for pair in everything if "IGFBP7" in pair for name in pair}
+    assert set(places(page)) == near
+    assert set(drawn_edges(page)) == {pair for pair in everything if set(pair) <= near}
+    search.press("Escape")
+    assert set(drawn_edges(page)) == set(everything)
+
+
+def test_a_dense_network_draws_its_strongest_edges_with_labels_apart(show):
+    fit = dense_fit()
+    page, table = show(fit, model_panel(fit, "intercept", Selection())), fit.edges("intercept")
+    assert set(drawn_edges(page)) == set(table_edges(table.head(500)))
+    expect(page.locator(".dcent-heading")).to_contain_text(f"{len(table) - 500:,} left out")
+    labels = snapshot(page)["labels"]
+    assert len(labels) > 30
+    for a, b in itertools.combinations(labels, 2):
+        assert a["right"] <= b["left"] or b["right"] <= a["left"] or a["bottom"] <= b["top"] or b["bottom"] <= a["top"]
+    page.get_by_label("Most edges to draw").select_option("100")
+    assert set(drawn_edges(page)) == set(table_edges(table.head(100)))
+
+
+def test_an_empty_network_says_why(show):
+    page = show(example_fit(), model_panel(example_fit(), "slope", Selection(0.99)))
+    expect(page.get_by_role("img", name=re.compile("No pair passes the cut-off of 0.99"))).to_be_visible()
+    assert "Lower the cut-off" in " ".join(saved_svg(page)[1])
+
+
+@pytest.mark.parametrize("selection", [Selection(0.3), Selection(0.2, 0.01)])
+def test_the_slider_redraws_the_models_network_before_it_is_released(show, selection):
+    fit = example_fit()
+    page = show(fit, timeline_panel(fit, selection))
+    before, seen = places(page), []
+    box = time_slider(page).bounding_box()
+    page.mouse.move(box["x"] + 8, box["y"] + box["height"] / 2)
+    page.mouse.down()
+    for share in (0.2, 0.55, 1):
+        page.mouse.move(box["x"] + share * box["width"], box["y"] + box["height"] / 2)
+        links = fit.links("marginal", selection.cutoff, slider_time(page), fdr=selection.fdr)
+        assert drawn_edges(page) == pytest.approx(table_edges(links, "weight"), abs=1e-5)
+        assert places(page) == before
+        seen.append(frozenset(drawn_edges(page)))
+    assert len(set(seen)) == 3
+
+
+def test_the_slider_works_by_keyboard_and_plays(show):
+    page = show(example_fit(), timeline_panel(example_fit(), Selection()))
+    view = page.locator(".dcent-view")
+    time_slider(page).press("End")
+    assert slider_time(page) == 30
+    time_slider(page).press("ArrowLeft")
+    assert 29.5 < slider_time(page) < 30
+    expect(time_slider(page)).to_have_attribute("aria-valuetext", f"year {slider_time(page):g}")
+    button(page, "Play").press("Enter")
+    expect(view).to_have_attribute("data-time", "30")
+    button(page, "Play").press("Enter")
+    expect(view).not_to_have_attribute("data-time", re.compile("^(15|30)$"))
+    time_slider(page).press("Home")
+    expect(button(page, "Play")).to_be_visible()
+    assert slider_time(page) == 15
+
+
+def test_two_panels_pan_zoom_drag_and_select_together(show):
+    fit = example_fit()
+    known = fit.links("slope").iloc[::2]
+    marked = mark_edges(model_panel(fit, "slope", Selection()), table_edges(known, "weight"))
+    page = show(fit, marked, reference_panel("Known", known.assign(weight=0.8)))
+    solid = {(edge["source"], edge["target"]) for edge in snapshot(page)["edges"] if not edge["dash"]}
+    assert solid == set(drawn_edges(page, 1)) == set(table_edges(known, "weight"))
+
+    def both():
+        left, right = (np.array([point for _, point in sorted(places(page, side).items())]) for side in (0, 1))
+        assert np.ptp(right - left, axis=0).max() < 1e-6
+        return left
+
+    start, node = both(), middle(page, "IGFBP7", panel=1)
+    drag(page, node, (-30, 20))
+    assert middle(page, "IGFBP7", panel=1) == pytest.approx((node[0] - 30, node[1] + 20), abs=2)
+    dragged = both()
+    assert (dragged != start).any(axis=1).sum() == 1
+    drag(page, blank_spot(page), (40, 30))
+    np.testing.assert_allclose((panned := both()) - dragged, np.tile([40, 30], (len(start), 1)), atol=2)
+    page.mouse.move(*middle(page, "IGFBP7", panel=1))
+    zoom = page.locator(".dcent-panel").first.get_attribute("data-zoom")
+    page.mouse.wheel(0, -100)
+    expect(page.locator(".dcent-panel").first).not_to_have_attribute("data-zoom", zoom)
+    assert np.ptp(both()[:, 0]) > 1.05 * np.ptp(panned[:, 0])
+    page.mouse.click(*middle(page, "IGFBP7", panel=1))
+    expect(page.locator(".dcent-view")).to_have_attribute("data-picked", '["IGFBP7"]')
+    assert len(both()) < len(start)
+
+
+def test_the_svg_is_what_is_on_screen(show):
+    page = show(example_fit())
+    button(page, "Zoom in").click()
+    screen, corner = snapshot(page), page.locator(".dcent-canvas").bounding_box()
+    picture, texts = saved_svg(page)
+    dots = {dot[0].text: dot for dot in picture.find(f".//{SVG}g[@class='nodes']")}
+    for node in screen["nodes"]:
+        dot = dots.pop(node["name"])
+        where = (corner["x"] + float(dot.get("cx")), corner["y"] + float(dot.get("cy")))
+        assert where == pytest.approx((node["x"], node["y"]), abs=0.02)
+    assert not dots
+    lines = [(line[0].text.split(":")[0], line.get("stroke")) for line in picture.find(f".//{SVG}g[@class='edges']")]
+    assert lines == [(f"{edge['source']} – {edge['target']}", edge["colour"]) for edge in screen["edges"]]
+    assert {"SIMULATED DATA", "positive", "negative", *(label["text"] for label in screen["labels"])} <= set(texts)
+
+
+@pytest.mark.parametrize("style", ["", "background: #101418; color: #eee"])
+def test_the_png_is_the_screen_at_four_times_the_resolution(show, style):
+    page = show(example_fit(), style=style, device_scale_factor=2)
+    snapshot(page)
+    screen = Image.open(io.BytesIO(page.locator(".dcent-panel").screenshot())).convert("RGB")
+    saved = Image.open(io.BytesIO(download(page, button(page, "PNG")))).convert("RGB")
+    assert saved.size == pytest.approx((2 * screen.width, 2 * screen.height), abs=4)
+    assert saved.getpixel((0, 0)) == ((16, 20, 24) if style else (255, 255, 255))
+    small = [
+        np.asarray(image.resize((200, 80), Image.Resampling.BOX), dtype=float).ravel() for image in (screen, saved)
+    ]
+    assert np.corrcoef(small)[0, 1] > 0.97
+
+
+def test_awkward_names_stay_text(show):
+    page = show(awkward_fit())
+    for name in AWKWARD:
+        page.mouse.move(*middle(page, name))
+        expect(page.get_by_role("tooltip").locator("div").first).to_have_text(name)
+    texts = saved_svg(page)[1]
+    assert set(AWKWARD) <= set(texts)
+    assert "SIMULATED DATA" not in texts

@@ -1,0 +1,154 @@
+"""The Networks and Over time pages, without their JavaScript."""
+
+import pandas as pd
+import pytest
+
+from dcent.dashboard.explore import tables
+from dcent.dashboard.explore.shown import Shown
+from dcent.dashboard.memo import Memo
+from dcent.model import edge_stability
+from dcent.network import Selection
+from tests.dashboard.apps import control, open_page, texts
+from tests.figures.fits import AWKWARD, awkward_fit, example_fit, small_fit
+
+TABS = {
+    "networks": ["Edges", "Features", "Hubs", "Heat map", "Choose a cut-off"],
+    "over_time": ["Edges at this time", "Curves", "Changing pairs", "Hubs over time", "Gained and lost"],
+}
+SIDE_TITLES = {"networks": "Best connected features", "over_time": "Pairs that change most"}
+
+
+def rerun(app, **state):
+    for key, value in state.items():
+        app.session_state[key] = value
+    app.run()
+    assert not app.exception, app.exception
+    assert not app.error, app.error[0].value
+    return app
+
+
+def space_of(app):
+    return app.session_state["workspace"]
+
+
+def press(app, label):
+    control(app.button, label).click()
+    return rerun(app)
+
+
+@pytest.mark.parametrize("page", TABS)
+@pytest.mark.parametrize(("algorithm", "visits"), [("adjusted", 4), ("dcent1", 4), ("dcent2", 4), ("adjusted", 2)])
+def test_every_tab_and_detail_opens(page, algorithm, visits):
+    fit = small_fit(algorithm, visits)
+    app = open_page(page, fit=fit)
+    picks = [[], fit.features[:1], fit.features[:2], fit.features[:2], [fit.features[-1], fit.features[0]]]
+    for turn, (tab, picked) in enumerate(zip(TABS[page], picks, strict=True)):
+        space_of(app).view["picked"] = picked
+        evidence = {f"evidence_{page == 'networks'}": ["Scatter plot", "Over time"][turn % 2]}
+        rerun(app, **{f"{page}_tab": tab}, **evidence)
+        assert len(next(one for one in app.tabs if one.label == tab).children) > 0
+
+
+@pytest.mark.parametrize("page", TABS)
+def test_every_tab_of_an_empty_network_opens(page):
+    app = open_page(page, fit=small_fit())
+    space_of(app).selection = Selection(1.0)
+    for tab in TABS[page]:
+        rerun(app, **{f"{page}_tab": tab})
+        assert len(next(one for one in app.tabs if one.label == tab).children) > 0
+
+
+def test_one_visit_gives_one_network_and_no_time():
+    fit = small_fit("dcent2", 1)
+    app = open_page("networks", fit=fit)
+    pd.testing.assert_frame_equal(app.dataframe[0].value, fit.edges("intercept"), check_dtype=False)
+    for picked in (fit.features[:1], fit.features[:2]):
+        space_of(app).view["picked"] = picked
+        assert "raw" in texts(rerun(app).caption)
+    assert "sampled once" in open_page("over_time", fit=fit).info[0].value
+
+
+def test_the_selection_drives_the_table_and_lasts_across_pages():
+    fit = example_fit()
+    app = open_page("networks", fit=fit)
+    app.slider(key="cutoff").set_value(0.5).run()
+    app.selectbox(key="fdr").set_value(0.01).run()
+    pd.testing.assert_frame_equal(app.dataframe[0].value, fit.edges("slope", 0.5, fdr=0.01), check_dtype=False)
+    app.switch_page("pages/over_time.py").run()
+    assert (app.slider(key="cutoff").value, app.selectbox(key="fdr").value) == (0.5, 0.01)
+    assert space_of(app).selection == Selection(0.5, 0.01)
+
+
+def test_a_module_filters_the_table_until_the_network_changes():
+    app = open_page("networks", fit=small_fit())
+    whole = app.dataframe[0].value
+    app.selectbox(key="module").set_value(2).run()
+    members = small_fit().features[5:]
+    inside = whole[whole["source"].isin(members) & whole["target"].isin(members)].reset_index(drop=True)
+    pd.testing.assert_frame_equal(app.dataframe[0].value, inside)
+    assert len(inside) == 10
+    app.slider(key="cutoff").set_value(0.2).run()
+    assert app.selectbox(key="module").value == 0
+
+
+def test_an_empty_network_is_one_click_from_edges():
+    app = open_page("networks", fit=example_fit())
+    app.slider(key="cutoff").set_value(0.99).run()
+    assert not app.dataframe
+    assert len(press(app, "Lower the cut-off").dataframe[0].value) >= 10
+
+
+def test_stability_joins_the_table_of_its_own_network_only():
+    fit = small_fit()
+    app = open_page("networks", fit=fit)
+    app.number_input(key="stability_resamples").set_value(10).run()
+    press(app, "Check edge stability")
+    assert space_of(app).jobs["stability_slope"].wait(60)
+    assert rerun(app).dataframe[0].value["stability"].tolist() == (
+        edge_stability(fit, "slope", resamples=10)["stability"].tolist()
+    )
+    app.slider(key="cutoff").set_value(0.4).run()
+    assert "stability" not in app.dataframe[0].value
+
+
+def test_a_long_table_shows_its_first_rows_and_downloads_them_all(monkeypatch):
+    monkeypatch.setattr(tables, "MOST_ROWS", 7)
+    fit = example_fit()
+    edges = fit.edges("slope")
+    assert f"The first 7 of {len(edges)} rows" in texts(open_page("networks", fit=fit).caption)
+    for module in (0, 2):
+        shown = Shown(fit, Memo(), "slope", Selection(), module=module)
+        pd.testing.assert_frame_equal(shown.strongest_edges(3), shown.edges().head(3))
+        assert len(shown.edges()) == len(shown.network().links) > 3
+
+
+def test_the_table_follows_the_slider():
+    fit = example_fit()
+    app = open_page("over_time", fit=fit)
+    space_of(app).view["time"] = 25
+    table = rerun(app).dataframe[0].value
+    assert set(table["time"]) == {25}
+    pd.testing.assert_frame_equal(table.drop(columns="time"), fit.edges("marginal", t=25), check_dtype=False)
+
+
+def test_any_pair_can_be_added_to_the_curves():
+    app = rerun(open_page("over_time", fit=example_fit()), over_time_tab="Curves")
+    app.selectbox(key="curve_a").set_value("FGA")
+    app.selectbox(key="curve_b").set_value("IL6")
+    rerun(app, over_time_tab="Curves")
+    control(app.button, "Add this pair").click()
+    assert rerun(app, over_time_tab="Curves").multiselect[0].value[-1] == ("IL6", "FGA")
+
+
+def test_a_name_in_the_details_is_escaped():
+    app = open_page("networks", fit=awkward_fit())
+    space_of(app).view["picked"] = [AWKWARD[2]]
+    assert r"#### \*a\*" in [text.value for text in rerun(app).markdown]
+
+
+@pytest.mark.parametrize("page", TABS)
+@pytest.mark.parametrize("junk", [["gone"], [["a", "b"], 3], 1e9])
+def test_a_saved_view_that_does_not_fit_is_ignored(page, junk):
+    app = open_page(page, fit=small_fit())
+    space_of(app).view.update(dict.fromkeys(["picked", "kind", "module", "curves", "time"], junk))
+    assert SIDE_TITLES[page] in texts(rerun(app, over_time_tab="Curves").markdown)

@@ -1,0 +1,36 @@
+"""Small fits for the tests of the network figures and pages, each made once."""
+
+from dataclasses import replace
+from functools import cache
+
+import dcent
+from dcent.simulate import example_study, simulate
+
+AWKWARD = ["<b>x</b>", "=1+1", "*a*", "IL-1β", 'a,"b"', "</script><!--", "%{x} $a$", "007"]
+
+
+@cache
+def example_fit():
+    return dcent.fit(example_study())
+
+
+@cache
+def small_fit(algorithm="adjusted", visits=4):
+    study = simulate(subjects=150, features=10, times=max(visits, 2), correlation=0.8).study
+    if visits == 1:
+        first = (study.table["time"] == 1).to_numpy()
+        study = replace(study, table=study.table[first], sample_info=study.sample_info.iloc[:0])
+    return dcent.fit(study, algorithm)
+
+
+@cache
+def awkward_fit():
+    study = simulate(subjects=150, features=len(AWKWARD), module_size=4, correlation=0.8).study
+    table = study.table.rename(columns=dict(zip(study.features, AWKWARD, strict=True)))
+    return dcent.fit(replace(study, table=table, features=AWKWARD, time_label="<i>day</i>", simulated=False))
+
+
+@cache
+def dense_fit():
+    """Two modules of 60 features: more edges than the view is sent."""
+    return dcent.fit(simulate(subjects=120, features=120, module_size=60, correlation=0.8).study)

@@ -1,0 +1,93 @@
+import html
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.spatial.distance import pdist
+
+from dcent.figures.bubbles import MOST_BUBBLES, bubble_chart, pack_circles
+from dcent.figures.evidence import pair_points, scatter_chart
+from dcent.figures.over_time import curves_chart, degree_chart
+from dcent.figures.structure import clustered_matrix, heat_map, hubs_chart
+from dcent.figures.text import chart_text
+from dcent.network import Network, Selection, build_network, degree_over_time, hubs, modules
+from tests.figures.fits import AWKWARD, awkward_fit, small_fit
+
+
+@given(st.text())
+def test_chart_text_has_no_markup_and_reads_back(text):
+    escaped = chart_text(text)
+    assert not set(escaped) & set("<>{$")
+    assert html.unescape(escaped) == text
+
+
+@settings(max_examples=25)
+@given(st.lists(st.floats(0.02, 1), min_size=2, max_size=MOST_BUBBLES))
+def test_packed_circles_are_close_and_never_overlap(sizes):
+    radii = np.sort(sizes)[::-1]
+    centres = pack_circles(radii)
+    first, second = np.triu_indices(len(radii), 1)
+    assert (pdist(centres) >= radii[first] + radii[second] - 1e-6).all()
+    assert (np.hypot(*centres.T) + radii).max() <= 2.2 * np.sqrt((radii**2).sum())
+
+
+def test_a_bubbles_area_is_its_degree():
+    figure = bubble_chart(pd.Series({"a": 1, "none": 0, "b": 9, "c": 4}))
+    assert [(shape.x1 - shape.x0) ** 2 for shape in figure.layout.shapes] == pytest.approx([4, 16 / 9, 4 / 9])
+    assert figure.data[0].hovertext == ("b: 9 edges", "c: 4 edges", "a: 1 edge")
+
+
+def test_the_bubble_chart_says_what_it_leaves_out():
+    figure = bubble_chart(pd.Series(range(1, 101), index=[f"F{n}" for n in range(100)]), simulated=True)
+    assert f"top {MOST_BUBBLES} of 100" in figure.layout.annotations[0].text
+    assert "Simulated" in figure.layout.annotations[0].text
+    assert "No feature has an edge" in bubble_chart(pd.Series({"a": 0})).layout.annotations[0].text
+
+
+def test_the_heat_map_holds_the_edges_with_linked_features_together():
+    links = pd.DataFrame({"source": ["a", "b"], "target": ["c", "d"], "weight": [-0.9, 0.5]})
+    matrix = clustered_matrix(Network(list("abcde"), links))
+    assert sorted(matrix.index) == list("abcd")
+    assert (matrix.loc["c", "a"], matrix.loc["b", "d"], matrix.loc["a", "b"]) == (-0.9, 0.5, 0)
+    assert abs(matrix.index.get_loc("a") - matrix.index.get_loc("c")) == 1
+    assert np.isnan(heat_map(matrix).data[0].z).sum() == 8
+
+
+@pytest.mark.parametrize("kind", ["slope", "intercept", "visit", "marginal"])
+def test_the_scatter_shows_each_subjects_own_line(kind):
+    fit = small_fit()
+    a, b = fit.features[:2]
+    expected = []
+    for _, rows in fit.study.table.groupby("subject"):
+        line = np.polynomial.Polynomial.fit(rows["time"], rows[b], 1).convert()
+        own = {"slope": [line.coef[1]], "intercept": [line(fit.origin)], "marginal": [line(1.5)]}
+        expected.extend(own.get(kind, rows[b] - line(rows["time"])))
+    np.testing.assert_allclose(pair_points(fit, kind, a, b, 1.5)["y"], expected, atol=1e-5)
+
+
+def test_a_curve_has_a_band_only_where_the_fit_has_one():
+    for algorithm, bands in (("adjusted", 1), ("dcent1", 0)):
+        fit = small_fit(algorithm)
+        curves = fit.curves([tuple(fit.features[:2])], [1, 2, 3])
+        traces = curves_chart(curves, "week").data
+        np.testing.assert_array_equal(traces[0].y, curves["rho"])
+        assert sum(trace.fill == "tonexty" for trace in traces) == bands
+
+
+def test_no_chart_reads_a_name_as_markup():
+    fit = awkward_fit()
+    network, label = build_network(fit, "slope", Selection()), fit.study.time_label
+    a, b = AWKWARD[:2]
+    for figure in (
+        bubble_chart(network.degree()),
+        heat_map(clustered_matrix(network)),
+        hubs_chart(hubs(network), "degree", modules(network)),
+        scatter_chart(pair_points(fit, "slope", a, b), a, b, "slope"),
+        curves_chart(fit.curves([(a, b)], [1, 2]), label),
+        degree_chart(degree_over_time(fit, Selection()), label),
+    ):
+        text = str(figure.to_dict())
+        assert "&lt;b&gt;x&lt;/b&gt;" in text
+        assert not any(markup in text for markup in ("<b>x", "<i>", "$a$"))

@@ -1,0 +1,113 @@
+import json
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dcent.figures.panels import mark_edges, model_panel, reference_panel, slider_times, timeline_panel
+from dcent.figures.payload import MOST_EDGES, view_payload
+from dcent.figures.standalone import network_html
+from dcent.figures.wording import why_empty
+from dcent.network import Selection
+from tests.figures.fits import awkward_fit, dense_fit, example_fit, small_fit
+
+
+def named(payload, panel=0):
+    names, edges = payload["nodes"]["name"], payload["panels"][panel]
+    return [(names[a], names[b]) for a, b in zip(edges["source"], edges["target"], strict=True)]
+
+
+def pairs(table):
+    return list(zip(table["source"], table["target"], strict=True))
+
+
+@pytest.mark.parametrize("selection", [Selection(0.3), Selection(0.0, 0.05)])
+@pytest.mark.parametrize(("kind", "t"), [("slope", None), ("visit", None), ("marginal", 20.0)])
+def test_a_panel_holds_the_edge_table(kind, t, selection):
+    fit = example_fit()
+    payload = json.loads(json.dumps(view_payload(fit, [model_panel(fit, kind, selection, t)]), allow_nan=False))
+    table, panel = fit.edges(kind, selection.cutoff, t, fdr=selection.fdr), payload["panels"][0]
+    assert named(payload) == pairs(table)
+    assert panel["weight"] == pytest.approx(table["rho_raw" if selection.fdr else "rho"].tolist(), rel=1e-6)
+    for name, column in {"low": "ci_low", "high": "ci_high", "q": "q"}.items():
+        assert panel.get("tests", {}).get(name, []) == pytest.approx(table[column].tolist(), rel=1e-6, abs=0)
+
+
+def test_a_dense_network_sends_its_strongest_edges_but_counts_them_all():
+    fit = dense_fit()
+    links = fit.links("intercept")
+    payload = view_payload(fit, [model_panel(fit, "intercept", Selection())])
+    assert named(payload) == pairs(links.head(MOST_EDGES))
+    assert payload["panels"][0]["total"] == len(links) > MOST_EDGES
+    assert sum(payload["panels"][0]["degree"]) == 2 * len(links)
+
+
+def test_what_is_picked_is_sent_however_weak():
+    fit = dense_fit()
+    everything, panel = pairs(fit.links("intercept")), model_panel(fit, "intercept", Selection())
+    weakest = everything[-1]
+    assert named(view_payload(fit, [panel], picked=weakest[::-1]))[MOST_EDGES:] == [weakest]
+    sent = named(view_payload(fit, [panel], picked=weakest[:1]))
+    assert [pair for pair in sent if weakest[0] in pair] == [pair for pair in everything if weakest[0] in pair]
+
+
+def test_the_overlay_ignores_the_order_of_a_pair():
+    fit = example_fit()
+    first, second, *_ = everything = pairs(fit.links("slope"))
+    panel = mark_edges(model_panel(fit, "slope", Selection()), [first[::-1]], unknown=[second[0]])
+    styles = view_payload(fit, [panel])["panels"][0]["overlay"]["style"]
+    assert styles == [0, *(2 if second[0] in pair else 1 for pair in everything[1:])]
+
+
+def test_a_reference_is_ranked_and_placed_among_the_fits_features():
+    fit = example_fit()
+    links = pd.DataFrame({"source": ["TNF", "FGA"], "target": ["IL6", "IL6"], "weight": [0.5, 0.9]})
+    payload = view_payload(fit, [reference_panel("Known", links), reference_panel("None", links[:0])])
+    assert named(payload) == [("FGA", "IL6"), ("TNF", "IL6")]
+    assert payload["panels"][0]["degree"][fit.features.index("IL6")] == 2
+    assert named(payload, 1) == []
+
+
+@pytest.mark.parametrize("selection", [Selection(0.3), Selection(0.1, 0.05)])
+def test_the_timeline_has_the_edges_of_each_step(selection):
+    fit = example_fit()
+    payload = view_payload(fit, [timeline_panel(fit, selection)])
+    timeline = payload["panels"][0]["timeline"]
+    for step in (0, 17, len(timeline["times"]) - 1):
+        passed = [sum(flip <= step for flip in flips) for flips in timeline["flips"]]
+        shown = {pair for pair, count in zip(named(payload), passed, strict=True) if count % 2}
+        assert shown == set(pairs(fit.links("marginal", selection.cutoff, timeline["times"][step], fdr=selection.fdr)))
+
+
+@pytest.mark.parametrize("visits", [[15, 20, 25, 30], [0, 1, 3, 7, 28], [0, 0.5, 2], [-14, 0, 90]])
+def test_the_slider_lands_on_every_visit(visits):
+    fit = SimpleNamespace(time_range=(visits[0], visits[-1]), times=visits, features=["a"])
+    assert set(visits) <= set(slider_times(fit))
+
+
+@given(st.floats(-1e4, 1e4), st.floats(1e-2, 1e5))
+def test_the_slider_spans_any_study_evenly(first, span):
+    times = slider_times(SimpleNamespace(time_range=(first, first + span), times=[first, first + span], features=[]))
+    assert len(times) > 50
+    np.testing.assert_allclose(times, np.linspace(first, first + span, len(times)), rtol=0, atol=span * 1e-4)
+
+
+def test_an_empty_network_names_its_cause():
+    fit = example_fit()
+    strongest = np.abs(np.triu(fit.correlation("slope"), 1)).max()
+    assert f"{strongest:.2f}" in why_empty(fit, "slope", Selection(0.99))
+    assert "significant" in why_empty(small_fit(), "visit", Selection(0, 1e-9))
+    flat = SimpleNamespace(feature_table=pd.DataFrame({"slope_varies": [True, False]}))
+    assert "fewer than two features" in why_empty(flat, "slope", Selection())
+
+
+def test_no_name_can_end_the_standalone_script(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    fit = awkward_fit()
+    page = network_html({"</script>": view_payload(fit, [model_panel(fit, "slope", Selection())])})
+    assert page.count("</script") == 2
+    assert "<!--" not in page
+    assert list(tmp_path.iterdir()) == []
