@@ -10,7 +10,7 @@ from dcent.model import Fit
 from dcent.network import EVIDENCE
 from dcent.study import Study
 from dcent.study.prepare import Preparation, Range, preparations
-from dcent.study.transforms import TRANSFORMS
+from dcent.study.transforms import TRANSFORMS, ZEROS
 from dcent.version import __version__
 
 REFERENCES = (
@@ -79,6 +79,7 @@ def _preparation(chosen: Preparation, study: Study) -> Iterator[str]:
         yield f"We kept the samples {_series(samples)}."
     if chosen.transform != "none":
         yield f"Values were {TRANSFORMS[chosen.transform].phrase}."
+        yield from (note.partition(":")[0].rstrip(".") + "." for note in study.notices if note.startswith(ZEROS))
     features = ["named in a chosen list"] if chosen.features else []
     if chosen.max_missing < 1:
         features.append(f"missing in at most {chosen.max_missing * 100:g}% of samples")

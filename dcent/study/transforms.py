@@ -12,6 +12,8 @@ from dcent.study.study import Study
 
 PRIOR_COUNT = 2.0
 SAMPLED_FEATURES = 2000
+# How each notice of an offset begins. The methods paragraph repeats it, up to any colon.
+ZEROS = "Zero has no logarithm, so"
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,11 @@ def log2(values: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     if not has_zero.any():
         return _like(values, np.log2(x)), []
     if _are_counts(x):
-        return _like(values, np.log2(x + 1)), ["The counts include zeros, so log2 was taken of each count plus 1."]
+        return _like(values, np.log2(x + 1)), [f"{ZEROS} 1 was added to every count before log2."]
     # A fixed offset would make the result depend on the units, and turn a zero among intensities into a wild outlier.
     offset = np.where(has_zero, _least_positive(x, axis=0), 0)
     notice = (
-        f"Zero has no logarithm, so each feature with zeros had its smallest positive value added before log2: "
+        f"{ZEROS} each feature with zeros had its smallest positive value added before log2: "
         f"{listing(values.columns[has_zero])}. If zero means not measured, leave those cells empty in the file."
     )
     return _like(values, np.log2(x + offset)), [notice]
@@ -73,7 +75,7 @@ def centred_log_ratio(values: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     if (x == 0).any():
         offset = 0.5 if _are_counts(x) else float(_least_positive(x)) / 2
         x = x + offset
-        notices.append(f"Zero has no logarithm, so {offset:.3g} was added to every value before the log-ratio.")
+        notices.append(f"{ZEROS} {offset:.3g} was added to every value before the log-ratio.")
     logs = np.log(x)
     # Measured from each feature's own level, so that a missing abundant feature does not shift its whole sample.
     level = _mean(logs, axis=0)

@@ -42,7 +42,9 @@ def everything(page):
 
 def raise_cutoff(page):
     """From 0.3 to 0.4, on the Export page."""
-    page.get_by_role("slider", name="Cut-off").press("PageUp")
+    slider = page.get_by_role("slider", name="Cut-off")
+    expect(slider).to_have_value("0.3")
+    slider.press("PageUp")
     expect(page.locator(".st-key-command")).to_contain_text("--cutoff 0.4 ")
     settle(page)
 

@@ -3,7 +3,7 @@ import os
 import signal
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import fields
 
@@ -35,7 +35,7 @@ def test_the_tables_are_the_librarys_and_a_second_run_leaves_nothing_stale(folde
 
     assert fit("study.csv --out out --algorithm dcent1 --cutoff 0.99 --quiet") == 0
     said = capsys.readouterr().err
-    assert "Fitting" not in said and "No intercept edges" in said
+    assert "Fitting" not in said and "Empty intercept network" in said
     assert not [name for name in files_in(folder / "out") if name.startswith(("comparison", "visit", "analysis"))]
 
 
@@ -138,6 +138,19 @@ def test_dask_gets_the_tasks_and_changes_no_result(folder, monkeypatch):
     assert_same_results(files_in(folder / "here"), files_in(folder / "there"))
     assert list(pd.read_csv("here/negative_control.csv")["slope_edges"]) == [3, 0, 0]
     assert "--shuffles 2 --resamples 3" in json.loads((folder / "here/settings.json").read_text())["command"]
+
+
+def test_a_lost_cluster_is_an_error_not_a_traceback(folder, monkeypatch, capsys):
+    class Lost(ThreadPoolExecutor):
+        def submit(self, task):
+            future = Future()
+            future.cancel()
+            return future
+
+    monkeypatch.setattr(model, "cluster", lambda address: Lost())
+    assert fit("study.csv --out out --dask scheduler") == 2
+    assert "did not finish the work" in capsys.readouterr().err
+    assert not (folder / "out").exists()
 
 
 def test_the_dashboard_is_started_with_its_port(monkeypatch, capsys):

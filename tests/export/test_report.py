@@ -61,6 +61,7 @@ def test_nothing_to_share_names_a_subject_or_a_sample():
 def test_the_methods_paragraph_states_what_was_done():
     frame = table()
     frame.loc[frame["subject"] == "PRIVATE01", "age"] = None
+    frame.loc[8, NAMES[7]] = 0
     chosen = Preparation("log2", max_missing=0.2, subset_by="sex", subset_levels=["f"], time_range=(None, 4))
     study = prepare(read_study(frame, covariates=["age"]), chosen)
     fit = model.fit(study, "dcent1", "first", rule="scad", folds=4, seed=7, interactions=["age"])
@@ -68,7 +69,8 @@ def test_the_methods_paragraph_states_what_was_done():
     paragraph = methods_paragraph(results)
     for phrase in [
         "whose sex was f and whose time was at most 4",
-        "log2-transformed",
+        "log2-transformed. Zero has no logarithm",
+        "smallest positive value added before log2. ",
         "missing in at most 20%",
         "8 features in 117 samples from 39 subjects (time 0 to 4)",
         "Ozminkowski",

@@ -30,7 +30,7 @@ def test_log2_adds_nothing_without_zeros_and_one_to_counts_with_zeros():
     np.testing.assert_allclose(transformed("log2", [[1, 8], [np.nan, 0.5]])[0], [[0, 3], [np.nan, -1]])
     values, notice = transformed("log2", [[0, 7], [3, 15]])
     np.testing.assert_allclose(values, [[0, 3], [2, 4]])
-    assert "plus 1" in notice
+    assert "1 was added to every count" in notice
 
 
 def test_a_zero_among_intensities_lands_just_below_the_least_value():
