@@ -165,7 +165,7 @@ def _read_estimate(
     source = _array(archive, "pairs/source", None)
     shapes = {"target": (len(source),), "estimate": (5, len(source)), "covariance": (15, len(source))}
     pairs = Pairs(source, **{name: _array(archive, f"pairs/{name}", *shape) for name, shape in shapes.items()})
-    counts = _array(archive, "histograms", len(threshold_classes(origin)), BINS)
+    counts = _array(archive, "histograms", len(threshold_classes(origin)), 2, BINS)
     survey = Survey(pairs, counts=counts, **manifest["survey"])
     scores = cache(partial(_scores, study, manifest["features"], design, first)) if survey.floor else None
     return AdjustedEstimate(

@@ -1,6 +1,7 @@
 """Steps on covariance matrices that DCENt 1 and 2 share."""
 
 import numpy as np
+from scipy.linalg import lapack
 
 from dcent.model.arrays import Floats, Mask
 from dcent.model.contrasts import SLOPE, View
@@ -18,6 +19,21 @@ def raise_eigenvalues(matrices: Floats, floor: float | Floats = 0.0) -> Floats:
     """The nearest symmetric matrices with no eigenvalue under the floor."""
     sizes, directions = np.linalg.eigh(matrices)
     return (directions * np.maximum(sizes, floor)[..., None, :]) @ directions.mT
+
+
+def nearest_covariance(matrix: Floats) -> Floats:
+    """A (2K, 2K) matrix without its negative eigenvalues, rescaled to the features' own blocks that it had."""
+    if not lapack.dpotrf(matrix + 1e-12 * np.eye(len(matrix)))[1]:
+        return matrix
+    sizes, directions = np.linalg.eigh(matrix)
+    root = (directions * np.sqrt(np.maximum(sizes, 0))).reshape(-1, 2, len(matrix))
+    root = (_power(own_blocks(matrix, 2), 0.5) @ _power(root @ root.mT, -0.5) @ root).reshape(matrix.shape)
+    return root @ root.T
+
+
+def _power(blocks: Floats, exponent: float) -> Floats:
+    sizes, directions = np.linalg.eigh(blocks)
+    return (directions * np.maximum(sizes, 1e-12)[:, None] ** exponent) @ directions.mT
 
 
 def estimable_entries(first: FirstStep, origin: float) -> Mask:

@@ -9,8 +9,6 @@ from dcent.model.arrays import Floats, Indices
 from dcent.model.blocks import own_blocks
 from dcent.model.visits import Visits
 
-SMALLEST_VARIANCE = 1e-7  # what stands for zero in a singular prior; a feature's variance is one
-
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -68,13 +66,16 @@ class Problem:
 class Posterior:
     """The distribution of each subject's random effects given their data, under one prior and error variance.
 
+    The prior must be positive definite, if barely. The result is that of the paper's Λ form, but each group of subjects
+    adds a block diagonal where that form multiplies whole matrices.
+
     Attributes:
         variances: (groups, K, 2, 2) each feature's conditional variance.
     """
 
     def __init__(self, problem: Problem, prior: Floats, error_var: Floats) -> None:
         self.problem, self.error_var = problem, error_var
-        prior_precision = _floored_inverse(prior)
+        prior_precision = np.linalg.inv(prior)
         self._roots = []  # the conditional variance is root' root
         self.variances = np.empty_like(problem.zz)
         for variances, zz in zip(self.variances, problem.zz / error_var[:, None, None], strict=True):
@@ -85,6 +86,11 @@ class Posterior:
             columns = root.T.reshape(len(zz), 2, -1)
             np.matmul(columns, columns.mT, out=variances)
             self._roots.append(root)
+
+    @property
+    def mean_variance(self) -> Floats:
+        """The blocks of C."""
+        return np.average(self.variances, axis=0, weights=[len(members) for members in self.problem.groups])
 
     def means(self, z_residuals: Floats) -> Floats:
         """(K, 2, N) conditional means, from Z_i'r_ij of the same shape."""
@@ -118,14 +124,3 @@ class Posterior:
             means -= length * moved
             score -= length * image
         return coefficients, means
-
-
-def _floored_inverse(prior: Floats) -> Floats:
-    """The inverse of the prior after raising its eigenvalues to almost zero.
-
-    This equals the paper's Λ form to rounding, and lets each group of subjects add a block diagonal where that form
-    multiplies whole matrices.
-    """
-    sizes, directions = np.linalg.eigh(prior)
-    scaled = directions / np.sqrt(np.maximum(sizes, SMALLEST_VARIANCE))
-    return scaled @ scaled.T

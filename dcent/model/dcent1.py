@@ -15,7 +15,7 @@ from dcent.model.thresholding import between_features, choose_strength, sample_c
 
 SUBJECTS_PER_VARIABLE = 5  # with fewer, the inverse of V adds more noise to the fixed effects than it removes
 MOST_JOINT_WORK = 2e8  # operations in one weighting by the whole of V
-SMALLEST_EIGENVALUE = 1e-3  # of a V that is safe to invert; a feature's variance is one
+SAFE_SHARE = 0.25  # V is safe to invert while its least eigenvalue is this share of the first step's
 
 
 def dcent1(
@@ -28,7 +28,8 @@ def dcent1(
     features, visits, _ = start.shape
 
     fixed_loop = Iterations(settings, runner.part("Fixed effects and overall covariance", 0, 0.4))
-    residuals = alternate_fixed_effects(start, np.nan_to_num(nominal.arrange(fixed)), fixed_loop)
+    modelled = modelled_blocks(first.own, nominal.time)
+    residuals = alternate_fixed_effects(start, np.nan_to_num(nominal.arrange(fixed)), modelled, fixed_loop)
 
     between = between_features(features, visits)
     folds, choosing = design.folds(settings.folds, settings.seed), runner.part("Choosing the threshold", 0.4, 0.9)
@@ -46,39 +47,45 @@ def dcent1(
     return DenseEstimate(first, origin, (chosen,), random_effects_cov, error_var), summarise(fixed_loop, solve_loop)
 
 
-def alternate_fixed_effects(start: Floats, fixed: Floats, loop: Iterations) -> Floats:
+def alternate_fixed_effects(start: Floats, fixed: Floats, modelled: Floats, loop: Iterations) -> Floats:
     """(KT, N) residuals after alternating V and the GLS fixed effects.
 
-    `start` is (K, T, N), the first step's residuals, and `fixed` is (p, T, N).
+    `start` is (K, T, N), the first step's residuals, and `fixed` is (p, T, N). The weight is the whole of V where that
+    can be inverted safely; else each feature's own block; and where that cannot either, the (K, T, T) block that the
+    first step `modelled`. A weight that has once been unsafe is not used again, or the iteration would cycle.
     """
     features, visits, subjects = start.shape
-    observed = ~np.isnan(start)
-    examples, group = distinct_rows(np.packbits(observed.reshape(-1, subjects), axis=0).T)
+    examples, group = distinct_rows(np.packbits(np.isnan(start).reshape(-1, subjects), axis=0).T)
     members = [np.flatnonzero(group == number) for number in range(len(examples))]
+    work = len(members) * (features * max(visits, len(fixed))) ** 3
+    jointly = SUBJECTS_PER_VARIABLE * features * visits <= subjects and work <= MOST_JOINT_WORK
+    floor, safe = SAFE_SHARE * np.linalg.eigvalsh(modelled)[:, 0], np.ones(features, dtype=bool)
 
-    size = features * max(visits, len(fixed))
-    jointly = SUBJECTS_PER_VARIABLE * features * visits <= subjects and len(members) * size**3 <= MOST_JOINT_WORK
     coefficients, residuals = np.zeros((features, len(fixed))), start
-    weights = covariance_blocks(residuals, jointly)
-    if jointly and np.linalg.eigvalsh(weights)[0, 0] < SMALLEST_EIGENVALUE:
-        jointly, weights = False, covariance_blocks(residuals, False)
+    blocks = covariance_blocks(residuals)
     while loop.go_on:
-        before = coefficients, weights
-        coefficients = generalised_least_squares(start, fixed, raise_eigenvalues(weights, _floor(weights)), members)
+        before = coefficients, blocks
+        if jointly:
+            weights = covariance_blocks(residuals.reshape(1, -1, subjects))
+            jointly = np.linalg.eigvalsh(weights)[0, 0] > floor.min()
+        if not jointly:
+            safe &= np.linalg.eigvalsh(blocks)[:, 0] > floor
+            weights = np.where(safe[:, None, None], blocks, modelled)
+        coefficients = generalised_least_squares(start, fixed, weights, members)
         residuals = start - np.tensordot(coefficients, fixed, 1)
-        weights = covariance_blocks(residuals, jointly)
-        loop.record((before[0], coefficients), (before[1], weights))
+        blocks = covariance_blocks(residuals)
+        loop.record((before[0], coefficients), (before[1], blocks))
     return residuals.reshape(-1, subjects)
 
 
-def _floor(weights: Floats) -> Floats:
-    """Pairwise-complete blocks can be indefinite. A floor as large as the fault keeps it from dominating a fit."""
-    return np.maximum(-np.linalg.eigvalsh(weights)[:, :1], SMALLEST_EIGENVALUE)
+def modelled_blocks(own: Floats, times: Floats) -> Floats:
+    """(K, T, T) ZDZ' + E of each feature's first step."""
+    z = np.column_stack([np.ones_like(times), times])
+    return z @ own[:, :4].reshape(-1, 2, 2) @ z.T + np.maximum(own[:, 4, None, None], 1e-6) * np.eye(len(times))
 
 
-def covariance_blocks(residuals: Floats, jointly: bool) -> Floats:
-    """Pairwise-complete V as one (1, KT, KT) block, or each feature's own, (K, T, T)."""
-    data = residuals.reshape(1, -1, residuals.shape[2]) if jointly else residuals
+def covariance_blocks(data: Floats) -> Floats:
+    """The pairwise-complete covariance of each block of (blocks, variables, N) data."""
     present, filled = (~np.isnan(data)).astype(float), np.nan_to_num(data)
     centred = present * (filled - filled.sum(axis=2, keepdims=True) / np.maximum(present.sum(axis=2, keepdims=True), 1))
     counts = present @ present.mT
@@ -122,9 +129,13 @@ def solve_for_effects(
     # With two visits a line passes through both points, and leaves nothing to error.
     noisy = seen * (seen.sum(axis=1, keepdims=True) > 2)
     errors = noisy * start[:, None]
+    # The blocks are kept positive semi-definite as ZDZ', which makes each step a projection, whatever the origin.
+    root = np.linalg.qr(z, mode="r")
+    root_inverse = np.linalg.pinv(root)
     while loop.go_on:
         before = own.copy(), errors
-        own[:] = raise_eigenvalues(total - (z_inverse * errors[:, None]) @ z_inverse.mT)
+        solved = total - (z_inverse * errors[:, None]) @ z_inverse.mT
+        own[:] = root_inverse @ raise_eigenvalues(root @ solved @ root.mT) @ root_inverse.mT
         errors = noisy * np.maximum(variances - np.einsum("kta,kab,ktb->kt", z, own, z), 0)
         loop.record((before[0], own), (before[1], errors))
     return effects, errors.sum(axis=1) / np.maximum(seen.sum(axis=1), 1)

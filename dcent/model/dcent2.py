@@ -6,7 +6,7 @@ import numpy as np
 
 from dcent.model.acceleration import Extrapolation
 from dcent.model.arrays import Floats, Mask
-from dcent.model.blocks import estimable_entries, own_blocks
+from dcent.model.blocks import estimable_entries, nearest_covariance, own_blocks, raise_eigenvalues
 from dcent.model.conditional import Posterior, Problem
 from dcent.model.contrasts import move_origin
 from dcent.model.convergence import Convergence, Iterations, summarise
@@ -17,14 +17,16 @@ from dcent.model.settings import Settings
 from dcent.model.tasks import Runner
 from dcent.model.thresholding import choose_strength, sample_covariance, threshold
 
+SMALLEST_VARIANCE = 1e-8  # stands for zero in a singular prior; a feature's variance is one
 SMALLEST_ERROR = 1e-6  # of a feature's variance; also stands for the zero of a design with two visits
 
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """`prior` is S + C, (2K, 2K); `error_var` is (K,); `coefficients` (K, p) correct the first step's."""
+    """S (2K, 2K), the blocks of C (K, 2, 2), E (K,), and (K, p) corrections to the first step's fixed effects."""
 
-    prior: Floats
+    between_subjects: Floats
+    uncertainty: Floats
     error_var: Floats
     coefficients: Floats
 
@@ -38,32 +40,54 @@ def dcent2(
     estimable, fixed_cov = estimable_entries(first, origin), np.linalg.inv(first.precision)
     state = starting_state(first, origin, len(fixed))
 
-    separate = Posterior(problem, state.prior, state.error_var).means(problem.zy).reshape(len(estimable), -1)
+    separate = posterior_under(state, problem).means(problem.zy).reshape(len(estimable), -1)
     folds, choosing = design.folds(settings.folds, settings.seed), runner.part("Choosing the threshold", 0, 0.1)
     chosen = choose_strength(separate, estimable, folds, rule, settings.strength, "random effects", choosing)
 
     loop, extrapolate = Iterations(settings, runner.part("Estimating the covariances", 0.1, 1)), Extrapolation()
     while True:
-        posterior = Posterior(problem, state.prior, state.error_var)
+        posterior = posterior_under(state, problem)
         coefficients, means = posterior.fixed_effects(state.coefficients, fixed_cov, loop.inner_tolerance)
         error_var = expected_error(posterior, coefficients, means) if design.has_error else state.error_var
-        update = State(thresholded_prior(posterior, means, chosen.strength, rule, estimable), error_var, coefficients)
-        loop.record(*zip(vars(state).values(), vars(update).values(), strict=True))
+        between_subjects = thresholded_covariance(means, chosen.strength, rule, estimable)
+        update = State(between_subjects, posterior.mean_variance, error_var, coefficients)
+        loop.record((total(state), total(update)), (state.error_var, error_var), (state.coefficients, coefficients))
         if not loop.go_on:
             break
         state = leap(state, update, extrapolate)
 
-    kernel = variance_kernel(Posterior(problem, update.prior, update.error_var), update.coefficients)
+    kernel = variance_kernel(posterior_under(update, problem), update.coefficients)
     error_var = kernel * update.error_var * design.has_error
-    return DenseEstimate(first, origin, (chosen,), kernel * update.prior, error_var), summarise(loop)
+    return DenseEstimate(first, origin, (chosen,), kernel * total(update), error_var), summarise(loop)
 
 
 def starting_state(first: FirstStep, origin: float, columns: int) -> State:
     """Each feature's own REML fit, with nothing between features."""
     features = len(first.own)
-    prior = np.zeros((2 * features, 2 * features))
-    own_blocks(prior, 2)[:] = move_origin(first.own.T, origin)[:4].T.reshape(features, 2, 2)
-    return State(prior, np.maximum(first.own[:, 4], SMALLEST_ERROR), np.zeros((features, columns)))
+    own = move_origin(first.own.T, origin)[:4].T.reshape(features, 2, 2)
+    error_var = np.maximum(first.own[:, 4], SMALLEST_ERROR)
+    return State(np.zeros((2 * features, 2 * features)), own, error_var, np.zeros((features, columns)))
+
+
+def total(state: State) -> Floats:
+    """D = S + C."""
+    matrix = state.between_subjects.copy()
+    own_blocks(matrix, 2)[:] += state.uncertainty
+    return matrix
+
+
+def posterior_under(state: State, problem: Problem) -> Posterior:
+    """Condition on the prior S + C, after two repairs between features that leave the own blocks as they are.
+
+    Thresholding can make S indefinite, so it is made a covariance again. And with fewer subjects than random effects,
+    S is mostly each subject's own conditional mean, which then feeds on itself and never settles; so the prior takes
+    only a share of it.
+    """
+    effects, subjects = len(state.between_subjects), problem.zy.shape[2]
+    prior = min(1, np.sqrt(subjects / effects)) * nearest_covariance(state.between_subjects)
+    own_blocks(prior, 2)[:] = raise_eigenvalues(own_blocks(state.between_subjects, 2))
+    own_blocks(prior, 2)[:] += raise_eigenvalues(state.uncertainty, SMALLEST_VARIANCE)
+    return Posterior(problem, prior, state.error_var)
 
 
 def _residual_sums(problem: Problem, coefficients: Floats, means: Floats) -> tuple[Floats, Floats]:
@@ -77,20 +101,19 @@ def expected_error(posterior: Posterior, coefficients: Floats, means: Floats) ->
     """E_j = (residual sum of squares + Σ_i tr(Z_i'Z_i Var(b_ij | y))) / observations."""
     problem = posterior.problem
     squares, explained = _residual_sums(problem, coefficients, means)
-    total = squares - 2 * explained
+    expected = squares - 2 * explained
     for members, zz, variance in zip(problem.groups, problem.zz, posterior.variances, strict=True):
         effects = means.take(members, axis=2)
-        total += (zz * (effects @ effects.mT + len(members) * variance)).sum(axis=(1, 2))
-    return np.maximum(total / problem.observations, SMALLEST_ERROR)
+        expected += (zz * (effects @ effects.mT + len(members) * variance)).sum(axis=(1, 2))
+    return np.maximum(expected / problem.observations, SMALLEST_ERROR)
 
 
-def thresholded_prior(posterior: Posterior, means: Floats, strength: float, rule: str, estimable: Mask) -> Floats:
-    """S + C: the covariance of the conditional means, thresholded between features, plus their mean variance."""
+def thresholded_covariance(means: Floats, strength: float, rule: str, estimable: Mask) -> Floats:
+    """S: the covariance of the conditional means, thresholded between features."""
     covariance, errors = sample_covariance(means.reshape(len(estimable), -1))
-    prior = threshold(covariance, errors, strength, rule) * estimable
-    sizes = [len(members) for members in posterior.problem.groups]
-    own_blocks(prior, 2)[:] = own_blocks(covariance, 2) + np.average(posterior.variances, axis=0, weights=sizes)
-    return prior
+    thresholded = threshold(covariance, errors, strength, rule) * estimable
+    own_blocks(thresholded, 2)[:] = own_blocks(covariance, 2)
+    return thresholded
 
 
 def variance_kernel(posterior: Posterior, coefficients: Floats) -> float:
@@ -103,6 +126,14 @@ def variance_kernel(posterior: Posterior, coefficients: Floats) -> float:
 
 def leap(state: State, update: State, extrapolate: Extrapolation) -> State:
     """Where the iteration is heading. It changes how soon the fixed point is reached, not what it is."""
-    before, after = (np.concatenate([s.prior.ravel(), s.error_var]) for s in (state, update))
-    prior, error_var = np.split(extrapolate(before, after), [state.prior.size])
-    return State(prior.reshape(state.prior.shape), np.maximum(error_var, update.error_var / 2), update.coefficients)
+    before, after = (
+        np.concatenate([s.between_subjects.ravel(), s.uncertainty.ravel(), s.error_var]) for s in (state, update)
+    )
+    ends = np.cumsum([state.between_subjects.size, state.uncertainty.size])
+    between_subjects, uncertainty, error_var = np.split(extrapolate(before, after), ends)
+    return State(
+        between_subjects.reshape(state.between_subjects.shape),
+        uncertainty.reshape(state.uncertainty.shape),
+        np.maximum(error_var, update.error_var / 2),
+        update.coefficients,
+    )

@@ -70,6 +70,8 @@ class Fitted:
 
     @property
     def kinds(self) -> tuple[str, ...]:
+        if self.design.most_visits == 1:
+            return ("intercept",)
         return ("slope", "intercept", "visit") if self.has_tests and self.design.has_error else ("slope", "intercept")
 
     def view(self, kind: str, t: float | None = None) -> View:
@@ -78,7 +80,7 @@ class Fitted:
             return View(kind, self.design.standard_time(require_number("time t of a marginal network", t)))
         if t is not None:
             raise InputError(f'The {kind} network does not depend on a time t. Leave t out, or ask for "marginal".')
-        if kind not in self.kinds:
+        if kind == "visit" and kind not in self.kinds:
             raise InputError(
                 "The visit network needs the visit-adjusted algorithm (adjusted), and subjects with three samples."
             )

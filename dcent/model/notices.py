@@ -112,9 +112,8 @@ def _of_power(fitted: Fitted) -> Iterator[str]:
         # The z at which one edge for each feature would pass a false discovery rate of 5%.
         needed = -ndtri(0.05 / max(len(varies) - 1, 2)) * np.median(error)
         if needed > 0.8:
-            size = f"|ρ| of about {needed:.1f}" if needed < 1 else "a perfect correlation"
             yield (
-                f"Too few subjects or visits to expect slope edges: a typical pair would need {size} or more to stand "
+                "Too few subjects or visits to expect slope edges: for a typical pair, even |ρ| = 0.8 would not stand "
                 "out from chance. More subjects, longer follow-up or a shorter list of features would help."
             )
 

@@ -48,7 +48,7 @@ def adjusted(
     thresholds = tuple(held) or tuple(
         Threshold(name, settings.strength)
         if settings.strength is not None
-        else least_risk(found.counts[[other == name for other in classes.values()]].sum(axis=0), rule, name)
+        else least_risk(found.counts[[other == name for other in classes.values()]].sum(axis=(0, 1)), rule, name)
         for name in names
     )
     return AdjustedEstimate(first, origin, thresholds, rule, typical, found, (lambda: scores) if found.floor else None)
@@ -130,7 +130,7 @@ class AdjustedEstimate(Estimate):
 
     def discoveries(self, view: View) -> Discoveries:
         views = list(self._strengths)
-        counts = self.survey.counts[views.index(view)] if self.survey.floor and view in views else None
+        counts = self.survey.counts[views.index(view), 1] if self.survey.floor and view in views else None
         return Discoveries.of(self.yardstick.z(self.survey.shortlist, view), self.total, self.survey.floor, counts)
 
     def in_chunks(self, pairs: Pairs, work: Callable[[PairModel, Pairs], Floats]) -> Floats:

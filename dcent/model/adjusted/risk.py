@@ -14,14 +14,18 @@ SMOOTHING = 0.125
 
 
 def least_risk(counts: Indices, rule: str, entries: str) -> Threshold:
+    """`counts` must include the pairs that the guard stops.
+
+    Features that pass the guard by chance often owe it to the same odd sample, so their z values alone are too large.
+    """
     merged = np.add.reduceat(counts, np.arange(0, len(counts), MERGED))
     z, risks = _risks(rule, len(merged))
-    tested = max(int(merged.sum()), 1)
-    loss = risks @ merged / tested
+    pairs = max(int(merged.sum()), 1)
+    loss = risks @ merged / pairs
     # Where the z values as a whole look like noise, the estimated risk is mostly noise too, and its minimum lets
     # chance edges through. Donoho and Johnstone's remedy is a λ that noise alone does not reach.
-    if z**2 @ merged / tested < 1 + 3 * np.sqrt(2 / tested):
-        universal = max(np.sqrt(2 * np.log(tested)), 2.0)
+    if z**2 @ merged / pairs < 1 + 3 * np.sqrt(2 / pairs):
+        universal = max(np.sqrt(2 * np.log(pairs)), 2.0)
         return Threshold(entries, float(universal), "universal threshold, as the entries look like noise", GRID, loss)
     return Threshold(entries, lowest(GRID, loss), "Stein's unbiased risk estimate", GRID, loss)
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from dcent.model.adjusted.scores import Scores, solve
-from dcent.model.adjusted.significance import BINS, Yardstick, histogram
+from dcent.model.adjusted.significance import BINS, Yardstick
 from dcent.model.arrays import Floats, Indices, spans
 from dcent.model.contrasts import View
 from dcent.model.estimate import Pairs
@@ -28,7 +28,7 @@ class Survey:
     shortlist: in order of source, then target. Up to `SHORTLIST` pairs, it holds them all.
     floor: no pair off the list has a |z| this large, in any network at any time. The list is chosen by the Wald
         statistic of all five parameters, which bounds z² of every combination of them.
-    counts: (views, bins) histograms of all pairs.
+    counts: (views, 2, bins) `Yardstick.histogram` of all pairs.
     unidentified: how many pairs the design cannot resolve.
     """
 
@@ -56,7 +56,7 @@ def survey(scores: Scores, yardstick: Yardstick, views: Sequence[View], runner: 
     total = features * (features - 1) // 2
     # Start where noise alone would fill a quarter of the list; real edges raise the bar as they fill it.
     bar = [float(chdtri(5, SHORTLIST / 4 / total)) if total > SHORTLIST else -np.inf]
-    counts, unidentified = np.zeros((len(views), BINS), dtype=np.int64), 0
+    counts, unidentified = np.zeros((len(views), 2, BINS), dtype=np.int64), 0
     kept: list[tuple[Pairs, Floats]] = []
     for found, tile_counts, tile_unidentified in over_tiles(scores, partial(_survey, yardstick, views, bar), runner):
         counts += tile_counts
@@ -85,10 +85,10 @@ def _above(pairs: Pairs, wald: Floats, bar: float) -> tuple[Pairs, Floats]:
 def _survey(
     yardstick: Yardstick, views: Sequence[View], bar: list[float], rows: Scores, columns: Scores
 ) -> tuple[list[tuple[Pairs, Floats]], Indices, int]:
-    found, counts, unidentified = [], np.zeros((len(views), BINS), dtype=np.int64), 0
+    found, counts, unidentified = [], np.zeros((len(views), 2, BINS), dtype=np.int64), 0
     for tile in tiles(rows, columns, TILE):
         pairs, wald, unresolved = solve(*tile)
         found.append(_above(pairs, wald, bar[0]))
-        counts += [histogram(yardstick.z(pairs, view)) for view in views]
+        counts += [yardstick.histogram(pairs, view) for view in views]
         unidentified += unresolved
     return found, counts, unidentified
