@@ -6,7 +6,6 @@ from streamlit.navigation.page import StreamlitPage
 from dcent.dashboard.fitting import show_fit_progress
 from dcent.dashboard.state import workspace
 from dcent.dashboard.text import plain_errors
-from dcent.dashboard.warmup import warm_up
 from dcent.resources import ASSETS
 
 _STYLE = """<style>
@@ -25,7 +24,6 @@ def show_pages(pages: list[StreamlitPage]) -> None:
     st.set_page_config(page_title=f"{page.title} · DCENt")
     st.logo(ASSETS / "logo.svg", size="large")
     st.html(_STYLE)
-    warm_up()
     # One container whether or not a fit runs: were the page's elements to shift, the browser would rebuild them.
     with st.container(key="fit_status"):
         show_fit_progress()
