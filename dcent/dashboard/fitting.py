@@ -1,6 +1,7 @@
 """Start a fit, follow it from any page, and take its result."""
 
-from dataclasses import fields
+from dataclasses import asdict
+from functools import partial
 
 import streamlit as st
 
@@ -8,7 +9,12 @@ from dcent import model
 from dcent.dashboard.jobs import QUICK_SECONDS, show_progress
 from dcent.dashboard.state import workspace
 from dcent.dashboard.text import show_error
+from dcent.dashboard.worker import Progress
 from dcent.dashboard.workspace import FIT_JOB, Recipe
+from dcent.network import layout
+from dcent.study import Study
+
+_SHARE_OF_FIT = 0.9
 
 
 def fit_button(*, disabled: bool = False) -> None:
@@ -33,13 +39,19 @@ def start_fit() -> None:
     study, recipe = space.prepared, space.recipe
     if study is None or recipe is None:
         return
-    options = {field.name: getattr(recipe.settings, field.name) for field in fields(recipe.settings)}
-    job = space.start(
-        FIT_JOB,
-        lambda progress: model.fit(study.with_covariates(recipe.covariates), progress=progress, **options),
-        key=recipe,
+    space.start(FIT_JOB, partial(_fit, study, recipe), key=recipe).wait(QUICK_SECONDS)
+
+
+def _fit(prepared: Study, recipe: Recipe, progress: Progress) -> model.Fit:
+    fit = model.fit(
+        prepared.with_covariates(recipe.covariates),
+        progress=lambda fraction, stage: progress(_SHARE_OF_FIT * fraction, stage),
+        **asdict(recipe.settings),
     )
-    job.wait(QUICK_SECONDS)
+    # For thousands of features the layout takes seconds, which are better spent behind the progress bar.
+    progress(_SHARE_OF_FIT, "laying out the networks")
+    layout(fit)
+    return fit
 
 
 def show_fit_progress() -> None:

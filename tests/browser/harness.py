@@ -1,5 +1,6 @@
 """What a visitor does in the dashboard, for the browser tests and the benchmark."""
 
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +12,9 @@ from playwright.sync_api import Browser, Locator, Page, Playwright, expect
 
 PATIENCE_MS = 60_000
 expect.set_options(timeout=PATIENCE_MS)
+
+# On a link to an inner page, Streamlit first tries that page as the server's base path, and logs the two 404s.
+_BASE_PATH_PROBE = re.compile(r"/\w+/_stcore/(health|host-config)")
 
 File = Path | tuple[str, bytes]
 
@@ -34,7 +38,7 @@ def watched_page(browser: Browser, **options: Any) -> Iterator[Page]:
             problems.append(f"request to another host: {url}")
 
     def check_message(message: Any) -> None:
-        if message.type == "error":
+        if message.type == "error" and not _BASE_PATH_PROBE.fullmatch(urlsplit(message.location["url"]).path):
             problems.append(f"console error: {message.text} ({message.location['url']})")
 
     context.on("request", lambda request: check_host(request.url))

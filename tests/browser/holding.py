@@ -1,10 +1,13 @@
 """Runs inside a test server: holds back each fit until the test lets it go, and logs what becomes of it."""
 
+import logging
 import time
 import weakref
 from pathlib import Path
 
 from dcent import model
+
+log = logging.getLogger(__name__).warning
 
 
 def hold_fits():
@@ -13,14 +16,14 @@ def hold_fits():
 
     def held_fit(study, *, progress, **options):
         name = study.record["source"]
-        weakref.finalize(study, print, f"freed {name}")
-        print(f"started {name}")
+        weakref.finalize(study, log, f"freed {name}")
+        log(f"started {name}")
         try:
             while not Path(f"{name}.go").exists():
                 progress(0.4, "waiting for the test")
                 time.sleep(0.05)
         except Exception:
-            print(f"cancelled {name}")
+            log(f"cancelled {name}")
             raise
         return real_fit(study, progress=progress, **options)
 

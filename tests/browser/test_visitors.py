@@ -1,6 +1,7 @@
 """Long fits, several visitors at once, and visitors who leave."""
 
 import io
+import re
 
 import pandas as pd
 import pytest
@@ -48,7 +49,9 @@ def start_fit(page, name, frame):
 
 def test_a_long_fit_shows_the_time_left_and_survives_a_change_of_page(held, visit):
     page = start_fit(visit(), "long.csv", study_frame())
-    expect(page.get_by_test_id("stProgress")).to_contain_text("40% · about")
+    expect(page.get_by_test_id("stProgress")).to_contain_text(
+        re.compile(r"Waiting for the test · \d+% · about \d+ s left")
+    )
     go_to(page, "Networks")
     expect(page.get_by_test_id("stProgress")).to_contain_text("left")
     let_go(held, "long.csv")

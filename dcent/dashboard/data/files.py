@@ -9,6 +9,7 @@ from dcent.dashboard.example import example_button
 from dcent.dashboard.state import Workspace
 from dcent.dashboard.text import md, plain_errors
 from dcent.dashboard.uploads import drop_box
+from dcent.network import layout
 from dcent.study import Upload
 from dcent.study.templates import templates
 
@@ -52,7 +53,8 @@ def open_analysis(space: Workspace, upload: Upload) -> None:
     """Restore a saved analysis and show its networks. A file that cannot be opened changes nothing."""
     with plain_errors(f"{upload.name} was not opened."):
         with st.spinner("Opening the analysis"):
-            space.open_fit(model.load(io.BytesIO(upload.data)))
+            space.open_fit(fit := model.load(io.BytesIO(upload.data)))
+            layout(fit)
         st.switch_page("pages/networks.py")
 
 
