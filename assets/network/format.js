@@ -26,7 +26,8 @@ export function panelStatus(panel, network, names) {
     const degree = network.degree[focus];
     const drawn = edges.filter((edge) => edge.source === focus || edge.target === focus).length;
     if (!network.complete) return `${names[focus]} and ${countOf(drawn, "partner")}; weaker ones may be left out`;
-    return `${names[focus]} and ${drawn < degree ? `${formatCount(drawn)} of ` : ""}its ${countOf(degree, "partner")}${rule}`;
+    const some = drawn < degree ? `${formatCount(drawn)} of ` : "";
+    return `${names[focus]} and ${some}its ${countOf(degree, "partner")}${rule}`;
   }
   if (edges.length === total) return countOf(total, "edge") + rule;
   const strong = formatCount(edges.length - network.extra);

@@ -63,6 +63,8 @@ export function buildLegend(panel, look, width) {
     }
     x += 12;
   }
-  const layers = [["line", lines], ["dot", dots], ["text", texts]];
-  return { height: Math.ceil(y + ROW / 2 + 3), layers: layers.map(([shape, marks]) => ({ name: "legend", shape, marks })) };
+  const layers = Object.entries({ line: lines, dot: dots, text: texts }).map(([shape, marks]) => {
+    return { name: "legend", shape, marks };
+  });
+  return { height: Math.ceil(y + ROW / 2 + 3), layers };
 }

@@ -111,8 +111,9 @@ export class Panel {
     if (drift > 1e-6) this.vis.moveTo(camera);
     this.vis.redraw();
     Object.assign(this.root.dataset, { edges: this.scene.lines.length, total: this.network.total, zoom: scale });
-    const words = [...this.strips[0].layers[0].marks.map((mark) => mark.text), this.network.total ? "" : this.data.empty];
-    this.canvas.setAttribute("aria-label", words.join(" ").trim());
+    const words = this.strips[0].layers[0].marks.map((mark) => mark.text);
+    if (!this.network.total) words.push(this.data.empty);
+    this.canvas.setAttribute("aria-label", words.join(" "));
   }
 
   paintScene(context) {
@@ -140,11 +141,13 @@ export class Panel {
     const corner = this.canvas.getBoundingClientRect();
     const names = this.look.payload.nodes.name;
     return {
-      nodes: this.scene.dots.map(({ title, x, y, colour }) => ({ name: title, x: corner.x + x, y: corner.y + y, colour })),
+      nodes: this.scene.dots.map(({ title, x, y }) => ({ name: title, x: corner.x + x, y: corner.y + y })),
       edges: this.scene.lines.map(({ edge, colour, width, dash }) => {
         return { source: names[edge.source], target: names[edge.target], weight: edge.weight, colour, width, dash };
       }),
-      labels: this.scene.labels.map(({ text, box: { left, top, right, bottom } }) => ({ text, left, top, right, bottom })),
+      labels: this.scene.labels.map(({ text, box: { left, top, right, bottom } }) => {
+        return { text, left, top, right, bottom };
+      }),
     };
   }
 }

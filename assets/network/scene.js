@@ -25,7 +25,7 @@ export const nodeColour = (module, colours) => colours.modules[module - 1] ?? co
 
 function nodeMarks(network, look, frame) {
   const { payload, theme, picked } = look;
-  const room = clamp(frame.zoom * 1.2, 0.45, 1.1);
+  const room = clamp(frame.zoom * 1.2, 0.35, 1.1);
   return look.nodes.map((node) => {
     const degree = network.degree[node];
     const isPicked = picked.includes(node);

@@ -43,7 +43,7 @@ export class TimeSlider {
     this.root.hidden = !timeline;
     if (!timeline) return this.play(false);
     const time = String(this.times) === String(timeline.times) ? this.time : (start ?? timeline.times[0]);
-    ({ times: this.times, label: this.label } = timeline);
+    ({ times: this.times, label: this.label, large: this.large } = timeline);
     const [first, last] = [this.times[0], this.times.at(-1)];
     const share = (at) => (at - first) / (last - first);
     this.input.max = this.times.length - 1;
@@ -62,7 +62,8 @@ export class TimeSlider {
   moved() {
     this.describe();
     this.onMove();
-    if (this.playing && this.report) return;
+    // The tables of a large fit cannot keep up with a film, so they wait for its end.
+    if (this.playing && (this.report || this.large)) return;
     clearTimeout(this.report);
     const rest = () => {
       this.report = null;

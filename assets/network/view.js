@@ -54,7 +54,8 @@ export class NetworkView {
     this.largest = extremes(payload);
     this.memory = memoryFor(payload);
     if (!this.memory.cameras.has(this.name)) this.memory.cameras.set(this.name, new Camera());
-    this.camera = Object.assign(this.memory.cameras.get(this.name), { nodes: payload.nodes, dragged: this.memory.dragged });
+    this.camera = this.memory.cameras.get(this.name);
+    Object.assign(this.camera, { nodes: payload.nodes, dragged: this.memory.dragged });
     if (before?.layout !== payload.layout) [this.picked, this.hovered, this.fittedTo] = [[], [], null];
     else if (before.module !== payload.module) [this.camera.steered, this.fittedTo] = [false, null];
     while (this.panels.length > payload.panels.length) this.panels.pop().vis.destroy();

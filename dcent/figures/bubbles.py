@@ -18,21 +18,13 @@ _SMALLEST_FONT, _LARGEST_FONT = 9, 15
 _LETTER = 0.64
 
 
-def bubble_chart(
-    degree: pd.Series, modules: pd.Series | None = None, largest: int | None = None, simulated: bool = False
-) -> go.Figure:
-    """The features with the most edges, packed from the centre outward.
-
-    Args:
-        degree: the number of edges at each feature.
-        modules: each feature's module, for the colours.
-        largest: the highest degree in any chart that is shown beside this one. It limits the size of the bubbles.
-    """
+def bubble_chart(degree: pd.Series, modules: pd.Series | None = None, simulated: bool = False) -> go.Figure:
+    """The features with the highest `degree`, packed from the centre outward, in their modules' colours."""
     linked = degree[degree > 0].sort_values(ascending=False, kind="stable")
     if linked.empty:
         return message_chart("No feature has an edge, so there are no bubbles.")
     shown = linked.head(MOST_BUBBLES)
-    radii = np.sqrt(shown.to_numpy(dtype=float) / max(largest or 0, shown.iloc[0]))
+    radii = np.sqrt(shown.to_numpy(dtype=float) / shown.iloc[0])
     centres = pack_circles(radii + _GAP)
     low, high = (centres - radii[:, None]).min(axis=0), (centres + radii[:, None]).max(axis=0)
     centres -= (low + high) / 2

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from dcent.figures.wording import network_title, why_empty
-from dcent.network import Network, Selection, build_network
+from dcent.network import Network, Selection
 
 if TYPE_CHECKING:
     from dcent.model import Fit, Timeline
 
 # The view draws 2,000 edges at most, and a pair of the timeline need not be an edge at every time.
 MOST_PAIRS_OVER_TIME = 4000
-_LARGE_FIT = 1000
+LARGE_FIT = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,11 +58,6 @@ def network_panel(fit: Fit, network: Network, selection: Selection) -> Panel:
     """A network that was built from this fit with this selection."""
     empty = "" if len(network.links) else why_empty(fit, network.kind, selection, network.t)
     return Panel(network_title(fit, network.kind, network.t), network, empty, selection)
-
-
-def model_panel(fit: Fit, kind: str, selection: Selection, t: float | None = None) -> Panel:
-    """The slope, intercept or visit network, or the marginal network at time `t`."""
-    return network_panel(fit, build_network(fit, kind, selection, t), selection)
 
 
 def timeline_panel(fit: Fit, selection: Selection) -> Panel:
@@ -108,5 +103,5 @@ def slider_times(fit: Fit) -> np.ndarray:
         return not lands, digits, abs(steps - 100)
 
     # Each step is a pass over the pairs, of which a large fit has millions.
-    steps = min(range(50, 181) if len(fit.features) <= _LARGE_FIT else range(20, 41), key=merit)
+    steps = min(range(50, 181) if len(fit.features) <= LARGE_FIT else range(20, 41), key=merit)
     return np.array([float(f"{time:.12g}") for time in np.linspace(first, last, steps + 1)])

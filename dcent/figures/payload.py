@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from dcent.figures import palette
-from dcent.figures.panels import Panel, slider_times
+from dcent.figures.panels import LARGE_FIT, Panel, slider_times
 from dcent.figures.wording import selection_rule
 from dcent.network import LABEL_CHARACTERS, Network, Selection, layout
 
@@ -135,6 +135,7 @@ def _timeline(fit: Fit, timeline: Timeline) -> Payload:
         "timeline": {
             "label": fit.study.time_label,
             "times": slider_times(fit).tolist(),
+            "large": len(fit.features) > LARGE_FIT,
             "ticks": [float(time) for time in fit.times],
             "centre": float(timeline.centre),
             "scale": float(timeline.scale),

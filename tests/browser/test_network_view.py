@@ -11,7 +11,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from dcent.figures.palette import NEGATIVE, POSITIVE
-from dcent.figures.panels import mark_edges, model_panel, reference_panel, timeline_panel
+from dcent.figures.panels import mark_edges, reference_panel, timeline_panel
 from dcent.figures.payload import view_payload
 from dcent.figures.standalone import network_html
 from dcent.network import Selection
@@ -27,7 +27,7 @@ from tests.browser.network_view import (
     table_edges,
     time_slider,
 )
-from tests.figures.fits import AWKWARD, awkward_fit, dense_fit, example_fit
+from tests.figures.fits import AWKWARD, awkward_fit, dense_fit, example_fit, model_panel
 
 SVG = "{http://www.w3.org/2000/svg}"
 

@@ -4,6 +4,8 @@ from dataclasses import replace
 from functools import cache
 
 import dcent
+from dcent.figures.panels import network_panel
+from dcent.network import build_network
 from dcent.simulate import example_study, simulate
 
 AWKWARD = ["<b>x</b>", "=1+1", "*a*", "IL-1β", 'a,"b"', "</script><!--", "%{x} $a$", "007"]
@@ -34,3 +36,7 @@ def awkward_fit():
 def dense_fit():
     """Two modules of 60 features: more edges than the view is sent."""
     return dcent.fit(simulate(subjects=120, features=120, module_size=60, correlation=0.8).study)
+
+
+def model_panel(fit, kind, selection, t=None):
+    return network_panel(fit, build_network(fit, kind, selection, t), selection)

@@ -16,7 +16,7 @@ from dcent.dashboard.text import md
 from dcent.figures.evidence import pair_points, scatter_chart
 from dcent.figures.over_time import curves_chart
 from dcent.figures.study import trajectories_figure
-from dcent.figures.wording import selection_rule
+from dcent.figures.wording import follows_time, selection_rule
 from dcent.model import Fit
 from dcent.network import Selection
 
@@ -58,7 +58,7 @@ def _show_feature(shown: Shown, feature: str) -> None:
         st.caption(f"{len(own):,} partner{'s' * (len(own) > 1)} in this network. Tick one for the evidence.")
         key, height = f"partners_{shown.key}_{fit.features.index(feature)}", 35 * min(len(own), 4) + 38
         pickable_table(partners.head(MOST_ROWS), key, ["source", "target"], shown=["target", "weight"], height=height)
-    mean = fit.mean_curve(feature) if "slope" in fit.kinds else None
+    mean = fit.mean_curve(feature) if follows_time(fit) else None
     figure = shown.memo(("trajectories", feature), lambda: trajectories_figure(fit.study, feature, mean=mean))
     about = "The feature's values over time, one line a subject"
     show_chart(figure, "trajectories", about, height=_CHART_HEIGHT - 30, simulated=fit.study.simulated)
@@ -74,24 +74,32 @@ def _why_alone(shown: Shown, feature: str) -> str:
 
 def _show_pair(shown: Shown, a: str, b: str) -> None:
     fit, space = shown.fit, workspace()
-    if shown.t is None:
-        st.markdown(_describe_estimate(fit.pair(a, b).loc[shown.kind], shown.kind))
-    else:
-        when = md(f"at {fit.study.time_label} {shown.t:g}")
-        st.markdown(_describe_estimate(fit.curves([(a, b)], [shown.t]).iloc[0], when))
-    links = shown.network().links
-    if not ((links["source"] == a) & (links["target"] == b)).any():
+    which = shown.kind if shown.t is None else md(f"at {fit.study.time_label} {shown.t:g}")
+    st.markdown(_describe_estimate(_estimate(shown, a, b), which))
+    if _rows_of(shown.network().links, a, b).empty:
         st.caption(f"This pair is no edge here: an edge needs {md(selection_rule(shown.selection))}.")
     if space.reference is None:
         st.caption("To see if it is known, add a reference on Compare.")
     else:
         st.caption(md(space.reference.describe_pair(a, b, space.reference_filter)))
     tabs = {"Scatter plot": lambda: _show_scatter(shown, a, b), "Over time": lambda: _show_curve(shown, a, b)}
-    if "slope" not in fit.kinds:
+    if not follows_time(fit):
         _show_scatter(shown, a, b)
     else:
         order = list(tabs) if shown.t is None else list(reversed(tabs))
         open_tab({title: tabs[title] for title in order}, key=f"evidence_{shown.t is None}")
+
+
+def _estimate(shown: Shown, a: str, b: str) -> pd.Series:
+    if shown.t is None:
+        return shown.fit.pair(a, b).loc[shown.kind]
+    # A curve has no p or q; the edge table has.
+    listed = _rows_of(shown.strongest_edges(MOST_ROWS), a, b)
+    return (shown.fit.curves([(a, b)], [shown.t]) if listed.empty else listed).iloc[0]
+
+
+def _rows_of(table: pd.DataFrame, a: str, b: str) -> pd.DataFrame:
+    return table[(table["source"] == a) & (table["target"] == b)]
 
 
 def _describe_estimate(estimate: pd.Series, which: str) -> str:

@@ -25,8 +25,8 @@ def suggest_networks(empty: Shown) -> None:
     if not offered:
         st.page_link("pages/model.py", label="Check the fit on the Model page", icon=":material/tune:")
     st.caption(
-        "An empty network does not show that there are no links. "
-        "Rates of change are the hardest to estimate, and need many subjects with several visits each."
+        "An empty network does not prove that there are no links: weak ones take many subjects to find, "
+        "and links between rates of change also take several visits each."
     )
 
 
