@@ -44,9 +44,15 @@ def choose_networks(fit: Fit, reference: Reference) -> Shown:
         return replace(shown, t=_time(fit)) if kind == "marginal" else shown
 
 
-def change_filter(**fields: Any) -> None:
+def bound_to_filter(field: str, unset: Any = None) -> dict[str, Any]:
+    """Keywords that tie a widget to a field of the reference's filter. The widget has `unset` in place of None."""
     space = workspace()
-    space.reference_filter = replace(space.reference_filter, **fields)
+
+    def store(value: Any) -> None:
+        space.reference_filter = replace(space.reference_filter, **{field: None if value == unset else value})
+
+    value = getattr(space.reference_filter, field)
+    return bound(f"reference_{field}", unset if value is None else value, store)
 
 
 def _kind(fit: Fit) -> str:
@@ -91,7 +97,6 @@ def _score(reference: Reference) -> None:
     hint = "This file has no scores, so every link counts."
     if reference.score_name:
         hint = f"A link of the reference counts if its {md(reference.score_name)} is at least this."
-    score = bound("reference_score", workspace().reference_filter.score, lambda value: change_filter(score=value))
     st.slider(
         "Reference score",
         0.0,
@@ -100,7 +105,7 @@ def _score(reference: Reference) -> None:
         disabled=not reference.score_name,
         help=hint,
         width=170,
-        **score,
+        **bound_to_filter("score"),
     )
 
 
@@ -110,7 +115,6 @@ def _evidence(reference: Reference) -> None:
         words = words if words.startswith("mRNA") else words[0].upper() + words[1:]
         return f"{words} ({name})" if name.isupper() else words
 
-    chosen = workspace().reference_filter.evidence or ""
     st.selectbox(
         "Reference evidence",
         ["", *reference.evidence],
@@ -118,5 +122,5 @@ def _evidence(reference: Reference) -> None:
         disabled=not reference.evidence,
         help=_EVIDENCE_HELP if reference.evidence else _NO_EVIDENCE_HELP,
         width=235,
-        **bound("reference_evidence", chosen, lambda name: change_filter(evidence=name or None)),
+        **bound_to_filter("evidence", ""),
     )

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.compare.compared import Compared
-from dcent.dashboard.compare.controls import change_filter
+from dcent.dashboard.compare.controls import bound_to_filter
 from dcent.dashboard.compare.pictures import overlay_is_on
 from dcent.dashboard.downloads import MOST_ROWS, csv_button, show_table
 from dcent.dashboard.explore.controls import bound
@@ -68,8 +68,7 @@ def show_overlap(compared: Compared) -> None:
             overlay = bound("compare_overlay", overlay_is_on(), lambda on: space.view.update(compare_overlay=on))
             hint = "Draw shared edges solid, the others dashed, and those that the reference cannot judge dotted."
             st.toggle("Mark known and new", help=hint, **overlay)
-            only = bound("only_in_file", compared.chosen.only_in_file, lambda on: change_filter(only_in_file=on))
-            st.toggle("Only features in the file", help=_ONLY_IN_FILE_HELP, **only)
+            st.toggle("Only features in the file", help=_ONLY_IN_FILE_HELP, **bound_to_filter("only_in_file"))
 
     unjudged = len(compared.result().unknown)
     st.caption(

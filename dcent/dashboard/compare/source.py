@@ -102,7 +102,10 @@ def file_controls(fit: Fit) -> None:
     if upload := drop_box("Reference network", "reference_network", _NETWORK_HELP):
         wanted = replace(wanted, network=upload)
     if latest.network and _remove_button(latest.network, "reference network"):
-        _discard_latest() if latest.network is not uploads.kept.network else _forget()
+        if latest.network is uploads.kept.network:
+            _forget()
+        else:
+            _discard_latest()
         st.rerun()
     if upload := drop_box("Mapping file (optional)", "reference_mapping", _MAPPING_HELP):
         wanted = replace(wanted, mapping=upload)
@@ -145,8 +148,9 @@ def _show_failure() -> None:
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         show_error(failure, f"The reference is still {earlier.name}." if earlier else "")
-        if earlier:
-            st.button("Dismiss", help="Forget the file that failed.", on_click=_discard_latest)
+        if earlier and st.button("Dismiss", help="Forget the file that failed."):
+            _discard_latest()
+            st.rerun()
 
 
 def _remove_button(upload: Upload, what: str) -> bool:

@@ -48,10 +48,12 @@ def _relax(points: np.ndarray, affinity: sparse.csr_array, groups: Groups, room:
     """Push neighbours apart until each has its room, while the links, fading, hold them together."""
     count, reach = len(points), room.max(axis=0)
     stiffness = affinity.sum(axis=1)[:, None]
+    # In a large group the pulls add up, and would crush its core.
+    grip = np.interp(groups.sizes[groups.of], [30, 120], [0.12, 0.03])[:, None]
     for progress in np.linspace(0, 1, min(_STEPS, _NODE_STEPS // count + 2)):
         pull = (affinity @ points) / stiffness - points
         pull *= np.minimum(1, reach[1] / (np.hypot(*pull.T)[:, None] + 1e-9))
-        points = points + 0.12 * max(0.0, 1 - 1.4 * progress) * pull
+        points = points + grip * max(0.0, 1 - 1.4 * progress) * pull
 
         # The third coordinate keeps groups, which all lie around zero, out of each other's reach.
         one, other = KDTree(np.column_stack([points / reach, 2 * groups.of])).query_pairs(1, output_type="ndarray").T

@@ -1,0 +1,87 @@
+"""The Compare page in the browser."""
+
+import gzip
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.harness import button, choose, choose_file, download, go_to, load_example, settle
+from tests.browser.network_view import blank_spot, drag, drawn_edges, middle, places, table_edges
+
+FUNCOUP = (
+    "0:ProteinA\t1:ProteinB\t5:PPV\t10:LLR_PEX\n"
+    "P02679\tP02671\t0.95\t1.5\n"  # FGG and FGA
+    "P05231\tP08519\t0.70\t-0.2\n"  # IL6 and LPA
+    "P05231\tP02741\t0.99\t2.0\n"  # IL6 and CRP, which the example lacks
+)
+
+
+@pytest.fixture
+def compare(page):
+    load_example(page)
+    go_to(page, "Compare")
+    return page
+
+
+def use_simulated(page):
+    button(page, "Use the simulated reference").click()
+    expect(page.locator(".dcent-panel[data-edges]")).to_have_count(2)
+    settle(page)
+
+
+def downloaded(page):
+    return pd.read_csv(io.BytesIO(download(page, button(page, "Download CSV"))))
+
+
+def relative_places(page, panel):
+    box = page.locator(".dcent-panel").nth(panel).bounding_box()
+    return np.array([place for _, place in sorted(places(page, panel).items())]) - [box["x"], box["y"]]
+
+
+def test_the_download_equals_both_panels_and_the_figures(compare):
+    use_simulated(compare)
+    expect(compare.get_by_role("slider", name="Cut-off")).to_have_value("0.3")
+    table, ours, theirs = downloaded(compare), drawn_edges(compare, 0), drawn_edges(compare, 1)
+    del ours["NT-proBNP", "NPPB"]  # one protein, which no reference can judge
+    assert table_edges(table.dropna(subset="rho")) == pytest.approx(ours, abs=1e-3)
+    assert table_edges(table.dropna(subset="reference_score"), "reference_score") == pytest.approx(theirs, abs=1e-3)
+    assert set(table_edges(table[table["status"] == "both"])) == set(ours) & set(theirs)
+    assert set(table["data"]) == {"simulated"}
+    expect(compare.get_by_test_id("stMetricValue").first).to_have_text(str(len(set(ours) & set(theirs))))
+
+
+def test_pan_zoom_and_selection_are_linked(compare):
+    use_simulated(compare)
+    before = relative_places(compare, 1)
+    drag(compare, blank_spot(compare), (40, 15))
+    assert relative_places(compare, 1) == pytest.approx(before + np.array([40, 15]), abs=12)
+    panned = relative_places(compare, 1)
+    compare.locator(".dcent-view").get_by_role("button", name="Zoom in").click()
+    assert np.ptp(relative_places(compare, 1)[:, 0]) > 1.1 * np.ptp(panned[:, 0])
+    assert relative_places(compare, 0) == pytest.approx(relative_places(compare, 1), abs=2)
+
+    compare.locator(".dcent-view").get_by_role("button", name="Fit").click()
+    compare.mouse.click(*middle(compare, "IL6", panel=1))
+    expect(compare.locator(".st-key-details")).to_contain_text("IL6")
+    assert ("FGA", "FGG") not in drawn_edges(compare, 0)
+    assert ("FGA", "FGG") not in drawn_edges(compare, 1)
+
+
+def test_an_upload_is_filtered_kept_across_pages_and_survives_a_bad_one(compare):
+    choose_file(compare, "reference_network", ("FC6.0_H.sapiens_full.gz", gzip.compress(FUNCOUP.encode())))
+    theirs = compare.locator(".dcent-panel[data-edges]").nth(1)
+    expect(theirs).to_have_attribute("data-edges", "2")
+    settle(compare)
+    choose(compare, "Reference evidence", "Protein co-expression (PEX)")
+    expect(theirs).to_have_attribute("data-edges", "1")
+
+    go_to(compare, "Networks")
+    go_to(compare, "Compare")
+    button(compare, "Files").click()
+    choose_file(compare, "reference_network", ("yeast.csv", b"YAL001C,YBR123C\n"))
+    expect(compare.get_by_test_id("stAlertContentError")).to_contain_text("names none of the study's features")
+    settle(compare)
+    assert drawn_edges(compare, 1) == {("FGA", "FGG"): 0.95}

@@ -1,0 +1,141 @@
+"""The Compare page, without its JavaScript."""
+
+import threading
+
+import pytest
+
+from dcent.dashboard.compare import source
+from dcent.network import ReferenceFilter
+from tests.dashboard.apps import control, open_page, texts
+from tests.figures.fits import AWKWARD, awkward_fit, example_fit, small_fit
+
+LINKS = ("links.csv", b"a,b,score\nFGA,FGG,0.9\nIL6,LPA,0.6\nF01,F02,0.8\n")
+YEAST = ("yeast.csv", b"a,b,score\nYAL001C,YBR123C,0.9\n")
+
+
+def space_of(app):
+    return app.session_state["workspace"]
+
+
+def settled(app):
+    """The page once any reading has ended."""
+    for job in space_of(app).jobs.values():
+        assert job.wait(60)
+    app.run()
+    assert not app.exception, app.exception
+    return app
+
+
+def upload(app, file, label="Reference network"):
+    control(app.file_uploader, label).set_value((*file, "text/csv")).run()
+    return settled(app)
+
+
+def press(app, label):
+    return settled(control(app.button, label).click().run())
+
+
+def figures(app):
+    return {metric.label: metric.value for metric in app.metric}
+
+
+@pytest.fixture
+def app():
+    return open_page("compare", fit=example_fit())
+
+
+def test_one_click_compares_the_example_with_a_reference_marked_as_simulated(app):
+    press(app, "Use the simulated reference")
+    counts = app.dataframe[0].value["status"].value_counts()
+    shown = figures(app)
+    assert [int(shown[label]) for label in ("Known", "New", "Reference only")] == list(
+        counts[["both", "model_only", "reference_only"]]
+    )
+    assert float(shown["Jaccard index"]) == pytest.approx(counts["both"] / counts.sum(), abs=5e-4)
+    assert "Simulated reference" in texts(app.caption)
+
+
+def test_the_filters_and_the_choice_of_network_change_the_table(app):
+    press(app, "Use the simulated reference")
+    everything = app.dataframe[0].value["reference_score"].count()
+    control(app.slider, "Reference score").set_value(0.8).run()
+    surer = app.dataframe[0].value["reference_score"].dropna()
+    assert surer.min() >= 0.8 and len(surer) < everything
+    control(app.selectbox, "Reference evidence").select("PIN").run()
+    assert 0 < app.dataframe[0].value["reference_score"].count() < len(surer)
+    assert space_of(app).reference_filter == ReferenceFilter(0.8, "PIN")
+
+    control(app.selectbox, "Network").select("marginal").run()
+    control(app.select_slider, "Year").set_value(30.0).run()
+    rows = app.dataframe[0].value.dropna(subset="rho")
+    matrix = example_fit().marginal(30)
+    assert list(rows["rho"]) == pytest.approx([matrix.loc[row.source, row.target] for row in rows.itertuples()])
+
+    upload(app, LINKS)
+    assert space_of(app).reference_filter == ReferenceFilter(0.8, None)
+
+
+def test_a_bad_upload_leaves_the_earlier_reference(app):
+    before = figures(upload(app, LINKS))
+    upload(app, YEAST)
+    assert "still links.csv" in texts(app.error) and "names none of the study's features" in texts(app.error)
+    assert figures(app) == before != {}
+    assert not press(app, "Dismiss").error
+
+
+def test_a_mapping_rescues_a_file_that_matched_nothing(app):
+    assert upload(app, YEAST).error and space_of(app).reference is None
+    upload(app, ("names.csv", b"FGA,YAL001C\nFGG,YBR123C\n"), "Mapping file")
+    assert not app.error and figures(app)["Known"] == "1"
+
+
+def test_the_reference_lasts_across_pages_until_it_is_removed(app):
+    before = figures(upload(app, LINKS))
+    app.switch_page("pages/model.py").run().switch_page("pages/compare.py").run()
+    assert figures(app) == before
+    assert figures(press(app, "Remove")) == {} and space_of(app).reference is None
+
+
+def test_a_new_study_is_matched_again_or_told_why_not(app):
+    upload(app, LINKS)
+    space_of(app).open_fit(small_fit())
+    assert list(settled(app.run()).session_state["workspace"].reference.matches.index) == small_fit().features
+    space_of(app).open_fit(awkward_fit())
+    assert "links.csv names none" in texts(settled(app.run()).error)
+    assert space_of(app).reference is None
+
+
+def test_the_simulated_reference_never_follows_to_a_real_study(app):
+    press(app, "Use the simulated reference")
+    space_of(app).open_fit(awkward_fit())
+    settled(app.run())
+    assert space_of(app).reference is None and not app.error
+    assert "Use the simulated reference" not in [button.label for button in app.button]
+
+
+def test_a_cancelled_reading_leaves_the_earlier_reference(app, monkeypatch):
+    upload(app, LINKS)
+    release = threading.Event()
+    monkeypatch.setattr(source, "read_reference", lambda *_, **__: release.wait(60))
+    control(app.file_uploader, "Reference network").set_value((*YEAST, "text/csv")).run()
+    control(app.button, "Cancel").click().run()
+    release.set()
+    assert space_of(app).reference.name == "links.csv"
+    assert "yeast" not in texts(settled(app).caption)
+
+
+@pytest.mark.parametrize("tab", ["Edges", "Hubs", "What matched"])
+@pytest.mark.parametrize("content", ["<b>x</b>\t*a*\t35\n=1+1\tIL-1β\t2\n", "<b>x</b>\t*a*\n", "*a*\tother\t0.9\n"])
+def test_every_tab_shows_awkward_names_as_typed(tab, content):
+    app = upload(open_page("compare", fit=awkward_fit()), ("*my* <list>.tsv", content.encode()))
+    app.session_state["compare_tab"] = tab
+    space_of(app).view["picked"] = AWKWARD[:1] + AWKWARD[2:3]
+    assert not settled(app).error
+    assert r"\*my\* \<list\>" in " ".join(caption.value for caption in app.caption)
+    if tab != "Edges" and "other" not in content:
+        assert "<b>x</b>" in list(app.dataframe[-1].value["feature"])
+
+
+def test_a_cross_sectional_fit_can_be_compared():
+    app = upload(open_page("compare", fit=small_fit("dcent2", visits=1)), LINKS)
+    assert len(control(app.selectbox, "Network").options) == 1 and "Known" in figures(app)
