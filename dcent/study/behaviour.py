@@ -47,10 +47,11 @@ def find_descriptive(table: Table, names: list[str], subjects: np.ndarray, times
     for groups, reason in ((times, "is the same for all samples of a time"), (subjects, "is constant in each subject")):
         for j in np.flatnonzero(_is_constant(values, groups)):
             earlier, later = _neighbours(values[:, j], groups)
-            repeated = earlier[earlier == later]
+            same = earlier == later
+            levels, counts = np.unique(earlier[same], return_counts=True)
             # A feature that is nearly always zero, or at its detection limit, is constant within subjects by chance.
-            unusual = len(repeated) - np.unique(repeated, return_counts=True)[1].max(initial=0)
-            if unusual >= max(2 if continuous else 6, 0.05 * len(repeated)):
+            unusual = _neighbours(groups, groups)[0][same & (earlier != levels[counts.argmax()])]
+            if len(set(unusual)) > 1 and len(unusual) >= max(2 if continuous else 6, 0.05 * same.sum()):
                 reasons[suspects[j]] = reason
     return {name: reasons[name] for name in suspects if name in reasons}
 

@@ -86,6 +86,10 @@ class Column:
         return len(known) > 0 and (not flags or (len(flags) <= 3 and bool((known % 1 != 0).any())))
 
     @property
+    def repeats(self) -> bool:
+        return len(self.labels.categories) < self.labels.notna().sum()
+
+    @property
     def is_row_count(self) -> bool:
         """Whether it is the row numbers that R or pandas wrote."""
         if not is_row_number(self.header) or not self.is_numeric or not np.isfinite(self.numbers).all():

@@ -45,7 +45,7 @@ def read_text(
     if lacks_first_name(headers, body):
         headers.insert(0, "")
         reading.tell(f"The header of {name} lacks a first name, so its first column was read as row names.")
-    headers += [""] * (_usual_width(body) - len(headers))
+    headers += [""] * (_width(head, at) - len(headers))
     limits.check_table(name, lines - line_ends[at], len(headers), text_bytes=min(size, BATCH_BYTES) * 6)
     cells = _grid(body[: max(5, _HEAD_CELLS // len(headers))], len(headers))
     spelling = Spelling(decimal or _decimal(name, cells, separator, reading, is_sheet), tuple(options.missing))
@@ -101,8 +101,13 @@ def _header_row(name: str, head: Rows, reading: Reading) -> int:
     return row - 1
 
 
-def _usual_width(body: Rows) -> int:
-    return int(np.median([len(row) for row in body if row] or [0]))
+def _width(head: Rows, at: int) -> int:
+    """Rows may be longer than the header where the rows above name their cells, or where those cells are empty."""
+    body = [row for row in head[at + 1 :] if row]
+    if head[at][0] == "OlinkID" or ["^TABLE_BEGIN"] in (row[:1] for row in head[:at]):
+        return max(map(len, [*head[max(at - 3, 0) : at + 1], *body]))
+    overhang = any(any(row[len(head[at]) :]) for row in body)
+    return 0 if overhang else int(np.median([len(row) for row in body] or [0]))
 
 
 def _grid(rows: Rows, width: int) -> np.ndarray:

@@ -43,7 +43,8 @@ def read_in_rows(layout: Layout, link: Link | None, reading: Reading) -> tuple[M
     reading.assign(table.name, columns, "value", "is in the sample sheet")
     reading.assign(table.name, [name_column], "feature_name", "names the features")
     names = np.array([name if isinstance(name, str) else "" for name in table.column(name_column).typed], object)
-    summary = np.array([bool(_SUMMARY.fullmatch(name)) for name in names])
+    firsts = table.column(table.names[0]).typed
+    summary = np.array([any(_SUMMARY.fullmatch(str(x)) for x in row) for row in zip(names, firsts, strict=True)])
     if summary.all() or not columns:
         raise nothing_left(table, "no column of values is in the sample sheet, or every row is a total")
     if summary.any():
@@ -61,7 +62,11 @@ def _is_annotation(layout: Layout, name: str, reading: Reading) -> bool:
     table = layout.table
     if layout.role(name, reading):
         return False
-    if vocabulary.describes_feature(name) or vocabulary.names_features(name) or not table.headers[name]:
+    if (
+        vocabulary.describes_feature(name)
+        or vocabulary.names_features(name)
+        or vocabulary.key(table.headers[name]) in ("", "id")
+    ):
         return True
     return name in table.text and (table.column(name).is_row_count or not table.column(name).is_mostly_numbers)
 

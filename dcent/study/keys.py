@@ -15,7 +15,7 @@ from dcent.study.shape import groups_of
 
 def find_subject(columns: Sequence[Column], offered: Sequence[str], reading: Reading) -> Column:
     """The subject's column. `offered` are the names that a user may choose from."""
-    found = _candidates(columns, "subject", vocabulary.subject_rank, reading, _repeats)
+    found = _candidates(columns, "subject", vocabulary.subject_rank, reading, lambda column: column.repeats)
     if not found:
         raise _lacking("subject", "who was sampled", columns, offered, reading)
     return _one(found, "subject", "Subject", offered, reading)
@@ -37,10 +37,6 @@ def find_time(columns: Sequence[Column], subject: Column, offered: Sequence[str]
     if passed and time.name not in reading.given and vocabulary.time_rank(time.header):
         reading.tell(f"Time is taken from the column {time.name}, not from {listing(passed)}.")
     return time
-
-
-def _repeats(column: Column) -> bool:
-    return len(column.labels.categories) < column.labels.notna().sum()
 
 
 def _candidates(

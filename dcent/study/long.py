@@ -86,7 +86,9 @@ def _value_column(
     found = layout.named("value", reading)
     if not found:
         columns = [c for c in map(table.column, free) if c.is_mostly_numbers and not c.is_empty]
-        columns = [c for c in columns if not vocabulary.is_row_number(c.header)]
+        columns = [
+            c for c in columns if not vocabulary.is_row_number(c.header) and not vocabulary.describes_sample(c.header)
+        ]
         varying = [c.name for c in columns if _one_each(c, samples) is None and _one_each(c, features) is None]
         named = [name for name in free if vocabulary.holds_values(name)]
         found = [name for name in named if name in varying] or named or varying

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from dcent.errors import InputError, listing
-from dcent.study.options import ReadOptions
+from dcent.study.options import DECIMALS, ReadOptions
 from dcent.study.preview import Ambiguous, Choice
 from dcent.study.table import Table
 from dcent.study.vocabulary import key
@@ -75,15 +75,16 @@ class Reading:
     def ask(self, option: str, cause: str, question: str, choices: Mapping | Iterable[str] = ()) -> Ambiguous:
         """The error to raise where only the user can decide."""
         offered = _offered(choices)
-        values = listing(f'"{value}"' if len(str(value)) == 1 else value for value in offered)
+        values = listing(f'"{value}"' if value in DECIMALS else value for value in offered)
         remedy = f"Set the option {option}" + (f" to one of: {values}." if offered else ".")
         return Ambiguous(f"{cause} {question} {remedy}", Choice(option, question, None, offered))
 
     def show_head(self, is_sheet: bool, rows: Sequence[Sequence[str]]) -> None:
         """Keep the file's top left corner for the preview."""
         corner = [[cell[:100] for cell in row[:_HEAD_COLUMNS]] for row in rows[:_HEAD_ROWS]]
-        head = pd.DataFrame(corner, index=range(1, len(corner) + 1), dtype=object)
-        self.heads[is_sheet] = head.where(head.notna(), "").rename(columns=lambda j: str(j + 1))
+        width = max(map(len, corner), default=0)
+        cells = [row + [""] * (width - len(row)) for row in corner]
+        self.heads[is_sheet] = pd.DataFrame(cells, range(1, len(cells) + 1), [str(j + 1) for j in range(width)], object)
 
 
 def counted(count: int, noun: str) -> str:

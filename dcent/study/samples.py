@@ -50,7 +50,7 @@ def identify(own: Sequence[Column], link: Link | None, offered: Sequence[str], r
     for column in (column.take(kept) for column in own):
         twin = twins.get(vocabulary.key(column.name)) if column.header else None
         is_chosen = reading.given.get(column.name) not in (None, "sample") or column.name in reading.covariates
-        if column.name in link.data[:1] and not is_chosen and vocabulary.subject_rank(column.header) is None:
+        if column.name in link.data[:1] and not is_chosen and not _may_be_subject(column):
             reading.assign(column.file, [column.name], "sample", "matches the sample sheet")
         elif twin is None or (is_chosen and twin.name != column.name):
             columns.append(column)
@@ -71,9 +71,15 @@ def _sheet_columns(link: Link, rows: np.ndarray, reading: Reading) -> list[Colum
         raise InputError(f"No sample with measurements is in {link.sheet.name}. Use the same ids in both files.")
     columns = {name: link.sheet.column(name).take(rows) for name in link.sheet.names}
     key = columns[link.keys[0]]
-    if vocabulary.subject_rank(key.header) not in (0, 1) and key.name not in reading.given:
+    if not _may_be_subject(key) and key.name not in reading.given:
         columns[key.name] = replace(key, header="sample")
     return list(columns.values())
+
+
+def _may_be_subject(link: Column) -> bool:
+    """Whether the column that links the files names subjects rather than samples. A bare id does if it repeats."""
+    rank = vocabulary.subject_rank(link.header)
+    return rank in (0, 1) or (rank is not None and link.repeats)
 
 
 def _with_keys(

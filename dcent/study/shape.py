@@ -63,7 +63,9 @@ def find_shape(layout: Layout, sheet: Table | None, reading: Reading) -> tuple[s
     if sheet is not None:
         across = header_link(layout, sheet, reading) if shape in (None, "features_in_rows") else None
         down = column_link(layout, sheet, reading) if shape != "features_in_rows" else None
-        if across and down and abs(across.share - down.share) < 0.25:
+        if across and down and table.column(down.data[0]).is_row_count and across.share >= 0.5:
+            down = None
+        if across and down and 0.5 <= across.share / down.share <= 2:
             cause = f"The ids of {sheet.name} are both in the header of {table.name} and in its column {down.data[0]}."
             raise reading.ask("shape", cause, "What is a row?", SHAPES)
         link = max(filter(None, (across, down)), key=lambda link: link.share, default=None)
@@ -82,11 +84,11 @@ def sample_keys(layout: Layout, link: Link | None, reading: Reading) -> list[str
     def is_key(name: str) -> bool:
         if role := layout.role(name, reading):
             return role in ("sample", "subject", "time")
-        ranks = vocabulary.subject_rank(name), vocabulary.time_rank(name)
-        return vocabulary.is_sample(name) or ranks[0] in (0, 1) or ranks[1] is not None or _repeated_id(name)
-
-    def _repeated_id(name: str) -> bool:
-        return vocabulary.subject_rank(name) == 2 and 2 * len(table.column(name).labels.categories) <= len(table)
+        if not vocabulary.describes_sample(name):
+            return False
+        if vocabulary.subject_rank(name) == 2:  # a bare id may number the rows
+            return 2 * len(table.column(name).labels.categories) <= len(table)
+        return vocabulary.is_sample(name) or (vocabulary.subject_rank(name), vocabulary.time_rank(name)) != (None, None)
 
     table = layout.table
     return list(dict.fromkeys([*(link.data if link else ()), *filter(is_key, table.names)]))

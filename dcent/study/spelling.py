@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -24,7 +25,7 @@ class Spelling:
 
     @property
     def missing_texts(self) -> list[str]:
-        return [*_NO_NUMBER, *(text for text in self.extra if _as_number(text) is None)]
+        return [*_NO_NUMBER, *(text for text in self.extra if not _is_code(text))]
 
     @property
     def missing_numbers(self) -> list[float]:
@@ -89,6 +90,11 @@ def _as_number(text: str) -> float | None:
     with suppress(ValueError):
         return float(text)
     return None
+
+
+def _is_code(text: str) -> bool:
+    number = _as_number(text)
+    return number is not None and math.isfinite(number)
 
 
 def _plain(mark: str) -> str:

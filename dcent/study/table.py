@@ -103,7 +103,9 @@ class Table:
             block = self._floats(slots)[self.kept[0] : self.kept[-1] + 1]
             block.flags.writeable = True  # pandas 3 hands out read-only views
             return block
-        values = np.empty((len(self), len(names)), order="F")
+        # Keeping the source's order in memory makes the copy several times faster.
+        steps = self._floats(slots[:2]).strides if _is_run(slots[:2]) else (0, 1)
+        values = np.empty((len(self), len(names)), order="C" if steps[0] > steps[1] else "F")
         rows = slice(None) if len(self) == len(self.row_numbers) else self.kept
         numeric = np.flatnonzero(np.array(slots) >= 0)
         for start in range(0, len(numeric), _COLUMNS_AT_ONCE):

@@ -85,6 +85,15 @@ def _standard(above: pd.DataFrame) -> pd.DataFrame:
     return above[[label for label in above if annotation_field(label)]]
 
 
+def _tell_flagged(table: Table, ids: str, reading: Reading) -> None:
+    flagged = np.zeros(len(table), bool)
+    for name in table.text:
+        if key(table.headers[name]) in ("qcwarning", "sampleqc"):
+            flagged |= _matches(table, name, "(?i)warn|fail")
+    if len(samples := table.column(ids).typed[flagged].unique()):
+        reading.tell(f"Olink's QC flags {counted(len(samples), 'sample')}, kept here.", samples)
+
+
 def _olink_wide(table: Table, reading: Reading) -> Layout:
     rest = table.names[1:]
     above = _rows_above(table, 0, rest).assign(OlinkID=[table.headers[name] for name in rest])
@@ -94,6 +103,7 @@ def _olink_wide(table: Table, reading: Reading) -> Layout:
     assays = above[above["OlinkID"].str.match(r"OID\d+")]
     table = table.where(~_matches(table, ids, _OLINK_FOOTER))
     table = _set_aside(table, _matches(table, ids, _OLINK_CONTROL), ids, "control sample", reading)
+    _tell_flagged(table, ids, reading)
     reading.tell("Set aside Olink's LOD rows and QC columns.")
     roles = {name: "ignore" for name in rest if key(table.headers[name]) != "plateid"}
     roles |= {ids: "sample"} | dict.fromkeys(assays.index, "feature")
@@ -110,9 +120,7 @@ def _olink_long(table: Table, by_key: dict[str, str], reading: Reading) -> Layou
     if "assaytype" in by_key:
         control |= _matches(table, by_key["assaytype"], "(?i)ctrl|control")
     table = _set_aside(table, control, assay, "control assay", reading)
-    for name in {"qcwarning", "sampleqc"} & by_key.keys():
-        if len(flagged := table.column(ids).typed[_matches(table, by_key[name], "(?i)warn|fail")].unique()):
-            reading.tell(f"Olink's QC flags {counted(len(flagged), 'sample')}, kept here.", flagged)
+    _tell_flagged(table, ids, reading)
     roles = {name: "ignore" for name in table.names if _OLINK_QC.search(key(name))}
     roles |= {ids: "sample", assay: "feature_name", by_key.get("quantifiedvalue") or by_key["npx"]: "value"}
     return Layout(table, "Olink long export", "long", roles)
