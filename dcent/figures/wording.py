@@ -17,17 +17,12 @@ KIND_TITLES = {
 }
 
 
-def follows_time(fit: Fit) -> bool:
-    """Whether any subject was sampled twice. If none was, the intercept network is the only one."""
-    return bool(fit.study.table["subject"].duplicated().any())
-
-
 def network_title(fit: Fit, kind: str, t: float | None = None) -> str:
     """A network's title: what its edges mean, then its name."""
     label = fit.study.time_label
     if kind == "marginal":
         return KIND_TITLES[kind] if t is None else f"{KIND_TITLES[kind]} at {label} {t:g}"
-    when = f" at {label} {fit.origin:.4g}" if kind == "intercept" and follows_time(fit) else ""
+    when = f" at {label} {fit.origin:.4g}" if kind == "intercept" and "slope" in fit.kinds else ""
     return f"{KIND_TITLES[kind]}{when} ({kind} network)"
 
 

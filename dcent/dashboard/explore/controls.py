@@ -7,7 +7,6 @@ from typing import Any
 import streamlit as st
 
 from dcent.dashboard.state import workspace
-from dcent.figures.wording import follows_time
 from dcent.model import Fit
 from dcent.network import Selection
 
@@ -32,14 +31,13 @@ _NO_FDR_HELP = "Only the visit-adjusted algorithm tests its edges. Choose it on 
 def kind_control(fit: Fit) -> str:
     """Which of the fit's static networks to show."""
     view = workspace().view
-    kinds = fit.kinds if follows_time(fit) else ("intercept",)
-    kind = view["kind"] if view.get("kind") in kinds else kinds[0]
+    kind = view["kind"] if view.get("kind") in fit.kinds else fit.kinds[0]
     st.segmented_control(
         "Network",
-        kinds,
+        fit.kinds,
         format_func=lambda one: f"{_KINDS[one][0]} ({one})",
         required=True,
-        help="\n\n".join(f"**{_KINDS[one][0]}** (ρ {one}): {_KINDS[one][1]}." for one in kinds),
+        help="\n\n".join(f"**{_KINDS[one][0]}** (ρ {one}): {_KINDS[one][1]}." for one in fit.kinds),
         **bound("network_kind", kind, lambda chosen: view.update(kind=chosen)),
     )
     return kind

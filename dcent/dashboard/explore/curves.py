@@ -68,8 +68,7 @@ def show_changes(fit: Fit) -> None:
     if len(changes) == MOST_ROWS:
         st.caption(f"The table and its download hold the first {MOST_ROWS:,} pairs.")
     heading = st.column_config.NumberColumn("Change", format="%+.3f", help="ρ at the last time minus ρ at the first.")
-    table = workspace().memo("changes with middle", lambda: _with_middle(fit, changes))
-    show_rows(fit, table, "changing_pairs", key="changes", change=heading)
+    show_rows(fit, changes, "changing_pairs", key="changes", change=heading)
 
 
 def show_chosen_curves(fit: Fit) -> None:
@@ -112,14 +111,6 @@ def show_chosen_curves(fit: Fit) -> None:
 
 def _changes(fit: Fit) -> pd.DataFrame:
     return workspace().memo("changes", lambda: fit.changes(limit=MOST_ROWS))
-
-
-def _with_middle(fit: Fit, changes: pd.DataFrame) -> pd.DataFrame:
-    """The two ends alone would hide a curve that dips or peaks."""
-    middle = fit.curves(_pairs(changes), [sum(fit.time_range) / 2])
-    table = changes.copy()
-    table.insert(3, "rho_middle", middle["rho_raw" if fit.has_tests else "rho"].to_numpy())
-    return table
 
 
 def _pairs(table: pd.DataFrame) -> list[Pair]:

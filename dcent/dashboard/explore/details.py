@@ -16,7 +16,7 @@ from dcent.dashboard.text import md
 from dcent.figures.evidence import pair_points, scatter_chart
 from dcent.figures.over_time import curves_chart
 from dcent.figures.study import trajectories_figure
-from dcent.figures.wording import follows_time, selection_rule
+from dcent.figures.wording import selection_rule
 from dcent.model import Fit
 from dcent.network import Selection
 
@@ -58,7 +58,7 @@ def _show_feature(shown: Shown, feature: str) -> None:
         st.caption(f"{len(own):,} partner{'s' * (len(own) > 1)} in this network. Tick one for the evidence.")
         key, height = f"partners_{shown.key}_{fit.features.index(feature)}", 35 * min(len(own), 4) + 38
         pickable_table(partners.head(MOST_ROWS), key, ["source", "target"], shown=["target", "weight"], height=height)
-    mean = fit.mean_curve(feature) if follows_time(fit) else None
+    mean = fit.mean_curve(feature) if "slope" in fit.kinds else None
     figure = shown.memo(("trajectories", feature), lambda: trajectories_figure(fit.study, feature, mean=mean))
     about = "The feature's values over time, one line a subject"
     show_chart(figure, "trajectories", about, height=_CHART_HEIGHT - 30, simulated=fit.study.simulated)
@@ -83,7 +83,7 @@ def _show_pair(shown: Shown, a: str, b: str) -> None:
     else:
         st.caption(md(space.reference.describe_pair(a, b, space.reference_filter)))
     tabs = {"Scatter plot": lambda: _show_scatter(shown, a, b), "Over time": lambda: _show_curve(shown, a, b)}
-    if not follows_time(fit):
+    if "slope" not in fit.kinds:
         _show_scatter(shown, a, b)
     else:
         order = list(tabs) if shown.t is None else list(reversed(tabs))

@@ -14,14 +14,13 @@ from dcent.dashboard.text import md
 from dcent.figures.over_time import degree_chart
 from dcent.figures.panels import slider_times, timeline_panel
 from dcent.figures.payload import view_payload
-from dcent.figures.wording import follows_time
 from dcent.model import Fit
 from dcent.network import degree_over_time, turnover
 
 
 def require_times(fit: Fit) -> None:
     """End the page, with the reason, if the fit knows nothing of change."""
-    if not follows_time(fit):
+    if "slope" not in fit.kinds:
         st.info(
             "Each subject was sampled once, so this study cannot show change over time. "
             "Its one network is on the Networks page.",
