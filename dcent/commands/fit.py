@@ -15,12 +15,12 @@ from dcent.errors import InputError, listing
 from dcent.export.bundle import analysis_bytes, bundle_files, omissions
 from dcent.export.contents import ANALYSIS_FILE, REPORT_FILE
 from dcent.export.folder import check_folder, write_folder
-from dcent.export.notices import no_edges, simulation_notices, value_notices
+from dcent.export.notices import no_edges, simulation_notices
 from dcent.export.results import Results
 from dcent.figures.wording import selection_rule
 from dcent.network import Selection
 from dcent.study import Study
-from dcent.study.quality import outlying_samples
+from dcent.study.quality import outlying_samples, value_notices
 
 
 def run_fit(given: inputs.Flags, terminal: Terminal) -> None:
@@ -54,7 +54,7 @@ def _analyse(given: inputs.Flags, terminal: Terminal) -> Results:
     study, settings = (saved.study, saved.settings) if saved else inputs.study_and_settings(given)
     selection, at = inputs.selection(given, saved.view if saved else {}), inputs.marginal_time(given, study)
     terminal.say("Study", [_describe(study)])
-    terminal.say("Notice", [*study.notices, *value_notices(study), *_name_outliers(study)])
+    terminal.say("Notice", [*study.notices, *_about_values(study)])
     if "reference" in given:
         terminal.progress(None, "Reading the reference")
     reference, reference_filter = inputs.reference_and_filter(given, study)
@@ -106,7 +106,8 @@ def _describe(study: Study) -> str:
     )
 
 
-def _name_outliers(study: Study) -> list[str]:
+def _about_values(study: Study) -> Iterator[str]:
     found = outlying_samples(study)
-    samples = [f"{subject}={time:g}" for subject, time in zip(found["subject"], found["time"], strict=True)]
-    return [f"The samples that stand apart, as --exclude-sample takes them: {listing(samples, 20)}."] if samples else []
+    yield from value_notices(study, found)
+    if samples := [f"{subject}={time:g}" for subject, time in zip(found["subject"], found["time"], strict=True)]:
+        yield f"The samples that stand apart, as --exclude-sample takes them: {listing(samples, 20)}."

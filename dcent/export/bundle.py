@@ -23,7 +23,7 @@ from dcent.export.tables import csv_bytes, edge_table, flat_table
 from dcent.export.workbook import workbook_bytes
 from dcent.figures.wording import network_title, selection_rule
 from dcent.model import Fit, Progress, weights
-from dcent.network import hubs, layout, modules
+from dcent.network import layout
 from dcent.version import __version__
 
 MOST_MATRIX_FEATURES = 1000
@@ -141,7 +141,7 @@ def _graphml(results: Results, kind: str, edges: pd.DataFrame) -> bytes:
     # Layouts and community detection in both programs need a weight that is not negative.
     edges = edges.assign(weight=abs(signed), sign=["positive" if one > 0 else "negative" for one in signed])
     places = pd.DataFrame.from_dict(layout(fit), orient="index", columns=["x", "y"], dtype=float)
-    own = pd.concat([places, hubs(network), modules(network).rename("module"), fit.feature_table], axis=1)
+    own = pd.concat([places, results.measures(kind), fit.feature_table], axis=1)
     own = own.loc[fit.features].assign(label=fit.features)
     annotation = fit.study.annotation.drop(columns=[*own.columns, "name"], errors="ignore")
     about = {

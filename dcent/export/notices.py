@@ -2,9 +2,6 @@
 
 from dcent.export.results import Results
 from dcent.figures.wording import why_empty
-from dcent.study import Study
-from dcent.study.quality import outlier_notice, outlying_samples
-from dcent.study.transforms import TRANSFORMS, suggest_transform
 
 SIMULATED = "These data are simulated. They come from no real people, and support no biological conclusion."
 SIMULATED_REFERENCE = "The reference network is simulated: its links are invented, and are not FunCoup's."
@@ -17,7 +14,7 @@ def shared_notices(results: Results) -> list[str]:
     study, reference = results.fit.study, results.reference
     notices = [
         *results.fit.notices,
-        *value_notices(study),
+        *results.value_notices,
         *study.notices,
         *(f"Reference network: {notice}" for notice in (reference.notices if reference else ())),
         *results.nodes.attrs["notes"],
@@ -34,13 +31,3 @@ def simulation_notices(results: Results) -> list[str]:
 def no_edges(results: Results, kind: str) -> str:
     """Why a network is empty, without the dashboard's advice on which control to try."""
     return why_empty(results.fit, kind, results.selection, results.networks[kind].t).partition(". ")[0] + "."
-
-
-def value_notices(study: Study) -> list[str]:
-    """What the Data page says of the values: a transform that is due, and samples that stand apart."""
-    notices = []
-    if suggestion := suggest_transform(study):
-        notices.append(f"{suggestion[1]} No transform was applied; consider {TRANSFORMS[suggestion[0]].label}.")
-    if warning := outlier_notice(outlying_samples(study)):
-        notices.append(warning)
-    return notices

@@ -15,7 +15,6 @@ from dcent.figures.panels import Panel, mark_edges, network_panel, reference_pan
 from dcent.figures.payload import Payload, view_payload
 from dcent.figures.standalone import network_html
 from dcent.figures.wording import network_title, selection_rule
-from dcent.network import modules
 from dcent.resources import ASSETS
 from dcent.version import __version__
 
@@ -62,8 +61,7 @@ def _facts(results: Results) -> str:
 def _views(results: Results) -> Iterator[tuple[str, Payload]]:
     fit, selection = results.fit, results.selection
     for kind in fit.kinds if results.has_course else ("intercept",):
-        network = results.networks[kind]
-        payload = view_payload(fit, [_panel(results, kind)], modules(network), f"{kind}_network")
+        payload = view_payload(fit, [_panel(results, kind)], results.measures(kind)["module"], f"{kind}_network")
         yield f"{kind.capitalize()} network", payload
     if results.has_course:
         yield "Over time", view_payload(fit, [timeline_panel(fit, selection)], name="marginal_network")

@@ -16,8 +16,11 @@ from dcent.network import (
     Selection,
     build_network,
     compare,
+    hubs,
+    modules,
     node_table,
 )
+from dcent.study.quality import outlying_samples, value_notices
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +71,17 @@ class Results:
     @cached_property
     def nodes(self) -> pd.DataFrame:
         return node_table(self.fit, self.selection)
+
+    def measures(self, kind: str) -> pd.DataFrame:
+        """Each feature's degree, strength, betweenness and module in one network."""
+        if kind == "marginal":
+            return hubs(self.networks[kind]).assign(module=modules(self.networks[kind]))
+        names = {f"{kind}_{name}": name for name in ("degree", "strength", "betweenness", "module")}
+        return self.nodes.set_index("feature")[list(names)].rename(columns=names)
+
+    @cached_property
+    def value_notices(self) -> list[str]:
+        return value_notices(self.fit.study, outlying_samples(self.fit.study))
 
     @cached_property
     def comparison(self) -> Comparison | None:

@@ -10,14 +10,19 @@ import xlsxwriter
 
 # Excel stops at 1,048,576 rows, and is slow to write and to open long before that.
 MOST_ROWS = 100_000
+# The table of changes ranks pairs whether they change or not, so its long tail is noise.
+MOST_CHANGES = 5000
 
 
 def workbook_bytes(tables: Mapping[str, pd.DataFrame], about: Sequence[str]) -> bytes:
     """A first sheet with the lines of `about`, then a sheet for each table. A table that was cut short is named."""
+    sheets = {
+        name: _first_rows(table, MOST_CHANGES if name == "changes" else MOST_ROWS) for name, table in tables.items()
+    }
     cuts = [
         f"The sheet {name} is cut short: the CSV file of that name holds all {len(table):,} rows."
         for name, table in tables.items()
-        if len(table) > MOST_ROWS
+        if len(table) > len(sheets[name])
     ]
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
@@ -25,16 +30,16 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame], about: Sequence[str]) -> 
         first.set_column(0, 0, 130)
         for row, line in enumerate([*cuts, *about]):
             first.write_string(row, 0, line, wrapped)
-        for name, table in tables.items():
-            _write_sheet(book, name, _first_rows(table))
+        for name, table in sheets.items():
+            _write_sheet(book, name, table)
     return file.getvalue()
 
 
-def _first_rows(table: pd.DataFrame) -> pd.DataFrame:
+def _first_rows(table: pd.DataFrame, most: int) -> pd.DataFrame:
     """The rows that fit. A table of several times keeps the strongest edges of each."""
-    if len(table) > MOST_ROWS and "time" in table:
-        return table.groupby("time").head(MOST_ROWS // table["time"].nunique())
-    return table.head(MOST_ROWS)
+    if len(table) > most and "time" in table:
+        return table.groupby("time").head(most // table["time"].nunique())
+    return table.head(most)
 
 
 def _write_sheet(book: Any, name: str, table: pd.DataFrame) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dcent.study.study import Study
-from dcent.study.transforms import sampled_values
+from dcent.study.transforms import TRANSFORMS, sampled_values, suggest_transform
 
 ROBUST_DEVIATIONS = 4.0
 LEAST_RATIO = 2.0
@@ -46,6 +46,16 @@ def outlier_notice(outliers: pd.DataFrame) -> str | None:
         f"{count} apart from the rest. One such sample can create edges: if a transform does not bring it in, "
         "check it, and see whether your findings hold without it."
     )
+
+
+def value_notices(study: Study, outliers: pd.DataFrame) -> list[str]:
+    """What to know of the values before a fit: a transform that is due, and the `outlying_samples`."""
+    notices = []
+    if suggestion := suggest_transform(study):
+        notices.append(f"{suggestion[1]} No transform was applied; consider {TRANSFORMS[suggestion[0]].label}.")
+    if warning := outlier_notice(outliers):
+        notices.append(warning)
+    return notices
 
 
 def _robust_scores(values: pd.DataFrame) -> pd.DataFrame:

@@ -1,11 +1,13 @@
 from dataclasses import replace
 
+from dcent import model
 from dcent.dashboard.export import downloads
 from dcent.dashboard.state import Workspace
 from dcent.dashboard.text import md
 from dcent.network import ReferenceFilter, Selection, read_reference
+from dcent.study import read_study
 from tests.dashboard.apps import open_page
-from tests.export.studies import fitted, reference_file
+from tests.export.studies import fitted, reference_file, table
 
 
 def offered(app):
@@ -54,3 +56,13 @@ def test_a_large_download_is_prepared_in_the_background_and_never_offered_out_of
     assert app.session_state["workspace"].jobs["export"].wait(120)
     assert "Download everything" in offered(app.run())
     assert "Download everything" not in offered(app.slider(key="cutoff").set_value(0.6).run())
+
+
+def test_a_study_of_one_visit_has_no_slider_to_follow():
+    space = Workspace()
+    space.open_fit(model.fit(read_study(table().query("time == 0")), "dcent2"))
+    space.view.update(time=4, compared="marginal", kind="visit")
+    app = open_page("export", space=space)
+    assert "cross-sectional" in app.code[0].value
+    assert app.code[1].value == "dcent fit analysis.dcent --cutoff 0.3 --out dcent_results"
+    assert not any("slider" in caption.value for caption in app.caption)

@@ -48,7 +48,8 @@ def fitted(algorithm="adjusted"):
 
 def read_csv(data, **options):
     """A table with every digit, and the names as they were before the guard against formulas."""
-    frame = pd.read_csv(io.BytesIO(data), float_precision="round_trip", **options)
+    frame, digits = (pd.read_csv(io.BytesIO(data), dtype=kind, **options) for kind in (None, object))
+    frame = frame.assign(**{name: digits[name].astype(float) for name in frame.select_dtypes(float)})
     unguarded = {f"'{name}": name for name in NAMES}
     text = frame.select_dtypes(exclude=["number", "bool"])
     frame = frame.assign(**{name: text[name].map(lambda cell: unguarded.get(cell, cell)) for name in text})

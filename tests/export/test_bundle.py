@@ -88,7 +88,7 @@ def test_the_workbook_equals_the_csv_files_and_its_names_are_text(files):
     assert [(cell.value, cell.data_type) for cell in book["nodes"]["A"][1:]] == [(name, "s") for name in NAMES]
     assert not [cell for sheet in book for row in sheet.rows for cell in row if cell.data_type == "f"]
     for name in ("slope_edges", "marginal_edges", "changes", "features", "comparison"):
-        sheet = pd.read_excel(io.BytesIO(files["tables.xlsx"]), name)
+        sheet = pd.read_excel(io.BytesIO(files["tables.xlsx"]), name, engine="openpyxl")
         pd.testing.assert_frame_equal(sheet, read_csv(files[f"{name}.csv"]), check_dtype=False)
 
 
