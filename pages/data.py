@@ -13,12 +13,11 @@ space = workspace()
 files, main = st.columns([1, 3.4], gap="large")
 
 with files:
-    analysis = file_controls(space)
+    file_controls(space)
 
 with main:
     with st.container(key="reading_status"):
-        if analysis is not None:
-            open_analysis(space, analysis)
+        open_analysis(space)
         if space.draft.measurements is not None and space.draft.preview is None:
             with st.spinner(f"Reading {md(space.draft.measurements.name)}", show_time=True):
                 space.read_draft()

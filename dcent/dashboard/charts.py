@@ -15,4 +15,6 @@ def show_chart(figure: go.Figure, key: str, description: str, *, height: int = 3
     if simulated:
         place = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "bottom"}
         figure = go.Figure(figure).add_annotation(text="Simulated data", showarrow=False, opacity=0.7, **place)
+    # Without a height of its own, the figure is drawn at Plotly's default first and then again.
+    figure.update_layout(height=height)
     st.plotly_chart(figure, key=key, height=height, config=_CONFIG, alt=description)

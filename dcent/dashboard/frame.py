@@ -34,7 +34,7 @@ def show_pages(pages: list[StreamlitPage]) -> None:
 
 def _warn_before_leaving(page_name: str) -> None:
     """Have the browser ask before a reload or a closed tab discards the visitor's work."""
-    handler = "(event) => event.preventDefault()" if workspace().has_work else "null"
+    handler = "(event) => event.preventDefault()" if workspace().study is not None else "null"
     st.html(
         f'<span id="dcent-page" data-page="{page_name}"></span><script>window.onbeforeunload = {handler};</script>',
         unsafe_allow_javascript=True,

@@ -1,23 +1,18 @@
 """Everything that one visitor has: their study, settings, fit and running jobs."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from dcent.dashboard.draft import Draft
 from dcent.dashboard.memo import Memo
 from dcent.dashboard.worker import Job, Progress
 from dcent.errors import InputError
 from dcent.model import Fit, Settings
-from dcent.network import ReferenceFilter, Selection
+from dcent.network import Reference, ReferenceFilter, Selection
+from dcent.study import Study, Upload
 from dcent.study.prepare import Preparation, prepare
-from dcent.study.study import Study
-
-if TYPE_CHECKING:
-    from dcent.network import Reference
 
 FIT_JOB = "fit"
 
@@ -39,6 +34,7 @@ class Workspace:
     Attributes:
         draft: the latest upload, whether or not it could be read.
         accepted: the upload that gave `study`; empty for the example and for a saved analysis.
+        unopened: a saved analysis that has been uploaded and is still to be opened.
         study: as it was read.
         prepared: the study after `preparation`.
         fit: the last fit that finished. It may be of earlier data: see `stale`, and draw from `fit.study`.
@@ -49,6 +45,7 @@ class Workspace:
 
     draft: Draft = field(default_factory=Draft)
     accepted: Draft = field(default_factory=Draft)
+    unopened: Upload | None = None
     study: Study | None = None
     preparation: Preparation = field(default_factory=Preparation)
     prepared: Study | None = None
@@ -83,7 +80,7 @@ class Workspace:
 
     @property
     def has_work(self) -> bool:
-        """Whether leaving would lose something that one click cannot bring back."""
+        """Whether there is something that one click cannot bring back."""
         studies = [self.study, self.fit.study if self.fit else None]
         return FIT_JOB in self.jobs or any(study is not None and not study.simulated for study in studies)
 

@@ -9,7 +9,7 @@ from tests.browser.studies import study_frame
 from tests.dashboard.apps import control, open_page, texts
 
 PAGES = ["data", "model", "networks", "over_time", "compare", "export"]
-TABS = ["Each feature's fit", "Negative control", "Threshold", "Convergence"]
+TABS = ["Each feature's fit", "Negative control", "Threshold", "Convergence", "All features"]
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,6 @@ from dcent.dashboard.state import Workspace
 from dcent.dashboard.text import md, plain_errors
 from dcent.dashboard.uploads import drop_box
 from dcent.network import layout
-from dcent.study import Upload
 from dcent.study.templates import templates
 
 _MEASUREMENTS = (
@@ -24,12 +23,11 @@ _SAMPLE_SHEET = (
 _ANALYSIS = "An analysis.dcent file from the Export page. It brings back the study, the settings and the fit."
 
 
-def file_controls(space: Workspace) -> Upload | None:
-    """Take uploads into the workspace's draft. A saved analysis is handed back, to be opened."""
-    analysis = None
+def file_controls(space: Workspace) -> None:
+    """Take uploads into the workspace, where they wait to be read."""
     if upload := drop_box("Measurements", "measurements", _MEASUREMENTS):
         if upload.name.lower().endswith(".dcent"):
-            analysis = upload
+            space.unopened = upload
         else:
             space.draft = space.draft.with_measurements(upload)
     if space.draft.measurements:
@@ -41,21 +39,26 @@ def file_controls(space: Workspace) -> Upload | None:
             st.caption(f":material/description: {md(space.draft.samples.name)}")
             hint = "Read the measurements without this sample sheet."
             st.button("Remove", type="tertiary", help=hint, on_click=_remove_samples, args=(space,))
-    analysis = drop_box("Or a saved analysis", "saved_analysis", _ANALYSIS) or analysis
+    if upload := drop_box("Or a saved analysis", "saved_analysis", _ANALYSIS):
+        space.unopened = upload
     with st.container(horizontal=True):
         _templates()
         if space.study is not None or space.draft.measurements is not None:
             example_button(primary=False)
-    return analysis
 
 
-def open_analysis(space: Workspace, upload: Upload) -> None:
-    """Restore a saved analysis and show its networks. A file that cannot be opened changes nothing."""
+def open_analysis(space: Workspace) -> None:
+    """Restore an uploaded analysis and show its networks. A file that cannot be opened changes nothing."""
+    if (upload := space.unopened) is None:
+        return
     with plain_errors(f"{upload.name} was not opened."):
-        with st.spinner("Opening the analysis"):
-            space.open_fit(fit := model.load(io.BytesIO(upload.data)))
+        with st.spinner("Opening the analysis", show_time=True):
+            fit = model.load(io.BytesIO(upload.data))
             layout(fit)
+        space.open_fit(fit)
+        space.unopened = None
         st.switch_page("pages/networks.py")
+    space.unopened = None
 
 
 def _remove_samples(space: Workspace) -> None:

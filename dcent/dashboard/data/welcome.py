@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from dcent.dashboard.data.sketch import sketch_figure
 from dcent.dashboard.example import example_button
 from dcent.dashboard.state import Workspace
 
@@ -32,7 +33,10 @@ def show_welcome(space: Workspace) -> None:
         st.caption("A simulated study of 35 proteins at four visits. Or upload your own on the left.")
     if space.draft.samples is not None:
         st.info("The sample sheet is here. Now upload the measurements.", icon=":material/info:")
-    st.space("small")
+    # Drawing it also has the browser load Plotly, the slowest part of the example's first page.
+    description = "A sketch of four subjects' lines in three proteins"
+    st.plotly_chart(sketch_figure(), height=190, config={"staticPlot": True}, alt=description)
+    st.caption("A sketch, one colour a subject. Those who rise fastest in A also do in B, so A and B get an edge.")
     for column, (title, text) in zip(st.columns(len(_STEPS), border=True), _STEPS, strict=True):
         column.markdown(f"**{title}**\n\n{text}")
     st.caption(

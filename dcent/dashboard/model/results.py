@@ -38,9 +38,14 @@ def show_results(space: Workspace, fit: Fit) -> None:
             st.switch_page("pages/networks.py")
     with st.container(key="fit_notices"):
         show_leading_notices(fit.notices)
-    titles = ["Each feature's fit", "Negative control", "Threshold", "Convergence"]
-    tabs = st.tabs(titles, key="model_tab", on_change="rerun")
-    for tab, show in zip(tabs, [_features, show_negative_control, _thresholds, _convergence], strict=True):
+    views = {
+        "Each feature's fit": _one_feature,
+        "All features": _all_features,
+        "Negative control": show_negative_control,
+        "Threshold": _thresholds,
+        "Convergence": _convergence,
+    }
+    for tab, show in zip(st.tabs(list(views), key="model_tab", on_change="rerun"), views.values(), strict=True):
         if tab.open:
             with tab:
                 show(space, fit)
@@ -56,8 +61,7 @@ def _headline(fit: Fit) -> str:
     )
 
 
-def _features(space: Workspace, fit: Fit) -> None:
-    simulated = fit.study.simulated
+def _one_feature(space: Workspace, fit: Fit) -> None:
     side, main = st.columns([1, 3])
     with side:
         feature = pick_feature(list(fit.features), "fitted_feature")
@@ -66,7 +70,10 @@ def _features(space: Workspace, fit: Fit) -> None:
         st.caption("Thin lines are the subjects' measured values, which include sample noise and covariate effects.")
     with main:
         figure = trajectories_figure(fit.study, feature, mean=fit.mean_curve(feature))
-        show_chart(figure, "feature_fit", "Trajectories and the fitted mean", height=320, simulated=simulated)
+        show_chart(figure, "feature_fit", "Trajectories and the fitted mean", height=320, simulated=fit.study.simulated)
+
+
+def _all_features(space: Workspace, fit: Fit) -> None:
     columns = {
         name: st.column_config.NumberColumn(label, help=hint, format="%.4g")
         if name in fit.feature_table.select_dtypes("float")
@@ -74,7 +81,9 @@ def _features(space: Workspace, fit: Fit) -> None:
         for name, (label, hint) in _FEATURE_COLUMNS.items()
     }
     table = fit.feature_table.rename_axis("feature").reset_index()
-    show_table(table, "feature_fits.csv", simulated=simulated, column_config={"feature": "Feature", **columns})
+    show_table(
+        table, "feature_fits.csv", simulated=fit.study.simulated, column_config={"feature": "Feature", **columns}
+    )
 
 
 def _what_varies(level: bool, slope: bool) -> str:
