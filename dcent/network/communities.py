@@ -22,7 +22,7 @@ def modules(network: Network, seed: int = 0) -> pd.Series:
     strongest edges count, so that the many weak edges of a dense network do not merge everything into one.
     Above 1,333 linked features that number falls, to 4 at the least, which keeps the search quick.
     """
-    partners = int(np.clip(_EDGES // max(np.count_nonzero(network.degree()), 1), _FEWEST_PARTNERS, _MOST_PARTNERS))
+    partners = int(np.clip(_EDGES // max(int(np.count_nonzero(network.degree())), 1), _FEWEST_PARTNERS, _MOST_PARTNERS))
     strongest = strongest_per_node(network.adjacency(), partners)
     edges = sparse.triu(strongest.maximum(strongest.T)).tocoo()
     graph = nx.Graph()

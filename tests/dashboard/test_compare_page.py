@@ -105,6 +105,12 @@ def test_a_new_study_is_matched_again_or_told_why_not(app):
     assert space_of(app).reference is None
 
 
+def test_a_file_that_matched_nothing_is_tried_on_the_next_study(app):
+    assert upload(app, ("small.csv", b"F01,F02\n")).error
+    space_of(app).open_fit(small_fit())
+    assert not settled(app.run()).error and space_of(app).reference.name == "small.csv"
+
+
 def test_the_simulated_reference_never_follows_to_a_real_study(app):
     press(app, "Use the simulated reference")
     space_of(app).open_fit(awkward_fit())

@@ -1,3 +1,5 @@
+from itertools import combinations, pairwise
+
 import pandas as pd
 import pytest
 
@@ -57,7 +59,8 @@ def test_a_mapping_overrules_a_misleading_name(mapping):
     assert links(read(text, ["TF", "TNF", "IL6"], mapping)) == {("TF", "TNF"): 0.9}
 
 
-def test_a_mapping_of_one_column_is_refused():
+def test_a_useless_mapping_is_refused_or_reported():
+    assert "had no effect" in read(f"{IL6},{TNF}", ["IL6", "TNF"], "YAL001C,TFC3").notices[-1]
     with pytest.raises(InputError, match="lacks a second column"):
         read(f"{IL6},{TNF}", ["IL6", "TNF"], "IL6\nTNF\n")
 
@@ -91,6 +94,15 @@ def test_a_list_in_the_studys_own_names_covers_all_of_them():
     features = ["glucose", "lactate", "citrate"]
     assert known(read("Glucose,lactate", features)) == features
     assert known(read("HMDB122,HMDB190", features, "glucose,HMDB122\nlactate,HMDB190")) == features[:2]
+
+
+def test_labels_that_are_aliases_by_accident_stay_what_they_are():
+    features = [f"P{number}" for number in range(1, 101)]
+    assert any(look_up(a).genes & look_up(b).genes for a, b in combinations(features, 2))
+    chain = set(pairwise(features[:95]))
+    reference = read("".join(f"{a},{b}\n" for a, b in sorted(chain)), features)
+    assert set(links(reference)) == chain
+    assert known(reference) == features and not len(reference.same_protein)
 
 
 def test_the_identifier_script_keeps_approved_genes_and_merges_their_other_names():

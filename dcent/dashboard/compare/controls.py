@@ -49,7 +49,8 @@ def bound_to_filter(field: str, unset: Any = None) -> dict[str, Any]:
     space = workspace()
 
     def store(value: Any) -> None:
-        space.reference_filter = replace(space.reference_filter, **{field: None if value == unset else value})
+        change: dict[str, Any] = {field: None if value == unset else value}
+        space.reference_filter = replace(space.reference_filter, **change)
 
     value = getattr(space.reference_filter, field)
     return bound(f"reference_{field}", unset if value is None else value, store)

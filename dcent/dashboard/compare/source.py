@@ -46,25 +46,24 @@ class Uploads:
         kept: those that gave the reference. They are held so that another study can be matched.
         latest: those that were last asked for, which differ from `kept` while they are read or after they failed.
         failure: why `latest` could not be read.
-        matched_for: the features that `kept` was last tried on.
+        tried_on: the study's features at the last reading.
     """
 
     kept: Files = Files()
     latest: Files = Files()
     failure: Exception | None = None
-    matched_for: list[str] | None = None
+    tried_on: list[str] | None = None
 
 
 def update_reference(fit: Fit) -> None:
     """Match the kept files to a new study, take over a reading that has ended, and show progress or failure."""
     space, uploads = workspace(), _uploads()
-    kept = uploads.kept.network
-    if space.reference is None and kept is not None and uploads.matched_for is not fit.study.features:
-        if kept.name == EXAMPLE_REFERENCE_NAME and not fit.study.simulated:
+    files = uploads.kept if uploads.kept.network else uploads.latest
+    if space.reference is None and files.network and uploads.tried_on is not fit.study.features:
+        if files.network.name == EXAMPLE_REFERENCE_NAME and not fit.study.simulated:
             _forget()
         else:
-            uploads.matched_for = fit.study.features
-            _read(fit, uploads.kept)
+            _read(fit, files)
 
     # One container in any case, so that the view below keeps its place and with it its zoom.
     with st.container(key="reference_status"):
@@ -74,7 +73,7 @@ def update_reference(fit: Fit) -> None:
             space.cancel(_JOB)
             uploads.failure = job.error
             if job.error is None:
-                space.reference, uploads.kept, uploads.matched_for = job.result, uploads.latest, fit.study.features
+                space.reference, uploads.kept = job.result, uploads.latest
                 _suit_filter()
         elif uploads.failure is None and uploads.latest.network is not None:
             uploads.latest = uploads.kept  # the reading was cancelled, if there was one
@@ -124,7 +123,7 @@ def _uploads() -> Uploads:
 
 def _read(fit: Fit, files: Files) -> None:
     uploads, study = _uploads(), fit.study
-    uploads.latest, uploads.failure = files, None
+    uploads.latest, uploads.failure, uploads.tried_on = files, None, study.features
     if (network := files.network) is not None:
         job = workspace().start(_JOB, lambda progress: read_reference(network, study, files.mapping, progress=progress))
         job.wait(QUICK_SECONDS)

@@ -37,7 +37,7 @@ def matching_notices(matches: pd.DataFrame, scan: Scan) -> list[str]:
     notices = []
     if len(unknown := matches.index[matches["status"] == UNKNOWN]):
         notices.append(
-            f"Could not be looked up, and left out of the statistics: {listing(unknown)}. "
+            f"These features could not be looked up, and are left out of the statistics: {listing(unknown)}. "
             "A mapping file can give their identifiers."
         )
     absent, present = (int((matches["status"] == status).sum()) for status in (NOT_IN_FILE, IN_FILE))
@@ -64,12 +64,12 @@ def _main_kind(scan: Scan) -> str:
 
 def _identified(matcher: Matcher, scan: Scan) -> set[int]:
     """The features whose absence from the file means that they have no link: we know what it would call them."""
-    kind = _main_kind(scan)
     own_names = {ids.clean(feature) for feature in matcher.features}
-    as_named = sum(ids.clean(identifier) in own_names for identifier, _ in scan.identifiers)
-    if kind == ids.OTHER and 2 * as_named > scan.kinds.total():
+    as_named = [identifier for identifier, _ in scan.identifiers if ids.clean(identifier) in own_names]
+    # A file that is written in the study's own labels, genes or not, would call any feature by its label.
+    if 2 * len(as_named) > scan.kinds.total() and any(ids.look_up(name).kind == ids.OTHER for name in as_named):
         return set(range(len(matcher.features)))
-    return matcher.having(kind)
+    return matcher.having(_main_kind(scan))
 
 
 def _route(feature: str, identity: Identity, found: list[str], matcher: Matcher) -> str:

@@ -53,6 +53,8 @@ class Matcher:
         names = [identifier, *self.synonyms.get(key, [])]
         found = {position for name in names for position in self._by_key.get(clean(name), [])}
         own = look_up(identifier)
+        if found and own.kind == ids.ALIAS:
+            return sorted(found)  # a label such as "P17" is some gene's alias by accident
         for lookup in [own] if own.genes else map(look_up, names[1:]):
             # One gene can make distinct proteins (p16 and ARF), so two different accessions never match.
             found.update(
@@ -78,8 +80,9 @@ class Matcher:
         return own.union(*(self.find(name) for name in mapped if look_up(name).kind == kind))
 
     def sharing_a_gene(self) -> list[list[int]]:
-        """Groups of features that measure the product of one gene."""
-        return [group for group in self._by_gene.values() if len(group) > 1]
+        """Groups of features that measure the product of one gene, on better grounds than aliases alone."""
+        groups = (group for group in self._by_gene.values() if len(group) > 1)
+        return [group for group in groups if any(self.identities[member].kind != ids.ALIAS for member in group)]
 
 
 def _identify(name: str, annotation: list[object], synonyms: Synonyms) -> Identity:

@@ -50,6 +50,10 @@ def read_reference(
             f"The file is not Unicode text, and was read as {table.text.encoding}. "
             "If names with Greek letters or accents did not match, save it as CSV UTF-8."
         )
+    if mapping is not None and not any(map(matcher.find, matcher.synonyms)):
+        notices.append(
+            f"The mapping file {source_name(mapping)} names none of the study's features, so it had no effect."
+        )
     if scan.incomplete:
         notices.append(f"Rows with only one name were skipped: {scan.incomplete:,}.")
     if not len(links):
@@ -112,7 +116,9 @@ def _pairs_within(groups: Iterable[list[int]]) -> np.ndarray:
 
 def _no_match(name: str, scan: Scan, study: Study) -> InputError:
     if ids.STRING_ID in scan.kinds:
-        remedy = "STRING's downloads need a mapping file: give STRING's protein.info file for the same species."
+        remedy = (
+            "A STRING download must be of the study's species, with that species' protein.info as the mapping file."
+        )
     else:
         remedy = (
             "Check that both are of the same species. If they only name things differently, add a mapping file "
