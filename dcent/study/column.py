@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,6 +15,8 @@ import pyarrow.compute as pc
 from dcent.errors import InputError
 from dcent.study.spelling import NO_LABEL, Spelling, number_text
 from dcent.study.vocabulary import is_row_number
+
+_FLAG = re.compile(r"[<>≤≥#].*|\W+|b[ld][qdl]|[lu]?lo[qd]|oor.*|below .*|not detected|undetermined|null|no data", re.I)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +85,10 @@ class Column:
         if self.is_numeric or len(known) >= self.stray.sum():
             return True
         texts = self.take(np.flatnonzero(self.stray)).typed.categories
-        flags = [text for text in texts if text[0] not in "<>"]
-        return len(known) > 0 and (not flags or (len(flags) <= 3 and bool((known % 1 != 0).any())))
+        words = [text for text in texts if not _FLAG.fullmatch(text)]
+        if not len(known):
+            return not words and any(character.isalnum() for character in "".join(texts))
+        return not words or (len(words) <= 3 and bool((known[np.isfinite(known)] % 1).any()))
 
     @property
     def repeats(self) -> bool:

@@ -52,6 +52,9 @@ def read_text(
     parser = BatchParser(name, len(headers), separator, spelling, at + 2, uneven=separator == " " or ', "' in start)
     plain = spelling.is_plain(pa.array(cells.ravel(), pa.string())).reshape(cells.shape).all(axis=0)
     as_text = np.ones(len(headers), bool) if is_sheet else ~plain | _holds_labels(headers, reading)
+    lengths = np.vectorize(len, otypes=[int])(cells).sum(axis=0) + len(cells)
+    text_bytes = int(2 * size * lengths[as_text].sum() / max(lengths.sum(), 1))
+    limits.check_table(name, lines - line_ends[at], len(headers), text_bytes=text_bytes)
     numbers, slots, text = parser.parse(batches(stream, line_ends[at]), lines - line_ends[at], as_text)
     # Some programs drop the empty cells that end a row. A few short rows among full ones are more likely a slip.
     if 0 < len(parser.short_rows) <= max(len(numbers) / 2, 3):

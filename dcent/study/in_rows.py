@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dcent.errors import InputError, listing
-from dcent.study import vocabulary
+from dcent.study import limits, vocabulary
 from dcent.study.layout import Layout, Measurements, nothing_left
 from dcent.study.matching import Link, header_ids, sheet_rows
 from dcent.study.reading import Reading
@@ -24,6 +24,7 @@ _SUMMARY = re.compile(
 def read_in_rows(layout: Layout, link: Link | None, reading: Reading) -> tuple[Measurements, Samples]:
     """The measurements of the columns that the sheet describes, and their samples."""
     table, ids = layout.table, header_ids(layout, reading)
+    limits.check_table(f"{table.name}, with one row a sample,", len(ids), len(table))
     known = set(link.sheet.column(link.keys[0]).labels.categories) if link else set()
     others = [name for name, label in ids.items() if label not in known and _is_annotation(layout, name, reading)]
     name_column = _feature_column(layout, others, reading)

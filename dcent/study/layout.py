@@ -14,6 +14,8 @@ from dcent.study.reading import Reading
 from dcent.study.spelling import number_text
 from dcent.study.table import Table
 
+_HUGE = 1e300  # as good as infinite: a sum of such values overflows
+
 
 @dataclass(frozen=True, eq=False)
 class Layout:
@@ -49,8 +51,8 @@ class Layout:
         values = table.matrix(names, remedy)
         for code in table.spelling.missing_numbers + [0.0] * self.zero_is_missing:
             values[values == code] = np.nan
-        if np.isinf(values).any():
-            row, column = np.argwhere(np.isinf(values))[0]
+        if np.fmax.reduce(values, axis=None) > _HUGE or np.fmin.reduce(values, axis=None) < -_HUGE:
+            row, column = np.argwhere(np.abs(values) > _HUGE)[0]
             raise not_a_number(table.name, table.rows[row], names[column], number_text(values[row, column]))
         return values
 

@@ -56,9 +56,10 @@ def column_link(layout: Layout, sheet: Table, reading: Reading) -> Link | None:
         Link(sheet, (theirs.name,), (column.name,), _share(column.labels.categories, theirs.labels.categories))
         for theirs in _sheet_keys(sheet, reading)
         for column in ours
-        if layout.role(column.name, reading) != "ignore" and _comparable(column, theirs, layout, sheet, reading)
+        if _may_link(layout, column.name, reading) and _comparable(column, theirs, layout, sheet, reading)
     ]
-    return _best(links) or _visit_link(table, sheet, reading)
+    link = _best(links) or _visit_link(table, sheet, reading)
+    return link if link and all(_may_link(layout, name, reading) for name in link.data) else None
 
 
 def sheet_rows(link: Link, ids: Sequence[Column] | Sequence[str], reading: Reading) -> np.ndarray:
@@ -98,6 +99,10 @@ def no_link(layout: Layout, sheet: Table, reading: Reading) -> InputError:
 
 def _best(links: Iterable[Link]) -> Link | None:
     return max((link for link in links if link.share), key=lambda link: link.share, default=None)
+
+
+def _may_link(layout: Layout, name: str, reading: Reading) -> bool:
+    return layout.role(name, reading) in (None, "sample", "subject", "time", "covariate", "category")
 
 
 def _is_id(column: Column, table: Table, reading: Reading) -> bool:

@@ -117,32 +117,40 @@ def _guess(layout: Layout, link: Link | None, reading: Reading) -> str:
 
 
 def _is_long(layout: Layout, keys: list[str], link: Link | None, reading: Reading) -> bool:
-    table = layout.table
-    free = [name for name in table.names if name not in keys and layout.role(name, reading) is None]
-    names = [name for name in free if vocabulary.names_features(name) and not table.column(name).is_numeric]
-    values = [name for name in free if vocabulary.holds_values(name)]
-    if layout.named("value", reading) or (layout.named("feature_name", reading) and keys) or (names and values):
+    if layout.named("value", reading) or (layout.named("feature_name", reading) and keys):
         return True
-    # Ids of rows or of runs would hide the repeats of a visit, so the subject and time come first.
+    table = layout.table
+    free = [table.column(name) for name in table.names if name not in keys and layout.role(name, reading) is None]
+    has_names = any(vocabulary.names_features(c.name) and not c.is_numeric for c in free)
+    has_values = any(vocabulary.holds_values(column.name) for column in free)
+    visit = _visit_keys(keys, link, reading)
+    if not visit:
+        return has_names and (has_values or bool(keys))
+    samples = groups_of([table.column(name) for name in visit])
+    repeats = len(table) >= 1.5 * (samples.max() + 1)
+    crossed = [column.name for column in free if repeats and _crosses(column, samples)]
+    free = [column for column in free if not vocabulary.describes_sample(column.name) and not column.is_row_count]
+    one_number = sum(column.is_mostly_numbers and column.name not in crossed for column in free) == 1
+    unknown = [name for name in crossed if not vocabulary.covariate_kind(name)]
+    if any(map(vocabulary.names_features, crossed)) or (has_names and has_values and (repeats or one_number)):
+        return True
+    if unknown and (one_number or has_values):
+        return True
+    if one_number and has_values:  # a lone column of values beside labels that may name the features
+        unknown = [column.name for column in free if not column.is_mostly_numbers and len(column.labels.categories) > 1]
+    if doubtful := unknown or (crossed if one_number else []):
+        cause = f"In {table.name}, the column {listing(doubtful, 3)} may name the features or describe the samples."
+        question = "Is a row one measurement (long) or a whole sample (wide)?"
+        raise reading.ask("shape", cause, question, {shape: SHAPES[shape] for shape in ("long", "wide")})
+    return False
+
+
+def _visit_keys(keys: list[str], link: Link | None, reading: Reading) -> list[str]:
+    """The keys that make a visit, if they do. Ids of rows or of runs are left out, for they would hide its repeats."""
     visit = [name for name in keys if not vocabulary.is_sample(name) or (link and name in link.data)]
     has_time = any(reading.given.get(name) == "time" or vocabulary.time_rank(name) is not None for name in visit)
     has_subject = any(reading.given.get(n) == "subject" or vocabulary.subject_rank(n) is not None for n in visit)
-    if not (has_time and has_subject) and not (link and not has_subject):
-        return bool(names and keys)
-    samples = groups_of([table.column(name) for name in visit])
-    if len(table) < 1.5 * (samples.max() + 1):
-        return False
-    crossed = [name for name in free if _crosses(table.column(name), samples)]
-    numeric = [name for name in free if name not in crossed and table.column(name).is_mostly_numbers]
-    numeric = [name for name in numeric if not vocabulary.describes_sample(name)]
-    unknown = [name for name in crossed if not vocabulary.covariate_kind(name)]
-    if any(map(vocabulary.names_features, crossed)) or (unknown and (len(numeric) == 1 or values)):
-        return True
-    if unknown or (crossed and len(numeric) == 1):
-        cause = f"In {table.name} each sample has several rows, which differ in {listing(unknown or crossed, 3)}."
-        question = "Is a row one measurement (long), or a repeat of the whole sample (wide)?"
-        raise reading.ask("shape", cause, question, {shape: SHAPES[shape] for shape in ("long", "wide")})
-    return False
+    return visit if (has_time if has_subject else link) else []
 
 
 def _crosses(column: Column, samples: np.ndarray) -> bool:

@@ -177,7 +177,7 @@ def make_table(
     named = {n: header for n, header in table.headers.items() if n not in empty}
     if len(named) < 2:
         raise InputError(f"{name} has fewer than two columns. Check the file, or set the option separator.")
-    return replace(table, headers=named).where(~blank)
+    return replace(table, headers=named, text={n: cells for n, cells in encoded.items() if n in named}).where(~blank)
 
 
 def unique_names(names: Sequence[str], taken: Iterable[str] = ()) -> list[str]:

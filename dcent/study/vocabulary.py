@@ -46,7 +46,7 @@ _LABELS = _set(
     "condition disease diagnosis genotype strain line breed cage litter tissue diet country region operator lane "
     "well replicate rep outcome responder response smoking smoker phenotype status lot platform"
 )
-_QUANTITIES = _set("age bmi weight height dose dosage stage grade severity rin parity education sbp dbp visit")
+_QUANTITIES = _set("age bmi weight height dose dosage stage grade severity rin parity education sbp dbp visit score")
 _FEATURE_NAMES = _set(
     "assay analyte feature protein gene genes metabolite compound lipid cytokine marker biomarker target symbol "
     "variable peptide transcript probe taxon otu asv parameter param paramcd test lbtest lbtestcd measure"
@@ -156,7 +156,7 @@ def covariate_kind(name: str) -> str | None:
     if not all(word in _FILLER or word in _LABELS or word in _QUANTITIES for word in parts):
         return None
     if "group" in parts or (_LABELS.intersection(parts) and not _QUANTITIES.intersection(parts)):
-        return "covariate" if _TIME_UNITS.intersection(parts) or "score" in parts else "category"
+        return "covariate" if _TIME_UNITS.intersection(parts) else "category"
     return "covariate" if _QUANTITIES.intersection(parts) or parts == ["body", "mass", "index"] else None
 
 

@@ -47,8 +47,31 @@ def read_wide(layout: Layout, link: Link | None, reading: Reading) -> tuple[Meas
         )
     columns = [column for column in samples.columns if column not in measured] + list(map(table.column, reasons))
     overruled = [column for column in samples.overruled if column not in measured]
-    measurements = _measurements(layout, table, [name for name in names if name not in reasons])
+    features = [name for name in names if name not in reasons]
+    measurements = _measurements(layout, table, features)
+    _tell_misplaced(layout, features, columns, reading)
     return measurements, replace(samples, columns=columns, overruled=overruled, reasons=reasons)
+
+
+def _tell_misplaced(layout: Layout, features: list[str], columns: list[Column], reading: Reading) -> None:
+    """Point out columns whose place in the file suggests the other role."""
+    table = layout.table
+    if layout.lists_features:
+        return
+    place, own = table.positions, [column for column in columns if column.file == table.name]
+    first, last = place[features[0]], place[features[-1]]
+    unknown = [c for c in own if not vocabulary.describes_sample(c.header) and c.name not in reading.given]
+    among = [
+        c.name for c in unknown if not c.is_numeric and (first < place[c.name] < last or np.isfinite(c.numbers).any())
+    ]
+    if among:
+        reading.tell(f"These columns hold text, so they were read as covariates and not as features: {listing(among)}.")
+    end = max((place[c.name] for c in own if place[c.name] < place[features[len(features) // 4]]), default=0)
+    if early := [name for name in features if place[name] < end and name not in reading.given]:
+        reading.tell(
+            f"These columns stand among the covariates, but were read as features: {listing(early)}. "
+            "If one describes the samples, give it the role covariate with the option roles."
+        )
 
 
 def _is_no_feature(layout: Layout, name: str, link: Link | None, reading: Reading) -> bool:

@@ -71,6 +71,11 @@ def test_a_table_that_would_not_fit_in_free_memory(monkeypatch):
     assert "of memory, and" in refusal(csv(clean()))
 
 
+def test_too_many_features_in_rows(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_FEATURES", 3)
+    assert "4 columns" in refusal(text("gene,a\nG1,1\nG2,2\nG3,3\nG4,4"), text("sample,subject,time\na,p,0"))
+
+
 def test_sixty_thousand_features_are_within_the_limits():
     file = text("gene,a,b\n" + "".join(f"G{j},{j},{j + 1}\n" for j in range(60_000)))
     study = read_study(file, text("sample,subject,time\na,p,0\nb,p,1"))

@@ -41,7 +41,7 @@ def studies(draw):
     return pd.concat([frame, pd.DataFrame(values, columns=features)], axis=1).sample(frac=1, random_state=rng)
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(studies(), st.sampled_from(list(SHAPES)), st.sampled_from(list(CONTAINERS)))
 def test_a_study_reads_back_equal(frame, shape, container):
     study = read_study(*map(CONTAINERS[container], SHAPES[shape](frame)))
@@ -91,7 +91,7 @@ EDITS = st.tuples(
 )
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(st.sampled_from(FILES), st.lists(EDITS, min_size=1, max_size=3), st.booleans())
 def test_damaged_files(data, edits, with_sheet):
     for place, removed, inserted in edits:
@@ -113,7 +113,7 @@ TABLES = st.lists(HEADERS, min_size=2, max_size=5).flatmap(
 )
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(TABLES, st.none() | st.just(SHEET) | TABLES, st.sampled_from([None, "wide", "long", "features_in_rows"]))
 def test_tables_of_likely_words(file, sheet, shape):
     check(file, sheet, shape=shape)

@@ -85,8 +85,18 @@ def test_one_stray_text_makes_no_column_categorical(name):
     assert read_study(file, roles={name: "category"}).sample_info[name][5] == "4O"
 
 
-def test_a_feature_mostly_below_its_limit_is_no_category():
-    assert '"BLQ"' in refusal(csv(clean().assign(IL2=["BLQ"] * 10 + [0.4, 0.7])))
+@pytest.mark.parametrize("cells", [["low"] * 10 + [0.4, 0.7], ["-"] * 11 + [12], ["<0.2"] * 12, ["BLQ"] * 12])
+def test_a_feature_mostly_below_its_limit_is_no_category(cells):
+    assert f'"{cells[0]}" is not a number' in refusal(csv(clean().assign(IL2=cells)))
+
+
+def test_a_column_out_of_its_place_is_pointed_out():
+    frame = clean().assign(CRP=NOISE)
+    frame.insert(2, "fever", NOISE + 32)
+    frame.insert(3, "sex", "f")
+    frame.insert(5, "IL2", ["+", "-"] * 6)
+    assert "but were read as features: fever." in said(read_study(frame))
+    assert "not as features: IL2." in said(read_study(frame))
 
 
 def test_features_named_subject_time_or_like_a_covariate_collide_with_nothing():

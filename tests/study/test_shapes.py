@@ -45,6 +45,15 @@ def test_repeats_that_may_be_features_are_asked_about():
     assert_reads_as(read_study(frame, shape="wide"), clean())
 
 
+def test_a_long_table_without_repeats_is_not_taken_for_one_feature():
+    assert question(long(("name", "conc")).iloc[[0, 13, 26]]).option == "shape"
+
+
+def test_names_that_suit_a_long_table_do_not_make_a_wide_one_long():
+    frame = clean().rename(columns={"IL6": "WBC count", "TNF": "protein"})
+    assert_reads_as(read_study(frame.assign(test="routine")), frame)
+
+
 def test_mixed_units_are_refused():
     assert "IL6 in several units: ng/mL, pg/mL" in refusal(long().assign(unit=["ng/mL"] + ["pg/mL"] * 35))
 
