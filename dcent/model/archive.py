@@ -8,7 +8,6 @@ import zipfile
 import zlib
 from collections.abc import Mapping
 from dataclasses import asdict, fields
-from functools import cache, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -19,8 +18,7 @@ import pyarrow as pa
 
 from dcent.errors import InputError
 from dcent.model.adjusted.estimate import AdjustedEstimate, threshold_classes
-from dcent.model.adjusted.sampling import Typical
-from dcent.model.adjusted.scores import Scores, scores_of
+from dcent.model.adjusted.scores import scores_of
 from dcent.model.adjusted.significance import BINS
 from dcent.model.adjusted.survey import Survey
 from dcent.model.convergence import Convergence
@@ -82,7 +80,7 @@ def _write(fit: Fit, file: BinaryIO, view: Mapping[str, Any]) -> None:
         arrays |= {"random_effects_cov": estimate.random_effects_cov, "error_var": estimate.error_var}
     else:
         survey = fitted.tests.survey
-        manifest["survey"] = {"floor": survey.floor, "unidentified": survey.unidentified}
+        manifest["survey"] = {"floors": survey.floors, "gates": survey.gates, "unidentified": survey.unidentified}
         arrays |= {f"pairs/{name}": values for name, values in vars(survey.shortlist).items()}
         arrays["histograms"] = survey.counts
     samples = study.table[["subject", "time", *study.covariates]]
@@ -132,12 +130,16 @@ def _array(archive: zipfile.ZipFile, name: str, *shape: int | None) -> np.ndarra
     return values
 
 
+def _with_tuples(values: dict[str, Any], *names: str) -> dict[str, Any]:
+    return values | {name: tuple(values[name]) for name in names}
+
+
 def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Fit:
     samples, sample_info, annotation = (
         pd.read_parquet(io.BytesIO(archive.read(f"study/{name}.parquet")))
         for name in ("samples", "sample_info", "annotation")
     )
-    described = {name: tuple(v) if name in ("covariates", "notices") else v for name, v in manifest["study"].items()}
+    described = _with_tuples(manifest["study"], "covariates", "notices")
     values = _array(archive, "study/values", len(samples), len(described["features"]))
     table = pd.concat([samples, pd.DataFrame(values, samples.index, described["features"], copy=False)], axis=1)
     study = Study(table, sample_info=sample_info, annotation=annotation, **described)
@@ -145,8 +147,9 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Fit:
     settings, features = Settings(**manifest["settings"]), manifest["features"]
     design = design_of(study, settings)
     estimate = _read_estimate(archive, manifest, study, design, settings)
-    fitted = Fitted(features, *(_array(archive, name, len(features)) for name in ("mean", "sd")), design, estimate)
-    record = {name: tuple(v) if isinstance(v, list) else v for name, v in manifest["convergence"].items()}
+    mean, sd = (_array(archive, name, len(features)) for name in ("mean", "sd"))
+    fitted = Fitted(features, mean, sd, design, estimate)
+    record = _with_tuples(manifest["convergence"], "history", "unconverged_features")
     return Fit(study, settings, Convergence(**record), tuple(manifest["notices"]), fitted, manifest["view"])
 
 
@@ -167,11 +170,7 @@ def _read_estimate(
     pairs = Pairs(source, **{name: _array(archive, f"pairs/{name}", *shape) for name, shape in shapes.items()})
     counts = _array(archive, "histograms", len(threshold_classes(origin)), 2, BINS)
     survey = Survey(pairs, counts=counts, **manifest["survey"])
-    scores = cache(partial(_scores, study, manifest["features"], design, first)) if survey.floor else None
-    return AdjustedEstimate(
-        first, origin, thresholds, settings.resolved_rule, Typical.of(design.visits), survey, scores
-    )
-
-
-def _scores(study: Study, features: list[str], design: Design, first: FirstStep) -> Scores:
-    return scores_of(measurements(study, design, features, Runner()).values, design, first, Runner())
+    scores = None
+    if survey.floors:
+        scores = scores_of(measurements(study, design, manifest["features"], Runner()).values, design, first, Runner())
+    return AdjustedEstimate(first, origin, thresholds, settings.resolved_rule, design.visits, survey, scores)

@@ -1,11 +1,14 @@
 """Names for the array types of the model."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.floating]
-Indices = NDArray[np.integer]
-Mask = NDArray[np.bool_]
+# For the reader. NumPy's own types cannot follow arithmetic that mixes the three.
+Floats = NDArray[Any]
+Indices = NDArray[Any]
+Mask = NDArray[Any]
 
 
 def ratio(numerator: Floats | float, denominator: Floats | Indices) -> Floats:

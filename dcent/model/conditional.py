@@ -115,7 +115,7 @@ class Posterior:
             guess = (covariance @ score[..., None])[..., 0]
             if np.mean(guess**2) <= tolerance**2:
                 break
-            size = np.vdot(score, guess)
+            size = float(np.vdot(score, guess))
             direction, last_size = guess + size / last_size * direction, size
             moved = self.means(problem.z_times_fitted(direction))
             image = weight * (problem.x_times_fitted(direction) - problem.x_times_effects(moved))

@@ -42,7 +42,7 @@ class Iterations:
 
     def record(self, *changes: tuple[Floats, Floats]) -> None:
         """Take (before, after) for each quantity. Sizes under one, a feature's variance, count as one."""
-        self.history.append(sum(float(np.linalg.norm(b - a) / max(np.linalg.norm(a), 1)) for a, b in changes))
+        self.history.append(sum(float(np.linalg.norm(b - a)) / max(float(np.linalg.norm(a)), 1) for a, b in changes))
         first, least, goal = np.log(np.maximum([self.history[0], min(self.history), self.settings.tolerance], 1e-16))
         nearness = (first - least) / (first - goal) if first > goal else 1.0
         self.runner.report(min(max(nearness**2, len(self.history) / self.settings.max_iterations), 1.0))

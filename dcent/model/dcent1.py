@@ -130,7 +130,7 @@ def solve_for_effects(
     noisy = seen * (seen.sum(axis=1, keepdims=True) > 2)
     errors = noisy * start[:, None]
     # The blocks are kept positive semi-definite as ZDZ', which makes each step a projection, whatever the origin.
-    root = np.linalg.qr(z, mode="r")
+    root = np.linalg.qr(z).R
     root_inverse = np.linalg.pinv(root)
     while loop.go_on:
         before = own.copy(), errors

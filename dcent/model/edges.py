@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -54,23 +55,34 @@ def check_selection(cutoff: float, fdr: float | None, limit: int | None) -> None
         require_count("limit", limit, 0)
 
 
-def _weighted(fitted: Fitted, view: View, fdr: float | None) -> Iterator[tuple[Pairs, Floats]]:
-    if fdr is None:
-        for pairs in fitted.estimate.candidates(view):
-            yield pairs, np.clip(fitted.estimate.correlation(pairs, view), -1, 1)
-    else:
-        tests, critical = fitted.tests, fitted.discoveries(view).critical(fdr)
-        for pairs in tests.reaching(critical):
-            significant = tests.yardstick.z(pairs, view) >= critical
-            yield pairs, np.clip(tests.raw_correlation(pairs, view), -1, 1) * significant
+def _ranking(fitted: Fitted, view: View, fdr: float | None, floor: float, most: int | None) -> Ranking:
+    def weighted() -> Iterator[tuple[Pairs, Floats]]:
+        if fdr is None:
+            for pairs in fitted.estimate.candidates(view, above=floor):
+                yield pairs, np.clip(fitted.estimate.correlation(pairs, view), -1, 1)
+        else:
+            tests, critical = fitted.tests, fitted.discoveries(view).critical(fdr)
+            for pairs in tests.reaching(view, critical, floor):
+                significant = tests.yardstick.z(pairs, view) >= critical
+                yield pairs, np.clip(tests.raw_correlation(pairs, view), -1, 1) * significant
+
+    return rank(weighted(), floor, most)
 
 
 def select(fitted: Fitted, view: View, cutoff: float, fdr: float | None, limit: int | None) -> Ranking:
+    """The edges, from the cheapest ranking that surely holds them all: the shortlist's, or that of a new pass."""
     check_selection(cutoff, fdr, limit)
-    ranking = fitted.remember(("ranking", view, fdr), lambda: rank(_weighted(fitted, view, fdr), most=MOST_RANKED))
-    if cutoff < ranking.floor and (limit is None or limit > len(ranking.weight)):
-        ranking = rank(_weighted(fitted, view, fdr), cutoff, limit)
-    chosen = slice(min(int(np.count_nonzero(np.abs(ranking.weight) > cutoff)), np.inf if limit is None else limit))
+    if fdr is None:
+        quick = fitted.estimate.quick_above(view)
+    else:
+        quick = fitted.tests.quick_above(view, fitted.discoveries(view).critical(fdr))
+    for floor in (quick, 0.0) if quick < 1 else (0.0,):
+        ranking = fitted.remember((view, fdr, floor), partial(_ranking, fitted, view, fdr, floor, MOST_RANKED))
+        if cutoff >= ranking.floor or (limit is not None and limit <= len(ranking.weight)):
+            break
+    else:
+        ranking = _ranking(fitted, view, fdr, cutoff, limit)
+    chosen = slice(np.count_nonzero(np.abs(ranking.weight[:limit]) > cutoff))
     return Ranking(ranking.source[chosen], ranking.target[chosen], ranking.weight[chosen], cutoff)
 
 

@@ -68,8 +68,12 @@ class Estimate(ABC):
         """The named pairs; each source precedes its target."""
 
     @abstractmethod
-    def candidates(self, *views: View) -> Iterator[Pairs]:
-        """Batches that hold every pair with a thresholded covariance other than zero in one of the views."""
+    def candidates(self, *views: View, above: float = 0.0) -> Iterator[Pairs]:
+        """Batches that hold every pair whose thresholded |ρ| is over `above` in one of the views."""
+
+    def quick_above(self, view: View) -> float:
+        """The lowest `above` for which `candidates` needs no pass over all pairs."""
+        return 0.0
 
     @abstractmethod
     def thresholded(self, pairs: Pairs, view: View) -> Floats:
@@ -131,7 +135,7 @@ class DenseEstimate(Estimate):
         linked = (self.random_effects_cov != 0).reshape(size, 2, size, 2).any(axis=(1, 3))
         return self.pairs(*np.nonzero(np.triu(linked, 1)))
 
-    def candidates(self, *views: View) -> Iterator[Pairs]:
+    def candidates(self, *views: View, above: float = 0.0) -> Iterator[Pairs]:
         yield self._linked
 
     def thresholded(self, pairs: Pairs, view: View) -> Floats:

@@ -60,5 +60,7 @@ def observed_correlation(fitted: Fitted, study: Study, first: str, second: str) 
     for visit in range(len(nominal.time)):
         samples = chosen[nominal.visit[chosen] == visit]
         if len(samples) >= FEWEST_FOR_CORRELATION and np.ptp(residuals[:, samples], axis=1).all():
-            rows.append((np.median(design.times[samples]), np.corrcoef(residuals[:, samples])[0, 1], len(samples)))
+            rows.append(
+                (np.median(design.times[samples]), np.asarray(np.corrcoef(residuals[:, samples]))[0, 1], len(samples))
+            )
     return pd.DataFrame(rows, columns=["time", "rho", "subjects"])

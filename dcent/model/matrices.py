@@ -42,7 +42,7 @@ def correlation_matrix(fitted: Fitted, view: View, features: Sequence[str] | Non
 
 def p_value_matrix(fitted: Fitted, view: View) -> pd.DataFrame:
     tests = fitted.tests
-    return _square(fitted.names, tests.reaching(0), lambda pairs: p_value(tests.yardstick.z(pairs, view)), 0)
+    return _square(fitted.names, tests.reaching(view, 0), lambda pairs: p_value(tests.yardstick.z(pairs, view)), 0)
 
 
 def random_effects_cov(fitted: Fitted) -> pd.DataFrame:

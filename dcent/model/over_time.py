@@ -9,14 +9,13 @@ import pandas as pd
 from dcent.model.adjusted import change
 from dcent.model.adjusted.significance import step_up
 from dcent.model.arrays import Floats, Indices, Mask, ratio, spans
-from dcent.model.contrasts import SLOPE, at_time, polynomial
+from dcent.model.contrasts import at_time, polynomial
 from dcent.model.edges import check_selection, rank
 from dcent.model.estimate import Pairs
 from dcent.model.fitted import Fitted
 from dcent.model.settings import require_count
 
 MOST_CHANGES = 50_000  # pairs that get the full test of change; a cheaper statistic picks them
-SURELY_SCREENED = 5.0  # no pair with a z this large is missed by that pick
 PAIRS_AT_ONCE = 4096
 
 
@@ -58,13 +57,13 @@ def timeline(fitted: Fitted, cutoff: float, fdr: float | None, limit: int | None
     s = np.array([view.time for view in views])
     sd = np.sqrt([estimate.variance(view) for view in views]).T
     if fdr is None:
-        batches, critical = estimate.candidates(views[0]), np.zeros(len(views))
+        batches, critical = estimate.candidates(views[0], above=cutoff), np.zeros(len(views))
     else:
         tests = fitted.tests
         critical = fitted.remember(
             ("critical", fdr, steps), lambda: np.array([tests.discoveries(view).critical(fdr) for view in views])
         )
-        batches = tests.reaching(critical.min())
+        batches = tests.reaching(views[0], critical.min())
 
     def coefficients(pairs: Pairs) -> Floats:
         return estimate.curve(pairs) if fdr is None else polynomial(pairs.estimate)
@@ -114,34 +113,28 @@ def curves(fitted: Fitted, named: Sequence[tuple[str, str]], times: Sequence[flo
 
 def changes(fitted: Fitted) -> pd.DataFrame:
     estimate, times = fitted.estimate, fitted.design.times
-    ends = [fitted.view("marginal", time) for time in (times.min(), times.max())]
+    views = [fitted.view("marginal", time) for time in np.linspace(times.min(), times.max(), 3)]
     correlation = fitted.tests.raw_correlation if fitted.has_tests else estimate.correlation
 
-    def at_ends(pairs: Pairs) -> Floats:
-        return np.clip([correlation(pairs, view) for view in ends], -1, 1)
+    def along(pairs: Pairs) -> Floats:
+        return np.clip([correlation(pairs, view) for view in views], -1, 1)
 
     if fitted.has_tests:
         pairs, tested = _tested_changes(fitted)
     else:
-        ranking = rank((batch, np.diff(at_ends(batch), axis=0)[0].round(12)) for batch in estimate.candidates(ends[0]))
+        ranking = rank((batch, np.ptp(along(batch), axis=0).round(12)) for batch in estimate.candidates(views[0]))
         pairs, tested = estimate.pairs(ranking.source, ranking.target), {}
-    first, last = at_ends(pairs)
-    return fitted.table(pairs.source, pairs.target, rho_first=first, rho_last=last, change=last - first, **tested)
+    first, middle, last = along(pairs)
+    columns = {"rho_first": first, "rho_middle": middle, "rho_last": last, "change": last - first}
+    return fitted.table(pairs.source, pairs.target, **columns, **tested)
 
 
 def _tested_changes(fitted: Fitted) -> tuple[Pairs, dict[str, Floats]]:
     tests = fitted.tests
     contrasts = change.contrasts_at(change.compared_times(fitted.design.visits))
-    flat = ~tests.first.varies(SLOPE)  # by the guard, nothing changes between two such features
-
-    def screened() -> Iterator[tuple[Pairs, Floats]]:
-        for batch in tests.reaching(SURELY_SCREENED):
-            for piece in spans(len(batch), 8 * PAIRS_AT_ONCE):
-                pairs = batch.take(piece)
-                statistic = change.chi_square(*change.change_under_independence(pairs, tests.own, contrasts))
-                yield pairs, statistic * ~pairs.both(flat)
-
-    ranking = rank(screened(), most=MOST_CHANGES)
+    listed = tests.survey.shortlist
+    pieces = (listed.take(piece) for piece in spans(len(listed), 4 * PAIRS_AT_ONCE))
+    ranking = rank(((pairs, change.screen(pairs, tests.first, contrasts)) for pairs in pieces), most=MOST_CHANGES)
     pairs = tests.pairs(ranking.source, ranking.target)
     p = np.empty(0)
     if len(pairs):

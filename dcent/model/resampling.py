@@ -100,7 +100,11 @@ def _runners(
     if executor or (len(fit.features) < LARGE_FIT and fit.convergence.seconds < 1):
         return outer, [Runner(serial=True)] * count
     parts = (outer.part(stage, done / count, (done + 1) / count) for done in range(count))
-    return Runner(serial=True), [Runner(lambda fraction, _, part=part: part.report(fraction)) for part in parts]
+    return Runner(serial=True), [Runner(partial(_report_as, part)) for part in parts]
+
+
+def _report_as(runner: Runner, fraction: float, _stage: str) -> None:
+    runner.report(fraction)
 
 
 def _settings(fit: Fit) -> Settings:

@@ -147,7 +147,8 @@ class Fit:
     def changes(self, limit: int | None = None) -> pd.DataFrame:
         """Pairs by how surely, or without tests how much, ρ_marginal changes over time.
 
-        The columns are source, target, rho_first, rho_last, change, [p, q]. With tests the correlations are raw.
+        The columns are source, target, rho_first, rho_middle, rho_last, change (last less first), [p, q]. With tests
+        the correlations are raw, and at most 50,000 pairs are listed.
         """
         return self._fitted.remember("changes", lambda: over_time.changes(self._fitted)).iloc[:limit].copy()
 

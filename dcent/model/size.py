@@ -45,7 +45,7 @@ def check_size(features: int, design: Design, algorithm: str) -> None:
                 f"DCENt 2 takes at most {DCENT2_FEATURES:,} features, and the study has {features:,}. {USE_ADJUSTED}"
             )
     else:
-        needed += 400 * min(features**2 / 2, 2e6)
+        needed += 400 * min(features**2 // 2, 2_000_000)
     require_memory(needed, "This fit", FEWER)
 
 

@@ -7,8 +7,9 @@ from scipy.special import chdtrc
 
 from dcent.model.adjusted.sampling import PairModel, per_pair
 from dcent.model.arrays import Floats
-from dcent.model.contrasts import View
+from dcent.model.contrasts import SLOPE, View
 from dcent.model.estimate import Pairs
+from dcent.model.first_step import FirstStep
 from dcent.model.information import multiply
 from dcent.model.visits import Visits
 
@@ -43,6 +44,14 @@ def chi_square(steps: Floats, covariance: Floats) -> Floats:
     rest = covariance[:, 1, 1] - lean * covariance[:, 0, 1]
     valid = (covariance[:, 0, 0] > 0) & (rest > 0)
     return valid * (first + (steps[:, 1] - lean * steps[:, 0]) ** 2 / np.where(valid, rest, 1))
+
+
+def screen(pairs: Pairs, first: FirstStep, contrasts: Floats) -> Floats:
+    """A cheap stand-in for the test, to pick the pairs that get it. By the guard, two flat features do not change."""
+    varies = first.varies(SLOPE)
+    return chi_square(*change_under_independence(pairs, first.own, contrasts)) * (
+        varies[pairs.source] | varies[pairs.target]
+    )
 
 
 def change_p_values(model: PairModel, pairs: Pairs, own: Floats, contrasts: Floats) -> Floats:

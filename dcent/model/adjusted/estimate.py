@@ -11,6 +11,7 @@ from dcent.model.adjusted.intervals import interval
 from dcent.model.adjusted.risk import least_risk
 from dcent.model.adjusted.sampling import CHUNK, PairModel, Typical
 from dcent.model.adjusted.scores import Scores, solve
+from dcent.model.adjusted.sieve import Sieve
 from dcent.model.adjusted.significance import Discoveries, Yardstick
 from dcent.model.adjusted.survey import Survey, over_tiles, survey
 from dcent.model.arrays import Floats, Indices, ratio, spans
@@ -22,6 +23,7 @@ from dcent.model.information import combine
 from dcent.model.settings import Settings
 from dcent.model.tasks import Runner
 from dcent.model.thresholding import Threshold, threshold
+from dcent.model.visits import Visits
 
 
 def threshold_classes(origin: float) -> dict[View, str]:
@@ -43,28 +45,40 @@ def adjusted(
     """`held` gives the λs of an earlier fit, to use in place of new ones."""
     origin, rule = design.standard_time(design.origin), settings.resolved_rule
     classes, typical = threshold_classes(origin), Typical.of(design.visits)
-    found = survey(scores, Yardstick.of(first, typical, origin), list(classes), runner)
+    yardstick, views = Yardstick.of(first, typical, origin), list(classes)
     names = [name for name in dict.fromkeys(classes.values()) if name != "visit" or design.has_error]
-    thresholds = tuple(held) or tuple(
-        Threshold(name, settings.strength)
-        if settings.strength is not None
-        else least_risk(found.counts[[other == name for other in classes.values()]].sum(axis=(0, 1)), rule, name)
-        for name in names
-    )
-    return AdjustedEstimate(first, origin, thresholds, rule, typical, found, (lambda: scores) if found.floor else None)
+
+    def thresholds(found: Survey) -> tuple[Threshold, ...]:
+        if held or settings.strength is not None:
+            return tuple(held) or tuple(Threshold(name, float(settings.strength or 0)) for name in names)
+        counts = (found.counts[[other == name for other in classes.values()]].sum(axis=(0, 1)) for name in names)
+        return tuple(least_risk(count, rule, name) for count, name in zip(counts, names, strict=True))
+
+    features, sieve = len(first.own), None
+    if features * (features - 1) // 2 > surveying.KEEP_ALL:
+        some = scores.take(np.unique(np.linspace(0, features - 1, surveying.TILE).astype(int)))
+        likely = strengths(thresholds(survey(some, yardstick, views, None, Runner())), origin)
+        sieve = Sieve.of(first, design.visits, origin, likely)
+    found = survey(scores, yardstick, views, sieve, runner)
+    return AdjustedEstimate(first, origin, thresholds(found), rule, design.visits, found, scores if sieve else None)
+
+
+def strengths(thresholds: Sequence[Threshold], origin: float) -> dict[View, float]:
+    named = {chosen.entries: chosen.strength for chosen in thresholds}
+    return {view: named.get(name, np.inf) for view, name in threshold_classes(origin).items()}
 
 
 @dataclass(frozen=True, eq=False)
 class AdjustedEstimate(Estimate):
-    """`scores` gives what is needed for the pairs that are not on the shortlist, if there are any."""
+    """`scores` are for the pairs that are not on the shortlist; None if there are no such pairs."""
 
     first: FirstStep
     origin: float
     thresholds: tuple[Threshold, ...]
     rule: str
-    typical: Typical
+    visits: Visits
     survey: Survey
-    scores: Callable[[], Scores] | None
+    scores: Scores | None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "own", self.first.own)
@@ -78,13 +92,16 @@ class AdjustedEstimate(Estimate):
         return len(self.own) * (len(self.own) - 1) // 2
 
     @cached_property
+    def typical(self) -> Typical:
+        return Typical.of(self.visits)
+
+    @cached_property
     def yardstick(self) -> Yardstick:
         return Yardstick.of(self.first, self.typical, self.origin)
 
     @cached_property
     def _strengths(self) -> dict[View, float]:
-        named = {chosen.entries: chosen.strength for chosen in self.thresholds}
-        return {view: named.get(name, np.inf) for view, name in threshold_classes(self.origin).items()}
+        return strengths(self.thresholds, self.origin)
 
     @cached_property
     def _keys(self) -> Indices:
@@ -102,21 +119,37 @@ class AdjustedEstimate(Estimate):
         tile = source[missing] // surveying.TILE * len(self.own) + target[missing] // surveying.TILE
         by_tile = np.argsort(tile, kind="stable")
         for members in np.split(missing[by_tile], np.flatnonzero(np.diff(tile[by_tile])) + 1):
-            block = solve(*(self.scores().take(np.unique(side[members])) for side in (source, target)))[0]
+            block = solve(*(self.scores.take(np.unique(side[members])) for side in (source, target)))[0]
             parts.append(block.take(np.searchsorted(block.source * len(self.own) + block.target, keys[members])))
             order.append(members)
         return Pairs.join(parts).take(np.argsort(np.concatenate(order)))
 
-    def reaching(self, z: float) -> Iterator[Pairs]:
-        """Batches that hold every pair with a |z| this large: the shortlist if it must, and else all pairs again."""
-        if self.scores is None or z > self.survey.floor:
+    def _batches(self, listed: bool) -> Iterator[Pairs]:
+        if listed or self.scores is None:
             yield self.survey.shortlist
         else:
-            yield from over_tiles(self.scores(), lambda rows, columns: solve(rows, columns)[0], Runner())
+            yield from over_tiles(self.scores, lambda rows, columns: solve(rows, columns)[0], Runner())
 
-    def candidates(self, *views: View) -> Iterator[Pairs]:
-        parts = [part for view in views for part in (entries(0.0) if view.kind == "marginal" else [view])]
-        return self.reaching(min(self._strengths[part] for part in parts))
+    def quick_above(self, view: View, critical: float | None = None) -> float:
+        """With `critical`, for the raw |ρ| of the pairs whose |z| reaches that."""
+        if self.scores is None:
+            return 0.0
+        floors, gates = self.survey.floors, dict(zip(self._strengths, self.survey.gates, strict=True))
+        parts = entries(0.0) if view.kind == "marginal" else (view,)
+        least = {part: self._strengths[part] if critical is None else critical for part in parts}
+        if min(least.values()) > floors["z"]:
+            return 0.0
+        bounded = view.kind in floors and all(least[part] > gates[part] or not gates[part] for part in parts)
+        if view.kind == "marginal":
+            bounded &= critical is None and self.visits.time.min() <= view.time <= self.visits.time.max()
+        return floors[view.kind] if bounded else np.inf
+
+    def candidates(self, *views: View, above: float = 0.0) -> Iterator[Pairs]:
+        return self._batches(all(above >= self.quick_above(view) for view in views))
+
+    def reaching(self, view: View, critical: float, above: float = 0.0) -> Iterator[Pairs]:
+        """Batches that hold every pair whose |z| reaches `critical`, and whose raw |ρ| is over `above`."""
+        return self._batches(critical > 0 and above >= self.quick_above(view, critical))
 
     def thresholded(self, pairs: Pairs, view: View) -> Floats:
         return threshold(self.raw(pairs, view), self.yardstick.error(pairs, view), self._strengths[view], self.rule)
@@ -129,9 +162,10 @@ class AdjustedEstimate(Estimate):
         return ratio(self.raw(pairs, view), self.scale(pairs, view))
 
     def discoveries(self, view: View) -> Discoveries:
-        views = list(self._strengths)
-        counts = self.survey.counts[views.index(view), 1] if self.survey.floor and view in views else None
-        return Discoveries.of(self.yardstick.z(self.survey.shortlist, view), self.total, self.survey.floor, counts)
+        z, views = self.yardstick.z(self.survey.shortlist, view), list(self._strengths)
+        if self.scores is None or view not in views:
+            return Discoveries.of(z, self.total)
+        return Discoveries.of(z, self.total, self.survey.floors["z"], self.survey.counts[views.index(view), 1])
 
     def in_chunks(self, pairs: Pairs, work: Callable[[PairModel, Pairs], Floats]) -> Floats:
         """Join `work` over the pairs along its last axis."""

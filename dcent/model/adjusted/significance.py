@@ -50,16 +50,10 @@ class Yardstick:
 
     def z(self, pairs: Pairs, view: View) -> Floats:
         """|z|, and zero where the guard applies."""
-        return self._unguarded_z(pairs, view) * self.tested(pairs, view)
+        return self.unguarded_z(pairs, view) * self.tested(pairs, view)
 
-    def _unguarded_z(self, pairs: Pairs, view: View) -> Floats:
+    def unguarded_z(self, pairs: Pairs, view: View) -> Floats:
         return np.abs(combine(view.contrast, pairs.estimate)) / np.maximum(self.error(pairs, view), 1e-60)
-
-    def histogram(self, pairs: Pairs, view: View) -> Indices:
-        """(2, bins) counts in narrow bins of |z|: of the pairs that the guard stops, and of those that are tested."""
-        z = self._unguarded_z(pairs, view)
-        bins = (np.minimum(z, LARGEST_Z) * BINS_PER_UNIT).astype(np.intp) + BINS * self.tested(pairs, view)
-        return np.bincount(bins if z.all() else bins[z > 0], minlength=2 * BINS).reshape(2, BINS)
 
     def z_along(self, pairs: Pairs, views: Sequence[View]) -> Floats:
         """(pairs, views) |z| in many marginal networks at once."""
@@ -70,6 +64,12 @@ class Yardstick:
 
 def p_value(z: Floats) -> Floats:
     return 2 * ndtr(-z)
+
+
+def histogram(z: Floats, tested: Mask) -> Indices:
+    """(2, bins) counts in narrow bins of |z|: of the pairs that the guard stops, and of those that are tested."""
+    bins = (np.minimum(z, LARGEST_Z) * BINS_PER_UNIT).astype(np.intp) + BINS * tested
+    return np.bincount(bins if z.all() else bins[z > 0], minlength=2 * BINS).reshape(2, BINS)
 
 
 def step_up(p: Floats, rank: Indices, total: int) -> Floats:

@@ -9,7 +9,8 @@ import numpy as np
 from scipy.special import chdtri
 
 from dcent.model.adjusted.scores import Scores, solve
-from dcent.model.adjusted.significance import BINS, Yardstick
+from dcent.model.adjusted.sieve import MERITS, SURELY_SCREENED, Sieve
+from dcent.model.adjusted.significance import BINS, Yardstick, histogram
 from dcent.model.arrays import Floats, Indices, spans
 from dcent.model.contrasts import View
 from dcent.model.estimate import Pairs
@@ -17,23 +18,28 @@ from dcent.model.tasks import Runner
 
 TILE = 256  # features a side: wide enough for BLAS, small enough for the processor's cache
 TILES_PER_TASK = 3  # a side; a cluster sends each task its scores, so fewer and larger tasks send less
-SHORTLIST = 1_000_000
+KEEP_ALL = 1_000_000  # pairs; with more, the sieve chooses
+KEPT = {"z": 200_000, "intercept": 400_000, "slope": 400_000, "visit": 200_000, "marginal": 600_000, "change": 50_000}
 
 Result = TypeVar("Result")
+Kept = list[tuple[Pairs, Floats]]
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """Attributes:
-    shortlist: in order of source, then target. Up to `SHORTLIST` pairs, it holds them all.
-    floor: no pair off the list has a |z| this large, in any network at any time. The list is chosen by the Wald
-        statistic of all five parameters, which bounds z² of every combination of them.
-    counts: (views, 2, bins) `Yardstick.histogram` of all pairs.
-    unidentified: how many pairs the design cannot resolve.
+    """What one pass found.
+
+    Attributes:
+        shortlist: in order of source, then target.
+        floors: for each of the sieve's merits, the most that a pair off the list has. Empty if the list holds all.
+        gates: the sieve's, one a view.
+        counts: (views, 2, bins) histograms of all pairs.
+        unidentified: how many pairs the design cannot resolve.
     """
 
     shortlist: Pairs
-    floor: float
+    floors: dict[str, float]
+    gates: list[float]
     counts: Indices
     unidentified: int
 
@@ -51,44 +57,62 @@ def over_tiles(scores: Scores, work: Callable[[Scores, Scores], Result], runner:
     return runner.run((partial(work, *part) for part in parts), len(parts))
 
 
-def survey(scores: Scores, yardstick: Yardstick, views: Sequence[View], runner: Runner) -> Survey:
+def survey(scores: Scores, yardstick: Yardstick, views: Sequence[View], sieve: Sieve | None, runner: Runner) -> Survey:
+    """Without a sieve, every pair is kept."""
     features = len(scores.features)
-    total = features * (features - 1) // 2
-    # Start where noise alone would fill a quarter of the list; real edges raise the bar as they fill it.
-    bar = [float(chdtri(5, SHORTLIST / 4 / total)) if total > SHORTLIST else -np.inf]
+    floors = np.zeros(len(MERITS))  # tasks read it as it rises, which spares them work and changes no result
+    if sieve:  # start where noise alone would fill a part of the list
+        floors[0] = np.sqrt(chdtri(5, min(KEPT["z"] / features**2, 0.5)))
     counts, unidentified = np.zeros((len(views), 2, BINS), dtype=np.int64), 0
-    kept: list[tuple[Pairs, Floats]] = []
-    for found, tile_counts, tile_unidentified in over_tiles(scores, partial(_survey, yardstick, views, bar), runner):
+    kept: Kept = []
+    untrimmed = 0
+    for found, tile_counts, unresolved in over_tiles(scores, partial(_survey, yardstick, views, sieve, floors), runner):
         counts += tile_counts
-        unidentified += tile_unidentified
+        unidentified += unresolved
         kept += found
-        if sum(len(wald) for _, wald in kept) > 2 * SHORTLIST:
-            kept = _trim(kept, bar)
-    pairs = Pairs.join([pairs for pairs, _ in _trim(kept, bar)])
-    order = np.argsort(pairs.source * features + pairs.target, kind="stable")
-    return Survey(pairs.take(order), float(np.sqrt(max(bar[0], 0))), counts, unidentified)
+        untrimmed += sum(len(pairs) for pairs, _ in found)
+        if sieve and untrimmed > max(KEPT.values()):
+            kept, untrimmed = _trim(kept, floors), 0
+    pairs = Pairs.join([pairs for pairs, _ in (_trim(kept, floors) if sieve else kept)])
+    pairs = pairs.take(np.argsort(pairs.source * (scores.features[-1] + 1) + pairs.target, kind="stable"))
+    if not sieve:
+        return Survey(pairs, {}, [], counts, unidentified)
+    named = dict(zip(MERITS, floors.tolist(), strict=True))
+    return Survey(pairs, named, [sieve.gates[view] for view in views], counts, unidentified)
 
 
-def _trim(kept: list[tuple[Pairs, Floats]], bar: list[float]) -> list[tuple[Pairs, Floats]]:
-    """Raise the bar until the list fits. The outcome does not depend on when this is done."""
-    walds = np.concatenate([wald for _, wald in kept])
-    if len(walds) > SHORTLIST:
-        bar[0] = max(bar[0], float(np.partition(walds, -SHORTLIST - 1)[-SHORTLIST - 1]))
-    return [_above(pairs, wald, bar[0]) for pairs, wald in kept]
+def _trim(kept: Kept, floors: Floats) -> Kept:
+    """Raise the floors until each merit's pairs fit. The outcome does not depend on when this is done."""
+    merits = np.concatenate([merits for _, merits in kept], axis=1)
+    for at, (name, values) in enumerate(zip(MERITS, merits, strict=True)):
+        if len(values) > KEPT[name]:
+            floors[at] = max(floors[at], np.partition(values, -KEPT[name] - 1)[-KEPT[name] - 1])
+    return [_above(pairs, merits, floors) for pairs, merits in kept]
 
 
-def _above(pairs: Pairs, wald: Floats, bar: float) -> tuple[Pairs, Floats]:
-    chosen = np.flatnonzero(wald > bar)
-    return (pairs, wald) if len(chosen) == len(wald) else (pairs.take(chosen), wald[chosen])
+def _above(pairs: Pairs, merits: Floats, floors: Floats) -> tuple[Pairs, Floats]:
+    chosen = np.flatnonzero((merits > floors[:, None]).any(axis=0))
+    return (pairs, merits) if len(chosen) == len(pairs) else (pairs.take(chosen), merits[:, chosen])
 
 
 def _survey(
-    yardstick: Yardstick, views: Sequence[View], bar: list[float], rows: Scores, columns: Scores
-) -> tuple[list[tuple[Pairs, Floats]], Indices, int]:
-    found, counts, unidentified = [], np.zeros((len(views), 2, BINS), dtype=np.int64), 0
+    yardstick: Yardstick, views: Sequence[View], sieve: Sieve | None, floors: Floats, rows: Scores, columns: Scores
+) -> tuple[Kept, Indices, int]:
+    found: Kept = []
+    counts, unidentified = np.zeros((len(views), 2, BINS), dtype=np.int64), 0
     for tile in tiles(rows, columns, TILE):
         pairs, wald, unresolved = solve(*tile)
-        found.append(_above(pairs, wald, bar[0]))
-        counts += [yardstick.histogram(pairs, view) for view in views]
         unidentified += unresolved
+        passes = {}
+        for view, view_counts in zip(views, counts, strict=True):
+            z, tested = yardstick.unguarded_z(pairs, view), yardstick.tested(pairs, view)
+            view_counts += histogram(z, tested)
+            if sieve:
+                passes[view] = tested & (z > sieve.gates[view])
+        if not sieve:
+            found.append((pairs, wald))
+            continue
+        chosen = np.flatnonzero(np.any([wald > min(floors[0], SURELY_SCREENED) ** 2, *passes.values()], axis=0))
+        pairs, passes = pairs.take(chosen), {view: passed[chosen] for view, passed in passes.items()}
+        found.append(_above(pairs, sieve.merits(pairs, wald[chosen], passes), floors))
     return found, counts, unidentified

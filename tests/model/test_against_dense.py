@@ -1,0 +1,131 @@
+"""Each algorithm against a plain dense transcription."""
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+import dcent
+from dcent.model import RULES
+from dcent.model.tasks import Runner
+from dcent.model.thresholding import GRID, between_features, choose_strength, threshold
+from tests.model import dense
+from tests.model.studies import small, upper
+
+EXACT = {"tolerance": 1e-9, "max_iterations": 5000}
+
+
+def assert_same_covariances(fit, expected, tolerance):
+    between = np.kron(1 - np.eye(len(fit.features)), np.ones((2, 2))) > 0
+    assert 0 < np.count_nonzero(expected[0][between]) < between.sum()
+    np.testing.assert_allclose(fit.random_effects_cov, expected[0], atol=tolerance)
+    np.testing.assert_allclose(fit.error_var, expected[1], atol=tolerance)
+
+
+@pytest.mark.parametrize(
+    ("study", "origin", "jointly"),
+    [
+        (small(70, 3), None, True),
+        (small(40, 4, seed=1), 0, False),
+        (small(60, 4, missed_visits=0.1, missing_cells=0.03), None, False),
+    ],
+)
+def test_dcent1(study, origin, jointly):
+    fit = dcent.fit(study, "dcent1", origin, strength=1.0, **EXACT)
+    assert_same_covariances(fit, dense.dcent1(fit, 1.0, jointly), 1e-5)
+
+
+@pytest.mark.parametrize(
+    ("study", "origin"),
+    [
+        (small(30, 3, 5), None),
+        (small(25, 3, 6, 2, missed_visits=0.2, missing_cells=0.05, jitter=0.5), 3),
+        (small(8, 5, 8, 3), None),
+    ],
+)
+def test_dcent2(study, origin):
+    fit = dcent.fit(study, "dcent2", origin, strength=0.8, **EXACT)
+    assert fit.convergence.converged
+    assert_same_covariances(fit, dense.dcent2(fit, 0.8), 2e-3)
+
+
+def test_adjusted_is_the_scoring_step(monkeypatch):
+    """With gaps of every kind; the correction for the fixed effects is left out here and tested below."""
+    monkeypatch.setattr("dcent.model.first_step._retained", lambda statistics, own, *_: np.ones((len(own), 3)))
+    fit = dcent.fit(small(50, 3, 5, missed_visits=0.2, missing_cells=0.1, jitter=0.9, shared_noise=0.3), origin=2)
+    for j, k in (0, 1), (0, 2), (1, 2):
+        theta, covariance, scale = dense.scoring_step(fit, j, k)
+        ours = fit.pair(fit.features[j], fit.features[k])
+        np.testing.assert_allclose(
+            ours.loc[["intercept", "slope", "visit"], "rho_raw"], theta[[0, 3, 4]] / scale[[0, 3, 4]], atol=1e-7
+        )
+        p = 2 * norm.sf(np.abs(theta) / np.sqrt(np.diag(covariance)))
+        assert ours.loc["visit", "p"] == pytest.approx(p[4], rel=1e-6)
+        # Shared noise widens the other two standard errors a little.
+        for kind, at in ("intercept", 0), ("slope", 3):
+            assert 1 <= norm.isf(p[at] / 2) / norm.isf(ours.loc[kind, "p"] / 2) < 1.03
+        marginal = np.array([1, 0, 0, 0, 1])
+        z = marginal @ theta / np.sqrt(marginal @ covariance @ marginal)
+        assert fit.p_values("marginal", 2).iloc[j, k] == pytest.approx(2 * norm.sf(abs(z)), rel=1e-6)
+
+
+def test_adjusted_is_the_anova_estimator_in_a_complete_study():
+    study = small(60, 4, 5, shared_noise=0.4)
+    fit = dcent.fit(study, strength=0)
+    y = np.stack([study.table.pivot(index="subject", columns="time", values=name) for name in study.features], axis=1)
+    z = np.column_stack([np.ones(5), np.arange(5) - 2])
+    lines = y @ np.linalg.pinv(z).T
+    rest = y - lines @ z.T
+    errors = np.einsum("ijt,ikt->jk", rest, rest) / (60 * 3)
+    effects = np.cov(lines.reshape(60, -1).T) - np.kron(errors, np.linalg.inv(z.T @ z))
+    np.testing.assert_allclose(fit.random_effects_cov, effects, atol=1e-5)
+    np.testing.assert_allclose(
+        fit.correlation("visit"), errors / np.sqrt(np.outer(np.diag(errors), np.diag(errors))), atol=1e-6
+    )
+    at = np.kron(np.eye(4), [1, 1.5])
+    total = at @ effects @ at.T + errors
+    np.testing.assert_allclose(
+        upper(fit.marginal(4.5)), upper(total / np.sqrt(np.outer(np.diag(total), np.diag(total)))), atol=1e-6
+    )
+
+
+@pytest.mark.parametrize(
+    ("rule", "expected"),
+    [
+        ("hard", [0, 1.5, -2.5, 5]),
+        ("soft", [0, 0.5, -1.5, 4]),
+        ("scad", [0, 0.5, -(2.7 * 2.5 - 3.7) / 1.7, 5]),
+        ("mcp", [0, 0.75, -2.25, 5]),
+        ("adaptive_lasso", [0, 1.5 - 1.5**-4, -2.5 + 2.5**-4, 5 - 5.0**-4]),
+    ],
+)
+def test_rules_have_their_textbook_values(rule, expected):
+    np.testing.assert_allclose(threshold(np.array([0.9, 1.5, -2.5, 5]) * 3, 3.0, 1.0, rule), np.array(expected) * 3)
+
+
+def test_cross_validation_is_the_frobenius_loss():
+    rng = np.random.default_rng(0)
+    data = rng.normal(size=(6, 40)) + rng.normal(size=40) * np.array([1, 0, 1, 0, 0, 0])[:, None]
+    folds, free = np.arange(40) % 4, between_features(3, 2)
+    chosen = choose_strength(data, free, folds, "soft", None, "test", Runner())
+    losses = [
+        np.mean(
+            [
+                (
+                    (dense.soft_covariance(data.T[folds != f], strength, free) - np.cov(data[:, folds == f]))[free] ** 2
+                ).sum()
+                for f in range(4)
+            ]
+        )
+        for strength in GRID[::5]
+    ]
+    np.testing.assert_allclose(chosen.loss[::5], losses)
+    assert chosen.strength == GRID[np.argmin(chosen.loss)]
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("algorithm", ["adjusted", "dcent1", "dcent2"])
+def test_every_rule_finds_the_planted_slope_edges_and_no_others(algorithm, rule):
+    study = small(400, 8, 5)
+    edges = dcent.fit(study, algorithm, rule=rule).edges("slope")
+    names = study.features
+    assert set(zip(edges.source, edges.target, strict=True)) == set(zip(names[::2], names[1::2], strict=True))

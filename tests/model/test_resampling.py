@@ -1,0 +1,63 @@
+"""The negative control and the stability of edges."""
+
+import pandas as pd
+import pytest
+
+import dcent
+from dcent.model import NegativeControl
+from dcent.simulate import simulate
+from tests.model.studies import independent_pairs, messy, only_shared_noise, small, with_table
+
+
+def test_the_negative_control_tells_real_slope_edges_from_shared_noise():
+    real = dcent.negative_control(dcent.fit(simulate("modules", 200, 10, 4, shared_noise=0.7).study), shuffles=3)
+    assert real == NegativeControl(real=20, shuffled=(0, 0, 0), pairs=45)
+    # Features that pass the guard by chance are linked by their shared noise, in the paper's model alone.
+    study = only_shared_noise(60, 30)
+    paper, adjusted = (
+        dcent.negative_control(dcent.fit(study, name), shuffles=20).shuffled for name in ("dcent1", "adjusted")
+    )
+    assert sum(paper) > 5 * max(sum(adjusted), 1)
+
+
+def test_shuffling_leaves_no_slope_however_steep_the_mean_trend():
+    study = small(200, 6, 5)
+    table = study.table.copy()
+    table[study.features] = table[study.features].add(100 * table["time"], axis=0)
+    steep, plain = (dcent.negative_control(dcent.fit(s, "dcent2"), 0.1) for s in (with_table(study, table), study))
+    assert steep == plain
+    assert plain.real >= 1
+
+
+def test_strong_edges_return_and_chance_edges_do_not():
+    study, pairs = independent_pairs(4, 120, slope=0.8)
+    fit = dcent.fit(study, strength=0)
+    table = dcent.edge_stability(fit, "slope", 0.1, resamples=30)
+    pd.testing.assert_frame_equal(table[["source", "target"]], fit.edges("slope", 0.1)[["source", "target"]])
+    stability = table.set_index(["source", "target"])["stability"]
+    assert (stability[pairs] == 1).all()
+    assert 0.3 < stability.drop(pairs).mean() < 0.85
+
+
+def test_stability_depends_on_the_seed_and_not_on_the_order_of_rows():
+    study = messy(40, 6)
+    shuffled = with_table(study, study.table.sample(frac=1, random_state=0))
+    first, again, other = (
+        dcent.edge_stability(dcent.fit(s), "marginal", 0.1, t=2, fdr=0.5, resamples=8, seed=seed)
+        for s, seed in ((study, 1), (shuffled, 1), (study, 2))
+    )
+    pd.testing.assert_frame_equal(first, again)
+    assert not first.equals(other)
+
+
+def test_resampling_can_be_stopped():
+    reports = []
+
+    def stop(fraction, _):
+        reports.append(fraction)
+        if fraction > 0:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        dcent.edge_stability(dcent.fit(small(100)), "slope", resamples=10_000, progress=stop)
+    assert max(reports) < 0.01
