@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import streamlit as st
 
 from dcent.dashboard.jobs import QUICK_SECONDS, show_progress
-from dcent.dashboard.state import workspace
+from dcent.dashboard.state import Workspace, workspace
 from dcent.dashboard.text import md, show_error
 from dcent.dashboard.uploads import drop_box
 from dcent.model import Fit
@@ -61,9 +61,10 @@ def update_reference(fit: Fit) -> None:
     files = uploads.kept if uploads.kept.network else uploads.latest
     if space.reference is None and files.network and uploads.tried_on is not fit.study.features:
         if files.network.name == EXAMPLE_REFERENCE_NAME and not fit.study.simulated:
-            _forget()
+            uploads.kept = Files()
+            _discard_latest(space, uploads)
         else:
-            _read(fit, files)
+            _read(space, uploads, fit, files)
 
     # One container in any case, so that the view below keeps its place and with it its zoom.
     with st.container(key="reference_status"):
@@ -74,10 +75,10 @@ def update_reference(fit: Fit) -> None:
             uploads.failure = job.error
             if job.error is None:
                 space.reference, uploads.kept = job.result, uploads.latest
-                _suit_filter()
+                _suit_filter(space)
         elif uploads.failure is None and uploads.latest.network is not None:
             uploads.latest = uploads.kept  # the reading was cancelled, if there was one
-        _show_failure()
+        _show_failure(space, uploads)
 
 
 def ask_for_reference(fit: Fit) -> None:
@@ -88,7 +89,7 @@ def ask_for_reference(fit: Fit) -> None:
         if fit.study.simulated and set(fit.study.features) <= set(example_study().features):
             hint = "Invented links among the example's proteins, in FunCoup 6's layout. They are not from FunCoup."
             if st.button("Use the simulated reference", type="primary", icon=":material/play_arrow:", help=hint):
-                _read(fit, Files(Upload(EXAMPLE_REFERENCE_NAME, example_reference())))
+                _read(workspace(), _uploads(), fit, Files(Upload(EXAMPLE_REFERENCE_NAME, example_reference())))
                 st.rerun()
     with files:
         file_controls(fit)
@@ -96,42 +97,44 @@ def ask_for_reference(fit: Fit) -> None:
 
 def file_controls(fit: Fit) -> None:
     """The two uploaders, each with the file that it holds."""
-    uploads = _uploads()
-    wanted = latest = uploads.latest
+    space, uploads = workspace(), _uploads()
+
+    def read(**changes: Upload | None) -> None:
+        # Any use of Streamlit may end this run, so an upload is stored before the next.
+        _read(space, uploads, fit, replace(uploads.latest, **changes))
+        st.rerun()
+
+    network, mapping = uploads.latest.network, uploads.latest.mapping
     if upload := drop_box("Reference network", "reference_network", _NETWORK_HELP):
-        wanted = replace(wanted, network=upload)
-    if latest.network and _remove_button(latest.network, "reference network"):
-        if latest.network is uploads.kept.network:
-            _forget()
-        else:
-            _discard_latest()
+        read(network=upload)
+    if network and _remove_button(network, "reference network"):
+        if network is uploads.kept.network:
+            uploads.kept, space.reference = Files(), None
+        _discard_latest(space, uploads)
         st.rerun()
     if upload := drop_box("Mapping file (optional)", "reference_mapping", _MAPPING_HELP):
-        wanted = replace(wanted, mapping=upload)
-    if latest.mapping and _remove_button(latest.mapping, "mapping file"):
-        wanted = replace(wanted, mapping=None)
-
-    unread = latest.network and workspace().reference is None and not uploads.failure and _JOB not in workspace().jobs
-    if wanted is not latest or (unread and st.button("Read it again", help="Match this file to the present study.")):
-        _read(fit, wanted)
-        st.rerun()
+        read(mapping=upload)
+    if mapping and _remove_button(mapping, "mapping file"):
+        read(mapping=None)
+    unread = network and space.reference is None and not uploads.failure and _JOB not in space.jobs
+    if unread and st.button("Read it again", help="Match this file to the present study."):
+        read()
 
 
 def _uploads() -> Uploads:
     return st.session_state.setdefault("compare_files", Uploads())
 
 
-def _read(fit: Fit, files: Files) -> None:
-    uploads, study = _uploads(), fit.study
+def _read(space: Workspace, uploads: Uploads, fit: Fit, files: Files) -> None:
+    study = fit.study
     uploads.latest, uploads.failure, uploads.tried_on = files, None, study.features
     if (network := files.network) is not None:
-        job = workspace().start(_JOB, lambda progress: read_reference(network, study, files.mapping, progress=progress))
+        job = space.start(_JOB, lambda progress: read_reference(network, study, files.mapping, progress=progress))
         job.wait(QUICK_SECONDS)
 
 
-def _suit_filter() -> None:
+def _suit_filter(space: Workspace) -> None:
     """Keep of the filter what applies to the new reference."""
-    space = workspace()
     reference, chosen = space.reference, space.reference_filter
     assert reference is not None
     space.reference_filter = replace(
@@ -141,14 +144,14 @@ def _suit_filter() -> None:
     )
 
 
-def _show_failure() -> None:
-    failure, earlier = _uploads().failure, workspace().reference
+def _show_failure(space: Workspace, uploads: Uploads) -> None:
+    failure, earlier = uploads.failure, space.reference
     if failure is None:
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         show_error(failure, f"The reference is still {earlier.name}." if earlier else "")
         if earlier and st.button("Dismiss", help="Forget the file that failed."):
-            _discard_latest()
+            _discard_latest(space, uploads)
             st.rerun()
 
 
@@ -158,13 +161,6 @@ def _remove_button(upload: Upload, what: str) -> bool:
         return st.button("Remove", key=f"remove {what}", type="tertiary", help=f"Go on without this {what}.")
 
 
-def _discard_latest() -> None:
-    uploads = _uploads()
-    workspace().cancel(_JOB)
+def _discard_latest(space: Workspace, uploads: Uploads) -> None:
+    space.cancel(_JOB)
     uploads.latest, uploads.failure = uploads.kept, None
-
-
-def _forget() -> None:
-    _uploads().kept = Files()
-    workspace().reference = None
-    _discard_latest()
