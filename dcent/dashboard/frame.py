@@ -13,6 +13,8 @@ _STYLE = """<style>
 [data-testid="stElementContainer"]:has(#dcent-page) { display: none; }
 [data-testid="stAlertContainer"] { padding-block: 0.5rem; }
 [data-testid="stLayoutWrapper"]:has(> [data-testid="stVerticalBlock"]:empty) { display: none; }
+/* The help of a button in the first row opens over the navigation, and would take its clicks. */
+div:has(> [data-testid="stTooltipContent"]), [role="tooltip"] { pointer-events: none; }
 </style>"""
 
 

@@ -43,9 +43,10 @@ def show_banners(study: Study, *, offer_refit: bool = True) -> None:
     with st.container(key="banners", gap="xsmall"):
         if study.simulated:
             st.caption(":orange-badge[Simulated data] These values come from a simulator, not from real people.")
-        if space.stale and FIT_JOB not in space.jobs:
+        if space.stale:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.warning(f"{space.stale} Results are still those of the earlier fit.", icon=":material/history:")
-                if offer_refit and st.button("Fit again", help="Fit the current data with the current settings."):
+                hint = "Fit the current data with the current settings."
+                if offer_refit and FIT_JOB not in space.jobs and st.button("Fit again", help=hint):
                     start_fit()
                     st.rerun()

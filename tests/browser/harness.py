@@ -75,8 +75,9 @@ def open_app(page: Page, url: str) -> None:
 
 def go_to(page: Page, title: str) -> None:
     """Change page by its title in the top bar, such as "Over time"."""
+    page.mouse.move(0, 0)
     page.get_by_test_id("stTopNavLink").filter(has_text=title, visible=True).first.click()
-    page.mouse.move(0, 0)  # or the link's tooltip would cover the page
+    page.mouse.move(0, 0)  # no tooltip stays open
     settle(page, title.lower().replace(" ", "_"))
 
 

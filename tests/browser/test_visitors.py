@@ -67,6 +67,7 @@ def test_cancel_stops_the_work_and_keeps_the_earlier_fit(held, visit):
     start_fit(page, "second.csv", study_frame(subjects=30))
     button(page, "Cancel").click()
     logged(held, "cancelled second.csv")
+    expect(page.get_by_test_id("stProgress")).to_have_count(0)
     expect(page.get_by_text("The data have changed")).to_be_visible()
     expect(page.locator(".st-key-fit_earlier")).to_contain_text("60 subjects")
 
