@@ -128,9 +128,10 @@ def _olink_long(table: Table, by_key: dict[str, str], reading: Reading) -> Layou
 
 def _somascan(table: Table, by_key: dict[str, str], reading: Reading) -> Layout:
     seq_ids = next((row for row in table.above if "SeqId" in row and not row[0]), None)
-    if seq_ids is None or "sampleid" not in by_key:
+    label_at = list(seq_ids).index("SeqId") if seq_ids else 0
+    by_key = {word: name for word, name in by_key.items() if table.positions[name] < label_at}
+    if "sampleid" not in by_key:
         raise InputError(f"{table.name} is an ADAT file without its SeqId row or SampleId column. Export it again.")
-    label_at = list(seq_ids).index("SeqId")
     assays = [name for name in table.names if table.positions[name] > label_at]
     above = _rows_above(table, label_at, assays)
     for label in {"EntrezGeneSymbol", "UniProt", "EntrezGeneID"} & set(above):

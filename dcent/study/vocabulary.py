@@ -10,9 +10,12 @@ def _set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-UNITS = {
-    word: unit
-    for unit, spellings in {
+def _meanings(spellings: dict[str, str]) -> dict[str, str]:
+    return {word: meaning for meaning, text in spellings.items() for word in text.split()}
+
+
+UNITS = _meanings(
+    {
         "second": "s sec secs second seconds",
         "minute": "min mins minute minutes",
         "hour": "h hr hrs hour hours hpi hpf",
@@ -20,9 +23,8 @@ UNITS = {
         "week": "w wk wks week weeks wpi",
         "month": "m mo mos mth mths month months",
         "year": "y yr yrs year years",
-    }.items()
-    for word in spellings.split()
-}
+    }
+)
 _ID = _set("id ids no nr num number code name identifier label")
 _SUBJECTS = _set(
     "subject subj patient participant individual person donor volunteer animal mouse rat pig proband child infant "
@@ -56,9 +58,8 @@ _VALUES = _set(
     "signal aval lbstresn quantity rfu mfi tpm fpkm cpm"
 )
 _NOT_VALUES = _set("limit lod loq lloq uloq unit units qc sd se cv p q flag type name id")
-_ANNOTATION = {
-    word: field
-    for field, spellings in {
+_ANNOTATION = _meanings(
+    {
         "symbol": "symbol genesymbol genesymbols genename genenames genes hgncsymbol entrezgenesymbol assay "
         "externalgenename",
         "uniprot": "uniprot uniprotid uniprotids uniprotaccession accession majorityproteinids proteingroup",
@@ -68,9 +69,8 @@ _ANNOTATION = {
         "panel": "panel",
         "unit": "unit units",
         "description": "description targetfullname proteinnames firstproteindescription",
-    }.items()
-    for word in spellings.split()
-}
+    }
+)
 _FEATURE_FACTS = _set("length genelength chr chrom chromosome start end strand biotype mz rt mass lod")
 _ROW_NUMBERS = _set("x index row rowid rownames unnamed0 x1 no nr 1")
 
