@@ -16,6 +16,7 @@ from tests.browser.server import running_server
 
 PAGES = ["Over time", "Compare", "Export", "Data", "Model", "Networks"]
 PANEL = ".dcent-panel[data-edges]"
+PICTURE = f"{PANEL} [aria-label*='|ρ|']"
 READING_MS = 3000
 
 # From the next release of the mouse until the frame after `selector` matches and the page is at rest.
@@ -87,7 +88,9 @@ def time_cutoffs(page: Page, name: str, goal: float) -> None:
         track = page.locator(".st-key-cutoff").bounding_box()
         assert thumb is not None and track is not None
         height = thumb["y"] + thumb["height"] + 8
-        page.evaluate(_STOPWATCH, f'{PANEL}:not([data-total="{page.locator(PANEL).get_attribute("data-total")}"])')
+        # The picture's description names the cut-off, so it changes even where the edges do not.
+        before = page.locator(PICTURE).get_attribute("aria-label")
+        page.evaluate(_STOPWATCH, f'{PICTURE}:not([aria-label="{before}"])')
         page.mouse.click(track["x"] + cutoff * track["width"], height)
         seconds.append(page.evaluate("window.waited"))
     report_waits(f"{name}: change of cut-off", seconds, goal)
