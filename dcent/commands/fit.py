@@ -2,8 +2,8 @@
 
 import sys
 from collections.abc import Iterator
-from concurrent.futures import CancelledError, Executor
-from contextlib import contextmanager, nullcontext
+from concurrent.futures import Executor
+from contextlib import nullcontext
 from dataclasses import asdict
 
 import pandas as pd
@@ -11,7 +11,7 @@ import pandas as pd
 from dcent import model
 from dcent.commands import inputs
 from dcent.commands.terminal import Terminal
-from dcent.errors import InputError, listing
+from dcent.errors import listing
 from dcent.export.bundle import analysis_bytes, bundle_files, omissions
 from dcent.export.contents import ANALYSIS_FILE, REPORT_FILE
 from dcent.export.folder import check_folder, write_folder
@@ -59,25 +59,10 @@ def _analyse(given: inputs.Flags, terminal: Terminal) -> Results:
         terminal.progress(None, "Reading the reference")
     reference, reference_filter = inputs.reference_and_filter(given, study)
     terminal.say("Notice", reference.notices if reference else ())
-    with _cluster(given["dask"]) if "dask" in given else nullcontext() as executor:
+    with model.cluster(given["dask"]) if "dask" in given else nullcontext() as executor:
         fit = saved or model.fit(study, progress=terminal.progress, executor=executor, **asdict(settings))
         checks = dict(_checks(given, fit, selection, terminal, executor))
     return Results(fit, selection, at, reference, reference_filter, given.get("compare", fit.kinds[0]), checks)
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[Executor]:
-    """Dask makes up for a lost worker, but not for a lost scheduler or a task that no worker survives."""
-    try:
-        with model.cluster(address) as executor:
-            yield executor
-    except Exception as error:
-        if not isinstance(error, CancelledError) and not type(error).__module__.startswith("distributed."):
-            raise
-        raise InputError(
-            f"The Dask cluster at {address} did not finish the work ({type(error).__name__}). Check that its scheduler "
-            "is running, and that its workers have this version of DCENt and enough memory."
-        ) from error
 
 
 def _checks(

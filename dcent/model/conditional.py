@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import blas, lapack
 
+from dcent.errors import InputError
 from dcent.model.arrays import Floats, Indices
 from dcent.model.blocks import own_blocks
 from dcent.model.visits import Visits
@@ -75,14 +76,13 @@ class Posterior:
 
     def __init__(self, problem: Problem, prior: Floats, error_var: Floats) -> None:
         self.problem, self.error_var = problem, error_var
-        prior_precision = np.linalg.inv(prior)
+        prior_precision = lapack.dlauum(_inverse_root(prior.copy()), lower=True)[0]  # the lower triangle
         self._roots = []  # the conditional variance is root' root
         self.variances = np.empty_like(problem.zz)
         for variances, zz in zip(self.variances, problem.zz / error_var[:, None, None], strict=True):
-            precision = prior_precision.copy()
+            precision = prior_precision.T.copy()
             own_blocks(precision, 2)[:] += zz
-            factor = lapack.dpotrf(precision.T, lower=True, overwrite_a=True)[0]
-            root = lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
+            root = _inverse_root(precision)
             columns = root.T.reshape(len(zz), 2, -1)
             np.matmul(columns, columns.mT, out=variances)
             self._roots.append(root)
@@ -124,3 +124,14 @@ class Posterior:
             means -= length * moved
             score -= length * image
         return coefficients, means
+
+
+def _inverse_root(matrix: Floats) -> Floats:
+    """The lower-triangular R with R'R = matrix⁻¹. Reads the upper triangle, and reuses the matrix's memory."""
+    factor, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
+    if failed:
+        raise InputError(
+            "DCENt 2 broke down: some features are exact combinations of others, or have no noise at all. "
+            "Remove those, or choose the visit-adjusted algorithm (adjusted)."
+        )
+    return lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]

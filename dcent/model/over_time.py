@@ -138,7 +138,7 @@ def _tested_changes(fitted: Fitted) -> tuple[Pairs, dict[str, Floats]]:
     pairs = tests.pairs(ranking.source, ranking.target)
     p = np.empty(0)
     if len(pairs):
-        p = tests.in_chunks(pairs, lambda model, part: change.change_p_values(model, part, tests.own, contrasts))
+        p = tests.in_chunks(pairs, lambda model: change.change_p_values(model, tests.own, contrasts))
     order = np.argsort(p, kind="stable")
     q = step_up(p[order][::-1], np.arange(len(p), 0, -1), tests.total)[::-1]
     return pairs.take(order), {"p": p[order], "q": q}

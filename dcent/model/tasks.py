@@ -4,7 +4,7 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
@@ -116,5 +116,19 @@ def cluster(address: str) -> Iterator[Executor]:
             client = Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"No Dask scheduler answers at {address}. Start one, or check the address.") from error
-        with client:
+        with client, _lost_cluster_as_error(address):
             yield client.get_executor(pure=False)
+
+
+@contextmanager
+def _lost_cluster_as_error(address: str) -> Iterator[None]:
+    """Dask makes up for a lost worker, but not for a lost scheduler or a task that no worker survives."""
+    try:
+        yield
+    except Exception as error:
+        if not isinstance(error, CancelledError) and not type(error).__module__.startswith("distributed."):
+            raise
+        raise InputError(
+            f"The Dask cluster at {address} did not finish the work ({type(error).__name__}). Check that its scheduler "
+            "is running, and that its workers have this version of DCENt and enough memory."
+        ) from error

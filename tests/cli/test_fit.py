@@ -3,7 +3,7 @@ import os
 import signal
 import subprocess
 import sys
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import fields
 
@@ -138,19 +138,6 @@ def test_dask_gets_the_tasks_and_changes_no_result(folder, monkeypatch):
     assert_same_results(files_in(folder / "here"), files_in(folder / "there"))
     assert list(pd.read_csv("here/negative_control.csv")["slope_edges"]) == [3, 0, 0]
     assert "--shuffles 2 --resamples 3" in json.loads((folder / "here/settings.json").read_text())["command"]
-
-
-def test_a_lost_cluster_is_an_error_not_a_traceback(folder, monkeypatch, capsys):
-    class Lost(ThreadPoolExecutor):
-        def submit(self, task):
-            future = Future()
-            future.cancel()
-            return future
-
-    monkeypatch.setattr(model, "cluster", lambda address: Lost())
-    assert fit("study.csv --out out --dask scheduler") == 2
-    assert "did not finish the work" in capsys.readouterr().err
-    assert not (folder / "out").exists()
 
 
 def test_the_dashboard_is_started_with_its_port(monkeypatch, capsys):

@@ -18,7 +18,7 @@ def rows_of(table, pairs):
 def test_intervals_cover(rho):
     covered = []
     for seed in range(12):
-        study, pairs = independent_pairs(25, 200, rho, rho, rho, missed_visits=0.2, seed=seed)
+        study, pairs = independent_pairs(25, 200, rho, rho, rho, missed_visits=0.2, missing_cells=0.15, seed=seed)
         fit = dcent.fit(study, origin=0)
         tables = [rows_of(fit.edges(kind, 0, fdr=1), pairs) for kind in fit.kinds] + [fit.curves(pairs, [1.0])]
         covered.append([(table.ci_low <= rho) & (rho <= table.ci_high) for table in tables])

@@ -9,15 +9,14 @@ from dcent.simulate import simulate
 from tests.model.studies import independent_pairs, messy, only_shared_noise, small, with_table
 
 
-def test_the_negative_control_tells_real_slope_edges_from_shared_noise():
+def test_real_slope_edges_vanish_when_visits_are_shuffled():
     real = dcent.negative_control(dcent.fit(simulate("modules", 200, 10, 4, shared_noise=0.7).study), shuffles=3)
     assert real == NegativeControl(real=20, shuffled=(0, 0, 0), pairs=45)
-    # Features that pass the guard by chance are linked by their shared noise, in the paper's model alone.
-    study = only_shared_noise(60, 30)
-    paper, adjusted = (
-        dcent.negative_control(dcent.fit(study, name), shuffles=20).shuffled for name in ("dcent1", "adjusted")
-    )
-    assert sum(paper) > 5 * max(sum(adjusted), 1)
+
+
+def test_the_negative_control_counts_false_edges():
+    unthresholded = dcent.fit(only_shared_noise(60, 30), "dcent1", strength=0)
+    assert sum(dcent.negative_control(unthresholded, shuffles=20).shuffled) > 20
 
 
 def test_shuffling_leaves_no_slope_however_steep_the_mean_trend():

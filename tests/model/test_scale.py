@@ -2,7 +2,7 @@
 
 import threading
 import warnings
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -117,6 +117,24 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_stopped(monkeypatch
         pd.testing.assert_frame_equal(remote.edges(kind, 0.1, t), local.edges(kind, 0.1, t), atol=1e-6)
     pd.testing.assert_frame_equal(stability, dcent.edge_stability(local, "slope", resamples=3))
     assert control == dcent.negative_control(local, shuffles=2)
+
+
+def test_a_lost_cluster_is_an_input_error(monkeypatch):
+    class Lost(ThreadPoolExecutor):
+        def __init__(self, *_, **__):
+            super().__init__()
+
+        def get_executor(self, **_):
+            return self
+
+        def submit(self, task):
+            future = Future()
+            future.cancel()
+            return future
+
+    monkeypatch.setattr(pytest.importorskip("distributed"), "Client", Lost)
+    with pytest.raises(dcent.InputError, match="did not finish the work"), cluster("scheduler") as executor:
+        dcent.fit(small(), executor=executor)
 
 
 def test_a_bad_cluster_address_is_an_input_error():

@@ -1,6 +1,6 @@
 """The test that a pair's marginal correlation is the same at all times."""
 
-import itertools
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import chdtrc
@@ -54,10 +54,10 @@ def screen(pairs: Pairs, first: FirstStep, contrasts: Floats) -> Floats:
     )
 
 
-def change_p_values(model: PairModel, pairs: Pairs, own: Floats, contrasts: Floats) -> Floats:
+def change_p_values(model: PairModel, own: Floats, contrasts: Floats) -> Floats:
     """Compare the steps in ρ with their covariance under the nearest θ whose ρ is constant."""
-    estimate = pairs.estimate.T
-    steps, exact = change_under_independence(pairs, own, contrasts)
+    estimate = model.pairs.estimate.T
+    steps, exact = change_under_independence(model.pairs, own, contrasts)
     scales = np.stack([model.scale(contrast) for contrast in contrasts], axis=1)
     weights = np.stack([model.between.weights(contrast) for contrast in contrasts], axis=1)
     between_times = weights @ contrasts.T
@@ -66,9 +66,15 @@ def change_p_values(model: PairModel, pairs: Pairs, own: Floats, contrasts: Floa
     ridge = 1e-12 * between_times * np.eye(len(contrasts))
     joint = model.joint(estimate + (np.linalg.solve(between_times + ridge, shortfall[..., None]) * weights).sum(axis=1))
 
-    forms = [numerator + per_pair(common) * variances for numerator, variances in map(model.forms, contrasts)]
-    terms = [(later - earlier) @ joint for earlier, later in itertools.pairwise(forms)]
-    covariance = 2 * np.array([[model.typical.trace(a, b) for a in terms] for b in terms]).transpose(2, 0, 1)
+    def covariance_of_steps(forms: list[Floats]) -> Floats:
+        terms = [(later - earlier) @ joint for earlier, later in pairwise(forms)]
+        return 2 * np.array([[model.typical.trace(a, b) for a in terms] for b in terms])
+
+    forms = [model.forms(contrast) for contrast in contrasts]
+    whole = covariance_of_steps([numerator + per_pair(common) * variances for numerator, variances in forms])
+    alone = covariance_of_steps([numerator for numerator, _ in forms])
+    overlap = np.mean([model.overlap(step) for step in np.diff(contrasts, axis=0)], axis=0)
+    covariance = (overlap * whole + (1 - overlap) * alone).transpose(2, 0, 1)
 
     # The typical subjects miss no cells and fit no covariates; the exact covariance knows of both.
     typical = np.diff(np.diff(between_times / (scales[:, None] * scales[..., None]), axis=1), axis=2)

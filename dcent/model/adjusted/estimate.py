@@ -167,11 +167,11 @@ class AdjustedEstimate(Estimate):
             return Discoveries.of(z, self.total)
         return Discoveries.of(z, self.total, self.survey.floors["z"], self.survey.counts[views.index(view), 1])
 
-    def in_chunks(self, pairs: Pairs, work: Callable[[PairModel, Pairs], Floats]) -> Floats:
+    def in_chunks(self, pairs: Pairs, work: Callable[[PairModel], Floats]) -> Floats:
         """Join `work` over the pairs along its last axis."""
 
         def task(part: Pairs) -> Callable[[], Floats]:
-            return lambda: work(PairModel(self.typical, self.own[part.source], self.own[part.target]), part)
+            return lambda: work(PairModel(self.typical, self.first, part))
 
         chunks = spans(len(pairs), CHUNK)
         return np.concatenate(list(Runner().run((task(pairs.take(at)) for at in chunks), len(chunks))), axis=-1)
@@ -182,6 +182,6 @@ class AdjustedEstimate(Estimate):
         if len(tested := np.flatnonzero(self.yardstick.tested(pairs, view))):
             limits[:, tested] = self.in_chunks(
                 pairs.take(tested),
-                lambda model, part: interval(model, part.estimate.T, view.contrast, self.yardstick.error(part, view)),
+                lambda model: interval(model, view.contrast, self.yardstick.error(model.pairs, view)),
             )
         return limits

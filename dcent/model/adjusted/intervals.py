@@ -9,13 +9,13 @@ from dcent.model.arrays import Floats
 NORMAL_95 = 1.959963984540054
 
 
-def interval(model: PairModel, estimate: Floats, contrast: Floats, error: Floats) -> Floats:
-    """(2, n) limits, from the (n, 5) estimates and the standard error of the covariance when it is zero.
+def interval(model: PairModel, contrast: Floats, error: Floats) -> Floats:
+    """(2, n) limits, from the standard error of the covariance when it is zero.
 
     The variance at each trial ρ is the one that would hold there, with the uncertainty of both variances in it. At zero
     it is the p-value's, so an interval excludes zero when p < 0.05.
     """
-    scale = model.scale(contrast)
+    estimate, scale = model.pairs.estimate.T, model.scale(contrast)
     shape = _variance_polynomial(model, estimate, contrast)
     shape = shape / np.maximum(shape[0], 1e-300) * (error / scale) ** 2
     # Estimates of the other parameters can lie outside what is possible. No ρ is known better than that of
@@ -46,8 +46,11 @@ def _variance_polynomial(model: PairModel, estimate: Floats, contrast: Floats) -
     at_zero = model.joint(estimate - direction * (estimate @ contrast)[:, None])
     per_rho = model.joint_change(direction) * per_pair(model.scale(contrast))
     numerator, variances = model.forms(contrast)
-    terms = numerator @ at_zero, numerator @ per_rho + variances @ at_zero, variances @ per_rho
-    coefficients = np.zeros((5, len(estimate)))
-    for first, second in zip(*np.triu_indices(3), strict=True):
-        coefficients[first + second] += (2 if first == second else 4) * model.typical.trace(terms[first], terms[second])
+    alone = numerator @ at_zero, numerator @ per_rho
+    whole = alone[0], alone[1] + variances @ at_zero, variances @ per_rho
+    overlap, coefficients = model.overlap(contrast), np.zeros((5, len(estimate)))
+    for terms, share in (whole, overlap), (alone, 1 - overlap):
+        for first, second in zip(*np.triu_indices(len(terms)), strict=True):
+            trace = model.typical.trace(terms[first], terms[second])
+            coefficients[first + second] += (2 if first == second else 4) * share * trace
     return coefficients

@@ -10,9 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from dcent.model.arrays import Floats, distinct_rows
-from dcent.model.first_step import summed_weights
-from dcent.model.information import each_with_its_own, information, invert, multiply
+from dcent.model.arrays import Floats, distinct_rows, ratio
+from dcent.model.estimate import Pairs
+from dcent.model.first_step import FirstStep, summed_weights
+from dcent.model.information import each_with_its_own, information, invert, multiply, variance_of
 from dcent.model.visits import LineBasis, Strata, Visits
 
 SPREAD_GROUPS, TIME_GROUPS = 3, 2
@@ -121,14 +122,27 @@ class Estimator:
 class PairModel:
     """Q and Σ of n pairs, as (n, G + 1, 4, 4) arrays."""
 
-    def __init__(self, typical: Typical, source_own: Floats, target_own: Floats) -> None:
-        self.typical = typical
-        self.sides = source, target = typical.features(source_own), typical.features(target_own)
+    def __init__(self, typical: Typical, first: FirstStep, pairs: Pairs) -> None:
+        self.typical, self.pairs = typical, pairs
+        self._own_cov = [first.own_cov[side].T / 2 for side in (pairs.source, pairs.target)]
+        self.sides = source, target = [typical.features(first.own[side]) for side in (pairs.source, pairs.target)]
         self.between = typical.estimator(source, target)
         self._own = [typical.estimator(side, side) for side in self.sides]
 
     def scale(self, contrast: Floats) -> Floats:
         return np.sqrt((self.sides[0].own @ contrast) * (self.sides[1].own @ contrast))
+
+    def overlap(self, contrast: Floats) -> Floats:
+        """(n,) the share of the two variances' information that the covariance has too; one unless cells are missing.
+
+        Only in that share do the errors of a correlation's numerator and denominator cancel.
+        """
+
+        def beyond_typical(exact: Floats, estimator: Estimator) -> Floats:
+            return ratio(variance_of(contrast, exact), variance_of(contrast, estimator.covariance))
+
+        own = sum(map(beyond_typical, self._own_cov, self._own)) / 2
+        return np.minimum(ratio(own, beyond_typical(self.pairs.covariance, self.between)), 1)
 
     def forms(self, contrast: Floats) -> tuple[Floats, Floats]:
         """Q = first + ρ second: the parts from the numerator and from the two variances."""
