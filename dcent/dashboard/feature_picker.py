@@ -3,7 +3,7 @@
 import streamlit as st
 
 # A longer list makes the browser's menu slow, so it is narrowed by a search first.
-_MOST_OPTIONS = 6000
+_MOST_OPTIONS = 1500
 
 
 def pick_feature(features: list[str], key: str) -> str:

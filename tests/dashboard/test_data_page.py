@@ -1,7 +1,10 @@
+import threading
+
 import numpy as np
 import pytest
 
 from dcent.dashboard import workspace
+from dcent.dashboard.data import checks
 from tests.browser.studies import as_file, study_frame
 from tests.dashboard.apps import control, open_page, texts
 
@@ -137,6 +140,24 @@ def test_an_outlying_sample_is_pointed_out_and_can_be_left_out(app):
     on_tab(app, "Prepare", control(app.button, "Leave out").click())
     assert space.preparation.exclude_samples == (("P01", 6.0),)
     assert counts(app)["Samples"] == "239"
+
+
+def test_a_large_study_is_shown_before_its_checks_end(app, monkeypatch):
+    go = threading.Event()
+    monkeypatch.setattr(checks, "MOST_VALUES_AT_ONCE", 100)
+    monkeypatch.setattr(checks, "suggest_transform", lambda study: go.wait(60) and ("log2", "They are skewed."))
+    space = upload(app, as_file(study_frame()))
+    assert (counts(app)["Samples"], texts(app.warning)) == ("240", "")
+    assert "Checking the values" in texts(app.caption)
+    go.set()
+    assert all(job.wait(60) for job in space.jobs.values())
+    assert "They are skewed" in texts(app.run().warning)
+
+
+def test_a_search_reaches_any_feature_of_a_long_list(app):
+    upload(app, as_file(study_frame([f"gene{number}" for number in range(1600)], subjects=6)))
+    control(app.text_input, "Narrow the list").set_value("E1599").run()
+    assert control(app.selectbox, "Feature").value == "gene1599"
 
 
 def out_of_memory(*arguments, **keywords):

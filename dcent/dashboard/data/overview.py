@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dcent.dashboard.charts import show_chart
+from dcent.dashboard.data.checks import check_values
 from dcent.dashboard.data.preparation import outlier_pointer, preparation_advice, show_preparation
 from dcent.dashboard.data.reading import show_reading
 from dcent.dashboard.data.wording import in_page_words
@@ -25,7 +26,8 @@ def show_study(space: Workspace, study: Study) -> None:
     show_banners(study)
     _summary(space, study)
     with st.container(key="advice"):
-        preparation_advice(space, study)
+        if checks := check_values(space, study):
+            preparation_advice(space, checks)
         show_leading_notices([in_page_words(notice) for notice in (space.study or study).notices], most=1)
     overview, reading, preparation = st.tabs(
         ["Overview", "How it was read", "Prepare"], key="data_tab", on_change="rerun"
@@ -33,6 +35,8 @@ def show_study(space: Workspace, study: Study) -> None:
     if overview.open:
         with overview:
             _overview(space, study)
+            if checks:
+                outlier_pointer(checks)
     elif reading.open:
         with reading:
             if space.draft.preview is None:
@@ -41,7 +45,7 @@ def show_study(space: Workspace, study: Study) -> None:
                 show_reading(space, space.draft.preview)
     else:
         with preparation:
-            show_preparation(space)
+            show_preparation(space, checks)
 
 
 def study_counts(study: Study) -> list[tuple[str, str, str]]:
@@ -106,4 +110,3 @@ def _overview(space: Workspace, study: Study) -> None:
             )
         figure = trajectories_figure(study, feature, colour)
         show_chart(figure, "trajectories", "One line a subject, over time", height=325, simulated=study.simulated)
-    outlier_pointer(space, study)

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.charts import show_chart
+from dcent.dashboard.data.checks import Checks
 from dcent.dashboard.data.filters import preparation_controls
 from dcent.dashboard.state import Workspace
 from dcent.dashboard.text import md, plain_errors, show_error, show_notices
@@ -14,29 +15,27 @@ from dcent.figures.palette import NEUTRAL
 from dcent.figures.study import values_figure
 from dcent.study import Study
 from dcent.study.prepare import Preparation
-from dcent.study.quality import outlier_notice, outlying_samples
-from dcent.study.transforms import TRANSFORMS, suggest_transform
+from dcent.study.quality import outlier_notice
+from dcent.study.transforms import TRANSFORMS
 
 
-def preparation_advice(space: Workspace, study: Study) -> None:
+def preparation_advice(space: Workspace, checks: Checks) -> None:
     """Suggest a transform where the values call for one. Nothing is applied without a click."""
-    if space.preparation.transform != "none":
-        return
-    if suggestion := space.memo("suggested_transform", lambda: suggest_transform(study)):
-        name, reason = suggestion
+    if checks.suggestion is not None:
+        name, reason = checks.suggestion
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning(f"{md(reason)} A transform is advised.", icon=":material/lightbulb:")
             if st.button(f"Apply {TRANSFORMS[name].label}", help=TRANSFORMS[name].description):
                 _apply(space, replace(space.preparation, transform=name))
 
 
-def outlier_pointer(space: Workspace, study: Study) -> None:
+def outlier_pointer(checks: Checks) -> None:
     """Warn of outlying samples outside the Prepare tab too."""
-    if notice := outlier_notice(_outliers(space, study)):
+    if notice := outlier_notice(checks.outliers):
         st.warning(f"{md(notice)} They are listed under Prepare.", icon=":material/warning:")
 
 
-def show_preparation(space: Workspace) -> None:
+def show_preparation(space: Workspace, checks: Checks | None) -> None:
     if space.study is None or space.prepared is None:
         return
     controls, outcome = st.columns([2, 3], gap="medium")
@@ -53,7 +52,8 @@ def show_preparation(space: Workspace) -> None:
     with outcome:
         _pictures(space, space.study, space.prepared)
         show_notices(space.prepared.notices[len(space.study.notices) :])
-        _show_outliers(space, space.prepared)
+        if checks is not None:
+            _show_outliers(space, checks.outliers)
         if before != Preparation() and st.button("Undo all preparation", help="Go back to the study as it was read."):
             _apply(space, Preparation())
 
@@ -84,12 +84,7 @@ def _pictures(space: Workspace, study: Study, prepared: Study) -> None:
             show_chart(figure, key, description, simulated=study.simulated)
 
 
-def _outliers(space: Workspace, study: Study) -> pd.DataFrame:
-    return space.memo("outliers", lambda: outlying_samples(study))
-
-
-def _show_outliers(space: Workspace, study: Study) -> None:
-    outliers = _outliers(space, study)
+def _show_outliers(space: Workspace, outliers: pd.DataFrame) -> None:
     if (notice := outlier_notice(outliers)) is None:
         st.caption("No sample stands apart from the rest.")
         return

@@ -1,0 +1,56 @@
+"""Checks of the values that the Data page advises on. A large study is checked in the background."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from dcent.dashboard.state import Workspace, workspace
+from dcent.dashboard.text import show_error
+from dcent.dashboard.worker import Progress
+from dcent.study import Study
+from dcent.study.quality import outlying_samples
+from dcent.study.transforms import suggest_transform
+
+_JOB = "value_checks"
+# About half a second of work.
+MOST_VALUES_AT_ONCE = 1_500_000
+
+
+@dataclass(frozen=True)
+class Checks:
+    """The transform that the values call for, with the reason, and the samples that stand apart."""
+
+    suggestion: tuple[str, str] | None
+    outliers: pd.DataFrame
+
+
+def check_values(space: Workspace, study: Study) -> Checks | None:
+    """The checks of the prepared study; or None, and a line that says so, while they run."""
+    if len(study.table) * len(study.features) <= MOST_VALUES_AT_ONCE:
+        space.cancel(_JOB)
+        return space.memo(_JOB, lambda: _check(study, lambda fraction, stage: None))
+    job = space.jobs.get(_JOB)
+    if job is None or job.key is not study:
+        job = space.start(_JOB, partial(_check, study), key=study)
+    if not job.wait():
+        _follow()
+        return None
+    if job.error is not None:
+        show_error(job.error, "The values were not checked for skew and outlying samples.")
+    return job.result
+
+
+def _check(study: Study, progress: Progress) -> Checks:
+    suggestion = suggest_transform(study)
+    progress(0.5, "")
+    return Checks(suggestion, outlying_samples(study))
+
+
+@st.fragment(run_every=1)
+def _follow() -> None:
+    job = workspace().jobs.get(_JOB)
+    if job is None or job.wait():
+        st.rerun()
+    st.caption(":material/hourglass: Checking the values for skew and outlying samples.")
