@@ -19,6 +19,8 @@ _SUMMARY = re.compile(
     r"__(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)|"
     r"N_(unmapped|multimapping|noFeature|ambiguous)|(?i:(grand )?total|sum)"
 )
+# What closes a table that was copied out of Markdown.
+_FENCE = re.compile(r"```+|~~~+")
 
 
 def read_in_rows(layout: Layout, link: Link | None, reading: Reading) -> tuple[Measurements, Samples]:
@@ -29,6 +31,7 @@ def read_in_rows(layout: Layout, link: Link | None, reading: Reading) -> tuple[M
     others = [name for name, label in ids.items() if label not in known and _is_annotation(layout, name, reading)]
     name_column = _feature_column(layout, others, reading)
     ids = {name: label for name, label in ids.items() if name not in others and name != name_column}
+    reading.assign(table.name, [name_column], "feature_name", "names the features")
     if link is None:
         raise InputError(
             f"{table.name} has one row a feature and one column a sample ({listing(ids.values(), 4)}), but not each "
@@ -39,24 +42,27 @@ def read_in_rows(layout: Layout, link: Link | None, reading: Reading) -> tuple[M
     columns = [name for name, row in zip(ids, rows, strict=True) if row >= 0]
     facts = [n for n in table.names if n != name_column and (n in others or layout.role(n, reading) == "annotation")]
     facts = [name for name in facts if not table.column(name).is_row_count]
-    reading.assign(table.name, table.names, "ignore", "is not in the sample sheet")
+    reading.assign(table.name, [n for n in table.names if n != name_column], "ignore", "is not in the sample sheet")
     reading.assign(table.name, facts, "annotation", "describes the features")
     reading.assign(table.name, columns, "value", "is in the sample sheet")
-    reading.assign(table.name, [name_column], "feature_name", "names the features")
     names = np.array([name if isinstance(name, str) else "" for name in table.column(name_column).typed], object)
     firsts = table.column(table.names[0]).typed
     summary = np.array([any(_SUMMARY.fullmatch(str(x)) for x in row) for row in zip(names, firsts, strict=True)])
-    if summary.all() or not columns:
+    fences = np.array([bool(_FENCE.fullmatch(str(first))) for first in firsts])
+    if (summary | fences).all() or not columns:
         raise nothing_left(table, "no column of values is in the sample sheet, or every row is a total")
     if summary.any():
         reading.tell(f"Set aside rows that are totals, not features: {listing(names[summary])}.")
-        table = table.where(~summary)
+    if fences.any():
+        reading.tell(f"Set aside a line of {table.name} that marks a block of text, not a feature: {names[fences][0]}.")
+    kept = ~(summary | fences)
+    table = table.where(kept)
     if vocabulary.annotation_field(name_column):
         facts.insert(0, name_column)
     annotation = pd.DataFrame({name: table.column(name).labels for name in facts}, range(len(table)), dtype=object)
     samples = identify_in_sheet(link, rows[rows >= 0], reading)
     values = layout.values(table, [columns[i] for i in samples.kept]).T
-    return Measurements(values, list(names[~summary]), annotation), samples
+    return Measurements(values, list(names[kept]), annotation), samples
 
 
 def _is_annotation(layout: Layout, name: str, reading: Reading) -> bool:

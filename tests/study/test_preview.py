@@ -41,6 +41,11 @@ def test_a_failed_reading_still_shows_what_was_found():
     assert preview.columns["example"].tolist() == ["a", "0, 1", "50", "1.5, oops"]
 
 
+def test_the_column_of_names_has_its_role_before_the_sheet_arrives():
+    columns = preview_study(csv(in_rows(VALUES))).columns
+    assert columns["role"].iloc[0] == "feature_name"
+
+
 def test_bad_options_are_reported_not_raised():
     assert "shape" in preview_study(clean(), shape="round").error
     assert "cannot be read" in preview_study(b"bytes").error

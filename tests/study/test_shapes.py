@@ -154,3 +154,11 @@ def test_annotation_and_totals_among_the_rows_are_no_samples_or_features():
         "B",
         "A (2)",
     ]
+
+
+@pytest.mark.parametrize("fence", ["```", "~~~"])
+def test_a_markdown_fence_under_the_rows_is_no_feature(fence):
+    values, sheet = apart(clean())
+    study = read_study(text(f"{in_rows(values).to_csv(index=False)}{fence}\n"), sheet)
+    assert_reads_as(study, clean())
+    assert f"not a feature: {fence}" in said(study)
