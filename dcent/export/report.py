@@ -28,6 +28,7 @@ _HEADINGS = {
     "rho_raw": "Raw ρ",
     "interval": "95% interval",
     "rho_first": "ρ at the start",
+    "rho_middle": "ρ halfway",
     "rho_last": "ρ at the end",
     "p": "p",
     "q": "q",

@@ -12,12 +12,13 @@ from dcent.figures.text import chart_text, shorten
 def curves_chart(curves: pd.DataFrame, time_label: str, observed: pd.DataFrame | None = None) -> go.Figure:
     """ρ(t) of each pair in `Fit.curves`, and for one pair the `Fit.observed_correlation` at each visit.
 
-    A band belongs to the estimate before thresholding, so that estimate is dotted in wherever the two differ.
+    The band and the test of change belong to the estimate before thresholding, so that is the line where a fit has
+    them. Thresholding can bend a curve out of its band; the chart of one pair dots that curve in where it differs.
     """
     traces = []
     for index, ((a, b), curve) in enumerate(curves.groupby(["source", "target"], sort=False)):
         name = chart_text(f"{shorten(a, 16)} – {shorten(b, 16)}") if observed is None else "Model"
-        traces += _curve(curve, name, series_colour(index), group=str(index))
+        traces += _curve(curve, name, series_colour(index), str(index), alone=observed is not None)
     if observed is not None:
         traces.append(
             go.Scatter(
@@ -39,26 +40,24 @@ def curves_chart(curves: pd.DataFrame, time_label: str, observed: pd.DataFrame |
     )
 
 
-def _curve(curve: pd.DataFrame, name: str, colour: str, group: str) -> list[go.Scatter]:
-    time = curve["time"].to_numpy()
-    shared = {"x": time, "mode": "lines", "legendgroup": group, "name": name}
+def _curve(curve: pd.DataFrame, name: str, colour: str, group: str, *, alone: bool) -> list[go.Scatter]:
+    shared = {"x": curve["time"].to_numpy(), "mode": "lines", "legendgroup": group}
 
-    def line(column: str, words: str, **style: object) -> go.Scatter:
-        hover = f"{name}<br>{words} = %{{y:.2f}} at %{{x:.4~g}}<extra></extra>"
+    def line(column: str, label: str, **style: object) -> go.Scatter:
+        hover = f"{label}<br>ρ = %{{y:.2f}} at %{{x:.4~g}}<extra></extra>"
         look = {"color": colour, **style}
-        return go.Scatter(
-            y=curve[column].to_numpy(), line=look, hovertemplate=hover, showlegend=column == "rho", **shared
-        )
+        return go.Scatter(y=curve[column].to_numpy(), name=label, line=look, hovertemplate=hover, **shared)
 
-    traces = [line("rho", "ρ", width=2.5)]
-    if "ci_low" in curve:
-        edge = {"line": {"width": 0}, "showlegend": False, "hoverinfo": "skip", **shared}
-        traces += [
-            go.Scatter(y=curve["ci_low"].to_numpy(), **edge),
-            go.Scatter(y=curve["ci_high"].to_numpy(), fill="tonexty", fillcolor=translucent(colour, 0.16), **edge),
-        ]
-        if not np.allclose(curve["rho"], curve["rho_raw"], atol=0.005, equal_nan=True):
-            traces.append(line("rho_raw", "ρ before thresholding", width=1.5, dash="dot"))
+    if "rho_raw" not in curve:
+        return [line("rho", name, width=2.5)]
+    edge = {"line": {"width": 0}, "name": name, "showlegend": False, "hoverinfo": "skip", **shared}
+    traces = [
+        line("rho_raw", name, width=2.5),
+        go.Scatter(y=curve["ci_low"].to_numpy(), **edge),
+        go.Scatter(y=curve["ci_high"].to_numpy(), fill="tonexty", fillcolor=translucent(colour, 0.16), **edge),
+    ]
+    if alone and not np.allclose(curve["rho"], curve["rho_raw"], atol=0.005, equal_nan=True):
+        traces.append(line("rho", "Thresholded", width=1.5, dash="dot"))
     return traces
 
 

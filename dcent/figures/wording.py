@@ -49,8 +49,9 @@ def why_empty(fit: Fit, kind: str, selection: Selection, t: float | None = None)
     strongest = fit.links(kind, 0.0, t, fdr=selection.fdr, limit=1)
     if len(strongest):
         size = abs(strongest["weight"].iloc[0])
+        shrunk = " after thresholding" if selection.fdr is None else ""
         return (
-            f"No pair passes the cut-off of {selection.cutoff:g}: the strongest has |ρ| = {size:.2f}. "
+            f"No pair passes the cut-off of {selection.cutoff:g}: the strongest has |ρ| = {size:.2f}{shrunk}. "
             "Lower the cut-off to see edges."
         )
     if selection.fdr is not None:

@@ -1,8 +1,10 @@
 """The Networks and Over time pages, without their JavaScript."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
+import dcent
 from dcent.dashboard.explore import tables
 from dcent.dashboard.explore.shown import Shown
 from dcent.dashboard.memo import Memo
@@ -98,6 +100,19 @@ def test_an_empty_network_is_one_click_from_edges():
     assert len(press(app, "Lower the cut-off").dataframe[0].value) >= 10
 
 
+def test_an_empty_slope_network_gives_the_fits_reason_and_leads_to_the_levels():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"subject": np.repeat(range(30), 4), "time": np.tile(range(4), 30)})
+    level = rng.normal(size=(30, 1)) * 3 + rng.normal(size=(30, 12))
+    lines = np.repeat(level, 4, axis=0) + np.repeat(rng.normal(size=(30, 12)), 4, axis=0) * 0.4 * frame[["time"]].values
+    frame[[f"P{j}" for j in range(12)]] = lines + rng.normal(size=lines.shape)
+    app = open_page("networks", fit=dcent.fit(dcent.read_study(frame)))
+    assert "Too few subjects or visits" in texts(app.caption)
+    (best,) = [button for button in app.button if button.proto.type == "primary"]
+    assert best.label == "Show Levels (intercept): 66 edges"
+    assert len(press(app, best.label).dataframe[0].value) == 66
+
+
 def test_stability_joins_the_table_of_its_own_network_only():
     fit = small_fit()
     app = open_page("networks", fit=fit)
@@ -120,6 +135,15 @@ def test_a_long_table_shows_its_first_rows_and_downloads_them_all(monkeypatch):
         shown = Shown(fit, Memo(), "slope", Selection(), module=module)
         pd.testing.assert_frame_equal(shown.strongest_edges(3), shown.edges().head(3))
         assert len(shown.edges()) == len(shown.network().links) > 3
+
+
+def test_the_changing_pairs_beyond_the_table_are_in_its_download(monkeypatch):
+    offered = []
+    monkeypatch.setattr(tables, "MOST_ROWS", 7)
+    monkeypatch.setattr(tables, "csv_button", lambda table, *_, **__: offered.append(table))
+    app = rerun(open_page("over_time", fit=example_fit()), over_time_tab="Changing pairs")
+    assert len(app.dataframe[0].value) == 7 and "rho_middle" in app.dataframe[0].value
+    pd.testing.assert_frame_equal(offered[-1], example_fit().changes())
 
 
 def test_the_table_follows_the_slider():

@@ -29,7 +29,7 @@ def test_the_paragraph_and_the_command_follow_the_screen():
     app = open_page("export", space=space)
     assert offered(app) == ["Download everything", "Download the report", "Save the analysis"]
     assert any("holds subject-level data" in text.value for text in app.markdown)
-    assert any(md("*known*.csv") in caption.value for caption in app.caption)
+    assert any(f"does not hold {md('*known*.csv')}" in caption.value for caption in app.caption)
     assert "|ρ| > 0.5 and q ≤ 0.05" in app.code[0].value and "marginal network at time 3 " in app.code[0].value
     assert app.code[1].value.replace('"', "'") == (
         "dcent fit study.csv --algorithm adjusted --cutoff 0.5 --fdr 0.05 --at 3 --reference '*known*.csv' "

@@ -72,8 +72,16 @@ def test_a_curve_has_a_band_only_where_the_fit_has_one():
         fit = small_fit(algorithm)
         curves = fit.curves([tuple(fit.features[:2])], [1, 2, 3])
         traces = curves_chart(curves, "week").data
-        np.testing.assert_array_equal(traces[0].y, curves["rho"])
+        np.testing.assert_array_equal(traces[0].y, curves["rho_raw" if bands else "rho"])
         assert sum(trace.fill == "tonexty" for trace in traces) == bands
+
+
+def test_the_line_is_the_estimate_that_the_band_and_the_test_belong_to():
+    curve = pd.DataFrame({"source": "a", "target": "b", "time": [0, 1], "rho": [0.8, 0.3], "rho_raw": [0.4, 0.8]})
+    curve = curve.assign(ci_low=curve["rho_raw"] - 0.1, ci_high=curve["rho_raw"] + 0.1)
+    observed = pd.DataFrame({"time": [0], "rho": [0.5], "subjects": [9]})
+    lines = {trace.name: list(trace.y) for trace in curves_chart(curve, "week", observed).data if trace.line.color}
+    assert lines == {"Model": [0.4, 0.8], "Thresholded": [0.8, 0.3]}
 
 
 def test_no_chart_reads_a_name_as_markup():

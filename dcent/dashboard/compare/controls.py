@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from dcent.dashboard.compare.source import file_controls
-from dcent.dashboard.explore.controls import bound, selection_controls
+from dcent.dashboard.explore.controls import bound, bound_slider, kind_label, selection_controls
 from dcent.dashboard.explore.shown import Shown
 from dcent.dashboard.explore.view import slider_time
 from dcent.dashboard.state import workspace
@@ -16,12 +16,6 @@ from dcent.figures.panels import slider_times
 from dcent.model import Fit
 from dcent.network import EVIDENCE, Reference
 
-_KINDS = {
-    "slope": "Change together (slope)",
-    "intercept": "Levels (intercept)",
-    "visit": "Fluctuations (visit)",
-    "marginal": "At one time (marginal)",
-}
 _KIND_HELP = (
     "Which of the model's networks to compare: one from the Networks page, or one moment of the Over time page."
 )
@@ -53,7 +47,8 @@ def bound_to_filter(field: str, unset: Any = None) -> dict[str, Any]:
         space.reference_filter = replace(space.reference_filter, **change)
 
     value = getattr(space.reference_filter, field)
-    return bound(f"reference_{field}", unset if value is None else value, store)
+    bind = bound_slider if field == "score" else bound
+    return bind(f"reference_{field}", unset if value is None else value, store)
 
 
 def _kind(fit: Fit) -> str:
@@ -70,7 +65,7 @@ def _kind(fit: Fit) -> str:
     st.selectbox(
         "Network",
         offered,
-        format_func=_KINDS.__getitem__,
+        format_func=lambda one: "At one time (marginal)" if one == "marginal" else kind_label(one),
         help=_KIND_HELP,
         width=215,
         **bound("compare_kind", kind, store),
@@ -87,7 +82,7 @@ def _time(fit: Fit) -> float:
         format_func="{:g}".format,
         help="The time at which the network is taken. It is the same as on the Over time page.",
         width=400,
-        **bound("compare_time", now, lambda time: view.update(time=time)),
+        **bound_slider("compare_time", now, lambda time: view.update(time=time)),
     )
     return now
 

@@ -28,6 +28,11 @@ _FDR_HELP = (
 _NO_FDR_HELP = "Only the visit-adjusted algorithm tests its edges. Choose it on the Model page to use this."
 
 
+def kind_label(kind: str) -> str:
+    """What the controls call a static network."""
+    return f"{_KINDS[kind][0]} ({kind})"
+
+
 def kind_control(fit: Fit) -> str:
     """Which of the fit's static networks to show."""
     view = workspace().view
@@ -35,7 +40,7 @@ def kind_control(fit: Fit) -> str:
     st.segmented_control(
         "Network",
         fit.kinds,
-        format_func=lambda one: f"{_KINDS[one][0]} ({one})",
+        format_func=kind_label,
         required=True,
         help="\n\n".join(f"**{_KINDS[one][0]}** (ρ {one}): {_KINDS[one][1]}." for one in fit.kinds),
         **bound("network_kind", kind, lambda chosen: view.update(kind=chosen)),
@@ -52,7 +57,15 @@ def selection_controls(fit: Fit) -> Selection:
         space.selection = replace(space.selection, **fields)
 
     with st.container(horizontal=True, gap="medium", width="content"):
-        _cutoff_slider(float(selection.cutoff), lambda value: change(cutoff=round(value, 2)))
+        st.slider(
+            "Cut-off on |ρ|",
+            0.0,
+            1.0,
+            step=0.01,
+            help=_CUTOFF_HELP,
+            width=220,
+            **bound_slider("cutoff", float(selection.cutoff), lambda value: change(cutoff=round(value, 2))),
+        )
         st.selectbox(
             "False discovery rate",
             sorted({0.0, *_RATES, selection.fdr or 0.0}),
@@ -65,25 +78,18 @@ def selection_controls(fit: Fit) -> Selection:
     return selection
 
 
-def _cutoff_slider(cutoff: float, store: Callable[[float], None]) -> None:
-    # A value that is set anew moves the thumb even in the middle of a drag. A default only places a new slider.
-    is_known = st.session_state.get("cutoff", cutoff) == cutoff
-    if not is_known:
-        st.session_state["cutoff"] = cutoff
-    st.slider(
-        "Cut-off on |ρ|",
-        0.0,
-        1.0,
-        cutoff if is_known else None,
-        step=0.01,
-        key="cutoff",
-        help=_CUTOFF_HELP,
-        width=220,
-        on_change=lambda: store(st.session_state["cutoff"]),
-    )
-
-
 def bound(key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
     """Keywords that make a widget show `value`, and hand a new one to `store` before the page runs."""
     st.session_state[key] = value
     return {"key": key, "on_change": lambda: store(st.session_state[key])}
+
+
+def bound_slider(key: str, value: float, store: Callable[[Any], None]) -> dict[str, Any]:
+    """As `bound`, for a slider.
+
+    A value that is set anew moves the thumb even in the middle of a drag, and reaches a new slider only after it has
+    appeared at its minimum. So the value goes in as the default, and is set only if it was changed elsewhere.
+    """
+    if st.session_state.get(key, value) != value:
+        return bound(key, value, store)
+    return {"value": value, "key": key, "on_change": lambda: store(st.session_state[key])}

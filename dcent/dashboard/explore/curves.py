@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.charts import show_chart
-from dcent.dashboard.downloads import MOST_ROWS, csv_button
+from dcent.dashboard.downloads import csv_button
 from dcent.dashboard.explore.controls import bound
 from dcent.dashboard.explore.tables import show_rows
 from dcent.dashboard.feature_picker import pick_feature
@@ -31,7 +31,7 @@ def pair_curves(fit: Fit, pairs: Sequence[Pair]) -> pd.DataFrame:
 def band_caption(fit: Fit) -> str:
     """What the band around a curve is, or why there is none."""
     if fit.has_tests:
-        return "Band: 95% interval of ρ before thresholding (dotted where it differs)."
+        return "Line and band: ρ before thresholding, with its 95% interval."
     return "Only the visit-adjusted algorithm gives a confidence band."
 
 
@@ -49,7 +49,8 @@ def show_leading_changes(fit: Fit) -> None:
     verdict = ""
     if fit.has_tests:
         count = int((leading["q"] <= _SIGNIFICANT).sum())
-        verdict = f"The change is significant (q ≤ {_SIGNIFICANT}) for {count or 'none'} of these {len(leading)}. "
+        share = "all" if count == len(leading) else count or "none"
+        verdict = f"The change is significant (q ≤ {_SIGNIFICANT}) for {share} of these {len(leading)}. "
     st.caption(f"{verdict}{band_caption(fit)} Click an edge for its own curve.")
 
 
@@ -58,15 +59,13 @@ def show_changes(fit: Fit) -> None:
     if fit.has_tests:
         st.caption(
             "Ranked by a test of whether the pair's correlation changes during the study, with ρ before thresholding. "
-            "A pair can rank high and end where it began, if it dips or peaks in between: tick it to see its curve."
+            "A pair can rank high and end where it began, if it dips or peaks halfway: tick it to see its curve."
         )
     else:
         st.caption("Ranked by the size of the change. Only the visit-adjusted algorithm can test it.")
     changes = _changes(fit)
     if changes.empty:
         return
-    if len(changes) == MOST_ROWS:
-        st.caption(f"The table and its download hold the first {MOST_ROWS:,} pairs.")
     heading = st.column_config.NumberColumn("Change", format="%+.3f", help="ρ at the last time minus ρ at the first.")
     show_rows(fit, changes, "changing_pairs", key="changes", change=heading)
 
@@ -110,7 +109,7 @@ def show_chosen_curves(fit: Fit) -> None:
 
 
 def _changes(fit: Fit) -> pd.DataFrame:
-    return workspace().memo("changes", lambda: fit.changes(limit=MOST_ROWS))
+    return workspace().memo("changes", fit.changes)
 
 
 def _pairs(table: pd.DataFrame) -> list[Pair]:

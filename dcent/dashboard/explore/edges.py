@@ -22,7 +22,7 @@ def show_edges(shown: Shown, *, offer_stability: bool = True) -> None:
         st.markdown(f"**Edges at {md(shown.fit.study.time_label)} {shown.t:g}**")
     total = len(shown.network().links)
     if not total:
-        st.caption("This network has no edges, so there is no table. The picture above says what to try.")
+        st.caption("This network has no edges, so there is no table. See above for what to try.")
         return
     stability = _stability(shown.whole) if offer_stability else None
 

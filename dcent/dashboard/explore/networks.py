@@ -18,6 +18,8 @@ from dcent.figures.structure import clustered_matrix, cutoff_chart, heat_map, hu
 from dcent.model import Fit
 from dcent.network import cutoff_curve, hubs, node_table
 
+_DENSE = 250
+
 _MODULE_HELP = (
     "A module is a group of features that are linked more to each other than to the rest; each has its own colour. "
     "Choose one to see it alone. Modules are found again whenever the edges change."
@@ -72,7 +74,10 @@ def show_bubbles(shown: Shown) -> None:
         "bubbles", lambda: bubbles.bubble_chart(shown.network().degree(), shown.modules(), simulated=simulated)
     )
     show_chart(figure, "bubbles", "Features as bubbles, sized by their number of edges", height=bubbles.HEIGHT)
-    st.caption("In the network, click a feature for its partners, or an edge for the evidence behind it.")
+    hint = "In the network, click a feature for its partners, or an edge for the evidence behind it."
+    if len(shown.network().links) > _DENSE:
+        hint += " Too dense? Raise the cut-off, choose a module, or open the heat map below."
+    st.caption(hint)
 
 
 def show_features(shown: Shown) -> None:

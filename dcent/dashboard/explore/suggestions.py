@@ -5,29 +5,38 @@ from dataclasses import replace
 
 import streamlit as st
 
+from dcent.dashboard.explore.controls import kind_label
 from dcent.dashboard.explore.shown import Shown
 from dcent.dashboard.state import Workspace, workspace
+from dcent.dashboard.text import md
 from dcent.network import Selection
 
 _USUAL_FDR = 0.05
 _ENOUGH_EDGES = 10
+_WEAK_LINKS = "Weak links take many subjects to find, and links between rates of change also take several visits each."
 
 
 def suggest_networks(empty: Shown) -> None:
-    """A button for each nearby choice that has edges."""
+    """A button for each nearby choice that has edges, and what the fit knows of why this one has none."""
     space = workspace()
-    st.markdown("**What to try**")
     counted = [(label, other, len(other.network().links)) for label, other in _alternatives(empty)]
     offered = [choice for choice in counted if choice[2]]
-    for label, other, count in offered:
-        hint = "Sets the controls above. It needs no new fit."
-        st.button(f"{label} ({count:,} edge{'s' * (count != 1)})", help=hint, on_click=_switch_to, args=[space, other])
-    if not offered:
-        st.page_link("pages/model.py", label="Check the fit on the Model page", icon=":material/tune:")
-    st.caption(
-        "An empty network does not prove that there are no links: weak ones take many subjects to find, "
-        "and links between rates of change also take several visits each."
-    )
+    best = next((label for label, _, count in offered if count >= _ENOUGH_EDGES), None)
+    with st.container(gap="xsmall"):
+        st.markdown("**What to try**")
+        for label, other, count in offered:
+            st.button(
+                f"{label}: {count:,} edge{'s' * (count != 1)}",
+                type="primary" if label == best else "secondary",
+                help="Sets the controls above. It needs no new fit.",
+                on_click=_switch_to,
+                args=[space, other],
+            )
+        if not offered:
+            st.page_link("pages/model.py", label="Check the fit on the Model page", icon=":material/tune:")
+    st.markdown("**No edge does not mean no link**")
+    reasons = [notice for notice in empty.fit.notices if f"expect {empty.kind} edges" in notice]
+    st.caption(md(" ".join(reasons) or _WEAK_LINKS))
 
 
 def _alternatives(empty: Shown) -> Iterator[tuple[str, Shown]]:
@@ -43,7 +52,7 @@ def _alternatives(empty: Shown) -> Iterator[tuple[str, Shown]]:
         yield f"Choose by a false discovery rate of {_USUAL_FDR:.0%}", replace(empty, selection=by_tests)
     for kind in fit.kinds:
         if kind != empty.kind:
-            yield f"Show the {kind} network", replace(empty, kind=kind)
+            yield f"Show {kind_label(kind)}", replace(empty, kind=kind)
 
 
 def _switch_to(space: Workspace, other: Shown) -> None:

@@ -40,8 +40,9 @@ def show_downloads(results: Results) -> None:
             "The study, the settings and the fit, to open on the Data page. "
             "**This file holds subject-level data:** keep it as safe as the study itself."
         )
-        hint = "Opening it needs no new fit. A reference network is not saved in it: add that again."
-        _button("Save the analysis", save, ANALYSIS_FILE, "application/octet-stream", hint)
+        _button("Save the analysis", save, ANALYSIS_FILE, "application/octet-stream", "Opening it needs no new fit.")
+        name = "a reference network" if results.reference is None else md(results.reference.name)
+        st.caption(f"It does not hold {name}: add that again on the Compare page.")
 
 
 def _everything(results: Results) -> None:
