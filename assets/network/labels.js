@@ -42,7 +42,18 @@ function boxBeside({ dot, width, height }, side) {
   return { dot, left: left - 2, top, right: left + width + 2, bottom: top + height };
 }
 
-// `wishes` are {dot, width, height, insists}, most important first. One that insists may cover a dot, never a label.
+// The sides on which a label would lie across none of its own node's edges, which leave it at these angles.
+function sidesClearOf(headings) {
+  return [...SIDES.keys()].filter((side) => {
+    const [across, down] = SIDES[side];
+    // A label is wide, so above or below its dot it spans a wider angle than beside it.
+    const span = Math.cos(across ? 0.6 : 1.3);
+    return headings.every((heading) => Math.cos(heading - Math.atan2(down, across)) < span);
+  });
+}
+
+// `wishes` are {dot, width, height, insists, headings}, most important first.
+// One that insists may cover a dot, never a label.
 // `sides` remembers where each label was, so that it does not jump about while the network changes.
 export function placeLabels(wishes, dots, frame, sides) {
   const byLabels = new Occupied();
@@ -55,7 +66,7 @@ export function placeLabels(wishes, dots, frame, sides) {
     box.left >= 0 && box.top >= 0 && box.right <= frame.width && box.bottom <= frame.height && byLabels.isFree(box);
   const placed = [];
   for (const wish of wishes) {
-    const order = [sides.get(wish.dot.node) ?? 0, ...SIDES.keys()];
+    const order = [sides.get(wish.dot.node) ?? sidesClearOf(wish.headings), ...SIDES.keys()].flat();
     let side = order.find((one) => isOpen(boxBeside(wish, one)) && byDots.isFree(boxBeside(wish, one)));
     if (wish.insists) side ??= order.find((one) => isOpen(boxBeside(wish, one)));
     if (side === undefined) continue;

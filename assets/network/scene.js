@@ -8,6 +8,7 @@ export const DASHES = [undefined, [7, 4], [2, 4]];
 
 const MOST_LABELS = 250;
 const HUB_LABELS = 8;
+const FEW_DOTS = 60;
 
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 
@@ -46,7 +47,9 @@ function nodeMarks(network, look, frame) {
 function edgeMarks(panel, network, look, dots) {
   const { payload, picked, hovered } = look;
   const dotOf = new Map(dots.map((dot) => [dot.node, dot]));
-  const faint = hovered.length === 1 || picked.length ? 0.3 - 0.15 * crowding(look) : 0.8 - 0.35 * crowding(look);
+  // A sparse reference does not fade because the model beside it is dense.
+  const crowd = crowding(panel.signed ? look : { ...look, largest: { edges: network.total } });
+  const faint = hovered.length === 1 || picked.length ? 0.3 - 0.15 * crowd : 0.8 - 0.35 * crowd;
   const marks = network.edges.map((edge) => {
     const [from, to] = [dotOf.get(edge.source), dotOf.get(edge.target)];
     const isIn = (nodes) => nodes.length > 0 && nodes.every((node) => node === edge.source || node === edge.target);
@@ -69,12 +72,26 @@ function edgeMarks(panel, network, look, dots) {
   return marks.reverse().sort((a, b) => a.stands - b.stands);
 }
 
-function labelMarks(dots, look, frame) {
+// For each node, the directions in which its edges leave it.
+function headingsOf(lines) {
+  const headings = new Map();
+  const add = (node, angle) => headings.get(node)?.push(angle) ?? headings.set(node, [angle]);
+  for (const { edge, x1, y1, x2, y2 } of lines) {
+    add(edge.source, Math.atan2(y2 - y1, x2 - x1));
+    add(edge.target, Math.atan2(y1 - y2, x1 - x2));
+  }
+  return headings;
+}
+
+function labelMarks(dots, lines, look, frame) {
   const { payload, theme, picked, widths } = look;
+  const headings = headingsOf(lines);
   const size = dots.length > 80 && frame.zoom < 0.8 ? 11 : 12.5;
   const onScreen = dots.filter(({ x, y }) => x > 0 && y > 0 && x < frame.width && y < frame.height);
   const rank = (dot) => (picked.includes(dot.node) ? Number.MAX_SAFE_INTEGER : dot.degree);
-  const ranked = onScreen.sort((a, b) => rank(b) - rank(a) || a.node - b.node);
+  // Many features that are drawn only for the other panel's sake would bury this one's edges under their names.
+  const namesAll = look.everyFeature || onScreen.length <= FEW_DOTS;
+  const ranked = onScreen.filter((dot) => namesAll || rank(dot)).sort((a, b) => rank(b) - rank(a) || a.node - b.node);
   const wishes = ranked.slice(0, MOST_LABELS).map((dot, position) => {
     const letters = [...dot.title];
     const most = frame.zoom > 1.5 ? 3 * payload.labelLength : payload.labelLength;
@@ -82,7 +99,8 @@ function labelMarks(dots, look, frame) {
     const font = { text, size, bold: picked.includes(dot.node) };
     const key = `${size} ${font.bold} ${text}`;
     if (!widths.has(key)) widths.set(key, textWidth(font));
-    return { dot, font, width: widths.get(key), height: size + 1, insists: position < HUB_LABELS && rank(dot) > 0 };
+    const insists = position < HUB_LABELS && rank(dot) > 0;
+    return { dot, font, width: widths.get(key), height: size + 1, insists, headings: headings.get(dot.node) ?? [] };
   });
   return placeLabels(wishes, onScreen, frame, frame.sides).map(({ dot, font, box }) => ({
     ...font,
@@ -107,7 +125,7 @@ export function buildScene(panel, network, look, frame) {
   const dots = nodeMarks(network, look, frame);
   const lines = edgeMarks(panel, network, look, dots);
   const isEmpty = network.total === 0;
-  const labels = isEmpty ? [] : labelMarks(dots, look, frame);
+  const labels = isEmpty ? [] : labelMarks(dots, lines, look, frame);
   if (isEmpty) for (const dot of dots) dot.opacity = 0.3;
   const layers = [
     { name: "edges", shape: "line", marks: lines },

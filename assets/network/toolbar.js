@@ -46,7 +46,7 @@ export class Toolbar {
       element("label", { title: "Also draw the features that have no edge here." }, this.every, "All features"),
       button("−", "Zoom out. The mouse wheel zooms too.", () => view.zoom(1 / 1.4), "Zoom out"),
       button("+", "Zoom in, to see more labels. Drag the background to move about.", () => view.zoom(1.4), "Zoom in"),
-      button("Fit", "Bring everything that is drawn into sight.", () => view.fit()),
+      button("Centre", "Bring everything that is drawn into sight.", () => view.fit()),
       button("SVG", "Save this picture with its legend, for editing or print.", () => view.save("svg")),
       button("PNG", "Save this picture with its legend, at high resolution.", () => view.save("png")),
     );

@@ -53,6 +53,22 @@ def test_the_download_equals_both_panels_and_the_figures(compare):
     expect(compare.get_by_test_id("stMetricValue").first).to_have_text(str(len(set(ours) & set(theirs))))
 
 
+def test_a_slider_never_appears_at_another_value_than_its_own(compare):
+    use_simulated(compare)
+    go_to(compare, "Model")
+    compare.evaluate(
+        """() => {
+            window.seen = new Set();
+            const sliders = () => document.querySelectorAll('[data-testid="stSlider"] input');
+            const note = () => sliders().forEach((slider) => seen.add(slider.value));
+            new MutationObserver(note).observe(document.body, { subtree: true, childList: true, attributes: true });
+        }"""
+    )
+    go_to(compare, "Compare")
+    expect(compare.get_by_role("slider", name="Reference score")).to_have_value("0.5")
+    assert sorted(compare.evaluate("[...seen]")) == ["0.3", "0.5"]
+
+
 def test_pan_zoom_and_selection_are_linked(compare):
     use_simulated(compare)
     before = relative_places(compare, 1)
@@ -63,7 +79,7 @@ def test_pan_zoom_and_selection_are_linked(compare):
     assert np.ptp(relative_places(compare, 1)[:, 0]) > 1.1 * np.ptp(panned[:, 0])
     assert relative_places(compare, 0) == pytest.approx(relative_places(compare, 1), abs=2)
 
-    compare.locator(".dcent-view").get_by_role("button", name="Fit").click()
+    compare.locator(".dcent-view").get_by_role("button", name="Centre").click()
     compare.mouse.click(*middle(compare, "IL6", panel=1))
     expect(compare.locator(".st-key-details")).to_contain_text("IL6")
     assert ("FGA", "FGG") not in drawn_edges(compare, 0)
