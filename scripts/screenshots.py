@@ -1,0 +1,68 @@
+"""Take the user guide's screenshots, of the simulated example: `python -m scripts.screenshots`."""
+
+import io
+from collections.abc import Iterator
+from pathlib import Path
+
+from PIL import Image
+from playwright.sync_api import Page, expect, sync_playwright
+
+from tests.browser.harness import button, go_to, launch_chromium, load_example, open_app, settle, watched_page
+from tests.browser.network_view import middle, time_slider
+from tests.browser.server import running_server
+
+FOLDER = Path(__file__).resolve().parents[1] / "docs" / "images"
+WINDOW = {"width": 1280, "height": 800}
+# Charts and the network draw themselves after the page has arrived, and give no sign when they are done.
+DRAWING_MS = 1500
+
+
+def journey(page: Page) -> Iterator[str]:
+    """Walk through the example, pausing with a name wherever a picture is due."""
+    load_example(page)
+    yield "networks"
+    page.mouse.click(*middle(page, "IL6", "TNF"))
+    expect(page.locator(".st-key-details")).to_be_visible()
+    yield "evidence"
+    button(page, "Close").click()
+    expect(page.locator(".st-key-details")).to_be_hidden()
+    go_to(page, "Data")
+    yield "data"
+    go_to(page, "Model")
+    yield "model"
+    go_to(page, "Over time")
+    time_slider(page).press("End")
+    yield "over-time"
+    go_to(page, "Compare")
+    button(page, "Use the simulated reference").click()
+    expect(page.locator(".dcent-panel[data-edges]")).to_have_count(2)
+    yield "compare"
+    go_to(page, "Export")
+    yield "export"
+
+
+def save(page: Page, name: str) -> None:
+    """Write the window as a PNG of 256 colours, which keeps the repository small."""
+    page.mouse.move(0, 0)
+    page.wait_for_timeout(DRAWING_MS)
+    settle(page)
+    picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+    path = FOLDER / f"{name}.png"
+    picture.quantize(method=Image.Quantize.FASTOCTREE).save(path, optimize=True)
+    print(f"{path.name}: {path.stat().st_size // 1000} KB")
+
+
+def main() -> None:
+    FOLDER.mkdir(exist_ok=True)
+    with (
+        running_server() as server,
+        sync_playwright() as playwright,
+        watched_page(launch_chromium(playwright), viewport=WINDOW, device_scale_factor=1.5) as page,
+    ):
+        open_app(page, server.url)
+        for name in journey(page):
+            save(page, name)
+
+
+if __name__ == "__main__":
+    main()
