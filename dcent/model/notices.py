@@ -21,6 +21,7 @@ from dcent.study.study import Study
 FEW_SUBJECTS = 20
 FEW_THIRD_SAMPLES = 15
 MOST_EXAMINED = 300  # features, evenly spaced, on which the model's assumptions are checked
+MOST_EXAMINED_PAIRS = 25_000
 
 
 def notices(
@@ -36,6 +37,7 @@ def notices(
         *_of_assumptions(fitted, values, settings),
         *_of_design(fitted, settings),
         *_of_power(fitted),
+        *filter(None, [distortion_notice(fitted)]),
         *_of_guard(fitted),
         *_of_omissions(fitted, study, left_out),
     )
@@ -116,6 +118,27 @@ def _of_power(fitted: Fitted) -> Iterator[str]:
                 "Too few subjects or visits to expect slope edges: for a typical pair, even |ρ| = 0.8 would not stand "
                 "out from chance. More subjects, longer follow-up or a shorter list of features would help."
             )
+
+
+def distortion_notice(fitted: Fitted) -> str | None:
+    """Whether thresholding, and not the data, makes the strongest links rise or fall at an end of the study."""
+    if not fitted.has_tests:
+        return None
+    tests, times = fitted.tests, fitted.design.times
+    listed = tests.survey.shortlist
+    some = listed.take(slice(None, None, len(listed) // MOST_EXAMINED_PAIRS + 1))
+    middle = np.abs(tests.correlation(some, View("marginal")))
+    strongest = some.take(np.argsort(-middle)[: min(np.count_nonzero(middle > 0.3), MOST_EXAMINED)])
+    for time in (times.max(), times.min()) if len(strongest) else ():
+        view = fitted.view("marginal", time)
+        shown, raw = (np.median(np.abs(rho(strongest, view))) for rho in (tests.correlation, tests.raw_correlation))
+        if abs(shown - raw) > 0.15:
+            return (
+                f"At time {time:.4g} the strongest links have a typical |ρ| of {min(shown, 1):.2f} after thresholding "
+                f"and {min(raw, 1):.2f} before, because the evidence on how they change is too weak to keep. So the "
+                "network's thinning or holding steady there is no finding: judge change by the pairs' curves and tests."
+            )
+    return None
 
 
 def _of_guard(fitted: Fitted) -> Iterator[str]:

@@ -11,6 +11,7 @@ import pandas as pd
 from dcent.model import edges, evidence, matrices, over_time
 from dcent.model.convergence import Convergence
 from dcent.model.fitted import Fitted
+from dcent.model.notices import distortion_notice
 from dcent.model.over_time import Timeline
 from dcent.model.settings import Settings
 from dcent.model.thresholding import Threshold
@@ -74,6 +75,11 @@ class Fit:
         """The times to report at: the visits, or five evenly spaced times where there are more than ten."""
         times = np.unique(self._fitted.design.times)
         return (times if len(times) <= MOST_REPORTED_TIMES else np.linspace(*self.time_range, 5)).tolist()
+
+    @property
+    def time_notice(self) -> str | None:
+        """The one of `notices`, if any, that belongs beside a thresholded network over time."""
+        return self._fitted.remember("time notice", lambda: distortion_notice(self._fitted))
 
     @property
     def feature_table(self) -> pd.DataFrame:

@@ -91,3 +91,13 @@ def test_shared_noise_misleads_the_papers_algorithms_and_they_say_so():
     assert adjusted.edges("slope").empty
     assert len(adjusted.edges("visit")) == 28
     assert not any("shared sample noise" in notice for notice in dcent.fit(small(150, 12), "dcent2").notices)
+
+
+def test_a_link_that_only_thresholding_makes_fade_gets_a_notice():
+    study, pairs = independent_pairs(5, 300, intercept=0.9, slope=0.3, noise=0.9, times=(-2, -1, 0, 1, 2))
+    strict = dcent.fit(study, strength=7, rule="hard")
+    curves = strict.curves(pairs, [2])
+    assert (curves["rho_raw"] - curves["rho"]).median() > 0.15
+    assert strict.time_notice in strict.notices
+    assert "no finding" in strict.time_notice
+    assert dcent.fit(study).time_notice is None
