@@ -1,0 +1,1 @@
+"""The paper's simulation study: python -m benchmarks.simulation_study"""
