@@ -24,5 +24,6 @@ export function describeMark(mark, panel, network, nodes) {
   }
   const module = nodes.module[mark.node];
   const edges = `${network.complete ? "" : "At least "}${countOf(mark.degree, "edge")}`;
-  return [mark.title, edges, ...(module ? [`Module ${module}`] : [])];
+  const gene = nodes.gene[mark.node];
+  return [gene ? `${mark.title} (${gene})` : mark.title, edges, ...(module ? [`Module ${module}`] : [])];
 }

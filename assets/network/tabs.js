@@ -14,5 +14,6 @@ export function showTabs(host, style, views, time) {
   shadow.append(element("style", {}, style), element("div", { class: "dcent-tabs", role: "tablist" }, ...tabs));
   const view = new NetworkView(shadow, "page");
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => view.repaint());
-  open(0);
+  // The reader should first see a network, if any has edges.
+  open(Math.max(views.findIndex(({ payload }) => payload.panels[0].source.length), 0));
 }

@@ -6,12 +6,14 @@ import { formatCount } from "./format.js";
 const LIMITS = [100, 250, 500, 1000, 2000];
 const SUGGESTIONS = 12;
 
-// Nodes whose name holds the text: the exact name first, then names that start with it.
-function matching(names, text) {
+// Nodes whose name, or the gene behind it, holds the text: the exact name first, then names that start with it.
+function matching({ name: names, gene: genes }, text) {
   const wanted = text.trim().toLowerCase();
   const rank = (name) => [name === text, name.toLowerCase() === wanted, name.toLowerCase().startsWith(wanted), true];
-  const found = [...names.keys()].filter((node) => names[node].toLowerCase().includes(wanted));
-  const ranks = new Map(found.map((node) => [node, rank(names[node]).indexOf(true)]));
+  const holding = (node) => [names[node], genes[node]].filter((name) => name.toLowerCase().includes(wanted));
+  const found = [...names.keys()].filter((node) => holding(node).length);
+  const best = (node) => Math.min(...holding(node).map((name) => rank(name).indexOf(true)));
+  const ranks = new Map(found.map((node) => [node, best(node)]));
   return found.sort((a, b) => ranks.get(a) - ranks.get(b));
 }
 
@@ -53,17 +55,18 @@ export class Toolbar {
   }
 
   suggest(event) {
-    const names = this.view.payload.nodes.name;
+    const { nodes } = this.view.payload;
     this.note.textContent = "";
     const wasChosen = !event.inputType || event.inputType === "insertReplacementText";
-    if (wasChosen && names.includes(this.search.value)) return this.find();
-    const found = matching(names, this.search.value).slice(0, SUGGESTIONS);
-    this.suggestions.replaceChildren(...found.map((node) => element("option", { value: names[node] })));
+    if (wasChosen && nodes.name.includes(this.search.value)) return this.find();
+    const found = matching(nodes, this.search.value).slice(0, SUGGESTIONS);
+    const option = (node) => element("option", { value: nodes.name[node] }, nodes.gene[node]);
+    this.suggestions.replaceChildren(...found.map(option));
   }
 
   find() {
     if (!this.search.value.trim()) return;
-    const [node] = matching(this.view.payload.nodes.name, this.search.value);
+    const [node] = matching(this.view.payload.nodes, this.search.value);
     this.note.textContent = node === undefined ? "No such feature" : "";
     if (node === undefined) return;
     this.search.value = "";

@@ -159,7 +159,8 @@ export class NetworkView {
     const room = `${size.width} ${this.row.clientHeight}`;
     if (!camera.steered && (this.fittedTo !== room || hides(wanted))) {
       camera.fit(wanted, size);
-      this.fittedTo = wanted.length ? room : null;
+      // The faint dots of an empty network are no frame for the few edges that may come next.
+      this.fittedTo = wanted.length && !this.payload.panels.every(({ total }) => total === 0) ? room : null;
     } else if (this.mustReveal && hides(picked)) {
       camera.fit(picked.length === 1 ? nodes : picked, size);
     }

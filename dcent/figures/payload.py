@@ -13,7 +13,7 @@ import pandas as pd
 from dcent.figures import palette
 from dcent.figures.panels import LARGE_FIT, Panel, slider_times
 from dcent.figures.wording import selection_rule
-from dcent.network import LABEL_CHARACTERS, Network, Selection, layout
+from dcent.network import LABEL_CHARACTERS, Network, Selection, gene_of_accession, layout
 
 if TYPE_CHECKING:
     from dcent.model import Fit, Timeline
@@ -53,7 +53,7 @@ def view_payload(
         "layout": hashlib.sha256(json.dumps(nodes).encode()).hexdigest()[:16],
         "name": name,
         "simulated": fit.study.simulated if simulated is None else simulated,
-        "nodes": {**nodes, "module": numbers},
+        "nodes": {**nodes, "module": numbers, "gene": [gene_of_accession(feature) for feature in fit.features]},
         "module": module,
         "labelLength": LABEL_CHARACTERS,
         "colours": {

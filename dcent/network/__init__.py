@@ -7,6 +7,7 @@ from dcent.network.dynamics import degree_over_time, turnover
 from dcent.network.network import Network, Selection, build_network
 from dcent.network.placement.positions import FONT_SIZE, LABEL_CHARACTERS, NODE_RADIUS, layout
 from dcent.network.reference.columns import EVIDENCE
+from dcent.network.reference.identifiers import gene_of_accession
 from dcent.network.reference.read import read_reference
 from dcent.network.reference.reference import Reference, ReferenceFilter
 from dcent.network.summaries import cutoff_curve, node_table
@@ -26,6 +27,7 @@ __all__ = [
     "compare",
     "cutoff_curve",
     "degree_over_time",
+    "gene_of_accession",
     "hubs",
     "layout",
     "modules",

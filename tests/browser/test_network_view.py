@@ -3,6 +3,7 @@
 import io
 import itertools
 import re
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -10,6 +11,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
+import dcent
 from dcent.figures.palette import NEGATIVE, POSITIVE
 from dcent.figures.panels import mark_edges, reference_panel, timeline_panel
 from dcent.figures.payload import view_payload
@@ -27,7 +29,7 @@ from tests.browser.network_view import (
     table_edges,
     time_slider,
 )
-from tests.figures.fits import AWKWARD, awkward_fit, dense_fit, example_fit, model_panel
+from tests.figures.fits import AWKWARD, awkward_fit, dense_fit, example_fit, model_panel, small_fit
 
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -95,10 +97,29 @@ def test_a_dense_network_draws_its_strongest_edges_with_labels_apart(show):
     assert set(drawn_edges(page)) == set(table_edges(table.head(100)))
 
 
+def test_a_feature_named_by_its_accession_is_found_by_its_gene(show):
+    study = small_fit().study
+    table = study.table.rename(columns={study.features[0]: "P05231"})
+    page = show(dcent.fit(replace(study, table=table, features=["P05231", *study.features[1:]])))
+    page.mouse.move(*middle(page, "P05231"))
+    expect(page.get_by_role("tooltip")).to_contain_text("P05231 (IL6)")
+    page.get_by_label("Find a feature").press_sequentially("il6\n")
+    expect(page.locator(".dcent-view")).to_have_attribute("data-picked", '["P05231"]')
+
+
 def test_an_empty_network_says_why(show):
     page = show(example_fit(), model_panel(example_fit(), "slope", Selection(0.99)))
     expect(page.get_by_role("img", name=re.compile("No pair passes the cut-off of 0.99"))).to_be_visible()
     assert "Lower the cut-off" in " ".join(saved_svg(page)[1])
+
+
+def test_a_page_opens_on_the_first_network_that_has_edges(new_page, tmp_path):
+    fit = example_fit()
+    views = {str(cut): view_payload(fit, [model_panel(fit, "slope", Selection(cut))]) for cut in (0.99, 0.3)}
+    (path := tmp_path / "views.html").write_text(f'<meta charset="utf-8"><body>{network_html(views)}', encoding="utf-8")
+    page = new_page()
+    page.goto(path.as_uri())
+    expect(page.get_by_role("tab", selected=True)).to_have_text("0.3")
 
 
 @pytest.mark.parametrize("selection", [Selection(0.3), Selection(0.2, 0.01)])

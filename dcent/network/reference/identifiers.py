@@ -97,6 +97,17 @@ def look_up(identifier: str) -> Lookup:
     return Lookup(OTHER_ENSEMBL if re.fullmatch(_ENSEMBL, key) else OTHER)
 
 
+def gene_of_accession(name: str) -> str:
+    """The human gene behind a UniProt or Ensembl identifier; empty for any other name, which needs no table.
+
+    >>> gene_of_accession("P05231-2"), gene_of_accession("ENSG00000136244"), gene_of_accession("IL6")
+    ('IL6', 'IL6', '')
+    """
+    key = clean(name)
+    genes = look_up(key).genes if re.fullmatch(f"{_ACCESSION}|{_ENSEMBL}", key) else frozenset()
+    return ", ".join(sorted(genes - {key}))
+
+
 def kinds_of(gene: str) -> set[str]:
     """The kinds of identifier that the table has for a gene."""
     return {kind for kind, genes in _table().genes_with.items() if gene in genes}
