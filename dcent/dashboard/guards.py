@@ -5,6 +5,7 @@ import streamlit as st
 from dcent.dashboard.example import example_button
 from dcent.dashboard.fitting import start_fit
 from dcent.dashboard.state import workspace
+from dcent.dashboard.text import md
 from dcent.dashboard.workspace import FIT_JOB
 from dcent.model import Fit
 from dcent.study.study import Study
@@ -12,9 +13,12 @@ from dcent.study.study import Study
 
 def require_study() -> Study:
     """The prepared study. Without one, say what to do and end the page."""
-    study = workspace().prepared
+    study, waiting = workspace().prepared, workspace().draft.measurements
     if study is None:
-        st.info("There are no data yet. Open your study on the Data page, or try the example.", icon=":material/info:")
+        advice = "There are no data yet. Open your study on the Data page, or try the example."
+        if waiting is not None:
+            advice = f"{md(waiting.name)} has not been read yet. The Data page says what it still needs."
+        st.info(advice, icon=":material/info:")
         with st.container(horizontal=True, vertical_alignment="center"):
             st.page_link("pages/data.py", label="Go to Data", icon=":material/table:")
             example_button()

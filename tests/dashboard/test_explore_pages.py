@@ -81,6 +81,16 @@ def test_the_selection_drives_the_table_and_lasts_across_pages():
     assert space_of(app).selection == Selection(0.5, 0.01)
 
 
+@pytest.mark.parametrize("fdr", [None, 0.05])
+def test_the_evidence_leads_with_the_value_that_is_drawn(fdr):
+    fit = example_fit()
+    edge = fit.edges("slope", 0.01, fdr=0.05).query("abs(rho - rho_raw) > 0.02").iloc[0]
+    app = open_page("networks", fit=fit)
+    space_of(app).selection = Selection(0.01, fdr)
+    space_of(app).view["picked"] = [edge.source, edge.target]
+    assert f"**ρ slope = {edge.rho_raw if fdr else edge.rho:.2f}**" in texts(rerun(app).markdown)
+
+
 def test_a_module_filters_the_table_until_the_network_changes():
     app = open_page("networks", fit=small_fit())
     whole = app.dataframe[0].value
@@ -111,6 +121,23 @@ def test_an_empty_slope_network_gives_the_fits_reason_and_leads_to_the_levels():
     (best,) = [button for button in app.button if button.proto.type == "primary"]
     assert best.label == "Show Levels (intercept): 66 edges"
     assert len(press(app, best.label).dataframe[0].value) == 66
+
+
+def test_slope_edges_that_may_be_sample_noise_carry_the_fits_warning():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"subject": np.repeat(range(60), 4), "time": np.tile(range(4), 60)})
+    frame[list("ABCDEF")] = rng.normal(size=(240, 1)) + rng.normal(size=(240, 6))
+    app = open_page("networks", fit=dcent.fit(dcent.read_study(frame), "dcent1"))
+    assert "report false edges" in texts(app.warning)
+    space_of(app).view["kind"] = "intercept"
+    assert not rerun(app).warning
+
+
+def test_the_notice_on_thresholding_over_time_shows_only_where_thresholding_is_used(monkeypatch):
+    monkeypatch.setattr(type(small_fit()), "time_notice", "Thinning is no finding.")
+    app = open_page("over_time", fit=small_fit())
+    assert texts(app.warning) == "Thinning is no finding."
+    assert not app.selectbox(key="fdr").set_value(0.05).run().warning
 
 
 def test_stability_joins_the_table_of_its_own_network_only():

@@ -1,10 +1,13 @@
+import numpy as np
 import pandas as pd
 import pytest
 
 import dcent
 from dcent.dashboard.model.control import verdict
+from dcent.dashboard.state import Workspace
 from dcent.model import Settings
 from dcent.simulate import example_study
+from dcent.study import Upload
 from tests.browser.studies import study_frame
 from tests.dashboard.apps import control, open_page, texts
 
@@ -156,3 +159,18 @@ def test_every_control_has_help(fit):
     controls = [*app.button, *app.radio, *app.selectbox, *app.multiselect, *app.number_input, *app.toggle]
     assert len(controls) > 12
     assert [one.label for one in controls if not one.help] == []
+
+
+def test_an_upload_that_still_needs_an_answer_is_named():
+    space = Workspace()
+    space.draft = space.draft.with_measurements(Upload("ids.csv", b"sample,A,B\nS1,1.5,2.5\nS2,0.5,3.5\n"))
+    assert "ids.csv has not been read yet" in texts(open_page("model", space=space).info)
+
+
+def test_raw_counts_get_the_advice_on_a_transform_before_the_fit(study):
+    counts = study.table[["subject", "time"]].join(np.exp(9 * study.table[study.features].rank(pct=True)).round())
+    app = open_page("model", study=dcent.read_study(counts.fillna(0)))
+    assert "A transform is advised" in texts(app.warning)
+    control(app.button, "Apply").click().run()
+    assert app.session_state["workspace"].preparation.transform != "none"
+    assert not app.warning

@@ -75,7 +75,7 @@ def _why_alone(shown: Shown, feature: str) -> str:
 def _show_pair(shown: Shown, a: str, b: str) -> None:
     fit, space = shown.fit, workspace()
     which = shown.kind if shown.t is None else md(f"at {fit.study.time_label} {shown.t:g}")
-    st.markdown(_describe_estimate(_estimate(shown, a, b), which))
+    st.markdown(_describe_estimate(_estimate(shown, a, b), which, by_tests=shown.selection.fdr is not None))
     if _rows_of(shown.network().links, a, b).empty:
         st.caption(f"This pair is no edge here: an edge needs {md(selection_rule(shown.selection))}.")
     if space.reference is None:
@@ -102,11 +102,13 @@ def _rows_of(table: pd.DataFrame, a: str, b: str) -> pd.DataFrame:
     return table[(table["source"] == a) & (table["target"] == b)]
 
 
-def _describe_estimate(estimate: pd.Series, which: str) -> str:
-    """One row of an edge table, in Markdown."""
-    parts = [f"**ρ {which} = {estimate['rho']:.2f}**"]
-    if "rho_raw" in estimate and f"{estimate['rho_raw']:.2f}" != f"{estimate['rho']:.2f}":
-        parts.append(f"{estimate['rho_raw']:.2f} before thresholding")
+def _describe_estimate(estimate: pd.Series, which: str, *, by_tests: bool) -> str:
+    """One row of an edge table, in Markdown. The value that the picture draws comes first."""
+    thresholded, raw = f"{estimate['rho']:.2f}", f"{estimate.get('rho_raw', estimate['rho']):.2f}"
+    drawn, other = (raw, f"{thresholded} after") if by_tests else (thresholded, f"{raw} before")
+    parts = [f"**ρ {which} = {drawn}**"]
+    if raw != thresholded:
+        parts.append(f"{other} thresholding")
     if np.isfinite(estimate.get("ci_low", np.nan)):
         parts.append(f"95% interval {estimate['ci_low']:.2f} to {estimate['ci_high']:.2f}")
     for name in ("p", "q"):

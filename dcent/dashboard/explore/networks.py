@@ -8,9 +8,11 @@ from dcent.dashboard.charts import show_chart
 from dcent.dashboard.downloads import csv_button
 from dcent.dashboard.explore.controls import bound, kind_control, selection_controls
 from dcent.dashboard.explore.shown import Shown
-from dcent.dashboard.explore.tables import show_rows
+from dcent.dashboard.explore.tables import NODE_MEASURES, show_rows
 from dcent.dashboard.explore.view import network_view, picked
+from dcent.dashboard.model.results import feature_headings
 from dcent.dashboard.state import workspace
+from dcent.dashboard.text import md
 from dcent.figures import bubbles
 from dcent.figures.panels import network_panel
 from dcent.figures.payload import MOST_EDGES, Payload, view_payload
@@ -64,6 +66,11 @@ def show_network(shown: Shown) -> None:
         return view_payload(fit, [panel], shown.modules(), name, module=shown.module, picked=around)
 
     network_view(shown.derived(("payload", around), build), key="networks")
+    if shown.kind == "slope":
+        # These edges may be false, and the visitor may have come here past the Model page.
+        for notice in fit.notices:
+            if "shared sample noise" in notice:
+                st.warning(md(notice), icon=":material/warning:")
 
 
 def show_bubbles(shown: Shown) -> None:
@@ -87,7 +94,8 @@ def show_features(shown: Shown) -> None:
     name = "nodes"
     if shown.module:
         table, name = table[table[f"{shown.kind}_module"] == shown.module], shown.file_name("nodes")
-    show_rows(shown.fit, table, name, key=f"nodes_{shown.key}")
+    leading = ["feature", *(f"{shown.kind}_{measure}" for measure in NODE_MEASURES)]
+    show_rows(shown.fit, table, name, key=f"nodes_{shown.key}", leading=leading, **feature_headings(shown.fit))
 
 
 def show_hubs(shown: Shown) -> None:

@@ -51,6 +51,8 @@ def show_moving_network(shown: Shown) -> None:
         ("timeline", selection), lambda: view_payload(fit, [timeline_panel(fit, selection)], name="marginal_network")
     )
     network_view(payload, key="over_time")
+    if selection.fdr is None and fit.time_notice:
+        st.warning(md(fit.time_notice), icon=":material/warning:")
 
 
 def show_hub_degrees(shown: Shown) -> None:
@@ -67,8 +69,9 @@ def show_hub_degrees(shown: Shown) -> None:
 def show_turnover(shown: Shown) -> None:
     """The edges gained, lost and reversed between two times."""
     fit, times = shown.fit, slider_times(shown.fit).tolist()
+    label = fit.study.time_label
     start, end = st.select_slider(
-        f"Between two times ({md(fit.study.time_label)})",
+        "Between two times" + ("" if label.lower() == "time" else f" ({md(label)})"),
         times,
         (times[0], times[-1]),
         format_func=lambda time: f"{time:g}",

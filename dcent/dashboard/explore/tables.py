@@ -37,6 +37,17 @@ _NUMBERS = {
     "betweenness": ("Betweenness", "%.3f", "The share of shortest paths between other features that pass through it."),
     "module": ("Module", "%d", "The feature's group of densely linked features. 0 is none."),
 }
+NODE_MEASURES = ("degree", "strength", "betweenness", "module")
+_NUMBERS |= {
+    f"{kind}_{name}": (f"{kind.capitalize()} {name}", _NUMBERS[name][1], f"In the {kind} network. {_NUMBERS[name][2]}")
+    for kind in ("slope", "intercept", "visit")
+    for name in NODE_MEASURES
+}
+# A false discovery rate chooses and draws edges by the raw estimate.
+_BY_TESTS = {
+    "rho": ("ρ after thresholding", "%.3f", "Not used while a false discovery rate chooses the edges."),
+    "rho_raw": ("ρ", "%.3f", "The correlation as drawn, before thresholding. The interval, p and q belong to it."),
+}
 
 
 def show_rows(
@@ -47,6 +58,7 @@ def show_rows(
     key: str,
     whole: Callable[[], pd.DataFrame] | None = None,
     total: int | None = None,
+    leading: Sequence[str] = (),
     **headings: Any,
 ) -> None:
     """A table whose rows pick a pair or a feature, and its download.
@@ -54,10 +66,11 @@ def show_rows(
     Args:
         key: changes whenever the rows do, so that no row stays ticked after it has come to mean another.
         whole: gives all `total` rows for the download, where `table` is only the first of them.
+        leading: columns that come first on the page.
         headings: column settings beyond the usual ones.
     """
     first = table.head(MOST_ROWS)
-    shown = [name for name in first if name != "bounded" or first[name].any()]
+    shown = [name for name in dict.fromkeys([*leading, *first]) if name != "bounded" or first[name].any()]
     pickable_table(first, key, ["source", "target"] if "source" in table else ["feature"], shown=shown, **headings)
     total = len(table) if total is None else total
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -99,8 +112,9 @@ def pickable_table(
 
 def _headings(table: pd.DataFrame) -> dict[str, Any]:
     texts = {name: st.column_config.Column(label, help=hint) for name, (label, hint) in _TEXTS.items()}
+    by_tests = _BY_TESTS if "rho_raw" in table and workspace().selection.fdr is not None else {}
     numbers = {
         name: st.column_config.NumberColumn(label, format=style, help=hint)
-        for name, (label, style, hint) in _NUMBERS.items()
+        for name, (label, style, hint) in (_NUMBERS | by_tests).items()
     }
     return {name: heading for name, heading in (texts | numbers).items() if name in table}

@@ -1,5 +1,7 @@
 """A fit's outcome and its diagnostics."""
 
+from typing import Any
+
 import streamlit as st
 
 from dcent.dashboard.charts import show_chart
@@ -73,17 +75,20 @@ def _one_feature(space: Workspace, fit: Fit) -> None:
         show_chart(figure, "feature_fit", "Trajectories and the fitted mean", height=320, simulated=fit.study.simulated)
 
 
-def _all_features(space: Workspace, fit: Fit) -> None:
-    columns = {
+def feature_headings(fit: Fit) -> dict[str, Any]:
+    """Column settings for `Fit.feature_table`."""
+    return {
         name: st.column_config.NumberColumn(label, help=hint, format="%.4g")
         if name in fit.feature_table.select_dtypes("float")
         else st.column_config.Column(label, help=hint)
         for name, (label, hint) in _FEATURE_COLUMNS.items()
     }
+
+
+def _all_features(space: Workspace, fit: Fit) -> None:
     table = fit.feature_table.rename_axis("feature").reset_index()
-    show_table(
-        table, "feature_fits.csv", simulated=fit.study.simulated, column_config={"feature": "Feature", **columns}
-    )
+    headings = {"feature": "Feature", **feature_headings(fit)}
+    show_table(table, "feature_fits.csv", simulated=fit.study.simulated, column_config=headings)
 
 
 def _what_varies(level: bool, slope: bool) -> str:

@@ -2,6 +2,8 @@
 
 import streamlit as st
 
+from dcent.dashboard.data.checks import check_values
+from dcent.dashboard.data.preparation import preparation_advice
 from dcent.dashboard.state import Workspace
 from dcent.dashboard.workspace import FIT_JOB
 from dcent.study.study import Study
@@ -9,6 +11,10 @@ from dcent.study.study import Study
 
 def show_waiting(space: Workspace, study: Study) -> None:
     size = f"{len(study.features):,} features in {study.table['subject'].nunique():,} subjects"
+    with st.container(key="advice"):
+        # The fit would take raw counts without complaint, so the Data page's advice is repeated here.
+        if FIT_JOB not in space.jobs and (checks := check_values(space, study)):
+            preparation_advice(space, checks)
     with st.container(border=True):
         if FIT_JOB in space.jobs:
             st.subheader(f"Fitting {size}", anchor=False)
