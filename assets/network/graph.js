@@ -12,13 +12,15 @@ function isShown(flips, step) {
 function edgesAt(panel, step) {
   const edge = (index, weight) => ({ index, source: panel.source[index], target: panel.target[index], weight });
   if (!panel.timeline) return panel.weight.map((weight, index) => edge(index, weight));
-  const { times, centre, scale, covariance, variance, flips } = panel.timeline;
+  const { times, centre, scale, covariance, ceiling, variance, flips } = panel.timeline;
   const s = (times[step] - centre) / scale;
   const edges = [];
   flips.forEach((steps, index) => {
     if (!isShown(steps, step)) return;
     const spread = polynomial(variance[panel.source[index]], s) * polynomial(variance[panel.target[index]], s);
-    edges.push(edge(index, Math.max(-1, Math.min(1, polynomial(covariance[index], s) / Math.sqrt(spread)))));
+    const limit = polynomial(ceiling[index], s);
+    const held = Math.max(Math.min(limit, 0), Math.min(Math.max(limit, 0), polynomial(covariance[index], s)));
+    edges.push(edge(index, Math.max(-1, Math.min(1, held / Math.sqrt(spread)))));
   });
   return edges.sort((a, b) => Math.abs(b.weight) - Math.abs(a.weight));
 }

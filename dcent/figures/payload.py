@@ -142,6 +142,7 @@ def _timeline(fit: Fit, timeline: Timeline) -> Payload:
             "floor": float((np.abs(timeline.rho()) * timeline.shown)[-1:].max(initial=0)),
             "counts": timeline.counts.tolist(),
             "covariance": [_numbers(row) for row in timeline.covariance],
+            "ceiling": [_numbers(row) for row in timeline.ceiling],
             "variance": {str(node): _numbers(timeline.variance[node]) for node in linked},
             "flips": [np.flatnonzero(row).tolist() for row in flipped],
         },

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from dcent.model.arrays import Floats, Indices, Mask, ratio
-from dcent.model.contrasts import View, at_time, entries, move_origin, polynomial
+from dcent.model.contrasts import View, capped_at_time, entries, move_origin, polynomial
 from dcent.model.first_step import FirstStep
 from dcent.model.information import combine
 from dcent.model.thresholding import Threshold
@@ -98,12 +98,19 @@ class Estimate(ABC):
         return np.clip([self.thresholded(pairs, view) for view in views], -limits, limits)
 
     def curve(self, pairs: Pairs) -> Floats:
-        """(3, n) coefficients of the marginal covariance."""
+        """(3, n) coefficients of the marginal covariance that the thresholded entries give."""
         return polynomial(move_origin(self.entries(pairs, self.curve_origin), -self.curve_origin))
+
+    def ceiling(self, pairs: Pairs) -> Floats | None:
+        """(3, n) coefficients of a covariance that the marginal one may not pass, if the algorithm has one."""
+        return None
 
     def correlation(self, pairs: Pairs, view: View) -> Floats:
         """Thresholded and not yet bounded: callers clip it, and flag what they clipped."""
-        covariance = at_time(self.curve(pairs), view.time) if view.kind == "marginal" else self.thresholded(pairs, view)
+        if view.kind == "marginal":
+            covariance = capped_at_time(self.curve(pairs), self.ceiling(pairs), view.time)
+        else:
+            covariance = self.thresholded(pairs, view)
         return ratio(covariance, self.scale(pairs, view))
 
 

@@ -84,7 +84,9 @@ def _of_design(fitted: Fitted, settings: Settings) -> Iterator[str]:
             "noise. Expect wide intervals and few edges. To correlate the changes themselves, keep two visits."
         )
     if settings.algorithm == "dcent1" and (nominal := nominal_visits(design.visits)).binned:
-        times = ", ".join(f"{design.centre + design.scale * time:.4g}" for time in nominal.time)
+        times = ", ".join(
+            f"{time:.4g}" for time in np.bincount(nominal.visit, design.times) / np.bincount(nominal.visit)
+        )
         yield (
             f"DCENt 1 needs visits common to all subjects, so the times were binned into {len(nominal.time)} nominal "
             f"visits (around {times}), and samples in one bin were averaged. The other algorithms use the true times."
@@ -121,7 +123,7 @@ def _of_power(fitted: Fitted) -> Iterator[str]:
 
 
 def distortion_notice(fitted: Fitted) -> str | None:
-    """Whether thresholding, and not the data, makes the strongest links rise or fall at an end of the study."""
+    """Whether thresholding, and not the data, makes the strongest links fade at an end of the study."""
     if not fitted.has_tests:
         return None
     tests, times = fitted.tests, fitted.design.times
@@ -132,11 +134,11 @@ def distortion_notice(fitted: Fitted) -> str | None:
     for time in (times.max(), times.min()) if len(strongest) else ():
         view = fitted.view("marginal", time)
         shown, raw = (np.median(np.abs(rho(strongest, view))) for rho in (tests.correlation, tests.raw_correlation))
-        if abs(shown - raw) > 0.15:
+        if raw - shown > 0.15:
             return (
                 f"At time {time:.4g} the strongest links have a typical |ρ| of {min(shown, 1):.2f} after thresholding "
                 f"and {min(raw, 1):.2f} before, because the evidence on how they change is too weak to keep. So the "
-                "network's thinning or holding steady there is no finding: judge change by the pairs' curves and tests."
+                "network's thinning there is no finding: judge change by the pairs' curves and tests."
             )
     return None
 

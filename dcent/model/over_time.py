@@ -9,7 +9,7 @@ import pandas as pd
 from dcent.model.adjusted import change
 from dcent.model.adjusted.significance import step_up
 from dcent.model.arrays import Floats, Indices, Mask, ratio, spans
-from dcent.model.contrasts import at_time, polynomial
+from dcent.model.contrasts import at_time, capped_at_time, polynomial
 from dcent.model.edges import check_selection, rank
 from dcent.model.estimate import Pairs
 from dcent.model.fitted import Fitted
@@ -28,6 +28,7 @@ class Timeline:
         total: how many such pairs there were before the limit.
         counts: (times,) edges of the whole network.
         covariance, variance: (E, 3) and (K, 3) coefficients of 1, s and s², where s = (t - centre) / scale.
+        ceiling: like `covariance`, which is held between zero and this at every time.
         shown: (E, times) whether the pair is an edge.
     """
 
@@ -39,6 +40,7 @@ class Timeline:
     centre: float
     scale: float
     covariance: Floats
+    ceiling: Floats
     variance: Floats
     shown: Mask
 
@@ -46,7 +48,8 @@ class Timeline:
         """(E, times)."""
         s = (self.times - self.centre) / self.scale
         sd = np.sqrt(np.maximum(at_time(self.variance.T[..., None], s), 0))
-        return np.clip(ratio(at_time(self.covariance.T[..., None], s), sd[self.source] * sd[self.target]), -1, 1)
+        covariance = capped_at_time(self.covariance.T[..., None], self.ceiling.T[..., None], s)
+        return np.clip(ratio(covariance, sd[self.source] * sd[self.target]), -1, 1)
 
 
 def timeline(fitted: Fitted, cutoff: float, fdr: float | None, limit: int | None, steps: int) -> Timeline:
@@ -65,12 +68,14 @@ def timeline(fitted: Fitted, cutoff: float, fdr: float | None, limit: int | None
         )
         batches = tests.reaching(views[0], critical.min())
 
-    def coefficients(pairs: Pairs) -> Floats:
-        return estimate.curve(pairs) if fdr is None else polynomial(pairs.estimate)
+    def coefficients(pairs: Pairs) -> tuple[Floats, Floats]:
+        curve, ceiling = estimate.curve(pairs) if fdr is None else polynomial(pairs.estimate), estimate.ceiling(pairs)
+        return curve, curve if ceiling is None else ceiling
 
     def strengths(pairs: Pairs) -> Floats:
         """(pairs, times) |ρ| where the pair is an edge, and zero elsewhere."""
-        covariance = at_time(coefficients(pairs)[..., None], s)
+        curve, ceiling = coefficients(pairs)
+        covariance = capped_at_time(curve[..., None], ceiling[..., None], s)
         size = np.minimum(np.abs(ratio(covariance, sd[pairs.source] * sd[pairs.target])), 1)
         if fdr is not None:
             size *= fitted.tests.yardstick.z_along(pairs, views) >= critical
@@ -81,7 +86,7 @@ def timeline(fitted: Fitted, cutoff: float, fdr: float | None, limit: int | None
     def peaks() -> Iterator[tuple[Pairs, Floats]]:
         nonlocal total
         for batch in batches:
-            reach = at_time(np.abs(coefficients(batch)), np.abs(s).max())
+            reach = at_time(np.abs(coefficients(batch)[0]), np.abs(s).max())
             possible = np.flatnonzero(reach > cutoff * batch.both(sd.min(axis=1)) * (1 - 1e-9))
             for piece in spans(len(possible), PAIRS_AT_ONCE):
                 pairs = batch.take(possible[piece])
@@ -96,7 +101,8 @@ def timeline(fitted: Fitted, cutoff: float, fdr: float | None, limit: int | None
     for piece in spans(len(kept), PAIRS_AT_ONCE):
         shown[piece] = strengths(kept.take(piece)) > 0
     scaling, variance = (design.centre, design.scale), polynomial(estimate.own.T).T
-    return Timeline(times, kept.source, kept.target, total, counts, *scaling, coefficients(kept).T, variance, shown)
+    curve, ceiling = coefficients(kept)
+    return Timeline(times, kept.source, kept.target, total, counts, *scaling, curve.T, ceiling.T, variance, shown)
 
 
 def curves(fitted: Fitted, named: Sequence[tuple[str, str]], times: Sequence[float]) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """What holds for every study and algorithm."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,9 @@ from hypothesis import strategies as st
 
 import dcent
 from dcent.model import ALGORITHMS, weights
+from dcent.model.fitting import fit_with
+from dcent.model.tasks import Runner
+from dcent.simulate import MixedTruth, simulate
 from tests.model.studies import messy, small, upper, with_table
 
 studies = st.builds(
@@ -123,3 +128,22 @@ def test_evidence_is_the_plain_data():
     observed = fit.observed_correlation(a, b)
     np.testing.assert_allclose(observed["rho"], [rows[a].corr(rows[b]) for _, rows in study.table.groupby("time")])
     assert observed["subjects"].tolist() == study.table.groupby("time").size().tolist()
+
+
+def test_thresholding_only_ever_weakens_a_marginal_correlation():
+    """The lines fan out from time -2, where the features are unrelated but for the mixed entries being dropped."""
+    lines = np.kron([[1, 0.8], [0.8, 1]], [[4, 2], [2, 1]]) + np.diag([0.3, 0.01] * 2)
+    study = simulate(MixedTruth.from_matrices(lines, np.full(2, 0.3)), 300, times=[-2, -1, 0, 1, 2]).study
+    fit = dcent.fit(study)
+    held = [replace(one, strength=50 * (one.entries == "intercept with slope")) for one in fit.thresholds]
+    curve = fit_with(study, fit.settings, Runner(), held).curves([study.features], np.linspace(-2, 2, 9))
+    assert abs(curve["rho"][0]) < 0.15
+    assert (curve["rho"].abs() <= curve["rho_raw"].abs() + 1e-12).all() and (curve["rho"] * curve["rho_raw"] >= 0).all()
+
+
+def test_binned_times_are_printed_without_rounding_error():
+    study = small(40, 3, [0, 0.1, 0.7, 1.3])
+    table = study.table.assign(time=study.table["time"].where(study.table.index != 3, 1.31))
+    assert any(
+        "(around 0, 0.1, 0.7, 1.3)" in notice for notice in dcent.fit(with_table(study, table), "dcent1").notices
+    )

@@ -15,7 +15,7 @@ from dcent.model.adjusted.sieve import Sieve
 from dcent.model.adjusted.significance import Discoveries, Yardstick
 from dcent.model.adjusted.survey import Survey, over_tiles, survey
 from dcent.model.arrays import Floats, Indices, ratio, spans
-from dcent.model.contrasts import View, entries
+from dcent.model.contrasts import View, entries, polynomial
 from dcent.model.design import Design
 from dcent.model.estimate import Estimate, Pairs
 from dcent.model.first_step import FirstStep
@@ -153,6 +153,10 @@ class AdjustedEstimate(Estimate):
 
     def thresholded(self, pairs: Pairs, view: View) -> Floats:
         return threshold(self.raw(pairs, view), self.yardstick.error(pairs, view), self._strengths[view], self.rule)
+
+    def ceiling(self, pairs: Pairs) -> Floats:
+        """The raw covariance. Entries can cancel, so dropping one could otherwise make an edge where none was seen."""
+        return polynomial(pairs.estimate)
 
     def raw(self, pairs: Pairs, view: View) -> Floats:
         """The covariance, guarded but not thresholded."""
