@@ -48,10 +48,15 @@ def _fit(prepared: Study, recipe: Recipe, progress: Progress) -> model.Fit:
         progress=lambda fraction, stage: progress(_SHARE_OF_FIT * fraction, stage),
         **asdict(recipe.settings),
     )
-    # For thousands of features the layout takes seconds, which are better spent behind the progress bar.
     progress(_SHARE_OF_FIT, "laying out the networks")
-    layout(fit)
+    compute_ahead(fit)
     return fit
+
+
+def compute_ahead(fit: model.Fit) -> None:
+    """The fit remembers these, and their seconds are better spent behind a progress bar than on a change of page."""
+    layout(fit)
+    fit.changes(limit=0)
 
 
 def show_fit_progress() -> None:

@@ -6,10 +6,10 @@ import streamlit as st
 
 from dcent import model
 from dcent.dashboard.example import example_button
+from dcent.dashboard.fitting import compute_ahead
 from dcent.dashboard.state import Workspace
 from dcent.dashboard.text import md, plain_errors
 from dcent.dashboard.uploads import drop_box
-from dcent.network import layout
 from dcent.study.templates import templates
 
 _MEASUREMENTS = (
@@ -54,7 +54,7 @@ def open_analysis(space: Workspace) -> None:
     with plain_errors(f"{upload.name} was not opened."):
         with st.spinner("Opening the analysis", show_time=True):
             fit = model.load(io.BytesIO(upload.data))
-            layout(fit)
+            compute_ahead(fit)
         space.open_fit(fit)
         space.unopened = None
         st.switch_page("pages/networks.py")

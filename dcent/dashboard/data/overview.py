@@ -51,7 +51,7 @@ def show_study(space: Workspace, study: Study) -> None:
 def study_counts(study: Study) -> list[tuple[str, str, str]]:
     """The label, the value and the meaning of each count in the summary."""
     visits = study.table.groupby("subject").size()
-    missing = int(study.table[study.features].isna().to_numpy().sum())
+    missing = int((len(study.table) - study.table.count()[study.features]).sum())
     share = missing / max(len(study.table) * len(study.features), 1)
     span = f"{visits.min()}" if visits.min() == visits.max() else f"{visits.min()} to {visits.max()}"
     return [
