@@ -47,9 +47,8 @@ def main() -> int:
     table = pd.DataFrame(rows).T[["slope", "intercept", "visit", "marginal", "change"]]
     print(table.to_string(float_format="{:.1%}".format))
     holds = table.iloc[:, :4].stack().between(*COVERAGE).all() and table["change"].between(*LEVEL).all()
-    print(
-        f"Goals: coverage 92% to 98%, and change 3% to 7%, of {studies * PAIRS:,} pairs a row: {'met' if holds else 'MISSED'}"
-    )
+    verdict = "met" if holds else "MISSED"
+    print(f"Goals: coverage 92% to 98%, and change 3% to 7%, of {studies * PAIRS:,} pairs a row: {verdict}")
     return int(not holds)
 
 

@@ -26,8 +26,8 @@ def nearest_covariance(matrix: Floats) -> Floats:
     if not lapack.dpotrf(matrix + 1e-12 * np.eye(len(matrix)))[1]:
         return matrix
     sizes, directions = np.linalg.eigh(matrix)
-    root = (directions * np.sqrt(np.maximum(sizes, 0))).reshape(-1, 2, len(matrix))
-    root = (_power(own_blocks(matrix, 2), 0.5) @ _power(root @ root.mT, -0.5) @ root).reshape(matrix.shape)
+    root = (directions[:, sizes > 0] * np.sqrt(sizes[sizes > 0])).reshape(len(matrix) // 2, 2, -1)
+    root = (_power(own_blocks(matrix, 2), 0.5) @ _power(root @ root.mT, -0.5) @ root).reshape(len(matrix), -1)
     return root @ root.T
 
 

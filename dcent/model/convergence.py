@@ -38,7 +38,7 @@ class Iterations:
     @property
     def inner_tolerance(self) -> float:
         """How exactly a step within an iteration needs solving: more so as the iteration settles."""
-        return max(min(self.history, default=1.0), self.settings.tolerance) / 30
+        return max(min(self.history, default=1.0), self.settings.tolerance) / 100
 
     def record(self, *changes: tuple[Floats, Floats]) -> None:
         """Take (before, after) for each quantity. Sizes under one, a feature's variance, count as one."""

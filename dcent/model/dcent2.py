@@ -44,7 +44,8 @@ def dcent2(
     folds, choosing = design.folds(settings.folds, settings.seed), runner.part("Choosing the threshold", 0, 0.1)
     chosen = choose_strength(separate, estimable, folds, rule, settings.strength, "random effects", choosing)
 
-    loop, extrapolate = Iterations(settings, runner.part("Estimating the covariances", 0.1, 1)), Extrapolation()
+    loop = Iterations(settings, runner.part("Estimating the covariances", 0.1, 1))
+    extrapolate = Extrapolation(len(_flat(state)))
     while True:
         posterior = posterior_under(state, problem)
         coefficients, means = posterior.fixed_effects(state.coefficients, fixed_cov, loop.inner_tolerance)
@@ -124,13 +125,14 @@ def variance_kernel(posterior: Posterior, coefficients: Floats) -> float:
     return float(((squares - explained) / posterior.error_var).sum() / problem.observations.sum())
 
 
+def _flat(state: State) -> Floats:
+    return np.concatenate([state.between_subjects.ravel(), state.uncertainty.ravel(), state.error_var])
+
+
 def leap(state: State, update: State, extrapolate: Extrapolation) -> State:
     """Where the iteration is heading. It changes how soon the fixed point is reached, not what it is."""
-    before, after = (
-        np.concatenate([s.between_subjects.ravel(), s.uncertainty.ravel(), s.error_var]) for s in (state, update)
-    )
     ends = np.cumsum([state.between_subjects.size, state.uncertainty.size])
-    between_subjects, uncertainty, error_var = np.split(extrapolate(before, after), ends)
+    between_subjects, uncertainty, error_var = np.split(extrapolate(_flat(state), _flat(update)), ends)
     return State(
         between_subjects.reshape(state.between_subjects.shape),
         uncertainty.reshape(state.uncertainty.shape),

@@ -92,11 +92,8 @@ def describe(fitted: Fitted, pairs: Pairs, view: View) -> dict[str, np.ndarray]:
     columns = {"rho": np.clip(rho, -1, 1)}
     if fitted.has_tests:
         tests = fitted.tests
-        raw, z, (low, high) = (
-            tests.raw_correlation(pairs, view),
-            tests.yardstick.z(pairs, view),
-            tests.intervals(pairs, view),
-        )
+        raw, z = tests.raw_correlation(pairs, view), tests.yardstick.z(pairs, view)
+        low, high = tests.intervals(pairs, view)[0]
         largest = np.maximum(np.abs(rho), np.abs(raw))
         columns |= {"rho_raw": np.clip(raw, -1, 1), "ci_low": low, "ci_high": high}
         columns |= {"p": p_value(z), "q": fitted.discoveries(view).q_value(z)}

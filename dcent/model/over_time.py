@@ -109,7 +109,7 @@ def curves(fitted: Fitted, named: Sequence[tuple[str, str]], times: Sequence[flo
     pairs, views = fitted.named_pairs(named), [fitted.view("marginal", time) for time in times]
     columns = {"rho": [fitted.estimate.correlation(pairs, view) for view in views]}
     if fitted.has_tests:
-        limits = [fitted.tests.intervals(pairs, view) for view in views]
+        limits = fitted.tests.intervals(pairs, *views)
         columns["rho_raw"] = [fitted.tests.raw_correlation(pairs, view) for view in views]
         columns |= {"ci_low": [low for low, _ in limits], "ci_high": [high for _, high in limits]}
     source, target = (np.repeat(side, len(views)) for side in (pairs.source, pairs.target))

@@ -62,7 +62,7 @@ def check_patterns(values: np.ndarray, design: Design, algorithm: str) -> None:
                 f"features, and the study has {features:,}. {USE_ADJUSTED}"
             )
         covariates = 0 if observed.all() else 40 * values.size * len(design.fixed.matrix)
-        require_memory(2 * factors + 1200 * features**2 + 64 * values.size + covariates, "This fit", FEWER)
+        require_memory(2 * factors + 1800 * features**2 + 64 * values.size + covariates, "This fit", FEWER)
     elif algorithm == "adjusted":
         counts = (design.visits.samples[examples] >= 0).sum(axis=1)
         weights = 8 * features * (3 + 2 * counts + counts * (counts + 1) / 2).sum()

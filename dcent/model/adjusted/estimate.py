@@ -180,12 +180,13 @@ class AdjustedEstimate(Estimate):
         chunks = spans(len(pairs), CHUNK)
         return np.concatenate(list(Runner().run((task(pairs.take(at)) for at in chunks), len(chunks))), axis=-1)
 
-    def intervals(self, pairs: Pairs, view: View) -> Floats:
-        """(2, n) 95% limits of the raw correlation; -1 and 1 where the guard applies."""
-        limits = np.tile([[-1.0], [1.0]], len(pairs))
-        if len(tested := np.flatnonzero(self.yardstick.tested(pairs, view))):
-            limits[:, tested] = self.in_chunks(
-                pairs.take(tested),
-                lambda model: interval(model, view.contrast, self.yardstick.error(model.pairs, view)),
-            )
+    def intervals(self, pairs: Pairs, *views: View) -> Floats:
+        """(views, 2, n) 95% limits of the raw ρ in networks of one kind; -1 and 1 where the guard applies."""
+
+        def work(model: PairModel) -> Floats:
+            return np.array([interval(model, view.contrast, self.yardstick.error(model.pairs, view)) for view in views])
+
+        limits = np.tile([[-1.0], [1.0]], (len(views), 1, len(pairs)))
+        if views and len(tested := np.flatnonzero(self.yardstick.tested(pairs, views[0]))):
+            limits[..., tested] = self.in_chunks(pairs.take(tested), work)
         return limits
