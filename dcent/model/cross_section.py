@@ -7,6 +7,7 @@ from dcent.model.design import Design
 from dcent.model.estimate import DenseEstimate
 from dcent.model.first_step import FirstStep
 from dcent.model.information import AT
+from dcent.model.reml import pin_aliased
 from dcent.model.settings import Settings
 from dcent.model.tasks import Runner
 from dcent.model.thresholding import between_features, choose_strength, sample_covariance, threshold
@@ -16,12 +17,11 @@ def regress(values: Floats, fixed: Floats) -> FirstStep:
     """The first step without slopes or error: least squares, with all that is left as the intercept's variance."""
     observed = ~np.isnan(values)
     gram = np.array([fixed[:, rows] @ fixed[:, rows].T for rows in observed])
-    sizes, directions = np.linalg.eigh(gram)
-    aliased = sizes < 1e-10 * sizes[:, -1:]
-    gram += (directions * aliased[:, None]) @ directions.mT
+    pins, rank = pin_aliased(gram)
+    gram += pins
     coefficients = np.linalg.solve(gram, (np.nan_to_num(values) @ fixed.T)[..., None])[..., 0]
     count = observed.sum(axis=1)
-    freedom = count - (~aliased).sum(axis=1)
+    freedom = count - rank
     own, own_cov = np.zeros((len(values), 5)), np.zeros((len(values), 15))
     own[:, 0] = np.maximum(np.nansum((values - coefficients @ fixed) ** 2, axis=1) / freedom, 1e-12)
     own_cov[:, AT[0, 0]] = 2 * own[:, 0] ** 2 / freedom

@@ -54,10 +54,8 @@ def sufficient_statistics(values: Floats, fixed: Floats, basis: LineBasis, patte
     gram[:, :p, :p] = x @ x.mT
     gram[:, p, :p] = gram[:, :p, p] = y @ fixed.T
     gram[:, p, p] = np.einsum("ks,ks->k", y, y)
-    # A column of X may vanish or repeat among one feature's samples. Pinning that direction drops it.
-    sizes, directions = np.linalg.eigh(gram[: len(x), :p, :p])
-    aliased = sizes < 1e-10 * sizes[:, -1:]
-    gram[:, :p, :p] += (directions * aliased[:, None]) @ directions.mT
+    pins, rank = pin_aliased(gram[: len(x), :p, :p])
+    gram[:, :p, :p] += pins
 
     weight = np.ones(len(subjects))
     if complete:
@@ -69,9 +67,19 @@ def sufficient_statistics(values: Floats, fixed: Floats, basis: LineBasis, patte
     spare = np.maximum(basis.count - 2, 0).sum(axis=1)
     remainder = gram - level @ level.mT - trend @ trend.mT
     remainder[:, p, p] += SMALLEST_ERROR * np.maximum(spare, 1)
-    freedom = observed.sum(axis=1) - p + aliased.sum(axis=1)
+    freedom = observed.sum(axis=1) - rank
     error = 1.0 if spare.any() else SMALLEST_ERROR
     return Statistics(basis.strata(subjects), level, trend, weight, remainder, freedom, error)
+
+
+def pin_aliased(gram: Floats) -> tuple[Floats, Indices]:
+    """What to add to each (p, p) X'X to make it invertible, and its rank.
+
+    A column of X may vanish or repeat among one feature's samples. Pinning that direction drops it.
+    """
+    sizes, directions = np.linalg.eigh(gram)
+    aliased = sizes < 1e-10 * sizes[:, -1:]
+    return (directions * aliased[:, None]) @ directions.mT, (~aliased).sum(axis=1)
 
 
 def _condense(
