@@ -1,6 +1,5 @@
 """The parts of the Over time page."""
 
-import numpy as np
 import streamlit as st
 
 from dcent.dashboard.charts import show_chart
@@ -8,7 +7,7 @@ from dcent.dashboard.downloads import csv_button
 from dcent.dashboard.explore.controls import selection_controls
 from dcent.dashboard.explore.shown import Shown
 from dcent.dashboard.explore.tables import show_rows
-from dcent.dashboard.explore.view import network_view, slider_time
+from dcent.dashboard.explore.view import network_view, slider_step
 from dcent.dashboard.state import workspace
 from dcent.dashboard.text import md
 from dcent.figures.over_time import degree_chart
@@ -39,9 +38,7 @@ def choose_moment(fit: Fit) -> Shown:
             "Drag the slider or press play. Between visits, the network is the model's estimate.",
             width=480,
         )
-    times, wanted = slider_times(fit), slider_time()
-    t = times[0 if wanted is None else np.abs(times - wanted).argmin()]
-    return Shown(fit, workspace().memo, "marginal", selection, float(t))
+    return Shown(fit, workspace().memo, "marginal", selection, slider_step(fit))
 
 
 def show_moving_network(shown: Shown) -> None:

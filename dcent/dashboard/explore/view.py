@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from dcent.dashboard.state import workspace
+from dcent.figures.panels import slider_times
 from dcent.figures.payload import Payload
 from dcent.figures.scripts import asset, library_script
 from dcent.model import Fit
@@ -58,6 +60,12 @@ def pick(names: Sequence[str]) -> None:
 def slider_time() -> float | None:
     """Where the visitor last left the time slider."""
     return _saved("time", int | float, None)
+
+
+def slider_step(fit: Fit) -> float:
+    """The step that the slider is on. It stops only at its steps, whatever time a saved analysis asks for."""
+    times, wanted = slider_times(fit), slider_time()
+    return float(times[0 if wanted is None else np.abs(times - wanted).argmin()])
 
 
 def _saved(name: str, kind: Any, default: Any) -> Any:

@@ -2,15 +2,13 @@
 
 from collections.abc import Hashable
 
-import numpy as np
 import streamlit as st
 
 from dcent.dashboard.explore.controls import selection_controls
-from dcent.dashboard.explore.view import slider_time
+from dcent.dashboard.explore.view import slider_step, slider_time
 from dcent.dashboard.state import workspace
 from dcent.dashboard.text import md
 from dcent.export.results import Results
-from dcent.figures.panels import slider_times
 from dcent.model import Fit
 
 
@@ -30,12 +28,8 @@ def settings_key(results: Results) -> Hashable:
 
 
 def _time(fit: Fit) -> float | None:
-    """The slider stops only at its steps, whatever time a saved analysis asks for."""
-    (first, last), wanted = fit.time_range, slider_time()
-    if wanted is None or first == last:
-        return None
-    times = slider_times(fit)
-    return float(times[np.abs(times - wanted).argmin()])
+    first, last = fit.time_range
+    return None if slider_time() is None or first == last else slider_step(fit)
 
 
 def _compared(fit: Fit) -> str:
