@@ -1,7 +1,26 @@
-"""A Plotly chart on the page."""
+"""A Plotly chart on the page, drawn once.
+
+Streamlit hands each chart to Plotly a second time, as a copy. Plotly draws that too, unless the figure has no template
+(so no Streamlit theme), its arrays are plain lists, `datarevision` says that they are the same, and its width is a
+whole number of pixels.
+"""
+
+import hashlib
+from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
+from plotly.io.json import to_json_plotly
+
+from dcent.figures.chart import note
+from dcent.figures.look import with_look
+
+# On screen a chart takes the page's colours, light or dark. A saved picture stays dark on white.
+STYLE = """
+[class*="st-key-chart_"] { width: round(down, 100%, 1px); }
+.stPlotlyChart .main-svg { background: transparent !important; }
+.stPlotlyChart :is(.cartesianlayer, .infolayer) text { fill: currentColor !important; fill-opacity: 0.8 !important; }
+"""
 
 _CONFIG = {
     "displaylogo": False,
@@ -10,11 +29,24 @@ _CONFIG = {
 }
 
 
+class _PlainFigure(go.Figure):
+    """Leaves out the step of `to_dict` that packs arrays in base64."""
+
+    def __init__(self, traces: list[dict[str, Any]], layout: dict[str, Any]) -> None:
+        super().__init__()
+        self._plain = {"data": traces, "layout": layout}
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._plain
+
+
 def show_chart(figure: go.Figure, key: str, description: str, *, height: int = 380, simulated: bool = False) -> None:
     """Draw a chart. The mark of simulated data is inside it, so that a saved picture keeps the mark."""
+    traces = [trace.to_plotly_json() for trace in figure.data]
+    revision = hashlib.sha256(to_json_plotly(traces).encode()).hexdigest()[:16]
+    layout = with_look(figure.layout.to_plotly_json()) | {"height": height, "datarevision": revision}
     if simulated:
-        place = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "bottom"}
-        figure = go.Figure(figure).add_annotation(text="Simulated data", showarrow=False, opacity=0.7, **place)
-    # Without a height of its own, the figure is drawn at Plotly's default first and then again.
-    figure.update_layout(height=height)
-    st.plotly_chart(figure, key=key, height=height, config=_CONFIG, alt=description)
+        mark = note("Simulated data", x=1, y=1, yanchor="bottom", opacity=0.8)
+        layout["annotations"] = [*layout.get("annotations", []), mark]
+    plain = _PlainFigure(traces, layout)
+    st.plotly_chart(plain, key=f"chart_{key}", height=height, theme=None, config=_CONFIG, alt=description)

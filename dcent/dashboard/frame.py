@@ -3,19 +3,20 @@
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
+from dcent.dashboard import charts
 from dcent.dashboard.fitting import show_fit_progress
 from dcent.dashboard.state import workspace
 from dcent.dashboard.text import plain_errors
 from dcent.resources import ASSETS
 
-_STYLE = """<style>
+_STYLE = """
 [data-testid="stMainBlockContainer"] { padding: 4.2rem 2rem 2rem; }
 [data-testid="stElementContainer"]:has(#dcent-page) { display: none; }
 [data-testid="stAlertContainer"] { padding-block: 0.5rem; }
 [data-testid="stLayoutWrapper"]:has(> [data-testid="stVerticalBlock"]:empty) { display: none; }
 /* The help of a button in the first row opens over the navigation, and would take its clicks. */
 div:has(> [data-testid="stTooltipContent"]), [role="tooltip"] { pointer-events: none; }
-</style>"""
+"""
 
 
 def show_pages(pages: list[StreamlitPage]) -> None:
@@ -25,7 +26,7 @@ def show_pages(pages: list[StreamlitPage]) -> None:
     page = st.navigation(pages, position="top")
     st.set_page_config(page_title=f"{page.title} · DCENt")
     st.logo(ASSETS / "logo.svg", size="large")
-    st.html(_STYLE)
+    st.html(f"<style>{_STYLE}{charts.STYLE}</style>")
     # One container whether or not a fit runs: were the page's elements to shift, the browser would rebuild them.
     with st.container(key="fit_status"):
         show_fit_progress()

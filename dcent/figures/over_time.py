@@ -8,6 +8,13 @@ from dcent.figures.chart import message_chart, rule, styled
 from dcent.figures.palette import NEUTRAL, series_colour, translucent
 from dcent.figures.text import chart_text, shorten
 
+# The usual legend makes its own room, for which Plotly draws the chart again. That of a few curves needs two lines.
+_FEW = 4
+_ROOM_FOR_LEGEND = {
+    "legend": {"orientation": "h", "y": -0.21, "yanchor": "top"},
+    "margin": {"l": 10, "r": 14, "t": 24, "b": 112},
+}
+
 
 def curves_chart(curves: pd.DataFrame, time_label: str, observed: pd.DataFrame | None = None) -> go.Figure:
     """ρ(t) of each pair in `Fit.curves`, and for one pair the `Fit.observed_correlation` at each visit.
@@ -37,6 +44,7 @@ def curves_chart(curves: pd.DataFrame, time_label: str, observed: pd.DataFrame |
         xaxis={"title": chart_text(time_label), "zeroline": False},
         yaxis={"title": "Correlation ρ", "range": [-1.03, 1.03], "zeroline": False},
         shapes=[rule(y=0)],
+        **(_ROOM_FOR_LEGEND if observed is None and curves.groupby(["source", "target"]).ngroups <= _FEW else {}),
     )
 
 

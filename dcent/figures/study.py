@@ -12,7 +12,7 @@ from dcent.study.transforms import sampled_values
 MOST_SUBJECTS = 100
 MOST_SAMPLES = 400
 _MOST_BARS = 40
-_MARGIN = {"l": 10, "r": 10, "t": 30, "b": 10}
+_MARGIN = {"l": 10, "r": 10, "t": 40, "b": 10}
 
 
 def design_figure(study: Study) -> go.Figure:
