@@ -42,10 +42,14 @@ export class NetworkView {
     this.root = element("div", { class: "dcent-view", tabindex: -1 }, this.toolbar.root, this.row, this.slider.root);
     this.root.addEventListener("keydown", (event) => event.key === "Escape" && this.choose([]));
     parent.append(this.root);
-    this.resizes = new ResizeObserver(() => this.redraw());
+    this.resizes = new ResizeObserver(() => this.room === this.drawnIn || this.redraw());
     this.resizes.observe(this.row);
     this.noteScroll = (event) => (this.scrolledAt = event.timeStamp);
     window.addEventListener("scroll", this.noteScroll, { capture: true, passive: true });
+  }
+
+  get room() {
+    return `${this.row.clientWidth} ${this.row.clientHeight}`;
   }
 
   show(payload, time) {
@@ -132,6 +136,7 @@ export class NetworkView {
   draw() {
     cancelAnimationFrame(this.frame);
     this.frame = null;
+    this.drawnIn = null;
     if (!this.payload || !this.row.clientWidth) return;
     const { payload, theme, picked, hovered, largest, widths } = this;
     const look = { payload, theme, picked, hovered, largest, widths, step: this.slider.step, ...this.memory.choices };
@@ -144,6 +149,7 @@ export class NetworkView {
     this.aim(look);
     const { position, scale } = this.camera;
     for (const panel of this.panels) panel.draw({ position, scale }, (node) => this.camera.positionOf(node));
+    this.drawnIn = this.room;
     this.root.dataset.picked = JSON.stringify(picked.map((node) => payload.nodes.name[node]));
     this.root.dataset.time = payload.panels[0].timeline ? this.slider.time : "";
   }

@@ -6,15 +6,16 @@ from functools import partial
 import streamlit as st
 
 from dcent import model
+from dcent.dashboard.ahead import compute_ahead
 from dcent.dashboard.jobs import QUICK_SECONDS, show_progress
+from dcent.dashboard.memo import Memo
 from dcent.dashboard.state import workspace
 from dcent.dashboard.text import show_error
 from dcent.dashboard.worker import Progress
 from dcent.dashboard.workspace import FIT_JOB, Recipe
-from dcent.network import layout
 from dcent.study import Study
 
-_SHARE_OF_FIT = 0.9
+_SHARE_OF_FIT = 0.8
 
 
 def fit_button(*, disabled: bool = False) -> None:
@@ -42,21 +43,13 @@ def start_fit() -> None:
     space.start(FIT_JOB, partial(_fit, study, recipe), key=recipe).wait(QUICK_SECONDS)
 
 
-def _fit(prepared: Study, recipe: Recipe, progress: Progress) -> model.Fit:
+def _fit(prepared: Study, recipe: Recipe, progress: Progress) -> tuple[model.Fit, Memo]:
     fit = model.fit(
         prepared.with_covariates(recipe.covariates),
         progress=lambda fraction, stage: progress(_SHARE_OF_FIT * fraction, stage),
         **asdict(recipe.settings),
     )
-    progress(_SHARE_OF_FIT, "laying out the networks")
-    compute_ahead(fit)
-    return fit
-
-
-def compute_ahead(fit: model.Fit) -> None:
-    """The fit remembers these, and their seconds are better spent behind a progress bar than on a change of page."""
-    layout(fit)
-    fit.changes(limit=0)
+    return fit, compute_ahead(fit, lambda share, stage: progress(_SHARE_OF_FIT + (1 - _SHARE_OF_FIT) * share, stage))
 
 
 def show_fit_progress() -> None:
@@ -69,7 +62,8 @@ def show_fit_progress() -> None:
         show_progress(FIT_JOB)
     elif job.error is None:
         assert isinstance(job.key, Recipe)
-        space.set_fit(job.result, job.key)
+        fit, memo = job.result
+        space.set_fit(fit, job.key, memo)
     else:
         space.cancel(FIT_JOB)
         show_error(job.error, "The model was not fitted.")

@@ -39,7 +39,8 @@ class Workspace:
         prepared: the study after `preparation`.
         fit: the last fit that finished. It may be of earlier data: see `stale`, and draw from `fit.study`.
         view: display settings that are saved with the analysis, as plain JSON values.
-        memo: results derived from the study or the fit; emptied when either changes.
+        study_memo: results derived from the study; emptied when it or its preparation changes.
+        memo: results derived from the fit; emptied when that changes.
         edition: goes up when the study is replaced. In a widget's key, it resets the widget.
     """
 
@@ -57,6 +58,7 @@ class Workspace:
     reference: Reference | None = None
     reference_filter: ReferenceFilter = field(default_factory=ReferenceFilter)
     view: dict[str, Any] = field(default_factory=dict)
+    study_memo: Memo = field(default_factory=Memo)
     memo: Memo = field(default_factory=Memo)
     jobs: dict[str, Job] = field(default_factory=dict)
     edition: int = 0
@@ -90,7 +92,7 @@ class Workspace:
         self.preparation = Preparation()
         self.covariates = study.covariates
         self.settings = Settings(algorithm=self.settings.algorithm)
-        self.memo = Memo()
+        self.study_memo = Memo()
         self.edition += 1
 
     def read_draft(self) -> None:
@@ -114,7 +116,7 @@ class Workspace:
     def set_preparation(self, preparation: Preparation) -> None:
         """Prepare the study. After an InputError the earlier preparation stands."""
         if self.study is not None and preparation != self.preparation:
-            self.prepared, self.preparation, self.memo = prepare(self.study, preparation), preparation, Memo()
+            self.prepared, self.preparation, self.study_memo = prepare(self.study, preparation), preparation, Memo()
             self._drop_unusable_covariates()
 
     def _drop_unusable_covariates(self) -> None:
@@ -125,24 +127,24 @@ class Workspace:
         interactions = tuple(name for name in self.settings.interactions if name in self.covariates)
         self.settings = replace(self.settings, interactions=interactions)
 
-    def set_fit(self, fit: Fit, recipe: Recipe | None) -> None:
-        """Replace the fit, and drop what was derived from the earlier one."""
+    def set_fit(self, fit: Fit, recipe: Recipe | None, memo: Memo | None = None) -> None:
+        """Replace the fit, and drop what was derived from the earlier one. `memo` is what is known of the new one."""
         # A reference holds only the links among the features that it was read for.
         if self.fit is not None and not _same_features(fit.study, self.fit.study):
             self.reference = None
         if not fit.has_tests and self.selection.fdr is not None:
             self.selection = Selection(self.selection.cutoff or Selection().cutoff)
         self.cancel(*self.jobs)
-        self.fit, self.fitted_recipe, self.memo = fit, recipe, Memo()
+        self.fit, self.fitted_recipe, self.memo = fit, recipe, memo or Memo()
 
-    def open_fit(self, fit: Fit) -> None:
+    def open_fit(self, fit: Fit, memo: Memo | None = None) -> None:
         """Take over a finished fit with its study and its settings."""
         self.set_study(fit.study)
         self.draft = self.accepted = Draft()
         self.reference, self.reference_filter = None, ReferenceFilter()
         self.settings = fit.settings
         self.view, self.selection = _restored(fit.view)
-        self.set_fit(fit, self.recipe)
+        self.set_fit(fit, self.recipe, memo)
 
     def saved_view(self) -> dict[str, Any]:
         """The display settings, for `Fit.save`. `open_fit` restores them."""

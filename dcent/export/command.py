@@ -13,6 +13,7 @@ from dcent.export.results import Results
 from dcent.model import Settings
 from dcent.network import ReferenceFilter
 from dcent.simulate import example_study
+from dcent.simulate.example import PROTEINS
 from dcent.study import Study
 from dcent.study.prepare import Preparation, preparations, prepare
 
@@ -82,6 +83,8 @@ def data_source(study: Study) -> str | None:
 
 
 def _is_example(study: Study) -> bool:
+    if not set(study.features) <= set(PROTEINS):
+        return False
     try:
         example = prepare(example_study(), Preparation.of(study)).with_covariates(study.covariates)
     except InputError:

@@ -74,10 +74,11 @@ def pack_circles(radii: np.ndarray) -> np.ndarray:
     return np.column_stack([centres.real, centres.imag])
 
 
-def _label(name: str, degree: int, radius: float) -> tuple[str, float]:
+def _label(name: str, degree: int, radius: float) -> tuple[str, int]:
     """The text that fits in a bubble of this many pixels, and its size."""
     letters = 1.85 * radius / _LETTER
-    size = float(np.clip(min(letters / len(name), radius / 2), _SMALLEST_FONT, _LARGEST_FONT))
+    # In whole pixels: the browser sets up a font for each size.
+    size = int(np.clip(min(letters / len(name), radius / 2), _SMALLEST_FONT, _LARGEST_FONT))
     room = round(letters / size)
     if room < min(len(name), 3):
         return "", size

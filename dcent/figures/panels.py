@@ -95,10 +95,10 @@ def mark_edges(
 def slider_times(fit: Fit) -> np.ndarray:
     """Even steps from the first time to the last: round ones, that land on the visits, where such steps exist."""
     first, last = fit.time_range
-    reported = (np.asarray(fit.times) - first) / (last - first)
+    reported = [(time - first) / (last - first) for time in fit.times]
 
     def merit(steps: int) -> tuple[bool, int, int]:
-        lands = np.allclose(reported * steps, np.round(reported * steps), rtol=0, atol=1e-6)
+        lands = all(abs(share * steps - round(share * steps)) <= 1e-6 for share in reported)
         digits = len(f"{(last - first) / steps:.8e}".split("e")[0].rstrip("0"))
         return not lands, digits, abs(steps - 100)
 

@@ -6,6 +6,7 @@ import hashlib
 import json
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,8 @@ Payload = dict[str, Any]
 MOST_EDGES = 2000
 # Intervals take time, so a weak edge far down a dense network has none until it is clicked.
 _MOST_INTERVALS = 10_000
+
+_nodes_of: WeakKeyDictionary[Fit, tuple[str, Payload]] = WeakKeyDictionary()
 
 
 def view_payload(
@@ -45,15 +48,13 @@ def view_payload(
         picked: a feature or a pair whose edges are sent even if they are not among the strongest.
     """
     features = pd.Index(fit.features)
-    positions = layout(fit)
-    x, y = np.array([positions[feature] for feature in fit.features]).round(1).T.tolist()
-    nodes = {"name": list(fit.features), "x": x, "y": y}
+    digest, nodes = _nodes(fit)
     numbers = [0] * len(features) if modules is None else modules.reindex(features, fill_value=0).tolist()
     return {
-        "layout": hashlib.sha256(json.dumps(nodes).encode()).hexdigest()[:16],
+        "layout": digest,
         "name": name,
         "simulated": fit.study.simulated if simulated is None else simulated,
-        "nodes": {**nodes, "module": numbers, "gene": [gene_of_accession(feature) for feature in fit.features]},
+        "nodes": {**nodes, "module": numbers},
         "module": module,
         "labelLength": LABEL_CHARACTERS,
         "colours": {
@@ -65,6 +66,17 @@ def view_payload(
         },
         "panels": [_panel(fit, panel, features, picked) for panel in panels],
     }
+
+
+def _nodes(fit: Fit) -> tuple[str, Payload]:
+    """What all views of a fit share, after a digest by which the browser knows the layout."""
+    if fit not in _nodes_of:
+        names, positions = fit.features, layout(fit)
+        x, y = np.array([positions[name] for name in names]).round(1).T.tolist()
+        nodes = {"name": names, "x": x, "y": y}
+        digest = hashlib.sha256(json.dumps(nodes).encode()).hexdigest()[:16]
+        _nodes_of[fit] = digest, {**nodes, "gene": [gene_of_accession(name) for name in names]}
+    return _nodes_of[fit]
 
 
 def _panel(fit: Fit, panel: Panel, features: pd.Index, picked: Sequence[str]) -> Payload:
@@ -127,7 +139,9 @@ def _tests(fit: Fit, network: Network, selection: Selection, links: pd.DataFrame
 
 def _timeline(fit: Fit, timeline: Timeline) -> Payload:
     """The browser computes ρ(t) from polynomials, and whether a pair is an edge from the steps at which that flips."""
-    flipped = np.diff(timeline.shown, axis=1, prepend=False)
+    flips: list[list[int]] = [[] for _ in timeline.source]
+    for pair, step in np.argwhere(np.diff(timeline.shown, axis=1, prepend=False)).tolist():
+        flips[pair].append(step)
     linked = np.union1d(timeline.source, timeline.target)
     return {
         "source": timeline.source.tolist(),
@@ -141,14 +155,17 @@ def _timeline(fit: Fit, timeline: Timeline) -> Payload:
             "scale": float(timeline.scale),
             "floor": float((np.abs(timeline.rho()) * timeline.shown)[-1:].max(initial=0)),
             "counts": timeline.counts.tolist(),
-            "covariance": [_numbers(row) for row in timeline.covariance],
-            "ceiling": [_numbers(row) for row in timeline.ceiling],
-            "variance": {str(node): _numbers(timeline.variance[node]) for node in linked},
-            "flips": [np.flatnonzero(row).tolist() for row in flipped],
+            "covariance": _numbers(timeline.covariance),
+            "ceiling": _numbers(timeline.ceiling),
+            "variance": dict(zip(map(str, linked), _numbers(timeline.variance[linked]), strict=True)),
+            "flips": flips,
         },
     }
 
 
-def _numbers(values: np.ndarray) -> list[float | None]:
-    """Short numbers for JSON, which has no NaN."""
-    return [float(f"{value:.7g}") if value == value else None for value in values.tolist()]
+def _numbers(values: np.ndarray) -> list[Any]:
+    """Nested lists of numbers with seven significant digits, for JSON, which has no NaN."""
+    with np.errstate(all="ignore"):
+        scale = 10 ** (6 - np.floor(np.log10(np.abs(values))))
+        short = np.round(values * scale) / scale
+    return np.where(np.isnan(values), None, np.where(np.isfinite(short), short, values)).tolist()  # type: ignore[call-overload]

@@ -18,8 +18,10 @@ _MARGIN = {"l": 10, "r": 10, "t": 40, "b": 10}
 def design_figure(study: Study) -> go.Figure:
     """A row a subject and a dot a sample, under the number of samples at each time."""
     table = study.table[["subject", "time"]]
-    patterns = table.sort_values("time").groupby("subject")["time"].agg(tuple)
-    order = sorted(patterns.index, key=lambda name: (patterns[name][-1], len(patterns[name]), patterns[name], name))
+    patterns: dict[str, list[float]] = {}
+    for name, time in table.sort_values("time").to_numpy(object):
+        patterns.setdefault(name, []).append(time)
+    order = sorted(patterns, key=lambda name: (patterns[name][-1], len(patterns[name]), patterns[name], name))
     shown = [order[i] for i in _evenly(len(order), MOST_SUBJECTS)]
     rows = table[table["subject"].isin(shown)]
     position = {name: i for i, name in enumerate(shown)}

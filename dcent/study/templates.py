@@ -1,6 +1,7 @@
 """Small files in each shape, for users to fill with their own data. Their values are made up."""
 
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ class Template:
     data: bytes = field(repr=False)
 
 
+@cache
 def templates() -> tuple[Template, ...]:
     """The same made-up study as a wide table, a long table, and features in rows with their sample sheet."""
     sheet = pd.DataFrame(

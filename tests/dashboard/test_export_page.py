@@ -30,13 +30,13 @@ def test_the_paragraph_and_the_command_follow_the_screen():
     assert offered(app) == ["Download everything", "Download the report", "Save the analysis"]
     assert any("holds subject-level data" in text.value for text in app.markdown)
     assert any(f"does not hold {md('*known*.csv')}" in caption.value for caption in app.caption)
-    assert "|ρ| > 0.5 and q ≤ 0.05" in app.code[0].value and "marginal network at time 3 " in app.code[0].value
-    assert app.code[1].value.replace('"', "'") == (
+    assert "|ρ| > 0.5 and q ≤ 0.05" in app.text[0].value and "marginal network at time 3 " in app.text[0].value
+    assert app.text[1].value.replace('"', "'") == (
         "dcent fit study.csv --algorithm adjusted --cutoff 0.5 --fdr 0.05 --at 3 --reference '*known*.csv' "
         "--compare marginal --reference-score 0.7 --out dcent_results"
     )
     app.slider(key="cutoff").set_value(0.62).run()
-    assert "|ρ| > 0.62" in app.code[0].value and "--cutoff 0.62" in app.code[1].value
+    assert "|ρ| > 0.62" in app.text[0].value and "--cutoff 0.62" in app.text[1].value
 
 
 def test_a_stale_fit_is_exported_with_its_own_settings():
@@ -45,7 +45,7 @@ def test_a_stale_fit_is_exported_with_its_own_settings():
     space.settings = replace(space.settings, algorithm="dcent1")
     app = open_page("export", space=space)
     assert "earlier fit" in app.warning[0].value
-    assert "--algorithm adjusted" in app.code[1].value
+    assert "--algorithm adjusted" in app.text[1].value
 
 
 def test_a_large_download_is_prepared_in_the_background_and_never_offered_out_of_date(monkeypatch):
@@ -63,6 +63,6 @@ def test_a_study_of_one_visit_has_no_slider_to_follow():
     space.open_fit(model.fit(read_study(table().query("time == 0")), "dcent2"))
     space.view.update(time=4, compared="marginal", kind="visit")
     app = open_page("export", space=space)
-    assert "cross-sectional" in app.code[0].value
-    assert app.code[1].value == "dcent fit analysis.dcent --cutoff 0.3 --out dcent_results"
+    assert "cross-sectional" in app.text[0].value
+    assert app.text[1].value == "dcent fit analysis.dcent --cutoff 0.3 --out dcent_results"
     assert not any("slider" in caption.value for caption in app.caption)

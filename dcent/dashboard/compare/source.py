@@ -10,7 +10,8 @@ from dcent.dashboard.text import md, show_error
 from dcent.dashboard.uploads import drop_box
 from dcent.model import Fit
 from dcent.network import ReferenceFilter, read_reference
-from dcent.simulate import EXAMPLE_REFERENCE_NAME, example_reference, example_study
+from dcent.simulate import EXAMPLE_REFERENCE_NAME, example_reference
+from dcent.simulate.example import PROTEINS
 from dcent.study import Upload
 
 _JOB = "reference"
@@ -86,7 +87,7 @@ def ask_for_reference(fit: Fit) -> None:
     text, files = st.columns(2, gap="large")
     with text:
         st.markdown(_INTRODUCTION)
-        if fit.study.simulated and set(fit.study.features) <= set(example_study().features):
+        if fit.study.simulated and set(fit.study.features) <= set(PROTEINS):
             hint = "Invented links among the example's proteins, in FunCoup 6's layout. They are not from FunCoup."
             if st.button("Use the simulated reference", type="primary", icon=":material/play_arrow:", help=hint):
                 _read(workspace(), _uploads(), fit, Files(Upload(EXAMPLE_REFERENCE_NAME, example_reference())))

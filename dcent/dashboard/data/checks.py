@@ -30,7 +30,7 @@ def check_values(space: Workspace, study: Study) -> Checks | None:
     """The checks of the prepared study; or None, and a line that says so, while they run."""
     if len(study.table) * len(study.features) <= MOST_VALUES_AT_ONCE:
         space.cancel(_JOB)
-        return space.memo(_JOB, lambda: _check(study, lambda fraction, stage: None))
+        return space.study_memo(_JOB, lambda: _check(study, lambda fraction, stage: None))
     job = space.jobs.get(_JOB)
     if job is None or job.key is not study:
         job = space.start(_JOB, partial(_check, study), key=study)

@@ -5,8 +5,8 @@ import io
 import streamlit as st
 
 from dcent import model
+from dcent.dashboard.ahead import compute_ahead
 from dcent.dashboard.example import example_button
-from dcent.dashboard.fitting import compute_ahead
 from dcent.dashboard.state import Workspace
 from dcent.dashboard.text import md, plain_errors
 from dcent.dashboard.uploads import drop_box
@@ -54,8 +54,8 @@ def open_analysis(space: Workspace) -> None:
     with plain_errors(f"{upload.name} was not opened."):
         with st.spinner("Opening the analysis", show_time=True):
             fit = model.load(io.BytesIO(upload.data))
-            compute_ahead(fit)
-        space.open_fit(fit)
+            memo = compute_ahead(fit)
+        space.open_fit(fit, memo)
         space.unopened = None
         st.switch_page("pages/networks.py")
     space.unopened = None

@@ -70,7 +70,7 @@ def study_counts(study: Study) -> list[tuple[str, str, str]]:
 def _summary(space: Workspace, study: Study) -> None:
     with st.container(key="study_summary", gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-            for label, value, meaning in space.memo("study_counts", lambda: study_counts(study)):
+            for label, value, meaning in space.study_memo("study_counts", lambda: study_counts(study)):
                 st.metric(label, value, help=meaning, width="content")
             st.space("stretch")
             fitted = space.fit is not None and not space.stale
@@ -98,7 +98,7 @@ def _overview(space: Workspace, study: Study) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         st.markdown("**Who was sampled when**")
-        figure = space.memo("design_figure", lambda: design_figure(study))
+        figure = space.study_memo("design_figure", lambda: design_figure(study))
         show_chart(figure, "design", "The times of each subject's samples", height=365, simulated=study.simulated)
     with right:
         with st.container(horizontal=True):

@@ -73,10 +73,10 @@ def _apply(space: Workspace, preparation: Preparation) -> None:
 def _pictures(space: Workspace, study: Study, prepared: Study) -> None:
     description = "The spread of the values, in all samples and in each"
     if prepared is study:
-        figure = space.memo("values_as_read", lambda: values_figure(study, "The values as read"))
+        figure = space.study_memo("values_as_read", lambda: values_figure(study, "The values as read"))
         show_chart(figure, "values", description, simulated=study.simulated)
         return
-    figures = space.memo(
+    figures = space.study_memo(
         "values_compared", lambda: (values_figure(study, "Before", NEUTRAL), values_figure(prepared, "After"))
     )
     for column, figure, key in zip(st.columns(2), figures, ("values_before", "values_after"), strict=True):

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.charts import show_chart
 from dcent.dashboard.downloads import csv_button
 from dcent.dashboard.explore.controls import bound
+from dcent.dashboard.explore.courses import LEADING, Pair, leading_curves, pair_curves, pairs_of
 from dcent.dashboard.explore.tables import show_rows
 from dcent.dashboard.feature_picker import pick_feature
 from dcent.dashboard.state import workspace
@@ -16,16 +15,8 @@ from dcent.figures.over_time import curves_chart
 from dcent.figures.palette import SERIES
 from dcent.model import Fit
 
-Pair = tuple[str, str]
-
-_LEADING = 4
 _OFFERED = 100
 _SIGNIFICANT = 0.05
-
-
-def pair_curves(fit: Fit, pairs: Sequence[Pair]) -> pd.DataFrame:
-    """`Fit.curves` over the whole study."""
-    return fit.curves(pairs, np.linspace(*fit.time_range, 25).tolist())
 
 
 def band_caption(fit: Fit) -> str:
@@ -37,14 +28,12 @@ def band_caption(fit: Fit) -> str:
 
 def show_leading_changes(fit: Fit) -> None:
     """The curves of the few pairs that change most, and whether their change is more than chance."""
-    leading = _changes(fit).head(_LEADING)
+    leading = fit.changes(LEADING)
     st.markdown("**Pairs that change most**")
     if leading.empty:
         st.caption("No pair's correlation changes over time in this fit.")
         return
-    figure = workspace().memo(
-        "leading curves", lambda: curves_chart(pair_curves(fit, _pairs(leading)), fit.study.time_label)
-    )
+    figure = leading_curves(fit, workspace().memo)
     show_chart(figure, "leading_curves", "Correlations over time", height=400, simulated=fit.study.simulated)
     verdict = ""
     if fit.has_tests:
@@ -63,7 +52,7 @@ def show_changes(fit: Fit) -> None:
         )
     else:
         st.caption("Ranked by the size of the change. Only the visit-adjusted algorithm can test it.")
-    changes = _changes(fit)
+    changes = fit.changes()
     if changes.empty:
         return
     heading = st.column_config.NumberColumn("Change", format="%+.3f", help="ρ at the last time minus ρ at the first.")
@@ -73,8 +62,8 @@ def show_changes(fit: Fit) -> None:
 def show_chosen_curves(fit: Fit) -> None:
     """Curves of the pairs that the visitor lists."""
     view = workspace().view
-    offered = _pairs(_changes(fit).head(_OFFERED))
-    chosen = _saved_pairs(fit, view["curves"]) if isinstance(view.get("curves"), list) else offered[:_LEADING]
+    offered = pairs_of(fit.changes(_OFFERED))
+    chosen = _saved_pairs(fit, view["curves"]) if isinstance(view.get("curves"), list) else offered[:LEADING]
 
     def keep(pairs: Sequence[Pair]) -> None:
         view["curves"] = [list(pair) for pair in pairs]
@@ -106,14 +95,6 @@ def show_chosen_curves(fit: Fit) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         csv_button(curves, "curves.csv", simulated=fit.study.simulated)
         st.caption(band_caption(fit))
-
-
-def _changes(fit: Fit) -> pd.DataFrame:
-    return workspace().memo("changes", fit.changes)
-
-
-def _pairs(table: pd.DataFrame) -> list[Pair]:
-    return list(zip(table["source"], table["target"], strict=True))
 
 
 def _saved_pairs(fit: Fit, saved: list[object]) -> list[Pair]:

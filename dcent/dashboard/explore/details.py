@@ -6,7 +6,8 @@ import streamlit as st
 
 from dcent.dashboard.charts import show_chart
 from dcent.dashboard.downloads import MOST_ROWS
-from dcent.dashboard.explore.curves import band_caption, pair_curves
+from dcent.dashboard.explore.courses import pair_curves
+from dcent.dashboard.explore.curves import band_caption
 from dcent.dashboard.explore.shown import Shown
 from dcent.dashboard.explore.tables import pickable_table
 from dcent.dashboard.explore.tabs import open_tab

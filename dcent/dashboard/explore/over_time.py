@@ -4,6 +4,7 @@ import streamlit as st
 
 from dcent.dashboard.charts import show_chart
 from dcent.dashboard.downloads import csv_button
+from dcent.dashboard.explore import courses
 from dcent.dashboard.explore.controls import selection_controls
 from dcent.dashboard.explore.shown import Shown
 from dcent.dashboard.explore.tables import show_rows
@@ -11,8 +12,7 @@ from dcent.dashboard.explore.view import network_view, slider_step
 from dcent.dashboard.state import workspace
 from dcent.dashboard.text import md
 from dcent.figures.over_time import degree_chart
-from dcent.figures.panels import slider_times, timeline_panel
-from dcent.figures.payload import view_payload
+from dcent.figures.panels import slider_times
 from dcent.model import Fit
 from dcent.network import degree_over_time, turnover
 
@@ -43,13 +43,9 @@ def choose_moment(fit: Fit) -> Shown:
 
 def show_moving_network(shown: Shown) -> None:
     """The network with its slider."""
-    fit, selection = shown.fit, shown.selection
-    payload = shown.memo(
-        ("timeline", selection), lambda: view_payload(fit, [timeline_panel(fit, selection)], name="marginal_network")
-    )
-    network_view(payload, key="over_time")
-    if selection.fdr is None and fit.time_notice:
-        st.warning(md(fit.time_notice), icon=":material/warning:")
+    network_view(courses.moving_network(shown), key="over_time")
+    if shown.selection.fdr is None and shown.fit.time_notice:
+        st.warning(md(shown.fit.time_notice), icon=":material/warning:")
 
 
 def show_hub_degrees(shown: Shown) -> None:

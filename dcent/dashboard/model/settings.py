@@ -36,8 +36,12 @@ def settings_controls(space: Workspace, study: Study) -> bool:
     )
     space.covariates = _covariates(space, study, key)
     chosen = {"algorithm": algorithm, **_threshold(now, key), "origin": _origin(now, study, key)}
-    with st.expander("More settings"):
-        chosen |= _mean_model(now, space.covariates, key) | _numerics(now, key)
+    chosen["interactions"] = tuple(name for name in now.interactions if name in space.covariates)
+    # The browser would build these controls at every visit, though most leave them folded.
+    more = st.expander("More settings", key="more_settings", on_change="rerun")
+    if more.open:
+        with more:
+            chosen |= _mean_model(now, space.covariates, key) | _numerics(now, key)
     with plain_errors():
         space.settings = replace(now, **chosen)
         return True
