@@ -1,14 +1,20 @@
 """Each subject's random effects given all their features, and the GLS fixed effects that go with them."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.linalg import blas, lapack
 
 from dcent.errors import InputError
+from dcent.model import in_place
 from dcent.model.arrays import Floats, Indices
 from dcent.model.blocks import own_blocks
+from dcent.model.tasks import Runner
 from dcent.model.visits import Visits
+
+_WORTH_HALVING, _WORTH_THREADS = 128, 256  # rows of a matrix
+_FEW_SUBJECTS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,18 +80,30 @@ class Posterior:
         variances: (groups, K, 2, 2) each feature's conditional variance.
     """
 
-    def __init__(self, problem: Problem, prior: Floats, error_var: Floats) -> None:
-        self.problem, self.error_var = problem, error_var
-        prior_precision = lapack.dlauum(_inverse_root(prior.copy()), lower=True)[0]  # the lower triangle
-        self._roots = []  # the conditional variance is root' root
-        self.variances = np.empty_like(problem.zz)
-        for variances, zz in zip(self.variances, problem.zz / error_var[:, None, None], strict=True):
-            precision = prior_precision.T.copy()
-            own_blocks(precision, 2)[:] += zz
-            root = _inverse_root(precision)
-            columns = root.T.reshape(len(zz), 2, -1)
-            np.matmul(columns, columns.mT, out=variances)
-            self._roots.append(root)
+    def __init__(self, problem: Problem, prior: Floats, error_var: Floats, *, serial: bool = True) -> None:
+        self.problem, self.variances = problem, np.empty_like(problem.zz)
+        self._roots = [np.empty(prior.shape, order="F") for _ in problem.groups]  # a group's variance is root' root
+        self._runner = Runner(serial=serial or len(prior) < _WORTH_THREADS)
+        self.condition(prior, error_var)
+
+    def condition(self, prior: Floats, error_var: Floats) -> None:
+        """Change to another prior and error variance, in the same memory."""
+        self.error_var = error_var
+        prior_root = np.triu(prior).T
+        _invert_root(prior_root)
+        prior_precision = lapack.dlauum(prior_root, lower=True, overwrite_c=True)[0]  # the lower triangle
+        data_precisions = np.triu(self.problem.zz / error_var[:, None, None])
+
+        def factorise(group: int) -> None:
+            root = self._roots[group]
+            root[:] = prior_precision
+            own_blocks(root.T, 2)[:] += data_precisions[group]
+            _invert_root(root)
+            columns = root.T.reshape(len(error_var), 2, -1)
+            np.vecdot(columns[:, :, None], columns[:, None], out=self.variances[group])
+
+        groups = range(len(self._roots))
+        list(self._runner.run((partial(factorise, group) for group in groups), len(groups)))
 
     @property
     def mean_variance(self) -> Floats:
@@ -96,7 +114,11 @@ class Posterior:
         """(K, 2, N) conditional means, from Z_i'r_ij of the same shape."""
         scores = (z_residuals / self.error_var[:, None, None]).reshape(-1, z_residuals.shape[2]).T.copy()
         for members, root in zip(self.problem.groups, self._roots, strict=True):
-            scores[members] = scores[members] @ root.T @ root
+            if len(members) > _FEW_SUBJECTS:
+                scores[members] = scores[members] @ root.T @ root
+                continue
+            for subject in members:  # bound by memory, of which a triangular product reads half
+                scores[subject] = blas.dtrmv(root, blas.dtrmv(root, scores[subject], lower=True), lower=True, trans=1)
         return np.ascontiguousarray(scores.T).reshape(z_residuals.shape)
 
     def fixed_effects(self, start: Floats, covariance: Floats, tolerance: float) -> tuple[Floats, Floats]:
@@ -125,26 +147,24 @@ class Posterior:
         return coefficients, means
 
 
-def _inverse_root(matrix: Floats) -> Floats:
-    """The lower-triangular R with R'R = matrix⁻¹. Reads the upper triangle, and reuses the matrix's memory."""
-    factor, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
-    if failed:
-        raise InputError(
-            "DCENt 2 broke down: some features are exact combinations of others, or have no noise at all. "
-            "Remove those, or choose the visit-adjusted algorithm (adjusted)."
-        )
-    _invert_triangle(factor)
-    return factor
+def _invert_root(lower: Floats) -> None:
+    """Turn a matrix's lower triangle, with zeros above it, into the lower-triangular R with R'R = matrix⁻¹.
 
-
-def _invert_triangle(lower: Floats) -> None:
-    """In place, by halves: matrix products run at twice the speed of LAPACK's own routine."""
-    if len(lower) <= 64:
-        lower[:] = lapack.dtrtri(lower, lower=True)[0]
-        return
-    half = len(lower) // 2
+    It goes by halves, because triangular products run at twice the speed of LAPACK's own routines.
+    """
+    if len(lower) <= _WORTH_HALVING:
+        try:
+            return in_place.invert_cholesky(lower)
+        except np.linalg.LinAlgError as error:
+            raise InputError(
+                "DCENt 2 broke down: some features are exact combinations of others, or have no noise at all. "
+                "Remove those, or choose the visit-adjusted algorithm (adjusted)."
+            ) from error
+    half = len(lower) // 16 * 8
     first, corner, last = lower[:half, :half], lower[half:, :half], lower[half:, half:]
-    _invert_triangle(first)
-    _invert_triangle(last)
-    right = blas.dtrmm(-1.0, first, corner, side=1, lower=True)
-    corner[:] = blas.dtrmm(1.0, last, right, lower=True, overwrite_b=True)
+    _invert_root(first)
+    in_place.multiply(corner, first, "right", transposed=True)
+    in_place.subtract_square(last, corner)
+    _invert_root(last)
+    in_place.multiply(corner, first, "right", factor=-1)
+    in_place.multiply(corner, last, "left")

@@ -40,14 +40,14 @@ def dcent2(
     estimable, fixed_cov = estimable_entries(first, origin), np.linalg.inv(first.precision)
     state = starting_state(first, origin, len(fixed))
 
-    separate = posterior_under(state, problem).means(problem.zy).reshape(len(estimable), -1)
+    posterior = Posterior(problem, prior_of(state, problem), state.error_var, serial=runner.serial)
+    separate = posterior.means(problem.zy).reshape(len(estimable), -1)
     folds, choosing = design.folds(settings.folds, settings.seed), runner.part("Choosing the threshold", 0, 0.1)
     chosen = choose_strength(separate, estimable, folds, rule, settings.strength, "random effects", choosing)
 
     loop = Iterations(settings, runner.part("Estimating the covariances", 0.1, 1))
     extrapolate = Extrapolation(len(_flat(state)))
     while True:
-        posterior = posterior_under(state, problem)
         coefficients, means = posterior.fixed_effects(state.coefficients, fixed_cov, loop.inner_tolerance)
         error_var = expected_error(posterior, coefficients, means) if design.has_error else state.error_var
         between_subjects = thresholded_covariance(means, chosen.strength, rule, estimable)
@@ -56,8 +56,10 @@ def dcent2(
         if not loop.go_on:
             break
         state = leap(state, update, extrapolate)
+        posterior.condition(prior_of(state, problem), state.error_var)
 
-    kernel = variance_kernel(posterior_under(update, problem), update.coefficients)
+    posterior.condition(prior_of(update, problem), update.error_var)
+    kernel = variance_kernel(posterior, update.coefficients)
     error_var = kernel * update.error_var * design.has_error
     return DenseEstimate(first, origin, (chosen,), kernel * total(update), error_var), summarise(loop)
 
@@ -77,8 +79,8 @@ def total(state: State) -> Floats:
     return matrix
 
 
-def posterior_under(state: State, problem: Problem) -> Posterior:
-    """Condition on the prior S + C, after two repairs between features that leave the own blocks as they are.
+def prior_of(state: State, problem: Problem) -> Floats:
+    """S + C, after two repairs between features that leave the own blocks as they are.
 
     Thresholding can make S indefinite, so it is made a covariance again. And with fewer subjects than random effects,
     S is mostly each subject's own conditional mean, which then feeds on itself and never settles; so the prior takes
@@ -88,7 +90,7 @@ def posterior_under(state: State, problem: Problem) -> Posterior:
     prior = min(1, np.sqrt(subjects / effects)) * nearest_covariance(state.between_subjects)
     own_blocks(prior, 2)[:] = raise_eigenvalues(own_blocks(state.between_subjects, 2))
     own_blocks(prior, 2)[:] += raise_eigenvalues(state.uncertainty, SMALLEST_VARIANCE)
-    return Posterior(problem, prior, state.error_var)
+    return prior
 
 
 def _residual_sums(problem: Problem, coefficients: Floats, means: Floats) -> tuple[Floats, Floats]:

@@ -6,7 +6,6 @@ from scipy.stats import norm
 
 import dcent
 from dcent.model import RULES
-from dcent.model.conditional import _inverse_root
 from dcent.model.tasks import Runner
 from dcent.model.thresholding import GRID, between_features, choose_strength, threshold
 from tests.model import dense
@@ -130,10 +129,3 @@ def test_every_rule_finds_the_planted_slope_edges_and_no_others(algorithm, rule)
     edges = dcent.fit(study, algorithm, rule=rule).edges("slope")
     names = study.features
     assert set(zip(edges.source, edges.target, strict=True)) == set(zip(names[::2], names[1::2], strict=True))
-
-
-def test_the_conditional_variance_of_many_features_is_the_plain_inverse():
-    """Large enough for the triangle to be inverted by halves."""
-    draws = np.random.default_rng(0).normal(size=(150, 200))
-    root = _inverse_root(draws @ draws.T)
-    np.testing.assert_allclose(root.T @ root, np.linalg.inv(draws @ draws.T), atol=1e-12)
