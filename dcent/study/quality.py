@@ -20,11 +20,11 @@ def outlying_samples(study: Study) -> pd.DataFrame:
     scale, or if its missing share is 0.5 above the typical one. Nothing is removed.
     """
     x = sampled_values(study)
-    scores = _robust_scores(pd.DataFrame(x))
-    distance = (scores**2).mean(axis=1).astype(float) ** 0.5
+    scores = _robust_scores(x)
+    distance = pd.DataFrame(scores**2).mean(axis=1).astype(float) ** 0.5
     samples = study.table[["subject", "time"]].reset_index(drop=True)
     samples["distance"] = distance / _median(distance)
-    samples["shift"] = scores.dropna(how="all").median(axis=1).astype(float)
+    samples["shift"] = _medians(scores)
     samples["missing"] = np.isnan(x).mean(axis=1)
     logs = np.log(samples["distance"].where(samples["distance"] > 0))
     far = (samples["distance"] >= LEAST_RATIO) & (logs > ROBUST_DEVIATIONS * MAD_TO_SD * _median(logs.abs()))
@@ -58,13 +58,19 @@ def value_notices(study: Study, outliers: pd.DataFrame) -> list[str]:
     return notices
 
 
-def _robust_scores(values: pd.DataFrame) -> pd.DataFrame:
+def _robust_scores(values: np.ndarray) -> np.ndarray:
     """Deviations from each feature's median in robust standard deviations; features with no spread are left out."""
-    values = values.dropna(axis=1, how="all")
-    deviation = values - values.median()
-    spread = MAD_TO_SD * deviation.abs().median()
+    deviation = values - _medians(values.T)
+    spread = MAD_TO_SD * _medians(np.abs(deviation).T)
     # Capped, so that one wild value among many features does not mark its whole sample.
-    return (deviation.loc[:, spread > 0] / spread[spread > 0]).clip(-10, 10)
+    return (deviation[:, spread > 0] / spread[spread > 0]).clip(-10, 10)
+
+
+def _medians(rows: np.ndarray) -> np.ndarray:
+    """Of each row's values that are not missing. NumPy's own takes the rows one by one, and holds up other threads."""
+    ordered = np.sort(np.column_stack([rows, np.full(len(rows), np.nan)]), axis=1)
+    count = np.count_nonzero(~np.isnan(rows), axis=1)
+    return np.take_along_axis(ordered, np.column_stack([(count - 1) // 2, count // 2]), axis=1).mean(axis=1)
 
 
 def _median(values: pd.Series) -> float:

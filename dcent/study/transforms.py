@@ -173,7 +173,8 @@ def _typical_skew(x: np.ndarray) -> float:
     varies = variance > 0
     if not varies.any():
         return np.nan
-    return float(np.median(_mean((deviation[:, varies] / np.sqrt(variance[varies])) ** 3, axis=0)))
+    scores = deviation[:, varies] / np.sqrt(variance[varies])
+    return float(np.median(_mean(scores**2 * scores, axis=0)))
 
 
 def _not_negative(values: pd.DataFrame, name: str) -> np.ndarray:
