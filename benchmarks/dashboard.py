@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 from playwright.sync_api import Browser, Page, sync_playwright
 
 import dcent
@@ -18,18 +20,27 @@ PAGES = ["Over time", "Compare", "Export", "Data", "Model", "Networks"]
 PANEL = ".dcent-panel[data-edges]"
 PICTURE = f"{PANEL} [aria-label*='|ρ|']"
 READING_MS = 3000
+ROUNDS = 6
+CUTOFFS = (0.45, 0.55, 0.35, 0.5, 0.4, 0.6, 0.32, 0.48)
 
-# From the next release of the mouse until the frame after `selector` matches and the page is at rest.
+# From the next release of the mouse until the frame after `selector` matches (`firstSeen`), and until the page is also
+# at rest, with its charts and networks drawn (`waited`).
 _STOPWATCH = """selector => {
-    const found = () => document.querySelector(selector)
-        || [...document.querySelectorAll("div")].some(host => host.shadowRoot?.querySelector(selector));
+    const find = wanted => document.querySelector(wanted) || [...document.querySelectorAll(".stBidiComponent *")]
+        .some(host => host.shadowRoot?.querySelector(wanted));
+    const atRest = () => document.querySelector('[data-test-script-state="notRunning"]')
+        && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
+        && [...document.querySelectorAll('[class*="st-key-chart_"]')].every(chart => chart.querySelector(".main-svg"))
+        && (!document.querySelector('[class*="st-key-network_library_"]') || find(".dcent-panel[data-edges]"));
     window.waited = new Promise((done, fail) => addEventListener("pointerup", event => {
         setTimeout(() => fail(new Error(`Nothing came to match ${selector}`)), 120000);
-        const look = () => found()
-            && document.querySelector('[data-test-script-state="notRunning"]')
-            && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
-            ? setTimeout(() => done((performance.now() - event.timeStamp) / 1000))
-            : requestAnimationFrame(look);
+        const elapsed = () => (performance.now() - event.timeStamp) / 1000;
+        let seen = false;
+        const look = () => {
+            if (!seen && (seen = find(selector))) setTimeout(() => (window.firstSeen = elapsed()));
+            if (seen && atRest()) setTimeout(() => done(elapsed()));
+            else requestAnimationFrame(look);
+        };
         requestAnimationFrame(look);
     }, {once: true, capture: true}));
 }"""
@@ -48,7 +59,7 @@ _SWEEP = """async input => {
 
 
 def report(what: str, figure: str, goal: str, met: bool) -> None:
-    print(f"{what:<52} {figure:<34} goal {goal:<12} {'met' if met else 'NOT MET'}", flush=True)
+    print(f"{what:<68} {figure:<34} goal {goal:<12} {'met' if met else 'NOT MET'}", flush=True)
 
 
 def report_waits(what: str, seconds: list[float], goal: float) -> None:
@@ -78,32 +89,54 @@ def time_example(page: Page) -> None:
 
 
 def time_cutoffs(page: Page, name: str, goal: float) -> None:
-    """On the intercept network, which is the densest in real studies. Each cut-off is new."""
-    page.get_by_role("radio", name="intercept").click()
-    page.locator('[class*="st-key-download_"][class*="intercept"]').first.wait_for()
-    harness.settle(page)
-    seconds = []
-    for cutoff in (0.45, 0.55, 0.35, 0.5, 0.4):
+    """Each cut-off is new."""
+    pictures, pages = [], []
+    for cutoff in CUTOFFS:
         thumb = page.locator(".st-key-cutoff").get_by_test_id("stSliderThumbValue").bounding_box()
         track = page.locator(".st-key-cutoff").bounding_box()
         assert thumb is not None and track is not None
         height = thumb["y"] + thumb["height"] + 8
         # The picture's description names the cut-off, so it changes even where the edges do not.
-        before = page.locator(PICTURE).get_attribute("aria-label")
+        before = page.locator(PICTURE).first.get_attribute("aria-label")
         page.evaluate(_STOPWATCH, f'{PICTURE}:not([aria-label="{before}"])')
         page.mouse.click(track["x"] + cutoff * track["width"], height)
-        seconds.append(page.evaluate("window.waited"))
-    report_waits(f"{name}: change of cut-off", seconds, goal)
+        pages.append(page.evaluate("window.waited"))
+        pictures.append(page.evaluate("window.firstSeen"))
+    report_waits(f"{name}, until the new network", pictures, goal)
+    report_waits(f"{name}, until all is at rest", pages, goal)
 
 
-def time_pages(page: Page, name: str, goal: float) -> None:
-    seconds: dict[str, list[float]] = {title: [] for title in PAGES}
-    for title in PAGES * 4:
+def time_pages(page: Page, name: str, goal: float, titles: list[str]) -> None:
+    seconds: dict[str, list[float]] = {title: [] for title in titles}
+    for title in titles * ROUNDS:
         page.evaluate(_STOPWATCH, f'#dcent-page[data-page="{title.lower().replace(" ", "_")}"]')
         harness.go_to(page, title)
         seconds[title].append(page.evaluate("window.waited"))
     for title, waits in seconds.items():
-        report_waits(f"{name}: change to {title}", waits, goal)
+        report_waits(f"{name}: to {title}", waits, goal)
+
+
+def time_fit(page: Page, name: str, goal: float, features: list[str]) -> None:
+    """From the Networks page. The intercept network is the densest in real studies."""
+    page.get_by_role("radio", name="intercept").click()
+    page.locator('[class*="st-key-download_"][class*="intercept"]').first.wait_for()
+    harness.settle(page)
+    time_pages(page, name, goal, PAGES)
+    time_cutoffs(page, f"{name}: cut-off on Networks", goal)
+    harness.go_to(page, "Over time")
+    time_cutoffs(page, f"{name}: cut-off on Over time", goal)
+    harness.go_to(page, "Compare")
+    harness.choose_file(page, "reference_network", ("simulated_links.csv", simulated_links(features)))
+    page.locator(".st-key-overlap").wait_for()
+    harness.go_to(page, "Export")
+    time_pages(page, f"{name}, with a reference", goal, ["Compare", "Export"])
+
+
+def simulated_links(features: list[str]) -> bytes:
+    """An edge list with four random links a feature."""
+    rng, count = np.random.default_rng(0), 4 * len(features)
+    links = {"source": rng.choice(features, count), "target": rng.choice(features, count), "score": rng.random(count)}
+    return pd.DataFrame(links).to_csv(index=False).encode()
 
 
 def time_slider(page: Page) -> None:
@@ -124,7 +157,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", nargs="?", type=Path, help="a real study to upload, such as the COVID study")
     parser.add_argument("--subjects", type=int, default=2529, help="of the large simulated study")
-    parser.add_argument("--features", type=int, default=5346, help="of the large simulated study")
+    parser.add_argument("--features", type=int, default=5346, help="of the large simulated study; 0 leaves it out")
+    parser.add_argument("--shared-noise", type=float, default=0.2, help="of the large simulated study")
     options = parser.parse_args()
     with sync_playwright() as playwright:
         browser = harness.launch_chromium(playwright)
@@ -138,13 +172,13 @@ def main() -> None:
                 harness.upload(page, options.study)
                 harness.fit(page)
                 harness.go_to(page, "Networks")
-                time_cutoffs(page, options.study.name, 0.5)
-                time_pages(page, options.study.name, 0.5)
-        with visitor(browser) as page:
-            open_fit(page, simulate("modules", options.subjects, options.features, times=(15, 20, 25, 30)).study)
-            name = f"Simulated, {options.subjects:,} x {options.features:,}"
-            time_cutoffs(page, name, 2)
-            time_pages(page, name, 2)
+                time_fit(page, options.study.name, 0.5, dcent.read_study(options.study).features)
+        if options.features:
+            size = options.subjects, options.features
+            study = simulate("modules", *size, times=(15, 20, 25, 30), shared_noise=options.shared_noise).study
+            with visitor(browser) as page:
+                open_fit(page, study)
+                time_fit(page, "Simulated, {:,} x {:,}".format(*size), 2, study.features)
 
 
 if __name__ == "__main__":
