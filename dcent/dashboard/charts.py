@@ -13,7 +13,7 @@ import streamlit as st
 from plotly.io.json import to_json_plotly
 
 from dcent.figures.chart import note
-from dcent.figures.look import with_look
+from dcent.figures.look import Layout, with_look
 
 # On screen a chart takes the page's colours, light or dark. A saved picture stays dark on white.
 STYLE = """
@@ -44,7 +44,7 @@ def show_chart(figure: go.Figure, key: str, description: str, *, height: int = 3
     """Draw a chart. The mark of simulated data is inside it, so that a saved picture keeps the mark."""
     traces = [trace.to_plotly_json() for trace in figure.data]
     revision = hashlib.sha256(to_json_plotly(traces).encode()).hexdigest()[:16]
-    layout = with_look(figure.layout.to_plotly_json()) | {"height": height, "datarevision": revision}
+    layout: Layout = with_look(figure.layout.to_plotly_json()) | {"height": height, "datarevision": revision}
     if simulated:
         mark = note("Simulated data", x=1, y=1, yanchor="bottom", opacity=0.8)
         layout["annotations"] = [*layout.get("annotations", []), mark]

@@ -8,11 +8,11 @@ import streamlit as st
 from dcent import model
 from dcent.dashboard.ahead import compute_ahead
 from dcent.dashboard.jobs import QUICK_SECONDS, show_progress
-from dcent.dashboard.memo import Memo
 from dcent.dashboard.state import workspace
 from dcent.dashboard.text import show_error
 from dcent.dashboard.worker import Progress
 from dcent.dashboard.workspace import FIT_JOB, Recipe
+from dcent.memo import Memo
 from dcent.study import Study
 
 _SHARE_OF_FIT = 0.8

@@ -5,8 +5,10 @@ from streamlit.navigation.page import StreamlitPage
 
 from dcent.dashboard import charts
 from dcent.dashboard.fitting import show_fit_progress
+from dcent.dashboard.passes import PassBar
 from dcent.dashboard.state import workspace
 from dcent.dashboard.text import plain_errors
+from dcent.model.passes import watching_passes
 from dcent.resources import ASSETS
 
 _STYLE = """
@@ -28,11 +30,12 @@ def show_pages(pages: list[StreamlitPage]) -> None:
     st.logo(ASSETS / "logo.svg", size="large")
     st.html(f"<style>{_STYLE}{charts.STYLE}</style>")
     # One container whether or not a fit runs: were the page's elements to shift, the browser would rebuild them.
-    with st.container(key="fit_status"):
+    with (status := st.container(key="fit_status")):
         show_fit_progress()
     _warn_before_leaving(page.url_path or "data")
-    with plain_errors():
+    with plain_errors(), watching_passes(bar := PassBar(status)):
         page.run()
+    bar.close()
 
 
 def _warn_before_leaving(page_name: str) -> None:

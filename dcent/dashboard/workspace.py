@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dcent.dashboard.draft import Draft
-from dcent.dashboard.memo import Memo
 from dcent.dashboard.worker import Job, Progress
 from dcent.errors import InputError
+from dcent.memo import Memo
 from dcent.model import Fit, Settings
 from dcent.network import Reference, ReferenceFilter, Selection
 from dcent.study import Study, Upload

@@ -7,7 +7,12 @@ Layout = dict[str, Any]
 _TEXT, _GRID = "#4A4D57", "rgba(128,132,149,0.2)"
 _FONT = {"family": '"Source Sans", sans-serif', "size": 12, "color": _TEXT}
 
-_AXIS = {"automargin": True, "gridcolor": _GRID, "zerolinecolor": _GRID, "title": {"font": {"size": 13}, "standoff": 14}}
+_AXIS = {
+    "automargin": True,
+    "gridcolor": _GRID,
+    "zerolinecolor": _GRID,
+    "title": {"font": {"size": 13}, "standoff": 14},
+}
 _AXES = {"x": {**_AXIS, "showgrid": False, "zeroline": False}, "y": _AXIS}
 _LAYOUT = {
     "font": _FONT,

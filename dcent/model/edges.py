@@ -1,7 +1,6 @@
 """Choosing the edges of a network, and describing them."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -12,39 +11,12 @@ from dcent.model.arrays import Floats, Indices, spans
 from dcent.model.contrasts import View
 from dcent.model.estimate import Pairs
 from dcent.model.fitted import Fitted
+from dcent.model.ranking import Ranking, rank
 from dcent.model.settings import require_count, require_number
 
-MOST_RANKED = 2_000_000  # edges remembered of one network; a cut-off below them all costs another pass
+MOST_RANKED = 2_000_000  # edges ranked beyond the cut-off, so that a lower one need not cost another pass
 DESCRIBED_AT_ONCE = 1_000_000
-
-
-@dataclass(frozen=True, eq=False)
-class Ranking:
-    """Pairs by falling |weight|. Every pair with |weight| over `floor` is among them."""
-
-    source: Indices
-    target: Indices
-    weight: Floats
-    floor: float
-
-
-def rank(batches: Iterable[tuple[Pairs, Floats]], floor: float = 0.0, most: int | None = None) -> Ranking:
-    """The pairs whose |weight| is over the floor, or the strongest `most` of them."""
-    parts: list[tuple[Indices, Indices, Floats]] = [(np.empty(0, int), np.empty(0, int), np.empty(0))]
-    complete = floor
-    for pairs, weight in batches:
-        chosen = np.flatnonzero((np.abs(weight) > floor) & (np.abs(weight) >= complete))
-        parts.append((pairs.source[chosen], pairs.target[chosen], weight[chosen]))
-        if most is not None and sum(len(part[2]) for part in parts) > 2 * most:
-            source, target, weight = map(np.concatenate, zip(*parts, strict=True))
-            complete = float(np.partition(np.abs(weight), -most - 1)[-most - 1])
-            keep = np.abs(weight) >= complete
-            parts = [(source[keep], target[keep], weight[keep])]
-    source, target, weight = map(np.concatenate, zip(*parts, strict=True))
-    order = np.lexsort([source * (target.max(initial=0) + 1) + target, -np.abs(weight)])
-    if most is not None and len(order) > most:
-        order, complete = order[:most], float(abs(weight[order[most]]))
-    return Ranking(source[order], target[order], weight[order], complete)
+MOST_DESCRIBED = 10_000  # rows remembered of one edge table
 
 
 def check_selection(cutoff: float, fdr: float | None, limit: int | None) -> None:
@@ -55,18 +27,16 @@ def check_selection(cutoff: float, fdr: float | None, limit: int | None) -> None
         require_count("limit", limit, 0)
 
 
-def _ranking(fitted: Fitted, view: View, fdr: float | None, floor: float, most: int | None) -> Ranking:
-    def weighted() -> Iterator[tuple[Pairs, Floats]]:
-        if fdr is None:
-            for pairs in fitted.estimate.candidates(view, above=floor):
-                yield pairs, np.clip(fitted.estimate.correlation(pairs, view), -1, 1)
-        else:
-            tests, critical = fitted.tests, fitted.discoveries(view).critical(fdr)
-            for pairs in tests.reaching(view, critical, floor):
-                significant = tests.yardstick.z(pairs, view) >= critical
-                yield pairs, np.clip(tests.raw_correlation(pairs, view), -1, 1) * significant
-
-    return rank(weighted(), floor, most)
+def _weighted(fitted: Fitted, view: View, fdr: float | None, floor: float) -> Iterator[tuple[Pairs, Floats]]:
+    """Batches that hold every edge over the floor, with the ρ that chooses them."""
+    if fdr is None:
+        for pairs in fitted.estimate.candidates(view, above=floor):
+            yield pairs, np.clip(fitted.estimate.correlation(pairs, view), -1, 1)
+    else:
+        tests, critical = fitted.tests, fitted.discoveries(view).critical(fdr)
+        for pairs in tests.reaching(view, critical, floor):
+            significant = tests.yardstick.z(pairs, view) >= critical
+            yield pairs, np.clip(tests.raw_correlation(pairs, view), -1, 1) * significant
 
 
 def select(fitted: Fitted, view: View, cutoff: float, fdr: float | None, limit: int | None) -> Ranking:
@@ -76,12 +46,12 @@ def select(fitted: Fitted, view: View, cutoff: float, fdr: float | None, limit: 
         quick = fitted.estimate.quick_above(view)
     else:
         quick = fitted.tests.quick_above(view, fitted.discoveries(view).critical(fdr))
-    for floor in (quick, 0.0) if quick < 1 else (0.0,):
-        ranking = fitted.remember((view, fdr, floor), partial(_ranking, fitted, view, fdr, floor, MOST_RANKED))
-        if cutoff >= ranking.floor or (limit is not None and limit <= len(ranking.weight)):
-            break
-    else:
-        ranking = _ranking(fitted, view, fdr, cutoff, limit)
+    ranking = fitted.remember.get((view, fdr, "pass"))
+    if quick < 1 and not (ranking and ranking.serves(cutoff, limit)):
+        ranking = fitted.remember((view, fdr), partial(rank, _weighted(fitted, view, fdr, quick), quick, MOST_RANKED))
+    if not (ranking and ranking.serves(cutoff, limit)):
+        most, surely = (MOST_RANKED, cutoff) if limit is None else (max(MOST_RANKED, limit), np.inf)
+        ranking = fitted.remember.put((view, fdr, "pass"), rank(_weighted(fitted, view, fdr, 0), 0, most, surely))
     chosen = slice(np.count_nonzero(np.abs(ranking.weight[:limit]) > cutoff))
     return Ranking(ranking.source[chosen], ranking.target[chosen], ranking.weight[chosen], cutoff)
 
@@ -100,8 +70,26 @@ def describe(fitted: Fitted, pairs: Pairs, view: View) -> dict[str, np.ndarray]:
     return {**columns, "bounded": np.abs(largest) > 1 + 1e-9}
 
 
-def edge_table(fitted: Fitted, ranking: Ranking, view: View) -> pd.DataFrame:
-    source, target = ranking.source, ranking.target
+def edge_table(fitted: Fitted, ranking: Ranking, view: View, fdr: float | None) -> pd.DataFrame:
+    """The table at any cut-off is the start of that at a lower one, so its first rows are described only once."""
+    pairs = np.column_stack([ranking.source, ranking.target])
+    known, rows = fitted.remember.get((view, fdr, "described")) or (pairs[:0], pd.DataFrame())
+    shared = min(len(known), len(pairs))
+    # Rankings from different passes could order two pairs differently, if their weights agree to the last digit.
+    if not shared or not np.array_equal(known[:shared], pairs[:shared]):
+        table = _described(fitted, pairs, view)
+    elif shared == len(pairs):
+        return rows.iloc[:shared].copy()
+    else:
+        table = pd.concat([rows, _described(fitted, pairs[shared:], view)], ignore_index=True)
+    if len(table):
+        first = slice(MOST_DESCRIBED)
+        fitted.remember.put((view, fdr, "described"), (pairs[first].copy(), table.iloc[first].copy()))
+    return table
+
+
+def _described(fitted: Fitted, pairs: Indices, view: View) -> pd.DataFrame:
+    source, target = pairs.T
     # In order of source, so that a piece recomputes few of the tiles that are off the shortlist.
     order = np.argsort(source, kind="stable")
     pieces = [order[piece] for piece in spans(len(order), DESCRIBED_AT_ONCE)] or [order]

@@ -1,16 +1,14 @@
 """The inside of a Fit: the estimate, what puts it in the user's terms, and a small cache of answers."""
 
-import threading
-from collections import OrderedDict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from dcent.errors import InputError, listing
+from dcent.memo import Memo
 from dcent.model.adjusted.estimate import AdjustedEstimate
 from dcent.model.adjusted.significance import Discoveries
 from dcent.model.arrays import Floats, Indices
@@ -18,9 +16,6 @@ from dcent.model.contrasts import View
 from dcent.model.design import Design
 from dcent.model.estimate import Estimate, Pairs
 from dcent.model.settings import require_choice, require_number
-
-Answer = TypeVar("Answer")
-REMEMBERED = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,24 +27,11 @@ class Fitted:
     sd: Floats
     design: Design
     estimate: Estimate
-    _answers: OrderedDict[Hashable, Any] = field(default_factory=OrderedDict, init=False)
-    _lock: threading.Lock = field(default_factory=threading.Lock, init=False)
+    remember: Memo = field(default_factory=Memo, init=False)
 
     def __reduce__(self) -> tuple[type, tuple]:
         """Copies, as for another process, leave the cache and its lock behind."""
         return Fitted, (self.features, self.mean, self.sd, self.design, self.estimate)
-
-    def remember(self, key: Hashable, compute: Callable[[], Answer]) -> Answer:
-        with self._lock:
-            if key in self._answers:
-                self._answers.move_to_end(key)
-                return self._answers[key]
-        answer = compute()
-        with self._lock:
-            self._answers[key] = answer
-            if len(self._answers) > REMEMBERED:
-                self._answers.popitem(last=False)
-        return answer
 
     @cached_property
     def names(self) -> pd.Index:

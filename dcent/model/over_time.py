@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,13 @@ import pandas as pd
 from dcent.model.adjusted import change
 from dcent.model.adjusted.significance import step_up
 from dcent.model.arrays import Floats, Indices, Mask, ratio, spans
-from dcent.model.contrasts import at_time, capped_at_time, polynomial
-from dcent.model.edges import check_selection, rank
+from dcent.model.contrasts import View, at_time, capped_at_time, polynomial
+from dcent.model.edges import check_selection
 from dcent.model.estimate import Pairs
 from dcent.model.fitted import Fitted
+from dcent.model.ranking import rank
 from dcent.model.settings import require_count
+from dcent.model.tasks import Runner
 
 MOST_CHANGES = 50_000  # pairs that get the full test of change; a cheaper statistic picks them
 PAIRS_AT_ONCE = 4096
@@ -63,10 +66,8 @@ def timeline(fitted: Fitted, cutoff: float, fdr: float | None, limit: int | None
         batches, critical = estimate.candidates(views[0], above=cutoff), np.zeros(len(views))
     else:
         tests = fitted.tests
-        critical = fitted.remember(
-            ("critical", fdr, steps), lambda: np.array([tests.discoveries(view).critical(fdr) for view in views])
-        )
-        batches = tests.reaching(views[0], critical.min())
+        critical = fitted.remember(("critical", fdr, steps), partial(_critical, fitted, views, fdr))
+        batches = tests.reaching(views[0], critical.min(), cutoff)
 
     def coefficients(pairs: Pairs) -> tuple[Floats, Floats]:
         curve, ceiling = estimate.curve(pairs) if fdr is None else polynomial(pairs.estimate), estimate.ceiling(pairs)
@@ -103,6 +104,11 @@ def timeline(fitted: Fitted, cutoff: float, fdr: float | None, limit: int | None
     scaling, variance = (design.centre, design.scale), polynomial(estimate.own.T).T
     curve, ceiling = coefficients(kept)
     return Timeline(times, kept.source, kept.target, total, counts, *scaling, curve.T, ceiling.T, variance, shown)
+
+
+def _critical(fitted: Fitted, views: Sequence[View], fdr: float) -> Floats:
+    tasks = (partial(fitted.tests.discoveries, view) for view in views)
+    return np.array([found.critical(fdr) for found in Runner().run(tasks, len(views))])
 
 
 def curves(fitted: Fitted, named: Sequence[tuple[str, str]], times: Sequence[float]) -> pd.DataFrame:

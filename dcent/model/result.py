@@ -123,7 +123,7 @@ class Fit:
         so thresholding hides none; a cut-off of zero then selects by q alone. `limit` keeps the strongest few.
         """
         view = self._fitted.view(kind, t)
-        return edges.edge_table(self._fitted, edges.select(self._fitted, view, cutoff, fdr, limit), view)
+        return edges.edge_table(self._fitted, edges.select(self._fitted, view, cutoff, fdr, limit), view, fdr)
 
     def links(
         self,

@@ -12,6 +12,7 @@ from dcent.network.network import Network, strongest_per_node
 SMALLEST_MODULE = 3
 _MOST_PARTNERS, _FEWEST_PARTNERS = 15, 4
 _EDGES = 20_000
+_WORTH_SAMPLING = 4
 _MOST_FOR_OPTIMAL_ORDER = 400
 
 
@@ -23,7 +24,7 @@ def modules(network: Network, seed: int = 0) -> pd.Series:
     Above 1,333 linked features that number falls, to 4 at the least, which keeps the search quick.
     """
     partners = int(np.clip(_EDGES // max(int(np.count_nonzero(network.degree())), 1), _FEWEST_PARTNERS, _MOST_PARTNERS))
-    strongest = strongest_per_node(network.adjacency(), partners)
+    strongest = strongest_per_node(_contenders(network, partners).adjacency(), partners)
     edges = sparse.triu(strongest.maximum(strongest.T)).tocoo()
     graph = nx.Graph()
     graph.add_weighted_edges_from(zip(edges.row.tolist(), edges.col.tolist(), edges.data.tolist(), strict=True))
@@ -34,6 +35,22 @@ def modules(network: Network, seed: int = 0) -> pd.Series:
     for number, members in enumerate(large, start=1):
         numbers[members] = number
     return pd.Series(numbers, index=pd.Index(network.features, name="feature"), name="module")
+
+
+def _contenders(network: Network, most: int) -> Network:
+    """A huge network without most of the edges that cannot be among either feature's `most` strongest.
+
+    A feature's edge of that rank within a sample is no stronger than its edge of that rank among all.
+    """
+    step = int(np.sqrt(len(network.links) / (2 * most * len(network.features))))
+    if step < _WORTH_SAMPLING:
+        return network
+    sampled = strongest_per_node(network.take(slice(None, None, step)).adjacency(), most)
+    least = np.zeros(len(network.features))
+    full = np.flatnonzero(np.diff(sampled.indptr) == most)
+    least[full] = sampled.data[sampled.indptr[full, None] + np.arange(most)].min(axis=1)
+    source, target = network.ends
+    return network.take(np.flatnonzero(np.abs(network.weights) >= np.minimum(least[source], least[target])))
 
 
 def cluster_order(matrix: pd.DataFrame) -> list[str]:

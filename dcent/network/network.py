@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -59,6 +59,10 @@ class Network:
     def weights(self) -> np.ndarray:
         """Each edge's signed weight."""
         return self.links["weight"].to_numpy(dtype=float)
+
+    def take(self, rows: np.ndarray | slice) -> Network:
+        """The network of some of the edges, by position."""
+        return replace(self, links=self.links.iloc[rows])
 
     def degree(self) -> pd.Series:
         """The number of edges at every feature."""

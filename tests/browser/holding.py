@@ -1,4 +1,4 @@
-"""Runs inside a test server: holds back each fit until the test lets it go, and logs what becomes of it."""
+"""Runs inside a test server: holds back fits and passes until the test lets them go, and logs what becomes of them."""
 
 import logging
 import time
@@ -6,6 +6,8 @@ import weakref
 from pathlib import Path
 
 from dcent import model
+from dcent.model.adjusted import estimate, survey
+from dcent.network.placement import positions
 
 log = logging.getLogger(__name__).warning
 
@@ -28,3 +30,23 @@ def hold_fits():
         return real_fit(study, progress=progress, **options)
 
     model.fit = held_fit
+
+
+def hold_passes():
+    """A few features count as a proteome, and a pass over all pairs lasts until a file passes.go appears."""
+    survey.KEEP_ALL, survey.KEPT = 1, dict.fromkeys(survey.KEPT, 3)
+    positions._WEAKEST_LINK = 1.0  # so that the layout needs no pass
+    real_pass = estimate.over_tiles
+
+    def held_pass(scores, work, runner):
+        runner.report(0)
+        try:
+            while not Path("passes.go").exists():
+                runner.report(0.4)
+                time.sleep(0.05)
+        except BaseException:
+            log("stopped a pass")
+            raise
+        return real_pass(scores, work, runner)
+
+    estimate.over_tiles = held_pass

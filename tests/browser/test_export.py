@@ -40,6 +40,16 @@ def everything(page):
         return {name: packed.read(name) for name in packed.namelist()}
 
 
+def copied(page, key, label):
+    """What the button puts on the clipboard, which is the text above it."""
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    button(page, label).click()
+    expect(page.locator(f".st-key-{key} button")).to_have_text("Copied")
+    text = page.evaluate("navigator.clipboard.readText()")
+    assert text.strip() == page.locator(f".st-key-{key}").get_by_test_id("stText").text_content().strip()
+    return text
+
+
 def raise_cutoff(page):
     """From 0.3 to 0.4, on the Export page."""
     slider = page.get_by_role("slider", name="Cut-off")
@@ -72,11 +82,11 @@ def test_the_download_equals_the_screen_and_the_command_repeats_it(page, tmp_pat
         marginal
     )
     assert set(read_csv(files["comparison.csv"])["status"]) == {"both", "model_only", "reference_only"}
-    assert page.locator(".st-key-methods code").text_content().strip() == files["methods.txt"].decode().strip()
+    assert copied(page, "methods", "Copy the text").strip() == files["methods.txt"].decode().strip()
     assert download(page, button(page, "Download the report")) == files["report.html"]
 
     monkeypatch.chdir(tmp_path)
-    assert main(shlex.split(page.locator(".st-key-command code").text_content())[1:]) == 0
+    assert main(shlex.split(copied(page, "command", "Copy the command"))[1:]) == 0
     assert_same_results(files, files_in(tmp_path / "dcent_results"))
 
 

@@ -8,7 +8,8 @@ import pytest
 from playwright.sync_api import expect
 
 import dcent
-from tests.browser.harness import button, download, go_to, open_app, settle, upload
+from dcent.simulate import simulate
+from tests.browser.harness import button, download, fit, go_to, open_app, settle, upload
 from tests.browser.server import running_server, wait_for
 from tests.browser.studies import as_file, study_frame
 
@@ -106,3 +107,24 @@ def test_a_visitor_who_leaves_has_their_fit_stopped_and_their_memory_freed(held,
     go_to(stays, "Networks")
     expect(stays.locator(".dcent-panel").first).to_have_attribute("data-edges", "1")
     settle(stays)
+
+
+def test_a_pass_over_all_pairs_shows_its_progress_and_stops_when_the_visitor_moves_on(new_page):
+    study = simulate("modules", 200, 15, shared_noise=0.3).study
+    with running_server(setup="from tests.browser.holding import hold_passes; hold_passes()") as server:
+        page = new_page()
+        open_app(page, server.url)
+        upload(page, as_file(study.table, "wide.csv"))
+        fit(page)
+        page.get_by_test_id("stTopNavLink").filter(has_text="Networks", visible=True).click()
+        expect(page.get_by_test_id("stProgress")).to_contain_text(re.compile(r"all pairs · 40% · about \d+ s left"))
+        assert "stopped a pass" not in server.log.read_text()
+        page.get_by_role("slider", name="Cut-off").press("End")
+        logged(server, "stopped a pass")
+        let_go(server, "passes")
+        page.get_by_role("slider", name="Cut-off").press("Home")
+        edges = len(dcent.fit(study).links("slope", 0))
+        expect(page.locator(".dcent-panel").first).to_have_attribute("data-edges", str(edges))
+        settle(page)
+        expect(page.get_by_test_id("stProgress")).to_have_count(0)
+        assert "Traceback" not in server.log.read_text()

@@ -7,7 +7,7 @@ import pytest
 import dcent
 from dcent.dashboard.explore import tables
 from dcent.dashboard.explore.shown import Shown
-from dcent.dashboard.memo import Memo
+from dcent.memo import Memo
 from dcent.model import edge_stability
 from dcent.network import Selection
 from tests.dashboard.apps import control, open_page, texts

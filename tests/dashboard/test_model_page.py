@@ -49,8 +49,14 @@ def test_the_defaults_are_the_librarys(study):
     assert press_fit(open_page("model", study=study)).fit.settings == Settings()
 
 
+def unfolded(app):
+    """AppTest cannot click an expander. It is folded again by the next run, as if the visitor had been quick."""
+    app.session_state["more_settings"] = True
+    return app.run()
+
+
 def test_every_setting_reaches_the_fit_and_lasts_across_pages(study):
-    app = open_page("model", study=study)
+    app = unfolded(open_page("model", study=study))
     for kind, label, value in [
         ("radio", "Algorithm", "dcent1"),
         ("multiselect", "Adjust for", ["age", "sex"]),
@@ -114,9 +120,16 @@ def test_a_failed_fit_is_a_message(study, monkeypatch, error, words):
     assert words in texts(app.error)
 
 
+def test_a_covariate_that_is_dropped_leaves_the_folded_interactions(study):
+    space = open_page("model", study=study).session_state["workspace"]
+    space.covariates, space.settings = ("age", "sex"), Settings(interactions=("age", "sex"), folds=3)
+    control(open_page("model", space=space).multiselect, "Adjust for").set_value(["age"]).run()
+    assert space.settings == Settings(interactions=("age",), folds=3)
+
+
 def test_a_setting_out_of_range_holds_back_the_fit(study):
     app = open_page("model", study=study)
-    control(app.number_input, "Tolerance").set_value(5.0).run()
+    control(unfolded(app).number_input, "Tolerance").set_value(5.0).run()
     assert "tolerance" in texts(app.error)
     assert control(app.button, "Fit the model").disabled
 
@@ -155,7 +168,7 @@ def test_the_verdict_follows_the_share_of_false_edges(real, shuffled, words):
 
 
 def test_every_control_has_help(fit):
-    app = open_page("model", fit=fit)
+    app = unfolded(open_page("model", fit=fit))
     controls = [*app.button, *app.radio, *app.selectbox, *app.multiselect, *app.number_input, *app.toggle]
     assert len(controls) > 12
     assert [one.label for one in controls if not one.help] == []

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 import dcent
+from dcent.model.adjusted import survey
 from dcent.simulate import MixedTruth, simulate
 
 
@@ -47,3 +48,17 @@ def only_shared_noise(subjects=400, features=8):
 def upper(matrix):
     matrix = np.asarray(matrix)
     return matrix[np.triu_indices(len(matrix), 1)]
+
+
+NETWORKS = [("slope", None), ("intercept", None), ("visit", None), ("marginal", 1.3), ("marginal", 9.0)]
+
+
+def proteome(shared_noise=0.3):
+    return simulate("modules", 80, 45, 4, shared_noise=shared_noise, missed_visits=0.1, missing_cells=0.01).study
+
+
+def shrink(monkeypatch, kept):
+    """Make 45 features behave as a whole proteome does."""
+    monkeypatch.setattr(survey, "TILE", 8)
+    monkeypatch.setattr(survey, "KEEP_ALL", 10)
+    monkeypatch.setattr(survey, "KEPT", dict.fromkeys(survey.KEPT, kept))

@@ -1,4 +1,4 @@
-"""Tiles, the shortlist and executors change no result."""
+"""Progress, fits at the same time and executors change no result."""
 
 import threading
 import warnings
@@ -12,55 +12,7 @@ from threadpoolctl import threadpool_info
 import dcent
 from dcent.model import ALGORITHMS, cluster
 from dcent.model.adjusted import survey
-from dcent.simulate import simulate
-from tests.model.studies import small
-
-NETWORKS = [("slope", None), ("intercept", None), ("visit", None), ("marginal", 1.3), ("marginal", 9.0)]
-
-
-def proteome(shared_noise=0.3):
-    return simulate("modules", 80, 45, 4, shared_noise=shared_noise, missed_visits=0.1, missing_cells=0.01).study
-
-
-def shrink(monkeypatch, kept):
-    """Make 45 features behave as a whole proteome does."""
-    monkeypatch.setattr(survey, "TILE", 8)
-    monkeypatch.setattr(survey, "KEEP_ALL", 10)
-    monkeypatch.setattr(survey, "KEPT", dict.fromkeys(survey.KEPT, kept))
-
-
-@pytest.mark.parametrize("kept", [5, 120])
-@pytest.mark.parametrize(
-    ("shared_noise", "settings"), [(0, {}), (0.3, {"origin": 0}), (0.3, {"strength": 1.0, "rule": "soft"})]
-)
-def test_a_shortlist_loses_no_edge(monkeypatch, tmp_path, kept, shared_noise, settings):
-    study = proteome(shared_noise)
-    whole = dcent.fit(study, **settings)
-    shrink(monkeypatch, kept)
-    dcent.fit(study, **settings).save(tmp_path / "saved")
-    tiled = dcent.load(tmp_path / "saved")
-    assert len(tiled._fitted.tests.survey.shortlist) < 500
-    for kind, t in NETWORKS:
-        for cutoff, limit in (0.6, None), (0.3, None), (0, 7), (0, None):
-            ours, theirs = (fit.links(kind, cutoff, t, limit=limit) for fit in (tiled, whole))
-            pd.testing.assert_frame_equal(ours, theirs)
-        ours, theirs = (fit.edges(kind, 0.2, t) for fit in (tiled, whole))
-        pd.testing.assert_frame_equal(ours.drop(columns="q"), theirs.drop(columns="q"), atol=1e-6)
-        assert (ours.q >= theirs.q * (1 - 1e-6)).all()
-        if t is None:
-            np.testing.assert_allclose(ours.q, theirs.q, rtol=0.03)
-            pd.testing.assert_frame_equal(*(fit.links(kind, 0.1, fdr=0.05) for fit in (tiled, whole)))
-    pd.testing.assert_frame_equal(tiled.p_values("slope"), whole.p_values("slope"))
-    pd.testing.assert_frame_equal(tiled.random_effects_cov, whole.random_effects_cov)
-    for cutoff in 0.1, 0.5:
-        np.testing.assert_array_equal(tiled.timeline(cutoff, steps=5).shown, whole.timeline(cutoff, steps=5).shown)
-
-
-def test_a_cutoff_below_the_remembered_ranking_still_finds_every_edge(monkeypatch):
-    expected = dcent.fit(proteome()).links("visit", 0.05)
-    monkeypatch.setattr("dcent.model.edges.MOST_RANKED", 10)
-    assert len(expected) > 100
-    pd.testing.assert_frame_equal(dcent.fit(proteome()).links("visit", 0.05), expected)
+from tests.model.studies import NETWORKS, proteome, small
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dcent.errors import InputError
-from dcent.network import Selection, cluster_order, hubs, modules
+from dcent.network import Selection, cluster_order, communities, hubs, modules
 from dcent.network.network import strongest_per_node
 from tests.network.builders import graph_network, network_of
 
@@ -52,6 +52,20 @@ def test_the_graph_keeps_lone_features_and_signs():
     graph = network_of("abc", [("a", "b", -0.4)]).graph()
     assert list(graph) == ["a", "b", "c"]
     assert list(graph.edges(data="weight")) == [("a", "b", -0.4)]
+
+
+@pytest.mark.parametrize("digits", [1, 9])
+def test_the_modules_of_a_huge_network_are_those_of_all_its_edges(monkeypatch, digits):
+    rng = np.random.default_rng(digits)
+    source, target = np.triu_indices(1100, 1)
+    weight = (rng.uniform(0.1, 0.6, len(source)) + 0.3 * (source % 7 == target % 7)).round(digits)
+    order = np.argsort(-weight, kind="stable")
+    order = order[(source[order] > 5) | (rng.random(len(order)) < 0.02)]  # a few features have few edges
+    network = network_of(range(1100), zip(source[order], target[order], weight[order], strict=True))
+    assert len(communities._contenders(network, 15).links) < len(network.links) / 5
+    sampled = modules(network)
+    monkeypatch.setattr(communities, "_WORTH_SAMPLING", 99)
+    pd.testing.assert_series_equal(sampled, modules(network))
 
 
 def test_strongest_per_node_equals_a_dense_sort():

@@ -7,10 +7,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dcent.dashboard.explore.shown import Shown
-from dcent.dashboard.memo import Memo
 from dcent.figures.over_time import curves_chart
 from dcent.figures.panels import timeline_panel
 from dcent.figures.payload import Payload, view_payload
+from dcent.memo import Memo
 from dcent.model import Fit
 
 Pair = tuple[str, str]

@@ -6,8 +6,8 @@ from typing import TypeVar
 
 import pandas as pd
 
-from dcent.dashboard.memo import Memo
 from dcent.export.tables import edge_table
+from dcent.memo import Memo
 from dcent.model import Fit
 from dcent.network import Network, Selection, build_network, modules
 

@@ -9,6 +9,7 @@ from dcent.dashboard.explore.controls import kind_label
 from dcent.dashboard.explore.shown import Shown
 from dcent.dashboard.state import Workspace, workspace
 from dcent.dashboard.text import md
+from dcent.model.passes import if_quick
 from dcent.network import Selection
 
 _USUAL_FDR = 0.05
@@ -19,14 +20,14 @@ _WEAK_LINKS = "Weak links take many subjects to find, and links between rates of
 def suggest_networks(empty: Shown) -> None:
     """A button for each nearby choice that has edges, and what the fit knows of why this one has none."""
     space = workspace()
-    counted = [(label, other, len(other.network().links)) for label, other in _alternatives(empty)]
-    offered = [choice for choice in counted if choice[2]]
-    best = next((label for label, _, count in offered if count >= _ENOUGH_EDGES), None)
+    counted = [(label, other, _edge_count(other)) for label, other in _alternatives(empty)]
+    offered = [choice for choice in counted if choice[2] != 0]
+    best = next((label for label, _, count in offered if (count or 0) >= _ENOUGH_EDGES), None)
     with st.container(gap="xsmall"):
         st.markdown("**What to try**")
         for label, other, count in offered:
             st.button(
-                f"{label}: {count:,} edge{'s' * (count != 1)}",
+                label if count is None else f"{label}: {count:,} edge{'s' * (count != 1)}",
                 type="primary" if label == best else "secondary",
                 help="Sets the controls above. It needs no new fit.",
                 on_click=_switch_to,
@@ -37,6 +38,11 @@ def suggest_networks(empty: Shown) -> None:
     st.markdown("**No edge does not mean no link**")
     reasons = [notice for notice in empty.fit.notices if f"expect {empty.kind} edges" in notice]
     st.caption(md(" ".join(reasons) or _WEAK_LINKS))
+
+
+def _edge_count(shown: Shown) -> int | None:
+    """None where counting would take as long as the fit."""
+    return if_quick(lambda: len(shown.network().links))
 
 
 def _alternatives(empty: Shown) -> Iterator[tuple[str, Shown]]:

@@ -37,9 +37,9 @@ def settings_controls(space: Workspace, study: Study) -> bool:
     space.covariates = _covariates(space, study, key)
     chosen = {"algorithm": algorithm, **_threshold(now, key), "origin": _origin(now, study, key)}
     chosen["interactions"] = tuple(name for name in now.interactions if name in space.covariates)
-    # The browser would build these controls at every visit, though most leave them folded.
+    # These controls are built when first unfolded. Then they stay, or a value typed just before folding would be lost.
     more = st.expander("More settings", key="more_settings", on_change="rerun")
-    if more.open:
+    if more.open or f"{key}_folds" in st.session_state:
         with more:
             chosen |= _mean_model(now, space.covariates, key) | _numerics(now, key)
     with plain_errors():

@@ -13,13 +13,14 @@ from dcent.model.adjusted.sampling import CHUNK, PairModel, Typical
 from dcent.model.adjusted.scores import Scores, solve
 from dcent.model.adjusted.sieve import Sieve
 from dcent.model.adjusted.significance import Discoveries, Yardstick
-from dcent.model.adjusted.survey import Survey, over_tiles, survey
+from dcent.model.adjusted.survey import RAW_MARGINAL, Survey, over_tiles, survey
 from dcent.model.arrays import Floats, Indices, ratio, spans
 from dcent.model.contrasts import View, entries, polynomial
 from dcent.model.design import Design
 from dcent.model.estimate import Estimate, Pairs
 from dcent.model.first_step import FirstStep
 from dcent.model.information import combine
+from dcent.model.passes import pass_runner
 from dcent.model.settings import Settings
 from dcent.model.tasks import Runner
 from dcent.model.thresholding import Threshold, threshold
@@ -128,7 +129,7 @@ class AdjustedEstimate(Estimate):
         if listed or self.scores is None:
             yield self.survey.shortlist
         else:
-            yield from over_tiles(self.scores, lambda rows, columns: solve(rows, columns)[0], Runner())
+            yield from over_tiles(self.scores, lambda rows, columns: solve(rows, columns)[0], pass_runner())
 
     def quick_above(self, view: View, critical: float | None = None) -> float:
         """With `critical`, for the raw |ρ| of the pairs whose |z| reaches that."""
@@ -139,9 +140,12 @@ class AdjustedEstimate(Estimate):
         least = {part: self._strengths[part] if critical is None else critical for part in parts}
         if min(least.values()) > floors["z"]:
             return 0.0
-        bounded = view.kind in floors and all(least[part] > gates[part] or not gates[part] for part in parts)
         if view.kind == "marginal":
-            bounded &= critical is None and self.visits.time.min() <= view.time <= self.visits.time.max()
+            if not self.visits.time.min() - 1e-6 <= view.time <= self.visits.time.max() + 1e-6:  # the ends, as rounded
+                return np.inf
+            if critical is not None:
+                return floors.get(RAW_MARGINAL, np.inf)
+        bounded = view.kind in floors and all(least[part] > gates[part] or not gates[part] for part in parts)
         return floors[view.kind] if bounded else np.inf
 
     def candidates(self, *views: View, above: float = 0.0) -> Iterator[Pairs]:

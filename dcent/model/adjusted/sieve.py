@@ -1,12 +1,13 @@
 """Which pairs to keep when there are too many to keep them all, and what the kept ones are sure to cover."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from dcent.model.adjusted import change
 from dcent.model.arrays import Floats, ratio
-from dcent.model.contrasts import SLOPE, VISIT, View, entries
+from dcent.model.contrasts import SLOPE, VISIT, View, entries, polynomial
 from dcent.model.estimate import Pairs
 from dcent.model.first_step import FirstStep
 from dcent.model.information import combine
@@ -52,7 +53,14 @@ class Sieve:
             for view in (View("intercept", self.origin), SLOPE, VISIT)
         ]
         aa, ab, ba, bb, errors = (size[view] for view in entries(0.0))
-        powers = zip((aa + errors, ab + ba, bb), self.reach, strict=True)
-        marginal = sum(part * pairs.both(reach) for part, reach in powers)
+        marginal = self._peak(pairs, (aa + errors, ab + ba, bb))
         changing = change.screen(pairs, self.first, self.change_contrasts) * (wald > SURELY_SCREENED**2)
         return np.array([np.sqrt(np.maximum(wald, 0)), *static, marginal, changing])
+
+    def raw_marginal(self, pairs: Pairs) -> Floats:
+        """A bound from above on the marginal |ρ| before thresholding, at any time in the sampled range."""
+        return self._peak(pairs, np.abs(polynomial(pairs.estimate)))
+
+    def _peak(self, pairs: Pairs, sizes: Iterable[Floats]) -> Floats:
+        """From the sizes of the coefficients of 1, s and s² in the marginal covariance."""
+        return np.sum([size * pairs.both(reach) for size, reach in zip(sizes, self.reach, strict=True)], axis=0)

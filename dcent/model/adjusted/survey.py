@@ -20,6 +20,7 @@ TILE = 256  # features a side: wide enough for BLAS, small enough for the proces
 TILES_PER_TASK = 3  # a side; a cluster sends each task its scores, so fewer and larger tasks send less
 KEEP_ALL = 1_000_000  # pairs; with more, the sieve chooses
 KEPT = {"z": 200_000, "intercept": 400_000, "slope": 400_000, "visit": 200_000, "marginal": 600_000, "change": 50_000}
+RAW_MARGINAL = "raw marginal"  # a floor that chooses no pair; not every saved analysis has it
 
 Result = TypeVar("Result")
 Kept = list[tuple[Pairs, Floats]]
@@ -31,7 +32,8 @@ class Survey:
 
     Attributes:
         shortlist: in order of source, then target.
-        floors: for each of the sieve's merits, the most that a pair off the list has. Empty if the list holds all.
+        floors: for each of the sieve's merits and its `raw_marginal`, the most that a pair off the list has. Empty if
+            the list holds all.
         gates: the sieve's, one a view.
         counts: (views, 2, bins) histograms of all pairs.
         unidentified: how many pairs the design cannot resolve.
@@ -65,41 +67,58 @@ def survey(scores: Scores, yardstick: Yardstick, views: Sequence[View], sieve: S
         floors[0] = np.sqrt(chdtri(5, min(KEPT["z"] / features**2, 0.5)))
     counts, unidentified = np.zeros((len(views), 2, BINS), dtype=np.int64), 0
     kept: Kept = []
-    untrimmed = 0
-    for found, tile_counts, unresolved in over_tiles(scores, partial(_survey, yardstick, views, sieve, floors), runner):
+    untrimmed, left_out = 0, 0.0
+    work = partial(_survey, yardstick, views, sieve, floors)
+    for found, tile_left_out, tile_counts, unresolved in over_tiles(scores, work, runner):
         counts += tile_counts
+        left_out = max(left_out, tile_left_out)
         unidentified += unresolved
         kept += found
         untrimmed += sum(len(pairs) for pairs, _ in found)
         if sieve and untrimmed > max(KEPT.values()):
-            kept, untrimmed = _trim(kept, floors), 0
-    pairs = Pairs.join([pairs for pairs, _ in (_trim(kept, floors) if sieve else kept)])
+            (kept, left_out), untrimmed = _trim(kept, floors, sieve, left_out), 0
+    if sieve:
+        kept, left_out = _trim(kept, floors, sieve, left_out)
+    pairs = Pairs.join([pairs for pairs, _ in kept])
     pairs = pairs.take(np.argsort(pairs.source * (scores.features[-1] + 1) + pairs.target, kind="stable"))
     if not sieve:
         return Survey(pairs, {}, [], counts, unidentified)
-    named = dict(zip(MERITS, floors.tolist(), strict=True))
+    named = dict(zip(MERITS, floors.tolist(), strict=True)) | {RAW_MARGINAL: left_out}
     return Survey(pairs, named, [sieve.gates[view] for view in views], counts, unidentified)
 
 
-def _trim(kept: Kept, floors: Floats) -> Kept:
-    """Raise the floors until each merit's pairs fit. The outcome does not depend on when this is done."""
+def _trim(kept: Kept, floors: Floats, sieve: Sieve, left_out: float) -> tuple[Kept, float]:
+    """Raise the floors until each merit's pairs fit. The outcome does not depend on when this is done.
+
+    `left_out` is the highest `raw_marginal` of any pair dropped so far, and is given back brought up to date.
+    """
     merits = np.concatenate([merits for _, merits in kept], axis=1)
     for at, (name, values) in enumerate(zip(MERITS, merits, strict=True)):
         if len(values) > KEPT[name]:
             floors[at] = max(floors[at], np.partition(values, -KEPT[name] - 1)[-KEPT[name] - 1])
-    return [_above(pairs, merits, floors) for pairs, merits in kept]
+    trimmed: Kept = []
+    for pairs, merits in kept:
+        chosen = _above(merits, floors)
+        if len(chosen) < len(pairs):
+            left_out = max(left_out, _most_without(sieve.raw_marginal(pairs), chosen))
+            pairs, merits = pairs.take(chosen), merits[:, chosen]
+        trimmed.append((pairs, merits))
+    return trimmed, left_out
 
 
-def _above(pairs: Pairs, merits: Floats, floors: Floats) -> tuple[Pairs, Floats]:
-    chosen = np.flatnonzero((merits > floors[:, None]).any(axis=0))
-    return (pairs, merits) if len(chosen) == len(pairs) else (pairs.take(chosen), merits[:, chosen])
+def _above(merits: Floats, floors: Floats) -> Indices:
+    return np.flatnonzero((merits > floors[:, None]).any(axis=0))
+
+
+def _most_without(values: Floats, places: Indices) -> float:
+    return float(np.delete(values, places).max(initial=0))
 
 
 def _survey(
     yardstick: Yardstick, views: Sequence[View], sieve: Sieve | None, floors: Floats, rows: Scores, columns: Scores
-) -> tuple[Kept, Indices, int]:
+) -> tuple[Kept, float, Indices, int]:
     found: Kept = []
-    counts, unidentified = np.zeros((len(views), 2, BINS), dtype=np.int64), 0
+    left_out, counts, unidentified = 0.0, np.zeros((len(views), 2, BINS), dtype=np.int64), 0
     for tile in tiles(rows, columns, TILE):
         pairs, wald, unresolved = solve(*tile)
         unidentified += unresolved
@@ -113,6 +132,9 @@ def _survey(
             found.append((pairs, wald))
             continue
         chosen = np.flatnonzero(np.any([wald > min(floors[0], SURELY_SCREENED) ** 2, *passes.values()], axis=0))
-        pairs, passes = pairs.take(chosen), {view: passed[chosen] for view, passed in passes.items()}
-        found.append(_above(pairs, sieve.merits(pairs, wald[chosen], passes), floors))
-    return found, counts, unidentified
+        likely = pairs.take(chosen)
+        merits = sieve.merits(likely, wald[chosen], {view: passed[chosen] for view, passed in passes.items()})
+        above = _above(merits, floors)
+        found.append((likely.take(above), merits[:, above]))
+        left_out = max(left_out, _most_without(sieve.raw_marginal(pairs), chosen[above]))
+    return found, left_out, counts, unidentified

@@ -20,7 +20,7 @@ class Memo:
         self._most_entries = most_entries
         self._most_bytes = most_bytes
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
-        # A run that is being replaced overlaps the next one, and downloads are made on threads of their own.
+        # A page's run that is being replaced overlaps the next one, and downloads are made on threads of their own.
         self._lock = threading.Lock()
 
     def __call__(self, key: Hashable, compute: Callable[[], T]) -> T:
@@ -28,9 +28,20 @@ class Memo:
             if key in self._entries:
                 self._entries.move_to_end(key)
                 return self._entries[key][0]
-        value = compute()
+        return self.put(key, compute())
+
+    def get(self, key: Hashable) -> Any:
+        """The result, or None."""
+        with self._lock:
+            if key not in self._entries:
+                return None
+            self._entries.move_to_end(key)
+            return self._entries[key][0]
+
+    def put(self, key: Hashable, value: T) -> T:
         with self._lock:
             self._entries[key] = (value, _size(value))
+            self._entries.move_to_end(key)
             while len(self._entries) > 1 and self._over_budget():
                 self._entries.popitem(last=False)
         return value

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dcent.dashboard.memo import Memo
+from dcent.memo import Memo
 
 
 def test_a_result_is_computed_once():
