@@ -83,7 +83,8 @@ def time_example(page: Page) -> None:
     for _ in range(4):
         page.evaluate(_STOPWATCH, PANEL)
         harness.button(page, "Try the example").click()
-        seconds.append(page.evaluate("window.waited"))
+        page.evaluate("window.waited")
+        seconds.append(page.evaluate("window.firstSeen"))
         harness.open_app(page, page.url.removesuffix("networks"))
     report_waits("Example: click to network", seconds, 2)
 

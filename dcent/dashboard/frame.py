@@ -13,7 +13,7 @@ from dcent.resources import ASSETS
 
 _STYLE = """
 [data-testid="stMainBlockContainer"] { padding: 4.2rem 2rem 2rem; }
-[data-testid="stElementContainer"]:has(#dcent-page) { display: none; }
+[data-testid="stElementContainer"]:has(#dcent-page, #dcent-preload) { display: none; }
 [data-testid="stAlertContainer"] { padding-block: 0.5rem; }
 [data-testid="stLayoutWrapper"]:has(> [data-testid="stVerticalBlock"]:empty) { display: none; }
 /* The help of a button in the first row opens over the navigation, and would take its clicks. */

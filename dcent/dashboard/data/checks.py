@@ -28,18 +28,29 @@ class Checks:
 
 def check_values(space: Workspace, study: Study) -> Checks | None:
     """The checks of the prepared study; or None, and a line that says so, while they run."""
-    if len(study.table) * len(study.features) <= MOST_VALUES_AT_ONCE:
+    if not _is_large(study):
         space.cancel(_JOB)
         return space.study_memo(_JOB, lambda: _check(study, lambda fraction, stage: None))
+    if checks := space.study_memo.get(_JOB):
+        return checks
     job = space.jobs.get(_JOB)
-    if job is None or job.key is not study:
-        job = space.start(_JOB, partial(_check, study), key=study)
-    if not job.wait():
-        _follow()
+    if job is None or job.key is not study or not job.wait():
+        _follow(study)
         return None
     if job.error is not None:
         show_error(job.error, "The values were not checked for skew and outlying samples.")
-    return job.result
+    return space.study_memo.put(_JOB, job.result)
+
+
+def start_checks(space: Workspace, study: Study) -> None:
+    """Of a large study. Call it at the end of the page, which the checks would slow down."""
+    job = space.jobs.get(_JOB)
+    if _is_large(study) and not space.study_memo.get(_JOB) and (job is None or job.key is not study):
+        space.start(_JOB, partial(_check, study), key=study)
+
+
+def _is_large(study: Study) -> bool:
+    return len(study.table) * len(study.features) > MOST_VALUES_AT_ONCE
 
 
 def _check(study: Study, progress: Progress) -> Checks:
@@ -49,8 +60,8 @@ def _check(study: Study, progress: Progress) -> Checks:
 
 
 @st.fragment(run_every=1)
-def _follow() -> None:
+def _follow(study: Study) -> None:
     job = workspace().jobs.get(_JOB)
-    if job is None or job.wait():
+    if job is not None and job.key is study and job.wait():
         st.rerun()
     st.caption(":material/hourglass: Checking the values for skew and outlying samples.")

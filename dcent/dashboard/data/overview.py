@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dcent.dashboard.charts import show_chart
-from dcent.dashboard.data.checks import check_values
+from dcent.dashboard.data.checks import check_values, start_checks
 from dcent.dashboard.data.preparation import outlier_pointer, preparation_advice, show_preparation
 from dcent.dashboard.data.reading import show_reading
 from dcent.dashboard.data.wording import in_page_words
@@ -46,6 +46,7 @@ def show_study(space: Workspace, study: Study) -> None:
     else:
         with preparation:
             show_preparation(space, checks)
+    start_checks(space, study)
 
 
 def study_counts(study: Study) -> list[tuple[str, str, str]]:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from dcent.dashboard.data.sketch import sketch_figure
 from dcent.dashboard.example import example_button
+from dcent.dashboard.preload import preload
 from dcent.dashboard.state import Workspace
 
 _STEPS = [
@@ -44,3 +45,4 @@ def show_welcome(space: Workspace) -> None:
         "An independent implementation of the model of Ozminkowski, Hou, Jacobs and Jiang, "
         "*Dynamic Co-Expression Network Estimation via Multivariate Mixed-Effects Models*."
     )
+    preload()

@@ -36,7 +36,11 @@ def network_view(payload: Payload, key: str) -> None:
         on_picked_change=lambda: keep("picked"),
         on_time_change=lambda: keep("time"),
     )
-    # Streamlit sends a large element again only if it has changed, so the code travels apart from the data.
+    send_library(key)
+
+
+def send_library(key: str) -> None:
+    """Streamlit sends a large element again only if it has changed, so the view's code travels apart from its data."""
     script = f"{library_script()}\nexport default () => {{}};"
     library = st.components.v2.component("dcent_network_library", js=script, css=_HIDE_LIBRARY, isolate_styles=False)
     library(key=f"network_library_{key}")
