@@ -26,11 +26,12 @@ CUTOFFS = (0.45, 0.55, 0.35, 0.5, 0.4, 0.6, 0.32, 0.48)
 # From the next release of the mouse until the frame after `selector` matches (`firstSeen`), and until the page is also
 # at rest, with its charts and networks drawn (`waited`).
 _STOPWATCH = """selector => {
-    const find = wanted => document.querySelector(wanted) || [...document.querySelectorAll(".stBidiComponent *")]
-        .some(host => host.shadowRoot?.querySelector(wanted));
+    const find = (wanted, root = document) => root.querySelector(wanted)
+        || [...root.querySelectorAll(".stBidiComponent *")].some(host => host.shadowRoot?.querySelector(wanted));
     const atRest = () => document.querySelector('[data-test-script-state="notRunning"]')
         && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
         && [...document.querySelectorAll('[class*="st-key-chart_"]')].every(chart => chart.querySelector(".main-svg"))
+        && [...document.querySelectorAll('[class*="st-key-"][class*="bubbles"]')].every(chart => find("svg", chart))
         && (!document.querySelector('[class*="st-key-network_library_"]') || find(".dcent-panel[data-edges]"));
     window.waited = new Promise((done, fail) => addEventListener("pointerup", event => {
         setTimeout(() => fail(new Error(`Nothing came to match ${selector}`)), 120000);

@@ -33,11 +33,14 @@ const PAINTERS = {
     context.lineTo(x2, y2);
     context.stroke();
   },
-  dot(context, { x, y, radius, colour, outline, width }) {
+  dot(context, { x, y, radius, colour, outline, width, tint }) {
+    const opacity = context.globalAlpha;
     context.beginPath();
     context.arc(x, y, radius, 0, 2 * Math.PI);
     context.fillStyle = colour;
+    context.globalAlpha = opacity * (tint ?? 1);
     context.fill();
+    context.globalAlpha = opacity;
     context.strokeStyle = outline;
     context.lineWidth = width;
     context.stroke();
@@ -89,8 +92,8 @@ const WRITERS = {
     return [svgElement("line", { x1, y1, x2, y2, ...stroke }, ...tooltipOf(mark))];
   },
   dot(mark) {
-    const { x, y, radius, colour, outline, width, opacity } = mark;
-    const look = { fill: colour, stroke: outline, "stroke-width": width, opacity };
+    const { x, y, radius, colour, outline, width, opacity, tint } = mark;
+    const look = { fill: colour, "fill-opacity": tint, stroke: outline, "stroke-width": width, opacity };
     return [svgElement("circle", { cx: x, cy: y, r: radius, ...look }, ...tooltipOf(mark))];
   },
   text({ x, y, text, size, bold, colour, halo, opacity }) {

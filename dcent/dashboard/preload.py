@@ -4,11 +4,9 @@ import json
 from functools import cache
 from pathlib import Path
 
-import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.explore.view import send_library
-from dcent.figures.bubbles import bubble_chart
 
 # Streamlit fetches the script of each kind of element when one first appears. A name that it drops here does no harm.
 _ELEMENTS = "DataFrame Slider Selectbox ButtonGroup DownloadButton Metric Radio Multiselect NumberInput TextInput"
@@ -24,16 +22,9 @@ def preload() -> None:
     """Call it last on the page, so that it holds nothing up."""
     st.html(_SCRIPT % json.dumps(_scripts()), unsafe_allow_javascript=True)
     send_library("ahead")
-    _warm_up_plotly()
 
 
 @cache
 def _scripts() -> list[str]:
     folder = Path(st.__file__).parent / "static" / "static" / "js"
     return [path.name for element in _ELEMENTS.split() for path in folder.glob(f"{element}.*.js")]
-
-
-@cache
-def _warm_up_plotly() -> None:
-    """Plotly imports its validators on first use."""
-    bubble_chart(pd.Series({"a": 1}))

@@ -21,13 +21,14 @@ def asset(name: str) -> str:
 def library_script() -> str:
     """One script that defines `dcentNetwork`, and then says so with a "dcent-network" event."""
     modules: dict[str, str] = {}
-    _gather("tabs.js", modules)
+    for name in ("tabs.js", "bubbles.js"):
+        _gather(name, modules)
     return "\n".join(
         [
             _vis_network(),
             '(() => {\n"use strict";',
             *modules.values(),
-            "globalThis.dcentNetwork = { NetworkView, showTabs };",
+            "globalThis.dcentNetwork = { NetworkView, showTabs, drawBubbles };",
             'dispatchEvent(new Event("dcent-network"));\n})();',
         ]
     )

@@ -1,6 +1,9 @@
 """The Networks and Over time pages in a browser."""
 
 import io
+import re
+from collections import Counter
+from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
@@ -164,3 +167,21 @@ def test_awkward_names_show_as_typed(page):
     go_to(page, "Over time")
     page.get_by_role("tab", name="Curves").click()
     expect(page.locator(".st-key-chosen_curves")).to_contain_text(f"{a} – {b}")
+
+
+def test_the_bubbles_are_the_degrees_and_can_be_saved_and_clicked(page):
+    load_example(page)
+    degree = Counter(name for pair in table_edges(downloaded(page)) for name in pair)
+    bubbles = page.locator(".st-key-bubbles")
+    bubbles.hover()
+    picture = ElementTree.fromstring(download(page, button(page, "Save the bubbles as SVG")))
+    circles = {one.findtext("{*}title"): float(one.get("r")) for one in picture.findall(".//{*}circle")}
+    assert len(circles) == min(len(degree), 30) and "Simulated data" in "".join(picture.itertext())
+    hub, most = degree.most_common(1)[0]
+    for title, radius in circles.items():
+        name, count = re.fullmatch(r"(.+): (\d+) edges?", title).groups()
+        assert int(count) == degree[name] == pytest.approx(most * (radius / max(circles.values())) ** 2, rel=0.01)
+    assert download(page, button(page, "Save the bubbles as PNG")).startswith(b"\x89PNG")
+    bubbles.locator("circle", has_text=re.compile(f"^{hub}:")).click()
+    expect(page.locator(".st-key-details").get_by_role("heading")).to_have_text(hub)
+    expect(page.locator(".dcent-view")).to_have_attribute("data-picked", f'["{hub}"]')

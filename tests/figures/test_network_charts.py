@@ -10,6 +10,7 @@ from scipy.spatial.distance import pdist
 from dcent.figures.bubbles import MOST_BUBBLES, bubble_chart, pack_circles
 from dcent.figures.evidence import pair_points, scatter_chart
 from dcent.figures.over_time import curves_chart, degree_chart
+from dcent.figures.palette import NEUTRAL, SERIES
 from dcent.figures.structure import clustered_matrix, heat_map, hubs_chart
 from dcent.figures.text import chart_text
 from dcent.network import Network, Selection, build_network, degree_over_time, hubs, modules
@@ -34,16 +35,17 @@ def test_packed_circles_are_close_and_never_overlap(sizes):
 
 
 def test_a_bubbles_area_is_its_degree():
-    figure = bubble_chart(pd.Series({"a": 1, "none": 0, "b": 9, "c": 4}))
-    assert [(shape.x1 - shape.x0) ** 2 for shape in figure.layout.shapes] == pytest.approx([4, 16 / 9, 4 / 9])
-    assert figure.data[0].hovertext == ("b: 9 edges", "c: 4 edges", "a: 1 edge")
+    bubbles = bubble_chart(pd.Series({"a": 1, "none": 0, "b": 9, "c": 4}), pd.Series({"b": 2}))["bubbles"]
+    assert [(bubble["name"], bubble["degree"]) for bubble in bubbles] == [("b", 9), ("c", 4), ("a", 1)]
+    assert [(bubble["radius"] / bubbles[2]["radius"]) ** 2 for bubble in bubbles] == pytest.approx([9, 4, 1])
+    assert [bubble["colour"] for bubble in bubbles] == [SERIES[1], NEUTRAL, NEUTRAL]
 
 
 def test_the_bubble_chart_says_what_it_leaves_out():
-    figure = bubble_chart(pd.Series(range(1, 101), index=[f"F{n}" for n in range(100)]), simulated=True)
-    assert f"top {MOST_BUBBLES} of 100" in figure.layout.annotations[0].text
-    assert "Simulated" in figure.layout.annotations[0].text
-    assert "No feature has an edge" in bubble_chart(pd.Series({"a": 0})).layout.annotations[0].text
+    chart = bubble_chart(pd.Series(range(1, 101), index=[f"F{n}" for n in range(100)]), pd.Series(), simulated=True)
+    assert f"top {MOST_BUBBLES} of 100" in chart["note"] and "Simulated" in chart["note"]
+    assert max(max(abs(bubble["x"]), abs(bubble["y"])) + bubble["radius"] for bubble in chart["bubbles"]) < 1
+    assert "No feature has an edge" in bubble_chart(pd.Series({"a": 0}), pd.Series())["note"]
 
 
 def test_the_heat_map_holds_the_edges_with_linked_features_together():
@@ -89,7 +91,6 @@ def test_no_chart_reads_a_name_as_markup():
     network, label = build_network(fit, "slope", Selection()), fit.study.time_label
     a, b = AWKWARD[:2]
     for figure in (
-        bubble_chart(network.degree()),
         heat_map(clustered_matrix(network)),
         hubs_chart(hubs(network), "degree", modules(network)),
         scatter_chart(pair_points(fit, "slope", a, b), a, b, "slope"),

@@ -5,12 +5,11 @@ from functools import partial
 
 import streamlit as st
 
-from dcent.dashboard.charts import show_chart
 from dcent.dashboard.compare.compared import Compared
-from dcent.dashboard.explore.view import network_view, picked
+from dcent.dashboard.explore.view import bubble_view, network_view, picked
 from dcent.dashboard.state import workspace
 from dcent.dashboard.text import md
-from dcent.figures import bubbles
+from dcent.figures.bubbles import bubble_chart
 from dcent.figures.panels import Overlay, Panel, mark_edges, network_panel, reference_panel
 from dcent.figures.payload import MOST_EDGES, Payload, view_payload
 from dcent.network import EVIDENCE
@@ -47,11 +46,12 @@ def show_bubbles(compared: Compared) -> None:
     result, modules = compared.result(), compared.shown.modules()
     sides = {"model": ("the model", result.model), "reference": (compared.reference_title, result.reference)}
     for column, (side, (title, network)) in zip(st.columns(2), sides.items(), strict=True):
-        draw = partial(bubbles.bubble_chart, network.degree(), modules, simulated=compared.simulated)
-        figure = compared.derived(("bubbles", side), draw)
+        pack = partial(bubble_chart, network.degree(), modules, compared.simulated)
+        chart = compared.derived(("bubbles", side), pack)
+        name = compared.shown.file_name(f"{side}_bubbles")
         with column:
             st.markdown(f"**Best connected: {md(title)}**")
-            show_chart(figure, f"{side}_bubbles", f"Features sized by their edges in {title}", height=bubbles.HEIGHT)
+            bubble_view(chart, f"{side}_bubbles", name, f"Features sized by their edges in {title}")
 
 
 def _panels(compared: Compared, overlay: bool) -> list[Panel]:

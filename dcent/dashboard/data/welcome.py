@@ -34,7 +34,7 @@ def show_welcome(space: Workspace) -> None:
         st.caption("A simulated study of 35 proteins at four visits. Or upload your own on the left.")
     if space.draft.samples is not None:
         st.info("The sample sheet is here. Now upload the measurements.", icon=":material/info:")
-    # Drawing it also has the browser load Plotly, the slowest part of the example's first page.
+    # Drawing it also has the browser load Plotly, which would hold up the first page that has a chart.
     description = "A sketch of four subjects' lines in three proteins"
     st.plotly_chart(sketch_figure(), height=190, config={"staticPlot": True}, alt=description)
     st.caption("A sketch, one colour a subject. Those who rise fastest in A also do in B, so A and B get an edge.")

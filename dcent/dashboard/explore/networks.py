@@ -9,11 +9,11 @@ from dcent.dashboard.downloads import csv_button
 from dcent.dashboard.explore.controls import bound, kind_control, selection_controls
 from dcent.dashboard.explore.shown import Shown
 from dcent.dashboard.explore.tables import NODE_MEASURES, show_rows
-from dcent.dashboard.explore.view import network_view, picked
+from dcent.dashboard.explore.view import bubble_view, network_view, picked
 from dcent.dashboard.model.results import feature_headings
 from dcent.dashboard.state import workspace
 from dcent.dashboard.text import md
-from dcent.figures import bubbles
+from dcent.figures.bubbles import bubble_chart
 from dcent.figures.panels import network_panel
 from dcent.figures.payload import MOST_EDGES, Payload, view_payload
 from dcent.figures.structure import clustered_matrix, cutoff_chart, heat_map, hubs_chart
@@ -77,11 +77,9 @@ def show_bubbles(shown: Shown) -> None:
     """The degree bubble chart."""
     st.markdown("**Best connected features**")
     simulated = shown.fit.study.simulated
-    figure = shown.derived(
-        "bubbles", lambda: bubbles.bubble_chart(shown.network().degree(), shown.modules(), simulated=simulated)
-    )
-    show_chart(figure, "bubbles", "Features as bubbles, sized by their number of edges", height=bubbles.HEIGHT)
-    hint = "In the network, click a feature for its partners, or an edge for the evidence behind it."
+    chart = shown.derived("bubbles", lambda: bubble_chart(shown.network().degree(), shown.modules(), simulated))
+    bubble_view(chart, "bubbles", shown.file_name("bubbles"), "Features as bubbles, sized by their number of edges")
+    hint = "Click a feature for its partners, or an edge in the network for the evidence behind it."
     if len(shown.network().links) > _DENSE:
         hint += " Too dense? Raise the cut-off, choose a module, or open the heat map below."
     st.caption(hint)

@@ -1,4 +1,4 @@
-"""The network view as a Streamlit component, and what the visitor has picked in it."""
+"""The network view and the bubble chart as Streamlit components, and what the visitor has picked in them."""
 
 import json
 from collections.abc import Sequence
@@ -37,6 +37,17 @@ def network_view(payload: Payload, key: str) -> None:
         on_time_change=lambda: keep("time"),
     )
     send_library(key)
+
+
+def bubble_view(chart: dict[str, Any], key: str, file_name: str, description: str) -> None:
+    """Draw a `bubble_chart`, on a page that has a network view. A click on a bubble picks its feature."""
+
+    def keep() -> None:
+        if name := st.session_state[key].get("picked"):
+            pick([name])
+
+    draw = st.components.v2.component("dcent_bubbles", js=_asset("bubbles-component.js"), css=_asset("view.css"))
+    draw(key=key, data={**chart, "name": file_name, "description": description}, on_picked_change=keep)
 
 
 def send_library(key: str) -> None:
