@@ -1,8 +1,10 @@
 """The dashboard's waits and its slider's frame rate, in Chromium. Run: python -m benchmarks.dashboard [STUDY]"""
 
 import argparse
+import json
 import statistics
 import tempfile
+import timeit
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -60,13 +62,22 @@ _SWEEP = """async input => {
 
 
 def report(what: str, figure: str, goal: str, met: bool) -> None:
-    print(f"{what:<68} {figure:<34} goal {goal:<12} {'met' if met else 'NOT MET'}", flush=True)
+    print(f"{what:<68} {figure:<42} goal {goal:<12} {'met' if met else 'NOT MET'}", flush=True)
 
 
 def report_waits(what: str, seconds: list[float], goal: float) -> None:
     """The first wait computes what later ones find in the cache, so both are held to the goal."""
     first, later = seconds[0], statistics.median(seconds[1:])
-    report(what, f"first {first:.2f} s, then {later:.2f} s", f"< {goal:g} s", max(first, later) < goal)
+    figure = f"first {first:.2f} s, then {later:.2f} s, least {min(seconds):.2f} s"
+    report(what, figure, f"< {goal:g} s", max(first, later) < goal)
+
+
+def report_steadiness() -> None:
+    """A shared machine changes its pace from one second to the next, and every wait with it."""
+    text = json.dumps([{"name": str(number), "values": [number, 0.5]} for number in range(5000)])
+    seconds = timeit.repeat(lambda: json.dumps(json.loads(text)), number=10, repeat=150)
+    least, middle = min(seconds), statistics.median(seconds)
+    print(f"A fixed piece of work, on its own: least {least:.3f} s, median {middle:.3f} s, most {max(seconds):.3f} s")
 
 
 @contextmanager
@@ -162,6 +173,7 @@ def main() -> None:
     parser.add_argument("--features", type=int, default=5346, help="of the large simulated study; 0 leaves it out")
     parser.add_argument("--shared-noise", type=float, default=0.2, help="of the large simulated study")
     options = parser.parse_args()
+    report_steadiness()
     with sync_playwright() as playwright:
         browser = harness.launch_chromium(playwright)
         with visitor(browser) as page:

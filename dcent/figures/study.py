@@ -109,13 +109,15 @@ def trajectories_figure(
 def _subject_lines(rows: pd.DataFrame, name: str, colour: str, *, crowded: bool) -> go.Scatter:
     """All subjects as one trace, with a gap between each and the next: a trace a subject would be slow to draw."""
     starts = np.flatnonzero(rows["subject"].to_numpy()[1:] != rows["subject"].to_numpy()[:-1]) + 1
+    # In a crowd, dots only take time to draw; but a subject with one sample has no line.
+    dots = not crowded or not rows["subject"].duplicated(keep=False).all()
     return go.Scatter(
         x=np.insert(rows["time"].to_numpy(float), starts, np.nan),
         y=np.insert(rows["value"].to_numpy(float), starts, np.nan),
         text=np.insert(rows["subject"].map(chart_text).to_numpy(object), starts, ""),
         name=chart_text(shorten(name)),
-        mode="lines+markers",
-        line={"color": translucent(colour, 0.45 if crowded else 0.9), "width": 1 if crowded else 1.5},
+        mode="lines+markers" if dots else "lines",
+        line={"color": translucent(colour, 0.55 if crowded else 0.9), "width": 1 if crowded else 1.5},
         marker={"color": translucent(colour, 0.7), "size": 4},
         hovertemplate="%{text}: %{y:.4~g} at %{x:.4~g}<extra></extra>",
     )
