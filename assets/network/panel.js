@@ -108,7 +108,12 @@ export class Panel {
     this.scene = buildScene(this.data, this.network, this.look, frame);
     const now = this.camera();
     const drift = Math.hypot(now.position.x - position.x, now.position.y - position.y) + Math.abs(now.scale - scale);
-    if (drift > 1e-6) this.vis.moveTo(camera);
+    if (drift > 1e-6) {
+      // A move would have vis-network paint everything a second time, in the next frame.
+      this.vis.emit("_blockRedraw");
+      this.vis.moveTo(camera);
+      this.vis.emit("_allowRedraw");
+    }
     this.vis.redraw();
     Object.assign(this.root.dataset, { edges: this.scene.lines.length, total: this.network.total, zoom: scale });
     const words = this.strips[0].layers[0].marks.map((mark) => mark.text);
