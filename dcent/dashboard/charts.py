@@ -19,7 +19,8 @@ from dcent.figures.look import Layout, with_look
 STYLE = """
 [class*="st-key-chart_"] { width: round(down, 100%, 1px); }
 .stPlotlyChart .main-svg { background: transparent !important; }
-.stPlotlyChart :is(.cartesianlayer, .infolayer) text { fill: currentColor !important; fill-opacity: 0.8 !important; }
+.stPlotlyChart .main-svg > :not(.hoverlayer) text { fill: currentColor !important; fill-opacity: 0.8 !important; }
+.stPlotlyChart .modebar-group { background: Canvas !important; }
 """
 
 _CONFIG = {

@@ -9,6 +9,8 @@ _FONT = {"family": '"Source Sans", sans-serif', "size": 12, "color": _TEXT}
 
 _AXIS = {
     "automargin": True,
+    "showspikes": False,
+    "ticks": "",
     "gridcolor": _GRID,
     "zerolinecolor": _GRID,
     "title": {"font": {"size": 13}, "standoff": 14},
@@ -20,7 +22,7 @@ _LAYOUT = {
     "plot_bgcolor": "rgba(0,0,0,0)",
     "legend": {"bgcolor": "rgba(0,0,0,0)"},
     "hoverlabel": {"bgcolor": "white", "bordercolor": "#C8CAD0", "font": _FONT},
-    "modebar": {"bgcolor": "rgba(0,0,0,0)", "color": "rgba(128,132,149,0.6)", "activecolor": "rgb(128,132,149)"},
+    "modebar": {"color": "rgba(128,132,149,0.6)", "activecolor": "rgb(128,132,149)"},
     "title": {"x": 0, "xanchor": "left", "pad": {"l": 4}, "font": {"weight": 600}},
     "margin": {"pad": 6},
 }

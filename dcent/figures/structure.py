@@ -43,7 +43,7 @@ def heat_map(matrix: pd.DataFrame) -> go.Figure:
         zmin=-1,
         zmax=1,
         colorscale=DIVERGING,
-        colorbar={"title": "ρ", "thickness": 12, "len": 0.6},
+        colorbar={"title": "ρ", "thickness": 12, "len": 0.6, "outlinewidth": 0},
         hoverongaps=False,
         hovertemplate="%{y} – %{x}<br>ρ = %{z:.2f}<extra></extra>",
     )
