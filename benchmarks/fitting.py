@@ -86,7 +86,7 @@ def against_others() -> Iterator[Line]:
 
 def real(path: str) -> Iterator[Line]:
     for algorithm, goal in zip(ALGORITHMS, (1, 30, 10), strict=True):
-        taken, memory = measure(partial(dcent.read_study, path), algorithm)
+        taken, memory = measure(partial(dcent.read_study, path), algorithm, repeats=5)
         yield f"the study given, {algorithm}", taken, goal, "s"
         yield "    peak memory", memory, 1, "GiB"
 
