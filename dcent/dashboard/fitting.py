@@ -15,7 +15,7 @@ from dcent.dashboard.workspace import FIT_JOB, Recipe
 from dcent.memo import Memo
 from dcent.study import Study
 
-_SHARE_OF_FIT = 0.8
+_SHARE_OF_FIT = 0.9
 
 
 def fit_button(*, disabled: bool = False) -> None:
