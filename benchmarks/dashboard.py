@@ -34,7 +34,7 @@ _STOPWATCH = """selector => {
         && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
         && [...document.querySelectorAll('[class*="st-key-chart_"]')].every(chart => chart.querySelector(".main-svg"))
         && [...document.querySelectorAll('[class*="st-key-"][class*="bubbles"]')].every(chart => find("svg", chart))
-        && (!document.querySelector('[class*="st-key-network_library_"]') || find(".dcent-panel[data-edges]"));
+        && (!document.querySelector(".st-key-network_library") || find(".dcent-panel[data-edges]"));
     window.waited = new Promise((done, fail) => addEventListener("pointerup", event => {
         setTimeout(() => fail(new Error(`Nothing came to match ${selector}`)), 120000);
         const elapsed = () => (performance.now() - event.timeStamp) / 1000;

@@ -21,7 +21,7 @@ for (const name of %s) {
 def preload() -> None:
     """Call it last on the page, so that it holds nothing up."""
     st.html(_SCRIPT % json.dumps(_scripts()), unsafe_allow_javascript=True)
-    send_library("ahead")
+    send_library()
 
 
 @cache

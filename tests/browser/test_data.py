@@ -120,7 +120,7 @@ def test_awkward_names_show_as_typed(page):
     upload(page, as_file(study_frame(AWKWARD), "*a* <b>.csv"))
     for name in AWKWARD:
         choose(page, "Feature", name)
-        expect(page.locator(".st-key-trajectories .ytitle")).to_have_text([name])
+        expect(page.locator(".st-key-chart_trajectories .ytitle")).to_have_text([name])
     for constant in (AWKWARD, others):  # a notice names the features that are left out
         flat = study_frame([*constant, "IL6", "TNF"]).assign(**dict.fromkeys(constant, 1.0))
         go_to(page, "Data")

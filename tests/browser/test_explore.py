@@ -98,13 +98,13 @@ def test_the_controls_show_their_values_on_every_page(page):
     expect(page.get_by_role("radio", name="Levels")).to_be_checked()
 
 
-def test_the_views_code_is_sent_once(server, new_page):
+def test_the_views_code_is_sent_once_a_page(server, new_page):
     page, sizes = new_page(), []
     page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: sizes.append(len(frame))))
     open_app(page, server.url)
     load_example(page)
     raise_cutoff(page)
-    assert sum(size > 400_000 for size in sizes) == 1
+    assert sum(size > 400_000 for size in sizes) == 2  # ahead on the first screen, then with the Networks page
 
 
 def test_the_downloads_of_the_networks_page_match_the_screen(page):
@@ -166,7 +166,7 @@ def test_awkward_names_show_as_typed(page):
     assert (a, f"'{b}") in table_edges(downloaded(page))
     go_to(page, "Over time")
     page.get_by_role("tab", name="Curves").click()
-    expect(page.locator(".st-key-chosen_curves")).to_contain_text(f"{a} – {b}")
+    expect(page.locator(".st-key-chart_chosen_curves")).to_contain_text(f"{a} – {b}")
 
 
 def test_the_bubbles_are_the_degrees_and_can_be_saved_and_clicked(page):

@@ -14,7 +14,7 @@ from dcent.figures.payload import Payload
 from dcent.figures.scripts import asset, library_script
 from dcent.model import Fit
 
-_HIDE_LIBRARY = '/* It has nothing to show. */\n[class*="st-key-network_library_"] { display: none; }'
+_HIDE_LIBRARY = '/* It has nothing to show. */\n.st-key-network_library { display: none; }'
 
 _asset = cache(asset)
 
@@ -36,7 +36,7 @@ def network_view(payload: Payload, key: str) -> None:
         on_picked_change=lambda: keep("picked"),
         on_time_change=lambda: keep("time"),
     )
-    send_library(key)
+    send_library()
 
 
 def bubble_view(chart: dict[str, Any], key: str, file_name: str, description: str) -> None:
@@ -50,11 +50,11 @@ def bubble_view(chart: dict[str, Any], key: str, file_name: str, description: st
     draw(key=key, data={**chart, "name": file_name, "description": description}, on_picked_change=keep)
 
 
-def send_library(key: str) -> None:
+def send_library() -> None:
     """Streamlit sends a large element again only if it has changed, so the view's code travels apart from its data."""
     script = f"{library_script()}\nexport default () => {{}};"
     library = st.components.v2.component("dcent_network_library", js=script, css=_HIDE_LIBRARY, isolate_styles=False)
-    library(key=f"network_library_{key}")
+    library(key="network_library")
 
 
 def picked(fit: Fit) -> tuple[str, ...]:
