@@ -14,7 +14,7 @@ from dcent.figures.payload import Payload
 from dcent.figures.scripts import asset, library_script
 from dcent.model import Fit
 
-_HIDE_LIBRARY = '/* It has nothing to show. */\n.st-key-network_library { display: none; }'
+_HIDE_LIBRARY = "/* It has nothing to show. */\n.st-key-network_library { display: none; }"
 
 _asset = cache(asset)
 
