@@ -6,6 +6,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dcent.dashboard.jobs import describe_progress
 from dcent.dashboard.text import md
+from dcent.dashboard.worker import time_left
 
 _ADVICE = "This choice reaches below the pairs that the fit keeps at hand. To stop, raise the cut-off or change page."
 _REPORT_SECONDS = 0.4
@@ -28,8 +29,7 @@ class PassBar:
         if self._bar is None:
             self._bar = self._place.empty()
         self._shown = now
-        elapsed = now - self._started
-        left = elapsed * (1 - fraction) / fraction if fraction and elapsed >= 1 else None
+        left = time_left(fraction, now - self._started)
         self._bar.progress(fraction, md(f"{describe_progress(stage, fraction, left)}. {_ADVICE}"))
 
     def close(self) -> None:

@@ -9,6 +9,13 @@ from typing import Any
 Progress = Callable[[float, str], None]
 
 
+def time_left(fraction: float, elapsed: float) -> float | None:
+    """The seconds left at the pace so far, or None while it is too early to say."""
+    if fraction < 0.02 or elapsed < 1:
+        return None
+    return elapsed * (1 - fraction) / fraction
+
+
 class _Cancelled(Exception):
     """Raised inside the work, at its next report of progress."""
 
@@ -36,11 +43,7 @@ class Job:
         self._cancel.set()
 
     def seconds_left(self) -> float | None:
-        """The time left at the pace so far, or None while it is too early to say."""
-        elapsed = self._reported - self._started
-        if self.fraction < 0.02 or elapsed < 1:
-            return None
-        return elapsed * (1 - self.fraction) / self.fraction
+        return time_left(self.fraction, self._reported - self._started)
 
     def _report(self, fraction: float, stage: str = "") -> None:
         if self._cancel.is_set():

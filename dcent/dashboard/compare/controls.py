@@ -9,7 +9,7 @@ import streamlit as st
 from dcent.dashboard.compare.source import file_controls
 from dcent.dashboard.explore.controls import bound, bound_slider, kind_label, selection_controls
 from dcent.dashboard.explore.shown import Shown
-from dcent.dashboard.explore.view import slider_time
+from dcent.dashboard.explore.view import slider_step
 from dcent.dashboard.state import workspace
 from dcent.dashboard.text import md
 from dcent.figures.panels import slider_times
@@ -74,8 +74,7 @@ def _kind(fit: Fit) -> str:
 
 
 def _time(fit: Fit) -> float:
-    view, times, saved = workspace().view, slider_times(fit).tolist(), slider_time()
-    now = times[0] if saved is None else min(times, key=lambda time: abs(time - saved))
+    view, times, now = workspace().view, slider_times(fit).tolist(), slider_step(fit)
     st.select_slider(
         md(fit.study.time_label.capitalize()),
         times,

@@ -36,12 +36,13 @@ def settings_controls(space: Workspace, study: Study) -> bool:
     )
     space.covariates = _covariates(space, study, key)
     chosen = {"algorithm": algorithm, **_threshold(now, key), "origin": _origin(now, study, key)}
-    chosen["interactions"] = tuple(name for name in now.interactions if name in space.covariates)
     # These controls are built when first unfolded. Then they stay, or a value typed just before folding would be lost.
     more = st.expander("More settings", key="more_settings", on_change="rerun")
     if more.open or f"{key}_folds" in st.session_state:
         with more:
             chosen |= _mean_model(now, space.covariates, key) | _numerics(now, key)
+    interactions = chosen.get("interactions", now.interactions)
+    chosen["interactions"] = tuple(name for name in interactions if name in space.covariates)
     with plain_errors():
         space.settings = replace(now, **chosen)
         return True
@@ -136,7 +137,7 @@ def _mean_model(now: Settings, covariates: tuple[str, ...], key: str) -> dict[st
     )
     return {
         "trend": "curve" if curve else "line",
-        "interactions": tuple(name for name in interactions if name in covariates),
+        "interactions": interactions,
         "shared_covariates": shared,
     }
 
