@@ -11,6 +11,7 @@ import pandas as pd
 
 import dcent
 from dcent.model.results.edges import describe
+from dcent.model.results.fit import fitted_model
 from dcent.simulate import MixedTruth, simulate
 
 PAIRS, SUBJECTS = 25, 200
@@ -71,7 +72,7 @@ def one_study(design: str, rho: float, seed: int) -> pd.DataFrame:
     """For each pair, whether each interval covers and whether change is rejected. NaN where the guard gives none."""
     fit = dcent.fit(DESIGNS[design](rho, seed))
     pairs = list(zip(fit.features[::2], fit.features[1::2], strict=True))
-    fitted, covered = fit._fitted, {}
+    fitted, covered = fitted_model(fit), {}
     for kind in KINDS:  # what `pair` and `curves` give, for all the pairs at once
         edge = describe(fitted, fitted.named_pairs(pairs), fitted.view(kind, 1.0 if kind == "marginal" else None))
         covered[kind] = np.where(edge["rho_raw"] == 0, np.nan, (edge["ci_low"] <= rho) & (rho <= edge["ci_high"]))

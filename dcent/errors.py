@@ -14,5 +14,5 @@ def listing(names: Iterable[object], most: int = 8) -> str:
     'IL6, TNF and 1 more'
     """
     words = [str(name) for name in names]
-    shown = ", ".join(words[:most])
-    return shown if len(words) <= most else f"{shown} and {len(words) - most:,} more"
+    first = ", ".join(words[:most])
+    return first if len(words) <= most else f"{first} and {len(words) - most:,} more"

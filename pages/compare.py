@@ -17,15 +17,15 @@ update_reference(fit)
 if space.reference is None:
     ask_for_reference(fit)
 else:
-    shown = choose_networks(fit, space.reference)
-    compared = Compared(shown, space.reference, space.reference_filter)
+    current = choose_networks(fit, space.reference)
+    compared = Compared(current, space.reference, space.reference_filter)
     pictures.show_networks(compared)
     with st.container():
-        show_details(fit, shown.kind, shown.selection, shown.t, shown.direct)
+        show_details(fit, current.kind, current.selection, current.t, current.direct)
     with st.container():
         findings.show_overlap(compared)
     pictures.show_bubbles(compared)
-    show_search(shown.kind, shown.found)
+    show_search(current.kind, current.found)
 
     open_tab(
         {

@@ -13,34 +13,34 @@ from dcent.dashboard.widgets.module_search import show_search
 from dcent.dashboard.widgets.refits import offer_curve, offer_groups
 
 fit = require_fit()
-shown = networks.choose_network(fit)
+current = networks.choose_network(fit)
 
 picture, side = st.columns([2.1, 1])
 with picture:
-    networks.show_network(shown)
+    networks.show_network(current)
 with side:
     search = st.container()
     if picked(fit):
-        show_details(fit, shown.kind, shown.selection, direct=shown.direct)
+        show_details(fit, current.kind, current.selection, direct=current.direct)
     else:
-        networks.offer_modules(shown)
+        networks.offer_modules(current)
         offer_curve(fit)
-        offer_groups(fit, shown.kind)
-        if not shown.network().links.empty:
-            networks.show_bubbles(shown)
-        elif shown.whole.network().links.empty and not shown.direct:
-            suggest_networks(shown.whole)
+        offer_groups(fit, current.kind)
+        if not current.network().links.empty:
+            networks.show_bubbles(current)
+        elif current.whole.network().links.empty and not current.direct:
+            suggest_networks(current.whole)
     with search:
-        show_search(shown.kind, shown.found)
+        show_search(current.kind, current.found)
 
 tabs = {
-    "Edges": lambda: show_edges(shown),
-    "Features": lambda: networks.show_features(shown),
-    "Hubs": lambda: networks.show_hubs(shown),
-    "Heat map": lambda: networks.show_heat_map(shown),
-    "Choose a cut-off": lambda: networks.show_cutoffs(shown),
+    "Edges": lambda: show_edges(current),
+    "Features": lambda: networks.show_features(current),
+    "Hubs": lambda: networks.show_hubs(current),
+    "Heat map": lambda: networks.show_heat_map(current),
+    "Choose a cut-off": lambda: networks.show_cutoffs(current),
 }
-if shown.direct:
+if current.direct:
     open_tab({"Direct links": tabs["Edges"], "Hubs": tabs["Hubs"], "Heat map": tabs["Heat map"]}, key="direct_tab")
 else:
     open_tab(tabs, key="networks_tab")

@@ -12,25 +12,25 @@ from dcent.dashboard.widgets.refits import offer_groups
 
 fit = require_fit()
 over_time.require_times(fit)
-shown = over_time.choose_moment(fit)
+current = over_time.choose_moment(fit)
 
 picture, side = st.columns([2.1, 1])
 with picture:
-    over_time.show_moving_network(shown)
+    over_time.show_moving_network(current)
 with side:
     if picked(fit):
-        show_details(fit, shown.kind, shown.selection, shown.t)
+        show_details(fit, current.kind, current.selection, current.t)
     else:
         offer_groups(fit)
         curves.show_leading_changes(fit)
 
 open_tab(
     {
-        "Edges at this time": lambda: show_edges(shown, offer_stability=False),
+        "Edges at this time": lambda: show_edges(current, offer_stability=False),
         "Curves": lambda: curves.show_chosen_curves(fit),
         "Changing pairs": lambda: curves.show_changes(fit),
-        "Hubs over time": lambda: over_time.show_hub_degrees(shown),
-        "Gained and lost": lambda: over_time.show_turnover(shown),
+        "Hubs over time": lambda: over_time.show_hub_degrees(current),
+        "Gained and lost": lambda: over_time.show_turnover(current),
     },
     key="over_time_tab",
 )

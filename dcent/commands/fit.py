@@ -26,7 +26,6 @@ from dcent.export.tables import rows_of_use
 from dcent.figures.provenance import is_outdated
 from dcent.figures.wording import selection_rule
 from dcent.findings.gene_sets.collection import read_gene_sets
-from dcent.findings.modules.traits import shown_modules
 from dcent.model.running.passes import watching_passes
 from dcent.network import Selection
 from dcent.network.reference.scope import comparison_notices, describe_scope, overstates_new
@@ -71,7 +70,7 @@ def _findings(results: Results) -> Iterator[str]:
             count < len(results.networks[kind].links) for kind, count in results.significant.items()
         )
         yield notice + " The others may be chance: --fdr 0.05 keeps only significant pairs." * doubtful
-    counts = ", ".join(f"{len(shown_modules(one)):,} {kind}" for kind, one in results.found.modules.items())
+    counts = ", ".join(f"{len(reported_modules(one)):,} {kind}" for kind, one in results.found.modules.items())
     yield f"{'Supported' if results.fit.has_tests else 'Untested'} modules: {counts}."
     if results.by_group:
         yield from map(printable, results.by_group.sentences())

@@ -13,7 +13,7 @@ from dcent.findings.gene_sets.collection import GeneSets, read_gene_sets
 from dcent.findings.gene_sets.enrichment import enrich
 from dcent.findings.modules.course import module_course
 from dcent.findings.modules.find import Modules, find_modules
-from dcent.findings.modules.traits import module_traits, shown_modules
+from dcent.findings.modules.traits import module_traits, reported_modules
 from dcent.model import Fit, Progress
 from dcent.model.running.tasks import Runner
 
@@ -52,7 +52,7 @@ class Findings:
         notices = []
         for collection in self.collections:
             try:
-                for kind, modules, name in self.shown():
+                for kind, modules, name in self.reported():
                     genes, fit = modules.members.loc[modules.members["module"] == name, "feature"], modules.fit
                     tables.setdefault((kind, name), [])
                     tables[kind, name].append(table := enrich(genes, fit.features, collection, study=fit.study))
@@ -65,9 +65,9 @@ class Findings:
         """One shown module's table for each collection that matches the features."""
         return self._enriched[0].get((kind, name), [])
 
-    def shown(self) -> Iterator[tuple[str, Modules, str]]:
+    def reported(self) -> Iterator[tuple[str, Modules, str]]:
         """The kind, the modules and the name of each supported module; of every module, where none is tested."""
-        return ((kind, modules, name) for kind, modules in self.modules.items() for name in shown_modules(modules))
+        return ((kind, modules, name) for kind, modules in self.modules.items() for name in reported_modules(modules))
 
     def notices(self) -> list[str]:
         of_modules = [notice for modules in self.modules.values() for notice in modules.notices]
@@ -80,10 +80,10 @@ class Findings:
         members = {kind: one.members.merge(one.table[["module", "supported"]]) for kind, one in kinds}
         tables = {"modules": listed, "module_members": members, "module_traits": self.traits}
         found = {name: stacked(parts) for name, parts in tables.items()}
-        courses = [(kind, module_course(one, name).drop(columns="group"), name) for kind, one, name in self.shown()]
+        courses = [(kind, module_course(one, name).drop(columns="group"), name) for kind, one, name in self.reported()]
         sets = [
             (kind, table[table["overlap"] >= FEWEST_SHARED].assign(collection=table.attrs["collection"]), name)
-            for kind, _, name in self.shown()
+            for kind, _, name in self.reported()
             for table in self.enrichment(kind, name)
         ]
         for file, parts in ("module_courses", courses), ("module_gene_sets", sets):
@@ -94,7 +94,7 @@ class Findings:
     def scores(self) -> pd.DataFrame:
         """One row a sample, so subject-level data, with a column such as slope_M1 for each shown module."""
         keys = next(iter(self.modules.values())).scores[["subject", "time"]]
-        return keys.assign(**{f"{kind}_{name}": modules.scores[name] for kind, modules, name in self.shown()})
+        return keys.assign(**{f"{kind}_{name}": modules.scores[name] for kind, modules, name in self.reported()})
 
 
 def direct_table(fit: Fit) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from dcent.export.results import Results
 from dcent.figures.groups.wording import of_groups
 from dcent.figures.provenance import of_fit
 from dcent.figures.wording import network_title, selection_rule
-from dcent.findings.modules.traits import shown_modules
+from dcent.findings.modules.traits import reported_modules
 from dcent.network import layout
 from dcent.network.significance import SIGNIFICANT
 
@@ -25,7 +25,7 @@ def network_graphml(results: Results, kind: str, edges: pd.DataFrame) -> bytes:
     own = pd.concat([results.measures(kind), fit.feature_table], axis=1)
     if kind in fit.kinds:
         members = (found := results.found.modules[kind]).members.set_index("feature")
-        members = members[members["module"].isin(shown_modules(found))]
+        members = members[members["module"].isin(reported_modules(found))]
         own = own.join(members.rename(columns={"module": "found_module", "sign": "module_sign"}))
         edges = edges.merge(fit.direct(kind, DIRECT_LINKS).drop(columns="rho"), how="left", on=["source", "target"])
     about = {

@@ -56,7 +56,7 @@ class Compared:
 
 def group_methods(groups: Groups) -> Iterator[str]:
     yield who_and_when(groups)
-    if groups._cohort.has_slopes:
+    if groups.cohort.has_slopes:
         yield (
             "Each feature, and each module's score, was fitted by a mixed model with a random intercept and slope for "
             "each subject, a mean course common to the groups, and a difference in level and in slope for each group."
@@ -83,7 +83,7 @@ def group_methods(groups: Groups) -> Iterator[str]:
 
 def group_flags(groups: Groups) -> dict[str, object]:
     """The settings of `dcent fit` that ask for this comparison."""
-    asked = groups._asked
+    asked = groups.question
     flags = {"groups": asked.by, "group_levels": asked.levels, "group_split": asked.split}
     if isinstance(asked.window, str):
         return {**flags, "group_all_times": asked.window == "all" or None}

@@ -9,9 +9,9 @@ from dcent.export.results import Results
 from dcent.figures.provenance import may_name_levels, span_text
 from dcent.figures.text import series
 from dcent.figures.wording import selection_rule
-from dcent.findings.modules.evidence import LEAST_ERROR
 from dcent.findings.modules.find import LEVEL, MOST_SEARCHED
 from dcent.findings.modules.search import CUT
+from dcent.findings.modules.similarity import LEAST_ERROR
 from dcent.findings.modules.traits import subject_traits
 from dcent.model import Fit
 from dcent.model.results.support import is_robust

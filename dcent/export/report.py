@@ -13,7 +13,7 @@ from dcent.export.groups import Compared
 from dcent.export.methods import methods_paragraph, references
 from dcent.export.notices import no_edges, shared_notices, significance_notice, simulation_notices, stale_notice
 from dcent.export.results import Results
-from dcent.export.tables import edge_table, for_reading, lead_table, with_labels_shown
+from dcent.export.tables import edge_table, for_reading, lead_table, with_inline_labels
 from dcent.figures.groups.networks import differing_links, shared_pairs, side_by_side
 from dcent.figures.groups.wording import effects
 from dcent.figures.modules.networks import beside_edges, holding_layout, holding_links, module_numbers
@@ -25,7 +25,7 @@ from dcent.figures.view.payload import Payload, marked_payload, view_payload
 from dcent.figures.view.standalone import network_html
 from dcent.figures.wording import changes_are_cut, network_title, status_names
 from dcent.findings.groups.compare import Groups
-from dcent.findings.modules.traits import shown_modules
+from dcent.findings.modules.traits import reported_modules
 from dcent.network.dynamics import significant_changes
 from dcent.network.follow_up import fitted_samples
 from dcent.network.reference.scope import describe_scope, model_labels
@@ -141,7 +141,7 @@ def _panel(results: Results, kind: str) -> Panel:
 
 def _sections(results: Results) -> Iterator[str]:
     fit, selection = results.fit, results.selection
-    labelled = partial(with_labels_shown, labels=fit.study.labels)
+    labelled = partial(with_inline_labels, labels=fit.study.labels)
     named = {"rho": "rho_thresholded"} if selection.fdr is None else {}
     for kind, network in results.networks.items():
         title, total = network_title(fit, kind, network.t), len(network.links)
@@ -185,7 +185,7 @@ def _modules(results: Results) -> Iterator[str]:
     """Each supported module in sentences, with its members."""
     found = results.found
     for kind, modules in found.modules.items():
-        names, title = shown_modules(modules), f"{KIND_NAMES[kind].capitalize()} module"
+        names, title = reported_modules(modules), f"{KIND_NAMES[kind].capitalize()} module"
         if not names:
             note = "No group of features goes together more than chance would have it. A larger study might show some."
             yield _section(f"{title}s: none", note, pd.DataFrame(), f"{kind}_modules")
@@ -195,7 +195,7 @@ def _modules(results: Results) -> Iterator[str]:
             said = module_sentences(modules, name, found.traits[kind], sets)
             note = " ".join([*said, _part(MOST_ROWS, len(members), "module_members.csv")]).strip()
             heading = f"{title} {module_title(modules, name, sets)}"
-            table = with_labels_shown(members.head(MOST_ROWS), results.fit.study.labels)
+            table = with_inline_labels(members.head(MOST_ROWS), results.fit.study.labels)
             yield _section(heading, note, table, f"{kind}_{name}")
         if len(names) > MOST_MODULES:
             more = f"{len(names) - MOST_MODULES:,} more {title.lower()}s"
@@ -218,7 +218,7 @@ def _groups(compared: Compared) -> Iterator[str]:
         parts["Links that differ", "links"] = tables["group_links"]
     for place, ((title, file), table) in enumerate(parts.items()):
         note = f"A difference is the first group less the second. {_part(MOST_ROWS, len(table), f'group_{file}.csv')}"
-        table = with_labels_shown(table.head(MOST_ROWS), compared.labels).rename(columns=_BY_GROUP)
+        table = with_inline_labels(table.head(MOST_ROWS), compared.labels).rename(columns=_BY_GROUP)
         yield _section(f"{title}: {len(parts[title, file]):,}", note * bool(len(table)), table, f"groups_{place}")
 
 
@@ -229,7 +229,7 @@ def _changes(results: Results) -> str:
             "By the size of the change in thresholded ρ. It is untested, so a pair may be here by chance. "
             + f"Only the first {MOST_ROWS} are listed here." * (len(fit.changes(MOST_ROWS + 1)) > MOST_ROWS)
         ).strip()
-        table = with_labels_shown(fit.changes(MOST_ROWS), fit.study.labels)
+        table = with_inline_labels(fit.changes(MOST_ROWS), fit.study.labels)
         return _section("Pairs whose correlation changes most", note, table, "changes")
     changing = significant_changes(fit)
     is_cut = changes_are_cut(fit, changing)
@@ -238,12 +238,12 @@ def _changes(results: Results) -> str:
     if len(changing):
         part = _part(MOST_ROWS, len(changing), "changes.csv")
         note = f"Those with q ≤ {SIGNIFICANT} in the test of change. Here ρ is not thresholded. {part}"
-    return _section(title, note, with_labels_shown(changing.head(MOST_ROWS), fit.study.labels), "changes")
+    return _section(title, note, with_inline_labels(changing.head(MOST_ROWS), fit.study.labels), "changes")
 
 
-def _part(shown: int, total: int, file: str, written: int | None = None) -> str:
+def _part(listed: int, total: int, file: str, written: int | None = None) -> str:
     held = "them all" if written in (None, total) else f"the strongest {written:,}"
-    return f"The first {shown:,} of {total:,} rows; {file} holds {held}." if shown < total else ""
+    return f"The first {listed:,} of {total:,} rows; {file} holds {held}." if listed < total else ""
 
 
 def _section(title: str, note: str, table: pd.DataFrame, name: str) -> str:

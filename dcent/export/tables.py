@@ -10,6 +10,7 @@ import pandas as pd
 from dcent.figures.wording import interval_text
 from dcent.model import Fit
 from dcent.model.results import choice, edges
+from dcent.model.results.fit import fitted_model
 from dcent.network import Selection
 from dcent.network.significance import unproven_leads
 from dcent.study.names.labels import beside_name
@@ -37,11 +38,11 @@ def edge_pieces(
     fit: Fit, kind: str, selection: Selection, t: float | None, start: int, stop: int
 ) -> Iterator[pd.DataFrame]:
     """These rows of an `edge_table`, some at a time. `t` is None for a static network."""
-    view = fit._fitted.view(kind, t)
-    chosen = choice.select(fit._fitted, view, selection.cutoff, selection.fdr, stop)
+    view = fitted_model(fit).view(kind, t)
+    chosen = choice.select(fitted_model(fit), view, selection.cutoff, selection.fdr, stop)
     for row in range(start, stop, edges.DESCRIBED_AT_ONCE):
         piece = chosen.take(slice(row, row + edges.DESCRIBED_AT_ONCE))
-        table = edges.described(fit._fitted, np.column_stack([piece.source, piece.target]), view)
+        table = edges.described(fitted_model(fit), np.column_stack([piece.source, piece.target]), view)
         yield as_exported(table, selection, t)
 
 
@@ -97,7 +98,7 @@ def marked_stale(table: pd.DataFrame, stale: str | None) -> pd.DataFrame:
     return table.assign(fit="out of date") if stale else table
 
 
-def with_labels_shown(table: pd.DataFrame, labels: Mapping[str, str]) -> pd.DataFrame:
+def with_inline_labels(table: pd.DataFrame, labels: Mapping[str, str]) -> pd.DataFrame:
     """A table for a page or the report, in which a feature reads "IL6 (P05231)"."""
     other = {name: beside_name(label, name) for name, label in other_labels(labels).items()}
     return table.assign(**{name: _renamed(table[name], other) for name in _naming(table) if other})

@@ -27,7 +27,7 @@ def course_figure(
         return message_chart("No visit has three subjects to take a mean of.")
     everyone = samples["subject"].unique()
     drawn = samples[samples["subject"].isin(np.random.default_rng(0).permutation(everyone)[:MOST_LINES])]
-    behind, ahead = [], []
+    behind, in_front = [], []
     for index, (group, colour) in enumerate(colours.items()):
         if subjects:
             behind.append(_lines(drawn[drawn["group"] == group], NEUTRAL if by is None else colour, str(index)))
@@ -35,10 +35,10 @@ def course_figure(
         label = f"{'Mean' if by is None else shorten(str(group))} ({size:,} subject{'s' * bool(size != 1)})"
         *band, mean = _mean(means[means["group"] == group], chart_text(label), colour, index)
         behind += band
-        ahead.append(mean)
+        in_front.append(mean)
     title = {"text": "" if by is None else chart_text(shorten(by))}
     return styled(
-        [*behind, *ahead],
+        [*behind, *in_front],
         showlegend=True,
         legend={"orientation": "h", "y": 1, "yanchor": "bottom", "title": title, "traceorder": "normal"},
         margin={"l": 10, "r": 10, "t": 44, "b": 10},

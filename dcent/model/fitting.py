@@ -23,7 +23,7 @@ from dcent.model.paper.cross_section import cross_section, regress
 from dcent.model.paper.dcent1 import dcent1
 from dcent.model.paper.dcent2 import dcent2
 from dcent.model.results.fit import Fit
-from dcent.model.results.inside import Fitted
+from dcent.model.results.fitted import Fitted
 from dcent.model.results.notices import notices
 from dcent.model.results.value_notices import of_limited, of_shapes
 from dcent.model.running.tasks import Progress, Runner, one_blas_thread

@@ -12,7 +12,7 @@ from dcent.errors import InputError
 from dcent.model.algebra.arrays import Floats, Mask
 from dcent.model.algebra.thresholding import Threshold
 from dcent.model.fitting import fit_with
-from dcent.model.results.fit import Fit
+from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.results.support import is_robust
 from dcent.model.running.tasks import Progress, Runner
 from dcent.model.settings import Settings, require_count
@@ -55,10 +55,12 @@ def negative_control(
     # The copies get today's method, so an analysis from an earlier one is compared through a new fit.
     real = fit_with(_as_fitted(fit), settings, Runner()) if fit.has_tests and not is_robust(fit) else fit
     found = {kind: len(real.links(kind, cutoff, fdr=fdr)) for kind in fit.kinds}
-    fixed = fit._fitted.design.fixed
+    fixed = fitted_model(fit).design.fixed
     residuals = _less_effects(fit, np.ones_like(fixed.moves))
     copies = [(partial(_flipped, residuals, child), fit.kinds) for child in seeds[shuffles:]]
-    if fit._fitted.design.has_error:  # swapping two samples would reverse all changes alike, and keep their correlation
+    if fitted_model(
+        fit
+    ).design.has_error:  # swapping two samples would reverse all changes alike, and keep their correlation
         level = _less_effects(fit, fixed.moves)
         copies += [(partial(_shuffled, level, child), ("slope",)) for child in seeds[:shuffles]]
     outer, inner = _runners(fit, "Refitting data with nothing true", progress, executor, len(copies))
@@ -124,7 +126,7 @@ def _settings(fit: Fit) -> Settings:
 
 def _as_fitted(fit: Fit, values: Floats | None = None) -> Study:
     """The samples and features of the fit, in an order that does not depend on the file's."""
-    study, rows = fit.study, fit._fitted.design.rows
+    study, rows = fit.study, fitted_model(fit).design.rows
     described = study.table[["subject", "time", *study.covariates]].iloc[rows].reset_index(drop=True)
     values = study.table[fit.features].to_numpy(dtype=float)[rows] if values is None else values
     table = pd.concat([described, pd.DataFrame(values, columns=fit.features)], axis=1)
@@ -133,7 +135,10 @@ def _as_fitted(fit: Fit, values: Floats | None = None) -> Study:
 
 def _less_effects(fit: Fit, columns: Mask) -> Study:
     """The study less the part of the fitted mean that these columns of the fixed effects make."""
-    fitted, values = fit._fitted, fit.study.table[fit.features].to_numpy(dtype=float)[fit._fitted.design.rows]
+    fitted, values = (
+        fitted_model(fit),
+        fit.study.table[fit.features].to_numpy(dtype=float)[fitted_model(fit).design.rows],
+    )
     mean = fitted.estimate.first.coefficients[:, columns] @ fitted.design.fixed.matrix[columns]
     return _as_fitted(fit, values - mean.T * fitted.sd - columns[0] * fitted.mean)
 

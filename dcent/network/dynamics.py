@@ -10,6 +10,7 @@ import pandas as pd
 
 from dcent.errors import InputError, listing
 from dcent.model.results.choice import changing_edges, select, shortlisted
+from dcent.model.results.fit import fitted_model
 from dcent.model.results.over_time import degrees
 from dcent.network.network import Selection, question
 from dcent.network.significance import SIGNIFICANT
@@ -34,7 +35,7 @@ def degree_over_time(
     Without `features`, they are the `top` features with the highest degree at any time, highest first. `between`
     keeps only the times from its first to its second.
     """
-    times, counts = degrees(fit._fitted, selection.cutoff, selection.fdr, steps)
+    times, counts = degrees(fitted_model(fit), selection.cutoff, selection.fdr, steps)
     start, end = between or (-np.inf, np.inf)
     inside = (start <= times) & (times <= end)
     table = pd.DataFrame(
@@ -71,7 +72,11 @@ def turnover(fit: Fit, selection: Selection, t1: float, t2: float) -> pd.DataFra
 
     def by_pair(t: float) -> pd.Series:
         asked = question(fit, "marginal", selection, t)
-        edges = changing_edges(fit._fitted, asked) if shortlisted(fit._fitted) else select(fit._fitted, *asked)
+        edges = (
+            changing_edges(fitted_model(fit), asked)
+            if shortlisted(fitted_model(fit))
+            else select(fitted_model(fit), *asked)
+        )
         return pd.Series(edges.weight, index=edges.source.astype(int) * count + edges.target)
 
     weights = pd.DataFrame({"rho_from": by_pair(t1), "rho_to": by_pair(t2)})

@@ -15,6 +15,7 @@ from scipy import sparse
 from dcent.errors import InputError
 from dcent.model.algebra.arrays import spans
 from dcent.model.results.choice import Question, count_edges, rank_together, select
+from dcent.model.results.fit import fitted_model
 
 if TYPE_CHECKING:
     from dcent.model import Fit
@@ -110,7 +111,7 @@ class Network:
 def build_network(fit: Fit, kind: str, selection: Selection, t: float | None = None) -> Network:
     """The slope, intercept or visit network of a fit, or its marginal network at time `t`."""
     t = t if kind == "marginal" else None
-    fitted = fit._fitted
+    fitted = fitted_model(fit)
     chosen = select(fitted, fitted.view(kind, t), selection.cutoff, selection.fdr, None)
     if len(chosen) <= MANY_EDGES:
         return Network(fit.features, fitted.table(chosen.source, chosen.target, weight=chosen.weight), kind, t)
@@ -124,17 +125,19 @@ def build_network(fit: Fit, kind: str, selection: Selection, t: float | None = N
 
 def question(fit: Fit, kind: str, selection: Selection, t: float | None = None, limit: int | None = None) -> Question:
     """What `build_network` asks of the fit."""
-    return Question(fit._fitted.view(kind, t if kind == "marginal" else None), selection.cutoff, selection.fdr, limit)
+    return Question(
+        fitted_model(fit).view(kind, t if kind == "marginal" else None), selection.cutoff, selection.fdr, limit
+    )
 
 
 def network_size(fit: Fit, kind: str, selection: Selection, t: float | None = None) -> int:
     """The number of edges that `build_network` would give."""
-    return count_edges(fit._fitted, question(fit, kind, selection, t))
+    return count_edges(fitted_model(fit), question(fit, kind, selection, t))
 
 
 def ask_together(fit: Fit, questions: Iterable[Question]) -> None:
     """Have the fit keep these networks at hand. A large one then goes through all pairs once, not once for each."""
-    rank_together(fit._fitted, list(questions))
+    rank_together(fitted_model(fit), list(questions))
 
 
 def strongest_per_node(adjacency: sparse.csr_array, most: int) -> sparse.csr_array:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dcent.model.results.choice import shortlisted
+from dcent.model.results.fit import fitted_model
 from dcent.network.centrality import hubs
 from dcent.network.communities import modules
 from dcent.network.network import Selection, build_network, question
@@ -26,7 +27,7 @@ def first_questions(fit: Fit, selection: Selection) -> list[Question]:
     if fit.has_tests and (selection.fdr is None or selection.fdr > SIGNIFICANT):
         selections.append(replace(selection, fdr=SIGNIFICANT))
     # Where a network at one time says nothing of the others, it has no place here.
-    kinds = (*fit.kinds, "marginal") if shortlisted(fit._fitted) else fit.kinds
+    kinds = (*fit.kinds, "marginal") if shortlisted(fitted_model(fit)) else fit.kinds
     return [*(question(fit, kind, one, fit.origin) for kind in kinds for one in selections), *layout_questions(fit)]
 
 

@@ -23,7 +23,7 @@ def pack_groups(groups: Groups, members: dict[str, bytes]) -> dict[str, Any]:
     for place, fit in enumerate(groups._fits):
         fit.save(file := io.BytesIO())
         members[f"groups/fit_{place}.dcent"] = file.getvalue()
-    inner = {"asked": asdict(groups._asked), "split": groups._cohort.membership.split, "fits": len(groups._fits)}
+    inner = {"asked": asdict(groups.question), "split": groups.cohort.membership.split, "fits": len(groups._fits)}
     return {name: getattr(groups, name) for name in _PLAIN} | inner
 
 
@@ -36,8 +36,8 @@ def unpack_groups(about: Mapping[str, Any], members: Mapping[str, bytes], fit: F
         **plain,
         features=read_table(members["groups/features.parquet"], "level_q", "slope_q"),
         overall=overall,
-        _asked=asked,
-        _cohort=cohort_of(fit.study, chosen, plain["window"], fit.settings),
+        question=asked,
+        cohort=cohort_of(fit.study, chosen, plain["window"], fit.settings),
         _pooled=Pooled(fit, Runner()),
         _fits=tuple(load(io.BytesIO(members[f"groups/fit_{place}.dcent"])) for place in range(about["fits"])),
         _links={kind: read_table(members[f"groups/links_{kind}.parquet"], "q") for kind in overall.index},

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from dcent.dashboard.explore.arrangement import checked_arrangement
-from dcent.dashboard.explore.shown import Shown
+from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.memo import Memo
 from dcent.network import Selection
 from tests.figures.fits import small_fit
@@ -43,7 +43,7 @@ def test_what_makes_no_sense_in_a_saved_view_is_left_out(junk):
     ],
 )
 def test_a_features_edges_are_its_rows_of_the_whole_table(algorithm, kind, selection, t):
-    shown = Shown(small_fit(algorithm), Memo(), kind, selection, t)
+    shown = CurrentNetwork(small_fit(algorithm), Memo(), kind, selection, t)
     whole = shown.edges()
     feature = whole["target"][0]
     own = whole.query("source == @feature or target == @feature").reset_index(drop=True)

@@ -9,7 +9,7 @@ import pytest
 
 import dcent
 from dcent.dashboard.explore import tables
-from dcent.dashboard.explore.shown import Shown
+from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.memo import Memo
 from dcent.model import edge_stability
 from dcent.network import Selection
@@ -191,7 +191,7 @@ def test_a_long_table_shows_its_first_rows_and_downloads_them_all(monkeypatch):
     edges = fit.edges("slope", fdr=0.05)
     assert f"The first 7 of {len(edges)} rows" in texts(open_page("networks", fit=fit).caption)
     for module in (0, 2):
-        shown = Shown(fit, Memo(), "slope", Selection(), module=module, found=dcent.find_modules(fit))
+        shown = CurrentNetwork(fit, Memo(), "slope", Selection(), module=module, found=dcent.find_modules(fit))
         pd.testing.assert_frame_equal(shown.strongest_edges(3), shown.edges().head(3))
         assert len(shown.edges()) == len(shown.network().links) > 3
         listed = fit.edges("slope").merge(shown.network().links[["source", "target"]])

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import dcent
-from dcent.dashboard.explore.shown import Shown
+from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.export import downloads
 from dcent.dashboard.session import modules as searches
 from dcent.dashboard.session.current import Workspace
@@ -135,7 +135,7 @@ def test_the_feature_table_has_these_modules_and_no_others():
 @pytest.mark.parametrize("selection", [Selection(0.3, 0.05), Selection(0.6, 0.2), Selection(0.9, 0.01)])
 def test_module_links_are_never_edges_and_never_significant(selection):
     modules = faint_modules()
-    shown = Shown(modules.fit, Memo(), "slope", selection, found=modules)
+    shown = CurrentNetwork(modules.fit, Memo(), "slope", selection, found=modules)
     links, edges, significant = (
         set(zip(table["source"], table["target"], strict=True))
         for table in (shown.module_links(), shown.edges(), modules.fit.links("slope", 0, fdr=0.05))
@@ -143,11 +143,14 @@ def test_module_links_are_never_edges_and_never_significant(selection):
     assert links.isdisjoint(edges | significant)
     assert links or selection.cutoff > 0.3
     assert (shown.module_links()["weight"].abs() > selection.cutoff).all()
-    assert shown.positions() == Shown(modules.fit, Memo(), "slope", Selection(0.1, 0.05), found=modules).positions()
+    assert (
+        shown.positions()
+        == CurrentNetwork(modules.fit, Memo(), "slope", Selection(0.1, 0.05), found=modules).positions()
+    )
 
 
 def test_a_rich_network_has_no_module_links():
-    shown = Shown(clear_fit(), Memo(), "slope", Selection(0.95, 0.05), found=dcent.find_modules(clear_fit()))
+    shown = CurrentNetwork(clear_fit(), Memo(), "slope", Selection(0.95, 0.05), found=dcent.find_modules(clear_fit()))
     assert shown.module_links() is None
 
 

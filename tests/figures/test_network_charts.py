@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
 import dcent
-from dcent.figures.evidence import pair_points, scatter_chart
 from dcent.figures.over_time import curves_chart, degree_chart
 from dcent.figures.palette import NEUTRAL, SERIES
 from dcent.figures.provenance import Provenance
+from dcent.figures.scatter import pair_points, scatter_chart
 from dcent.figures.structure import clustered_matrix, heat_map, hubs_chart
 from dcent.figures.text import chart_text
 from dcent.figures.view.bubbles import MOST_BUBBLES, bubble_chart, pack_circles

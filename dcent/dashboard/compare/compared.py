@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from dcent.dashboard.explore.shown import Shown
+from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.network import Comparison, Reference, ReferenceFilter, compare
 
 T = TypeVar("T")
@@ -14,7 +14,7 @@ T = TypeVar("T")
 class Compared:
     """One of the model's networks and the reference's links that pass a filter."""
 
-    shown: Shown
+    current: CurrentNetwork
     reference: Reference
     chosen: ReferenceFilter
 
@@ -22,11 +22,11 @@ class Compared:
     def key(self) -> str:
         """What tells this comparison from the others, for the keys of widgets."""
         chosen = self.chosen
-        return f"{self.shown.key}_{id(self.reference)}_{chosen.score}_{chosen.evidence}_{chosen.only_in_file}"
+        return f"{self.current.key}_{id(self.reference)}_{chosen.score}_{chosen.evidence}_{chosen.only_in_file}"
 
     @property
     def simulated(self) -> bool:
-        return self.shown.fit.study.simulated or self.reference.simulated
+        return self.current.fit.study.simulated or self.reference.simulated
 
     @property
     def reference_title(self) -> str:
@@ -35,10 +35,10 @@ class Compared:
         return self.reference.name if self.reference.layout == "edge list" else f"{self.reference.layout} reference"
 
     def derived(self, name: Hashable, compute: Callable[[], T]) -> T:
-        return self.shown.derived((self.reference, self.chosen, name), compute)
+        return self.current.derived((self.reference, self.chosen, name), compute)
 
     def drawn(self, name: Hashable, compute: Callable[[], T]) -> T:
-        return self.shown.drawn((self.reference, self.chosen, name), compute)
+        return self.current.drawn((self.reference, self.chosen, name), compute)
 
     def result(self) -> Comparison:
-        return self.derived("comparison", lambda: compare(self.shown.network(), self.reference, self.chosen))
+        return self.derived("comparison", lambda: compare(self.current.network(), self.reference, self.chosen))

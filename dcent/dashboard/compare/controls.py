@@ -8,7 +8,7 @@ import streamlit as st
 
 from dcent.dashboard.compare.source import file_controls
 from dcent.dashboard.explore.controls import bound, bound_slider, edge_controls, kind_label
-from dcent.dashboard.explore.shown import Shown
+from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.explore.view import slider_step
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.module_search import modules_of
@@ -30,17 +30,17 @@ _EVIDENCE_HELP = (
 _NO_EVIDENCE_HELP = "This file does not tell types of evidence apart. FunCoup's full download and STRING's exports do."
 
 
-def choose_networks(fit: Fit, reference: Reference) -> Shown:
+def choose_networks(fit: Fit, reference: Reference) -> CurrentNetwork:
     """Show the controls, and give the model's network. The reference's filter is left in the workspace."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kind = _kind(fit)
         selection, direct = edge_controls(fit, offer_direct=kind != "marginal")
-        shown = Shown(fit, workspace().memo, kind, selection, found=modules_of(kind), direct=direct)
+        current = CurrentNetwork(fit, workspace().memo, kind, selection, found=modules_of(kind), direct=direct)
         _score(reference)
         _evidence(reference)
         with st.popover("Files", icon=":material/upload:", help="Change the reference, or add a mapping file."):
             file_controls(fit)
-        return replace(shown, t=_time(fit)) if kind == "marginal" else shown
+        return replace(current, t=_time(fit)) if kind == "marginal" else current
 
 
 def bound_to_filter(field: str, unset: Any = None) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from dcent.dashboard.compare.compared import Compared
 from dcent.dashboard.compare.controls import bound_to_filter
 from dcent.dashboard.compare.pictures import overlay_is_on
 from dcent.dashboard.explore.controls import bound, direct_switch
-from dcent.dashboard.explore.shown import touching
+from dcent.dashboard.explore.current_network import touching
 from dcent.dashboard.explore.tables import focused_name, pickable_table, show_focus
 from dcent.dashboard.explore.view import focus
 from dcent.dashboard.session.current import workspace
@@ -77,12 +77,12 @@ def show_overlap(compared: Compared) -> None:
             hint = "Draw shared edges solid, the others dashed, and those that the reference cannot judge dotted."
             st.toggle("Mark known and new", help=hint, **overlay)
             st.toggle("Only features in the file", help=_ONLY_IN_FILE_HELP, **bound_to_filter("only_in_file"))
-            direct_switch(bool(compared.shown.direct), disabled=compared.shown.kind == "marginal")
+            direct_switch(bool(compared.current.direct), disabled=compared.current.kind == "marginal")
 
     unjudged = len(compared.result().unknown)
     st.caption(
         (":orange-badge[Simulated reference] Its links are invented. " if compared.reference.simulated else "")
-        + describe_scope(compared.reference, compared.chosen, compared.shown.fit.features)
+        + describe_scope(compared.reference, compared.chosen, compared.current.fit.features)
         + (f" Edges of the model that the reference cannot judge are left out: {unjudged:,}." if unjudged else "")
     )
     show_notices(comparison_notices(compared.reference, compared.chosen))
@@ -111,7 +111,7 @@ def show_edges(compared: Compared) -> None:
         help="The table and its download hold the edges chosen here.",
         **bound("compare_edges", group, lambda chosen: view.update(compare_edges=chosen)),
     )
-    table, fit = tables[group], compared.shown.fit
+    table, fit = tables[group], compared.current.fit
     if (feature := focus(fit)) is not None:
         show_focus(fit, feature)
         table = touching(table, feature)
@@ -129,7 +129,7 @@ def show_hubs(compared: Compared) -> None:
 def show_matches(compared: Compared) -> None:
     """What matched and what did not, the unmatched first."""
     reference = compared.reference
-    matches = reference.matches.loc[compared.shown.fit.features].reset_index()
+    matches = reference.matches.loc[compared.current.fit.features].reset_index()
     groups = {status: matches[matches["status"] == status] for status in (UNKNOWN, NOT_IN_FILE, IN_FILE)}
     counts = "; ".join(f"{len(rows):,} {status}" for status, rows in reversed(groups.items()))
     mapping = f", with the mapping file {md(reference.mapping_name)}" if reference.mapping_name else ""
@@ -145,14 +145,14 @@ def _show_rows(compared: Compared, table: pd.DataFrame, name: str) -> None:
     if table.empty:
         st.caption("There is nothing to list with these cut-offs.")
         return
-    if compared.shown.direct:
+    if compared.current.direct:
         table = table.rename(columns={"rho": "partial"})
     names = ["source", "target"] if "source" in table else ["feature"]
     headings = _columns({column: text for column, text in _HEADINGS.items() if column in table})
     listed = table.head(MOST_ROWS).replace({"status": status_names(compared.reference, compared.chosen)})
     pickable_table(listed, f"{name}_{compared.key}", names, **headings)
     with st.container(horizontal=True, vertical_alignment="center"):
-        written, file_name = table[: rows_of_use(len(table))], f"{compared.shown.file_name(name)}.csv"
+        written, file_name = table[: rows_of_use(len(table))], f"{compared.current.file_name(name)}.csv"
         csv_button(written, file_name, simulated=compared.simulated, key=f"download_{name}")
         st.caption(f"{rows_note(len(table))} Tick a row to see it in both networks.")
 

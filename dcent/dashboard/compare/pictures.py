@@ -23,11 +23,11 @@ def overlay_is_on() -> bool:
 
 def show_networks(compared: Compared) -> None:
     """Both networks on the fit's positions. Pan, zoom and selection are shared."""
-    fit, result, overlay = compared.shown.fit, compared.result(), overlay_is_on()
+    fit, result, overlay = compared.current.fit, compared.result(), overlay_is_on()
     around = picked(fit) if max(len(result.model.links), len(result.reference.links)) > MOST_EDGES else ()
 
     def build() -> Payload:
-        name, modules = compared.shown.file_name("comparison"), compared.shown.modules()
+        name, modules = compared.current.file_name("comparison"), compared.current.modules()
         return view_payload(fit, _panels(compared, overlay), modules, name, compared.simulated, picked=around)
 
     network_view(compared.drawn(("payload", overlay, around), build), key="compare")
@@ -35,20 +35,20 @@ def show_networks(compared: Compared) -> None:
 
 def show_bubbles(compared: Compared) -> None:
     """Each network's best connected features, under its panel."""
-    result, modules = compared.result(), compared.shown.modules()
+    result, modules = compared.result(), compared.current.modules()
     sides = {"model": ("the model", result.model), "reference": (compared.reference_title, result.reference)}
-    ours = replace(compared.shown.coloured_provenance, simulated=compared.simulated)
-    theirs = replace(ours, parts=(_reference_title(compared), *of_study(compared.shown.fit.study).parts))
+    ours = replace(compared.current.coloured_provenance, simulated=compared.simulated)
+    theirs = replace(ours, parts=(_reference_title(compared), *of_study(compared.current.fit.study).parts))
     for column, (side, (title, network)) in zip(st.columns(2), sides.items(), strict=True):
         pack = partial(
             bubble_chart,
             network.degree(),
             modules,
             ours if side == "model" else theirs,
-            compared.shown.fit.study.labels,
+            compared.current.fit.study.labels,
         )
         chart = compared.drawn(("bubbles", side), pack)
-        name = compared.shown.file_name(f"{side}_bubbles")
+        name = compared.current.file_name(f"{side}_bubbles")
         with column:
             st.markdown(f"**Best connected: {md(title)}**")
             bubble_view(chart, f"{side}_bubbles", name, f"Features sized by their edges in {title}")
@@ -66,7 +66,7 @@ def _panels(compared: Compared, overlay: bool) -> list[Panel]:
     links, measure = result.reference.links, reference.score_name or "score"
     if (top := reference.highest_score) > 1:
         links, measure = links.assign(weight=links["weight"] / top), f"{measure} / {top:g}"
-    ours = compared.shown.panel()
+    ours = compared.current.panel()
     theirs = reference_panel(_reference_title(compared), links, measure)
     if not overlay:
         return [ours, theirs]

@@ -10,8 +10,8 @@ import streamlit as st
 from dcent import model
 from dcent.dashboard.data.names import annotation_box
 from dcent.dashboard.server.uploads import drop_box
-from dcent.dashboard.session.ahead import compute_ahead
 from dcent.dashboard.session.current import Workspace
+from dcent.dashboard.session.prefetch import prefetch_pages
 from dcent.dashboard.session.saving import open_saved
 from dcent.dashboard.widgets.closing import close_button
 from dcent.dashboard.widgets.example import example_button
@@ -29,7 +29,7 @@ _MEASUREMENTS = (
 )
 _MORE_MEASUREMENTS = "Join another visit, plate or panel to these measurements."
 _MORE_SHEETS = "Join a sheet of subjects, or of further samples, to this sample sheet."
-_MOST_SHOWN = 6
+_MOST_LISTED = 6
 _SAMPLE_SHEET = (
     "Needed when the measurements do not say who was sampled when: one row a sample, with the sample's id, "
     "the subject, the time, and covariates such as age. A sheet of subjects can be chosen together with it."
@@ -67,7 +67,7 @@ def open_analysis(space: Workspace) -> None:
     with plain_errors(f"{upload.name} was not opened."):
         with st.spinner("Opening the analysis", show_time=True):
             fit = model.load(io.BytesIO(upload.data))
-            memo = compute_ahead(fit)
+            memo = prefetch_pages(fit)
         open_saved(space, fit, memo)
         space.unopened = None
         st.switch_page("pages/networks.py")
@@ -85,7 +85,7 @@ def _listed(space: Workspace, kind: str, more: str) -> None:
             earlier = [file for file in apart(getattr(space.draft, kind)) if file.name not in names]
             _set_files(space, kind, [*earlier, *apart(upload)])
     files = apart(getattr(space.draft, kind))
-    place = listed.container(height=200, gap=None) if len(files) > _MOST_SHOWN else listed
+    place = listed.container(height=200, gap=None) if len(files) > _MOST_LISTED else listed
     for number, file in enumerate(files):
         with place.container(horizontal=True, vertical_alignment="center"):
             st.caption(f":material/description: {md(file.name)}")

@@ -42,7 +42,7 @@ def show_preparation(space: Workspace, checks: Checks | None) -> None:
     controls, outcome = st.columns([2, 3], gap="medium")
     before = space.preparation
     with controls:
-        chosen = preparation_controls(space.study, before, f"prepare_{space.edition}_{_turn()}")
+        chosen = preparation_controls(space.study, before, f"prepare_{space.edition}_{_attempt()}")
     try:
         space.set_preparation(replace(before, **chosen))
     except (InputError, MemoryError) as error:
@@ -59,15 +59,15 @@ def show_preparation(space: Workspace, checks: Checks | None) -> None:
             _apply(space, Preparation())
 
 
-def _turn() -> int:
-    return st.session_state.get("prepare_turn", 0)
+def _attempt() -> int:
+    return st.session_state.get("prepare_attempt", 0)
 
 
 def _apply(space: Workspace, preparation: Preparation) -> None:
     """Change the preparation from outside its controls, which are then made anew to show it."""
     with plain_errors("This change was not applied."):
         space.set_preparation(preparation)
-        st.session_state["prepare_turn"] = _turn() + 1
+        st.session_state["prepare_attempt"] = _attempt() + 1
         st.rerun()
 
 

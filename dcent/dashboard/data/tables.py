@@ -9,20 +9,20 @@ from dcent.study import ROLES, Preview, Study
 
 _MOST_ROWS = 1000
 _MOST_BOXES = 18
-_SHOWN_ROWS, _SHOWN_COLUMNS = 100, 20
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 100, 20
 
 
 def result_table(study: Study) -> None:
     """The top left corner of the table that these choices give."""
-    top, features = study.table.head(_SHOWN_ROWS), study.features[:_SHOWN_COLUMNS]
-    info = study.sample_info.iloc[:_SHOWN_ROWS, :_SHOWN_COLUMNS]
+    top, features = study.table.head(_PREVIEW_ROWS), study.features[:_PREVIEW_COLUMNS]
+    info = study.sample_info.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
     is_cut = len(top) < len(study.table) or len(features) < len(study.features)
     st.caption(
         f"The table that results: {len(study.table):,} samples of {study.table['subject'].nunique():,} subjects, with "
         f"{len(study.features):,} features." + " Its first rows and columns are shown." * is_cut
     )
-    shown = pd.concat([top[["subject", "time"]], info, top[features]], axis=1)
-    st.dataframe(shown, hide_index=True, height=min(213, 35 * len(top) + 38), alt="The table that results")
+    visible = pd.concat([top[["subject", "time"]], info, top[features]], axis=1)
+    st.dataframe(visible, hide_index=True, height=min(213, 35 * len(top) + 38), alt="The table that results")
 
 
 def roles_table(space: Workspace, preview: Preview, key: str) -> None:
@@ -50,12 +50,12 @@ def roles_table(space: Workspace, preview: Preview, key: str) -> None:
                 width=172,
             )
         st.caption(f"Columns by role: {md(counts)}. Double-click a role to change it.")
-    shown = found.iloc[found["role"].isin(["feature", "value"]).argsort(kind="stable")].head(_MOST_ROWS)
+    visible = found.iloc[found["role"].isin(["feature", "value"]).argsort(kind="stable")].head(_MOST_ROWS)
     st.data_editor(
-        shown.reset_index(drop=True),
+        visible.reset_index(drop=True),
         key=f"{key}_{text}",
         hide_index=True,
-        height=min(270, 33 * len(shown) + 36),
+        height=min(270, 33 * len(visible) + 36),
         column_order=["column", "role", "reason", "example", *(["file"] if columns["file"].nunique() > 1 else [])],
         disabled=["column", "file", "reason", "example"],
         column_config={
@@ -68,10 +68,10 @@ def roles_table(space: Workspace, preview: Preview, key: str) -> None:
             "file": "File",
         },
         on_change=_set_edited,
-        args=(space, shown["column"].tolist(), f"{key}_{text}"),
+        args=(space, visible["column"].tolist(), f"{key}_{text}"),
     )
-    if len(found) > len(shown):
-        st.caption(f"{len(shown):,} of {len(found):,} columns are listed. Search to find any other.")
+    if len(found) > len(visible):
+        st.caption(f"{len(visible):,} of {len(found):,} columns are listed. Search to find any other.")
 
 
 def _role_help(preview: Preview) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from dcent.dashboard.explore.shown import Shown
+from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.figures.over_time import curves_chart
 from dcent.figures.view.panels import timeline_panel
 from dcent.figures.view.payload import Payload, coloured, view_payload
@@ -20,13 +20,13 @@ Pair = tuple[str, str]
 LEADING = 4
 
 
-def moving_network(shown: Shown) -> Payload:
+def moving_network(current: CurrentNetwork) -> Payload:
     """The marginal network at every step of the slider, in the colours of the level modules."""
-    fit, selection = shown.fit, shown.selection
-    plain = shown.memo(
+    fit, selection = current.fit, current.selection
+    plain = current.memo(
         ("timeline", selection), lambda: view_payload(fit, [timeline_panel(fit, selection)], name="marginal_network")
     )
-    return coloured(plain, shown.modules())
+    return coloured(plain, current.modules())
 
 
 def pair_curves(fit: Fit, pairs: Sequence[Pair]) -> pd.DataFrame:

@@ -5,8 +5,8 @@ import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.explore.courses import pair_curves, pairs_chart
+from dcent.dashboard.explore.current_network import CurrentNetwork, touching
 from dcent.dashboard.explore.curves import band_caption
-from dcent.dashboard.explore.shown import Shown, touching
 from dcent.dashboard.explore.tables import pickable_table
 from dcent.dashboard.explore.tabs import open_tab
 from dcent.dashboard.explore.view import pick, picked
@@ -15,8 +15,8 @@ from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.table import MOST_ROWS
 from dcent.dashboard.widgets.text import md
 from dcent.export.tables import unthresholded
-from dcent.figures.evidence import pair_points, scatter_chart
 from dcent.figures.provenance import of_fit
+from dcent.figures.scatter import pair_points, scatter_chart
 from dcent.figures.study import trajectories_figure
 from dcent.figures.text import tested
 from dcent.figures.times import moment
@@ -43,7 +43,7 @@ def show_details(fit: Fit, kind: str, selection: Selection, t: float | None = No
     names = picked(fit)
     if not names:
         return
-    shown = Shown(fit, workspace().memo, kind, selection, t, direct=direct)
+    current = CurrentNetwork(fit, workspace().memo, kind, selection, t, direct=direct)
     with st.container(key="details", gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute", wrap=False):
             labels = [fit.study.labels[name] for name in names]
@@ -52,26 +52,26 @@ def show_details(fit: Fit, kind: str, selection: Selection, t: float | None = No
             hint = "Go back to the whole network."
             st.button("Close", icon=":material/close:", type="tertiary", help=hint, on_click=pick, args=[()])
         if len(names) == 1:
-            _show_feature(shown, names[0])
+            _show_feature(current, names[0])
         else:
-            _show_pair(shown, *sorted(names, key=fit.features.index))
+            _show_pair(current, *sorted(names, key=fit.features.index))
 
 
-def _show_feature(shown: Shown, feature: str) -> None:
-    fit, links = shown.fit, shown.network().links
+def _show_feature(current: CurrentNetwork, feature: str) -> None:
+    fit, links = current.fit, current.network().links
     own = touching(links, feature)
     if own.empty:
-        st.caption(_why_alone(shown, feature))
+        st.caption(_why_alone(current, feature))
     else:
         partners = own.assign(source=feature, target=own["target"].where(own["source"] == feature, own["source"]))
         capped = f"The first {MOST_ROWS:,} are listed. " * (len(own) > MOST_ROWS)
         st.caption(f"{len(own):,} partner{'s' * (len(own) > 1)} in this network. {capped}Tick one for the evidence.")
-        key, height = f"partners_{shown.key}_{fit.features.index(feature)}", 35 * min(len(own), 4) + 38
-        measure = "partial" if shown.direct else "weight"
+        key, height = f"partners_{current.key}_{fit.features.index(feature)}", 35 * min(len(own), 4) + 38
+        measure = "partial" if current.direct else "weight"
         listed = partners.head(MOST_ROWS).rename(columns={"weight": measure})
-        pickable_table(listed, key, ["source", "target"], shown=["target", measure], height=height)
+        pickable_table(listed, key, ["source", "target"], visible=["target", measure], height=height)
     mean = fit.mean_curve(feature) if "slope" in fit.kinds else None
-    figure = shown.memo(
+    figure = current.memo(
         ("trajectories", feature), lambda: trajectories_figure(fit.study, feature, mean=mean, limited=fit.limited)
     )
     about = "The feature's values over time, one line a subject"
@@ -79,56 +79,58 @@ def _show_feature(shown: Shown, feature: str) -> None:
     st.caption("Subjects' values are raw, and include sample noise.")
 
 
-def _why_alone(shown: Shown, feature: str) -> str:
-    if shown.kind in ("slope", "intercept") and not shown.fit.feature_table.loc[feature, f"{shown.kind}_varies"]:
-        what = "rate of change" if shown.kind == "slope" else "level"
+def _why_alone(current: CurrentNetwork, feature: str) -> str:
+    if current.kind in ("slope", "intercept") and not current.fit.feature_table.loc[feature, f"{current.kind}_varies"]:
+        what = "rate of change" if current.kind == "slope" else "level"
         return f"Its {what} does not clearly differ between subjects, so it can have no edge in this network."
-    if shown.direct:
-        return f"It is in none of the {shown.direct:,} strongest direct links."
+    if current.direct:
+        return f"It is in none of the {current.direct:,} strongest direct links."
     return "It has no partner in this network. A lower cut-off may show some."
 
 
-def _show_pair(shown: Shown, a: str, b: str) -> None:
-    fit, space = shown.fit, workspace()
-    which = shown.kind if shown.t is None else md(f"at {moment(fit, shown.t)}")
-    st.markdown(_describe_estimate(_estimate(shown, a, b), which, shown.selection))
-    drawn = _rows_of(shown.network().links, a, b)
-    if shown.direct and len(drawn):
+def _show_pair(current: CurrentNetwork, a: str, b: str) -> None:
+    fit, space = current.fit, workspace()
+    which = current.kind if current.t is None else md(f"at {moment(fit, current.t)}")
+    st.markdown(_describe_estimate(_estimate(current, a, b), which, current.selection))
+    drawn = _rows_of(current.network().links, a, b)
+    if current.direct and len(drawn):
         st.caption(
             f"Partial ρ = {drawn['weight'].iloc[0]:.2f}, untested. The numbers above are of the plain correlation."
         )
-    elif shown.direct:
-        st.caption(f"This pair is not among the {shown.direct:,} strongest direct links.")
+    elif current.direct:
+        st.caption(f"This pair is not among the {current.direct:,} strongest direct links.")
     elif drawn.empty:
-        st.caption(f"This pair is no edge here: an edge needs {md(selection_rule(shown.selection))}.")
-    _show_carriers(shown, a, b)
+        st.caption(f"This pair is no edge here: an edge needs {md(selection_rule(current.selection))}.")
+    _show_carriers(current, a, b)
     if space.reference is None:
         st.caption("To see if it is known, add a reference under Known links.")
     else:
         st.caption(md(space.reference.describe_pair(a, b, space.reference_filter)))
-    tabs = {"Scatter plot": lambda: _show_scatter(shown, a, b), "Over time": lambda: _show_curve(shown, a, b)}
+    tabs = {"Scatter plot": lambda: _show_scatter(current, a, b), "Over time": lambda: _show_curve(current, a, b)}
     if "slope" not in fit.kinds:
-        _show_scatter(shown, a, b)
+        _show_scatter(current, a, b)
     else:
-        order = list(tabs) if shown.t is None else list(reversed(tabs))
-        open_tab({title: tabs[title] for title in order}, key=f"evidence_{shown.t is None}")
+        order = list(tabs) if current.t is None else list(reversed(tabs))
+        open_tab({title: tabs[title] for title in order}, key=f"evidence_{current.t is None}")
 
 
-def _show_carriers(shown: Shown, a: str, b: str) -> None:
-    found = shown.memo(("carriers", a, b, shown.kind, shown.t), lambda: carriers(shown.fit, a, b, shown.kind, shown.t))
+def _show_carriers(current: CurrentNetwork, a: str, b: str) -> None:
+    found = current.memo(
+        ("carriers", a, b, current.kind, current.t), lambda: carriers(current.fit, a, b, current.kind, current.t)
+    )
     if found is not None and found.few:
         st.warning(f"Half of the evidence comes from just {found.subjects} of {found.total:,} subjects.")
 
 
-def _estimate(shown: Shown, a: str, b: str) -> pd.Series:
+def _estimate(current: CurrentNetwork, a: str, b: str) -> pd.Series:
     """The pair's row as an edge table has it, whether it is an edge or not."""
-    if shown.t is None:
-        row = shown.fit.pair(a, b).loc[[shown.kind]]
-    elif len(listed := _rows_of(shown.strongest_edges(MOST_ROWS), a, b)):
+    if current.t is None:
+        row = current.fit.pair(a, b).loc[[current.kind]]
+    elif len(listed := _rows_of(current.strongest_edges(MOST_ROWS), a, b)):
         return listed.iloc[0]  # it has p and q, which a curve lacks
     else:
-        row = shown.fit.curves([(a, b)], [shown.t])
-    return (row if shown.selection.fdr is None else unthresholded(row)).iloc[0]
+        row = current.fit.curves([(a, b)], [current.t])
+    return (row if current.selection.fdr is None else unthresholded(row)).iloc[0]
 
 
 def _rows_of(table: pd.DataFrame, a: str, b: str) -> pd.DataFrame:
@@ -152,20 +154,20 @@ def _describe_estimate(estimate: pd.Series, which: str, selection: Selection) ->
     return "  \n".join(filter(None, lines))
 
 
-def _show_scatter(shown: Shown, a: str, b: str) -> None:
-    quantity, meaning = _POINTS[shown.kind]
-    points = pair_points(shown.fit, shown.kind, a, b, shown.t)
+def _show_scatter(current: CurrentNetwork, a: str, b: str) -> None:
+    quantity, meaning = _POINTS[current.kind]
+    points = pair_points(current.fit, current.kind, a, b, current.t)
     about = "The two features against each other"
-    figure = scatter_chart(points, shown.fit.study.labels[a], shown.fit.study.labels[b], quantity)
-    show_chart(figure, "pair_scatter", about, of_fit(shown.fit), height=_CHART_HEIGHT)
+    figure = scatter_chart(points, current.fit.study.labels[a], current.fit.study.labels[b], quantity)
+    show_chart(figure, "pair_scatter", about, of_fit(current.fit), height=_CHART_HEIGHT)
     noise = "These raw values include sample noise, so they can look more or less alike than ρ says."
     limited = " Crosses are drawn as measured, and pull less on ρ." if points["limited"].any() else ""
     st.caption(f"{meaning} {noise}{limited}")
 
 
-def _show_curve(shown: Shown, a: str, b: str) -> None:
-    fit = shown.fit
-    figure = shown.memo(
+def _show_curve(current: CurrentNetwork, a: str, b: str) -> None:
+    fit = current.fit
+    figure = current.memo(
         ("pair curve", a, b),
         lambda: pairs_chart(fit, pair_curves(fit, [(a, b)]), fit.observed_correlation(a, b)),
     )

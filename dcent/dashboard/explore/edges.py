@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.explore.controls import bound
-from dcent.dashboard.explore.shown import Shown, touching
+from dcent.dashboard.explore.current_network import CurrentNetwork, touching
 from dcent.dashboard.explore.tables import focused_name, lead_headings, show_focus, show_rows
 from dcent.dashboard.explore.view import focus
 from dcent.dashboard.session.current import workspace
@@ -23,58 +23,58 @@ _STABILITY_HELP = (
 )
 
 
-def show_edges(shown: Shown, *, offer_stability: bool = True) -> None:
+def show_edges(current: CurrentNetwork, *, offer_stability: bool = True) -> None:
     """Every edge of the network on screen, or of the chosen feature, strongest first."""
-    total = len(shown.network().links)
-    feature = focus(shown.fit) if total else None
-    when = "" if shown.t is None else f" at {md(moment(shown.fit, shown.t))}"
+    total = len(current.network().links)
+    feature = focus(current.fit) if total else None
+    when = "" if current.t is None else f" at {md(moment(current.fit, current.t))}"
     if feature is not None:
-        show_focus(shown.fit, feature, when)
-        if touching(shown.network().links, feature).empty:
+        show_focus(current.fit, feature, when)
+        if touching(current.network().links, feature).empty:
             st.caption("It has no edge in this network.")
             return
     elif when:
         st.markdown(f"**Edges{when}**")
-    if shown.direct:
-        _show_direct(shown, feature)
+    if current.direct:
+        _show_direct(current, feature)
         return
-    if not total and shown.module:
+    if not total and current.module:
         st.caption("No edge lies within this module. A group can be clear where none of its pairs is.")
         return
     if not total:
-        _show_leads(shown)
+        _show_leads(current)
         return
-    stability = _stability(shown.whole) if offer_stability else None
+    stability = _stability(current.whole) if offer_stability else None
 
     def joined(table: pd.DataFrame) -> pd.DataFrame:
         return table if stability is None else table.merge(stability, how="left", on=["source", "target"])
 
     if feature is not None:
-        name = focused_name(shown.fit, shown.file_name("edges"), feature)
-        show_rows(shown.fit, joined(shown.edges_of(feature)), name, key=f"edges_{shown.key}_{feature}")
+        name = focused_name(current.fit, current.file_name("edges"), feature)
+        show_rows(current.fit, joined(current.edges_of(feature)), name, key=f"edges_{current.key}_{feature}")
         return
     show_rows(
-        shown.fit,
-        joined(shown.strongest_edges(MOST_ROWS)),
-        shown.file_name("edges"),
-        key=f"edges_{shown.key}",
-        whole=lambda: joined(shown.edges(rows_of_use(total))),
+        current.fit,
+        joined(current.strongest_edges(MOST_ROWS)),
+        current.file_name("edges"),
+        key=f"edges_{current.key}",
+        whole=lambda: joined(current.edges(rows_of_use(total))),
         total=total,
     )
 
 
-def _show_direct(shown: Shown, feature: str | None) -> None:
-    table = shown.edges() if feature is None else shown.edges_of(feature)
+def _show_direct(current: CurrentNetwork, feature: str | None) -> None:
+    table = current.edges() if feature is None else current.edges_of(feature)
     st.caption(
         "A ranking with no p: the pairs that stay most correlated given all other measured features. "
-        + md(shown.fit.direct(shown.kind, 0).attrs["note"])
+        + md(current.fit.direct(current.kind, 0).attrs["note"])
     )
     plain = st.column_config.NumberColumn("ρ", format="%.3f", help="The plain correlation, given nothing.")
-    name = focused_name(shown.fit, shown.file_name("links"), feature)
-    show_rows(shown.fit, table, name, key=f"edges_{shown.key}_{feature}", rho=plain)
+    name = focused_name(current.fit, current.file_name("links"), feature)
+    show_rows(current.fit, table, name, key=f"edges_{current.key}_{feature}", rho=plain)
 
 
-def _show_leads(empty: Shown) -> None:
+def _show_leads(empty: CurrentNetwork) -> None:
     leads = empty.leads()
     if leads.empty:
         st.caption("This network has no edges, so there is no table. See above for what to try.")
@@ -85,18 +85,18 @@ def _show_leads(empty: Shown) -> None:
     show_rows(empty.fit, leads, f"{empty.kind}_unproven_leads", key=f"all_leads_{empty.kind}", **lead_headings())
 
 
-def _stability(shown: Shown) -> pd.DataFrame | None:
-    fit, selection = shown.fit, shown.selection
+def _stability(current: CurrentNetwork) -> pd.DataFrame | None:
+    fit, selection = current.fit, current.selection
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.popover("Resampling", icon=":material/settings:", help="Settings for the stability check."):
             hint = "More resamples give a more precise share, and take longer."
             resamples = _whole_number("Resamples", "resamples", range(1, 1001), 100, hint, step=10)
             seed = _whole_number("Seed", "resample_seed", range(2**31 + 1), 0, "The same seed gives the same result.")
         stability = on_request(
-            stability_job(shown.kind),
-            Resampling(shown.kind, selection, shown.t, resamples, seed),
+            stability_job(current.kind),
+            Resampling(current.kind, selection, current.t, resamples, seed),
             lambda progress: edge_stability(
-                fit, shown.kind, selection.cutoff, shown.t, selection.fdr, resamples, seed, progress
+                fit, current.kind, selection.cutoff, current.t, selection.fdr, resamples, seed, progress
             ),
             label="Check edge stability",
             help=_STABILITY_HELP,

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from dcent.dashboard.explore.controls import bound, direct_switch, edge_controls, kind_control
-from dcent.dashboard.explore.shown import Shown
+from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.explore.tables import NODE_MEASURES, show_rows
 from dcent.dashboard.explore.view import bubble_view, network_view, picked
 from dcent.dashboard.model.results import feature_headings
@@ -19,7 +19,7 @@ from dcent.figures.structure import LONGEST_IN_HEAT_MAP, clustered_matrix, cutof
 from dcent.figures.view.bubbles import bubble_chart
 from dcent.figures.view.payload import MOST_EDGES, Payload, view_payload
 from dcent.figures.wording import power_text
-from dcent.findings.modules.traits import shown_modules
+from dcent.findings.modules.traits import reported_modules
 from dcent.model import Fit
 from dcent.model.results.support import mean_bends
 from dcent.network import cutoff_curve, hubs, node_table
@@ -37,7 +37,7 @@ _HUB_HELP = (
 )
 
 
-def choose_network(fit: Fit) -> Shown:
+def choose_network(fit: Fit) -> CurrentNetwork:
     """The row of controls, and the network that they choose."""
     space = workspace()
     with st.container(horizontal=True):
@@ -46,7 +46,7 @@ def choose_network(fit: Fit) -> Shown:
         with st.container(width="content", height=60, border=False, vertical_alignment="bottom"):
             direct_switch(bool(direct))
         found = modules_of(kind)
-        titles = {module_number(name): module_title(found, name) for name in shown_modules(found)} if found else {}
+        titles = {module_number(name): module_title(found, name) for name in reported_modules(found)} if found else {}
         module = next((number for number in titles if space.view.get("module") == [kind, number]), 0)
         st.selectbox(
             "Module",
@@ -57,91 +57,93 @@ def choose_network(fit: Fit) -> Shown:
             width=170,
             **bound("module", module, lambda number: space.view.update(module=[kind, number])),
         )
-    return Shown(fit, space.memo, kind, selection, module=module, found=found, direct=direct)
+    return CurrentNetwork(fit, space.memo, kind, selection, module=module, found=found, direct=direct)
 
 
-def show_network(shown: Shown) -> None:
+def show_network(current: CurrentNetwork) -> None:
     """The interactive network."""
-    fit = shown.fit
-    around = picked(fit) if len(shown.network().links) > MOST_EDGES else ()
+    fit = current.fit
+    around = picked(fit) if len(current.network().links) > MOST_EDGES else ()
 
     def build() -> Payload:
-        panel = replace(shown.panel(), module_links=shown.module_links())
-        if shown.module:
-            panel = replace(panel, title=f"{panel.title}, module M{shown.module}")
-            if not shown.whole.network().links.empty:
+        panel = replace(current.panel(), module_links=current.module_links())
+        if current.module:
+            panel = replace(panel, title=f"{panel.title}, module M{current.module}")
+            if not current.whole.network().links.empty:
                 panel = replace(panel, empty="None of this network's links lies within this module.")
-        name, places = shown.file_name("network"), shown.positions()
-        return view_payload(fit, [panel], shown.modules(), name, module=shown.module, picked=around, positions=places)
+        name, places = current.file_name("network"), current.positions()
+        return view_payload(
+            fit, [panel], current.modules(), name, module=current.module, picked=around, positions=places
+        )
 
-    network_view(shown.drawn(("payload", around), build), key="networks")
-    if shown.kind == "slope":
+    network_view(current.drawn(("payload", around), build), key="networks")
+    if current.kind == "slope":
         # These edges may be false, and the visitor may have come here past the Model page.
         for notice in fit.notices:
             if "shared sample noise" in notice:
                 st.warning(md(notice), icon=":material/warning:")
 
 
-def offer_modules(shown: Shown) -> None:
+def offer_modules(current: CurrentNetwork) -> None:
     """Where the modules are most of the picture, the way to their page."""
-    if (links := shown.module_links()) is not None and len(links):
-        count = len(set(shown.modules()) - {0})
+    if (links := current.module_links()) is not None and len(links):
+        count = len(set(current.modules()) - {0})
         with st.container(gap="xsmall"):
             groups = f"{count:,} groups of features change" if count > 1 else "one group of features changes"
             st.markdown(f"Few pairs are significant alone, but **{groups} together** beyond chance.")
             hint = "Each module's members, course over time, biology and traits."
-            is_next = not mean_bends(shown.fit)
+            is_next = not mean_bends(current.fit)
             if st.button(
                 "See the modules", type="primary" if is_next else "secondary", icon=":material/bubble_chart:", help=hint
             ):
-                if shown.module:
-                    workspace().view["open_module"] = [shown.kind, f"M{shown.module}"]
+                if current.module:
+                    workspace().view["open_module"] = [current.kind, f"M{current.module}"]
                 st.switch_page("pages/modules.py")
 
 
-def show_bubbles(shown: Shown) -> None:
+def show_bubbles(current: CurrentNetwork) -> None:
     """The degree bubble chart."""
     st.markdown("**Best connected features**")
-    chart = shown.drawn(
+    chart = current.drawn(
         "bubbles",
         lambda: bubble_chart(
-            shown.network().degree(), shown.modules(), shown.coloured_provenance, shown.fit.study.labels
+            current.network().degree(), current.modules(), current.coloured_provenance, current.fit.study.labels
         ),
     )
-    bubble_view(chart, "bubbles", shown.file_name("bubbles"), "Features as bubbles, sized by their number of edges")
+    bubble_view(chart, "bubbles", current.file_name("bubbles"), "Features as bubbles, sized by their number of edges")
     hint = "Click a feature for its partners, or an edge in the network for the evidence behind it."
-    if shown.direct:
+    if current.direct:
         hint += " Direct links are ranked, not tested: chance alone also gives a ranking."
-    elif len(shown.network().links) > _DENSE:
+    elif len(current.network().links) > _DENSE:
         hint += " Too dense? Switch to direct links, raise the cut-off, or choose a module."
-    elif len(shown.network().links) < _SPARSE and controls_fdr(shown.selection) and not shown.module:
-        hint += " " + shown.memo(("power", shown.kind), lambda: power_text(shown.fit, shown.kind))
+    elif len(current.network().links) < _SPARSE and controls_fdr(current.selection) and not current.module:
+        hint += " " + current.memo(("power", current.kind), lambda: power_text(current.fit, current.kind))
     st.caption(hint)
 
 
-def show_features(shown: Shown) -> None:
+def show_features(current: CurrentNetwork) -> None:
     """The node table."""
-    table = shown.memo(("node table", shown.selection), lambda: node_table(shown.fit, shown.selection))
+    table = current.memo(("node table", current.selection), lambda: node_table(current.fit, current.selection))
     about = "Each feature's module, its place in every network, then its own fit."
     louvain = "The download's columns that end in \\_module are communities of the edges, and not these modules."
     st.caption(" ".join([about, *table.attrs.get("notes", []), louvain]))
-    table, name = table.assign(module=shown.module_names().to_numpy()), "nodes"
-    if shown.module:
-        table, name = table[table["module"] == f"M{shown.module}"], shown.file_name("nodes")
+    table, name = table.assign(module=current.module_names().to_numpy()), "nodes"
+    if current.module:
+        table, name = table[table["module"] == f"M{current.module}"], current.file_name("nodes")
     show_rows(
-        shown.fit,
-        table.drop(columns=[f"{kind}_module" for kind in shown.fit.kinds]),
+        current.fit,
+        table.drop(columns=[f"{kind}_module" for kind in current.fit.kinds]),
         name,
-        key=f"nodes_{shown.key}",
+        key=f"nodes_{current.key}",
         whole=lambda: table,
-        leading=["feature", "module", *(f"{shown.kind}_{measure}" for measure in NODE_MEASURES)],
-        **feature_headings(shown.fit),
+        leading=["feature", "module", *(f"{current.kind}_{measure}" for measure in NODE_MEASURES)],
+        **feature_headings(current.fit),
     )
 
 
-def show_hubs(shown: Shown) -> None:
+def show_hubs(current: CurrentNetwork) -> None:
     """The most central features, by a measure of the visitor's choice."""
-    central = shown.derived("hubs", lambda: hubs(shown.network()))
+    central = current.derived("hubs", lambda: hubs(current.network()))
     linked = central[central["degree"] > 0]
     if linked.empty:
         st.caption("This network has no edges, so it has no hubs.")
@@ -152,43 +154,43 @@ def show_hubs(shown: Shown) -> None:
         measure = st.segmented_control(
             "Rank by", measures, default="degree", required=True, format_func=str.capitalize, help=_HUB_HELP
         )
-        labels = shown.fit.study.labels
-        figure = hubs_chart(linked.rename(index=labels), measure, shown.modules().rename(index=labels))
-        show_chart(figure, "hubs", "The most central features", shown.coloured_provenance)
+        labels = current.fit.study.labels
+        figure = hubs_chart(linked.rename(index=labels), measure, current.modules().rename(index=labels))
+        show_chart(figure, "hubs", "The most central features", current.coloured_provenance)
     with table:
-        ranked = linked.assign(module=shown.module_names()).sort_values(measure, ascending=False, kind="stable")
-        show_rows(shown.fit, ranked.reset_index(), shown.file_name("hubs"), key=f"hubs_{shown.key}_{measure}")
+        ranked = linked.assign(module=current.module_names()).sort_values(measure, ascending=False, kind="stable")
+        show_rows(current.fit, ranked.reset_index(), current.file_name("hubs"), key=f"hubs_{current.key}_{measure}")
         if central.attrs["note"]:
             st.caption(central.attrs["note"])
 
 
-def show_heat_map(shown: Shown) -> None:
+def show_heat_map(current: CurrentNetwork) -> None:
     """The edges as a clustered matrix."""
-    matrix = shown.drawn("matrix", lambda: clustered_matrix(shown.network(), shown.modules()))
-    linked = int((shown.network().degree() > 0).sum())
-    blank = "not among the direct links" if shown.direct else "no edge: lower the cut-off to fill in more"
+    matrix = current.drawn("matrix", lambda: clustered_matrix(current.network(), current.modules()))
+    linked = int((current.network().degree() > 0).sum())
+    blank = "not among the direct links" if current.direct else "no edge: lower the cut-off to fill in more"
     which = f"The {len(matrix)} best connected of {linked:,} linked features. " if linked > len(matrix) else ""
     st.caption(
-        f"{which}Linked features lie side by side{', and each frame is a module' * bool(shown.modules().any())}. "
+        f"{which}Linked features lie side by side{', and each frame is a module' * bool(current.modules().any())}. "
         f"A blank cell is {blank}. "
         "Drag across a block to zoom in and read all its names."
     )
-    labels = shown.fit.study.labels
+    labels = current.fit.study.labels
     letters = min(LONGEST_IN_HEAT_MAP, max((len(labels[name]) for name in matrix.index), default=0))
     height = min(860, 260 + 12 * len(matrix)) + 5 * max(0, letters - 24)
-    labelled, modules = matrix.rename(index=labels, columns=labels), shown.modules()[matrix.index].tolist()
-    scale = ("partial ρ", shown.panel().full_weight) if shown.direct else ("ρ", 1.0)
-    figure = shown.drawn("heat map", lambda: heat_map(labelled, modules, *scale))
+    labelled, modules = matrix.rename(index=labels, columns=labels), current.modules()[matrix.index].tolist()
+    scale = ("partial ρ", current.panel().full_weight) if current.direct else ("ρ", 1.0)
+    figure = current.drawn("heat map", lambda: heat_map(labelled, modules, *scale))
     with st.container(width=height + 120):
-        show_chart(figure, "heat_map", "The edges as a heat map", shown.coloured_provenance, height=height)
+        show_chart(figure, "heat_map", "The edges as a heat map", current.coloured_provenance, height=height)
 
 
-def show_cutoffs(shown: Shown) -> None:
+def show_cutoffs(current: CurrentNetwork) -> None:
     """The size of the network at every cut-off."""
-    fit, selection = shown.fit, shown.selection
-    curve = shown.memo(("cut-offs", shown.kind, selection.fdr), lambda: cutoff_curve(fit, shown.kind, selection))
+    fit, selection = current.fit, current.selection
+    curve = current.memo(("cut-offs", current.kind, selection.fdr), lambda: cutoff_curve(fit, current.kind, selection))
     figure = cutoff_chart(curve, selection.cutoff)
-    show_chart(figure, "cutoffs", "The number of edges against the cut-off", shown.whole.provenance)
+    show_chart(figure, "cutoffs", "The number of edges against the cut-off", current.whole.provenance)
     with st.container(horizontal=True, vertical_alignment="center"):
-        csv_button(curve, f"{shown.kind}_cutoffs.csv", simulated=fit.study.simulated)
+        csv_button(curve, f"{current.kind}_cutoffs.csv", simulated=fit.study.simulated)
         st.caption("What each cut-off would leave of the whole network. Where the curve is flat, it matters little.")

@@ -5,7 +5,7 @@ import streamlit as st
 
 from dcent.dashboard.explore import courses
 from dcent.dashboard.explore.controls import selection_controls
-from dcent.dashboard.explore.shown import Shown
+from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.explore.tables import show_rows
 from dcent.dashboard.explore.view import network_view, slider_step
 from dcent.dashboard.session.current import workspace
@@ -37,7 +37,7 @@ def require_times(fit: Fit) -> None:
         st.stop()
 
 
-def choose_moment(fit: Fit) -> Shown:
+def choose_moment(fit: Fit) -> CurrentNetwork:
     """The row of controls, and the network at the slider's time."""
     with st.container(horizontal=True, gap="medium", vertical_alignment="center"):
         selection = selection_controls(fit)
@@ -47,20 +47,20 @@ def choose_moment(fit: Fit) -> Shown:
             "Dots have the colours of the level modules.",
             width=640,
         )
-    return Shown(fit, workspace().memo, "marginal", selection, slider_step(fit), found=modules_of("marginal"))
+    return CurrentNetwork(fit, workspace().memo, "marginal", selection, slider_step(fit), found=modules_of("marginal"))
 
 
-def show_moving_network(shown: Shown) -> None:
+def show_moving_network(current: CurrentNetwork) -> None:
     """The network with its slider."""
-    network_view(courses.moving_network(shown), key="over_time")
-    show_search(shown.kind, shown.found)
-    if shown.selection.fdr is None and shown.fit.time_notice:
-        st.warning(md(shown.fit.time_notice), icon=":material/warning:")
+    network_view(courses.moving_network(current), key="over_time")
+    show_search(current.kind, current.found)
+    if current.selection.fdr is None and current.fit.time_notice:
+        st.warning(md(current.fit.time_notice), icon=":material/warning:")
 
 
-def show_hub_degrees(shown: Shown) -> None:
+def show_hub_degrees(current: CurrentNetwork) -> None:
     """The degree of the hubs against time."""
-    fit, selection, followed = shown.fit, shown.selection, well_followed(shown.fit)
+    fit, selection, followed = current.fit, current.selection, well_followed(current.fit)
     hint = "Few subjects were followed at the ends of this study, so the networks there are less sure."
     whole = followed == fit.time_range or st.toggle(
         "Include the times with few subjects", key="all_hub_times", help=hint, persist_state="session"
@@ -68,7 +68,7 @@ def show_hub_degrees(shown: Shown) -> None:
     between = None if whole else followed
     # The steps span the whole study, so a part of it needs more of them.
     steps = _DEGREE_STEPS * (1 if whole else min(round(np.ptp(fit.time_range) / np.ptp(followed)), 5))
-    degrees = shown.memo(
+    degrees = current.memo(
         ("degrees", selection, between), lambda: degree_over_time(fit, selection, steps=steps, between=between)
     )
     figure = degree_chart(
@@ -80,9 +80,9 @@ def show_hub_degrees(shown: Shown) -> None:
         st.caption("The features with the most edges at any time.")
 
 
-def show_turnover(shown: Shown) -> None:
+def show_turnover(current: CurrentNetwork) -> None:
     """The edges gained, lost and reversed between two times."""
-    fit, times = shown.fit, slider_times(shown.fit).tolist()
+    fit, times = current.fit, slider_times(current.fit).tolist()
     label, names = fit.study.time_label, dict(zip(times, time_names(fit, times), strict=True))
     start, end = st.select_slider(
         "Between two times" + ("" if label.lower() == "time" else f" ({md(label)})"),
@@ -94,7 +94,9 @@ def show_turnover(shown: Shown) -> None:
         "It starts at the first and the last time with enough subjects.",
         persist_state="session",
     )
-    table = shown.memo(("turnover", shown.selection, start, end), lambda: turnover(fit, shown.selection, start, end))
+    table = current.memo(
+        ("turnover", current.selection, start, end), lambda: turnover(fit, current.selection, start, end)
+    )
     meanings = {
         "gained": "An edge at the second time only.",
         "lost": "An edge at the first time only.",
@@ -113,5 +115,5 @@ def show_turnover(shown: Shown) -> None:
     if table.empty:
         return
     heading = st.column_config.Column("Change", help="Whether the edge was gained, lost or reversed.")
-    key = f"turnover_{shown.selection}_{start}_{end}"
+    key = f"turnover_{current.selection}_{start}_{end}"
     show_rows(fit, table, f"edges_changed_{names[start]}_to_{names[end]}", key=key, change=heading)

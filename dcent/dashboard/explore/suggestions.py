@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from dcent.dashboard.explore.controls import kind_label
-from dcent.dashboard.explore.shown import Shown
+from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.explore.tables import lead_headings, pickable_table
 from dcent.dashboard.session.current import Workspace, workspace
 from dcent.dashboard.widgets.text import md
@@ -20,7 +20,7 @@ _ENOUGH_EDGES = 10
 _UNPROVEN = "Show unproven edges too, in grey"
 
 
-def suggest_networks(empty: Shown) -> None:
+def suggest_networks(empty: CurrentNetwork) -> None:
     """A button for each nearby choice that has edges, and the pairs that came nearest to being edges."""
     space = workspace()
     counted = [(label, other, _edge_count(other)) for label, other in _alternatives(empty)]
@@ -41,8 +41,8 @@ def suggest_networks(empty: Shown) -> None:
     if len(leads := empty.leads().head(_LEADS)):
         with st.container(gap="xsmall"):
             st.markdown("**Strongest leads** :gray-badge[Unproven]")
-            shown = ["source", "target", "rho", "q"]
-            pickable_table(leads, f"leads_{empty.kind}", shown[:2], shown=shown, **lead_headings(digits=2))
+            visible = ["source", "target", "rho", "q"]
+            pickable_table(leads, f"leads_{empty.kind}", visible[:2], visible=visible, **lead_headings(digits=2))
             st.caption(
                 "Chance alone gives pairs like these, so treat them as ideas to test. Tick one for its evidence."
             )
@@ -51,12 +51,12 @@ def suggest_networks(empty: Shown) -> None:
         st.caption(md(" ".join(["No edge does not mean no link.", *reasons])))
 
 
-def _edge_count(shown: Shown) -> int | None:
+def _edge_count(current: CurrentNetwork) -> int | None:
     """None where counting would take as long as the fit."""
-    return if_quick(lambda: len(shown.network().links))
+    return if_quick(lambda: len(current.network().links))
 
 
-def _alternatives(empty: Shown) -> Iterator[tuple[str, Shown]]:
+def _alternatives(empty: CurrentNetwork) -> Iterator[tuple[str, CurrentNetwork]]:
     fit, selection = empty.fit, empty.selection
     strongest = fit.links(empty.kind, 0.0, fdr=selection.fdr, limit=_ENOUGH_EDGES)
     if len(strongest):
@@ -72,5 +72,5 @@ def _alternatives(empty: Shown) -> Iterator[tuple[str, Shown]]:
         yield _UNPROVEN, replace(empty, selection=Selection(selection.cutoff, FDR_OFF))
 
 
-def _switch_to(space: Workspace, other: Shown) -> None:
+def _switch_to(space: Workspace, other: CurrentNetwork) -> None:
     space.view["kind"], space.selection = other.kind, other.selection

@@ -80,8 +80,8 @@ def show_rows(
         headings: column settings beyond the usual ones.
     """
     first = for_reading(table.head(MOST_ROWS), digits=3)
-    shown = [name for name in dict.fromkeys([*leading, *first]) if name != "bounded" or first[name].any()]
-    pickable_table(first, key, ["source", "target"] if "source" in table else ["feature"], shown=shown, **headings)
+    visible = [name for name in dict.fromkeys([*leading, *first]) if name != "bounded" or first[name].any()]
+    pickable_table(first, key, ["source", "target"] if "source" in table else ["feature"], visible=visible, **headings)
     total = len(table) if total is None else total
     with st.container(horizontal=True, vertical_alignment="center"):
         csv_button(whole or table[: rows_of_use(total)], f"{file_name}.csv", simulated=fit.study.simulated)
@@ -93,7 +93,7 @@ def pickable_table(
     key: str,
     names: Sequence[str],
     *,
-    shown: Sequence[str] | None = None,
+    visible: Sequence[str] | None = None,
     height: int | None = None,
     **headings: Any,
 ) -> None:
@@ -109,7 +109,7 @@ def pickable_table(
         key=key,
         hide_index=True,
         height=height or "auto",
-        column_order=shown,
+        column_order=visible,
         column_config=_headings(table) | headings,
         placeholder="",
         on_select=on_select,

@@ -45,7 +45,7 @@ def settings_key(results: Results) -> Hashable:
         results.reference,
         results.reference_filter,
         results.compared,
-        results.groups and results.groups._asked,
+        results.groups and results.groups.question,
         results.stale,
         *results.checks,
         *(results.findings.gene_sets if results.findings else ()),

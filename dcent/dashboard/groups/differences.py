@@ -38,7 +38,7 @@ def difference_lines(groups: Groups, row: pd.Series, time_label: str) -> list[st
     return lines
 
 
-def shown_columns(table: pd.DataFrame, effect: str) -> list[str]:
+def preview_columns(table: pd.DataFrame, effect: str) -> list[str]:
     names = (f"{effect}_{part}" for part in ("first", "second", "difference", "ci_low", "ci_high", "p", "q"))
     return [name for name in names if name in table]
 

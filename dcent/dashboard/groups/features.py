@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dcent.dashboard.groups.differences import COURSE_CAPTION, difference_lines, headings, shown_columns
+from dcent.dashboard.groups.differences import COURSE_CAPTION, difference_lines, headings, preview_columns
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.feature_picker import MOST_OPTIONS, pick_feature
@@ -22,7 +22,7 @@ def show_features(fit: Fit, groups: Groups) -> None:
     with left:
         effect = _effect(groups)
     table = groups.features.sort_values(f"{effect}_p", kind="stable")
-    key, ranked = f"group_feature_{workspace().edition}_{hash(groups._asked)}_{effect}", list(table.index)
+    key, ranked = f"group_feature_{workspace().edition}_{hash(groups.question)}_{effect}", list(table.index)
     if (clicked := st.session_state.get(key)) in ranked[MOST_OPTIONS:]:
         ranked.insert(0, ranked.pop(ranked.index(clicked)))
     with right:
@@ -47,7 +47,7 @@ def show_features(fit: Fit, groups: Groups) -> None:
         "group_features.csv",
         simulated=study.simulated,
         column_config={"feature": "Feature", **headings(groups)},
-        column_order=["feature", *shown_columns(table, effect)],
+        column_order=["feature", *preview_columns(table, effect)],
         placeholder="",
     )
 
@@ -61,7 +61,7 @@ def _effect(groups: Groups) -> str:
         default=min(offered, key=lambda effect: groups.features[f"{effect}_p"].fillna(1).min()),
         format_func=_EFFECTS.__getitem__,
         required=True,
-        key=f"groups_effect_{workspace().edition}_{hash(groups._asked)}",
+        key=f"groups_effect_{workspace().edition}_{hash(groups.question)}",
         help="The level is how high a feature is at the mean time of the compared samples.",
         persist_state="session",
     )

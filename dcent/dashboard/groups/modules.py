@@ -33,7 +33,7 @@ def show_modules(fit: Fit, groups: Groups) -> None:
         "Module",
         table.index[table[["level_p", "slope_p", "rho_p"]].min(axis=1).fillna(1).argsort(kind="stable")],
         format_func=lambda one: module_title(modules, one),
-        key=f"group_module_{workspace().edition}_{hash(groups._asked)}_{kind}",
+        key=f"group_module_{workspace().edition}_{hash(groups.question)}_{kind}",
         help="Those that differ most surely come first. They were found in all subjects, without the groups.",
         width=380,
     )

@@ -7,10 +7,10 @@ import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.explore.controls import bound, kind_label
-from dcent.dashboard.explore.shown import touching
+from dcent.dashboard.explore.current_network import touching
 from dcent.dashboard.explore.tables import focused_name, show_focus, show_rows
 from dcent.dashboard.explore.view import focus, network_view, picked
-from dcent.dashboard.groups.evidence import show_evidence
+from dcent.dashboard.groups.pair import show_evidence
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.module_search import modules_of
 from dcent.dashboard.widgets.text import md
@@ -76,7 +76,7 @@ def _picture() -> str:
 
 
 def _remembered(groups: Groups, key: Hashable, compute: Callable[[], T]) -> T:
-    return workspace().memo(("groups", groups._asked, key), compute)
+    return workspace().memo(("groups", groups.question, key), compute)
 
 
 def _differing(fit: Fit, groups: Groups, kind: str) -> Payload:
@@ -122,4 +122,4 @@ def _show_links(fit: Fit, groups: Groups, kind: str, found: pd.DataFrame) -> Non
         show_focus(fit, feature)
         found = touching(found, feature)
     name = focused_name(fit, f"group_{kind}_links", feature)
-    show_rows(fit, found, name, key=f"groups_{hash(groups._asked)}_{kind}_{feature}", **headings)
+    show_rows(fit, found, name, key=f"groups_{hash(groups.question)}_{kind}_{feature}", **headings)

@@ -11,7 +11,7 @@ from dcent.figures.modules.wording import KIND_NAMES
 from dcent.figures.provenance import Provenance, of_fit
 from dcent.findings.gene_sets import GeneSets, enrich
 from dcent.findings.modules.find import Modules
-from dcent.findings.modules.traits import module_traits, shown_modules
+from dcent.findings.modules.traits import module_traits, reported_modules
 from dcent.memo import Memo
 
 T = TypeVar("T")
@@ -67,7 +67,7 @@ class Chosen:
         fit = self.modules.fit
 
         def compute() -> tuple[dict[str, pd.DataFrame], str]:
-            members = {name: replace(self, name=name).members["feature"] for name in shown_modules(self.modules)}
+            members = {name: replace(self, name=name).members["feature"] for name in reported_modules(self.modules)}
             try:
                 return {
                     name: enrich(own, fit.features, self.gene_sets, study=fit.study) for name, own in members.items()

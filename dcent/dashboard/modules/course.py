@@ -12,7 +12,7 @@ from dcent.figures.courses import MOST_LINES
 from dcent.figures.modules.course import course_chart
 from dcent.findings.modules.course import module_course, subject_groups
 from dcent.findings.modules.find import LEVEL, Modules
-from dcent.findings.modules.traits import MOST_GROUPS, shown_modules, subject_traits
+from dcent.findings.modules.traits import MOST_GROUPS, reported_modules, subject_traits
 
 _SPLIT_HELP = (
     "Any column that has one value a subject. A number is split at its median. "
@@ -45,7 +45,7 @@ def scores_button(chosen: Chosen, by: str | None = None) -> None:
     """Offer each sample's score in every module, with the group that it is drawn in."""
 
     def table() -> pd.DataFrame:
-        scores = chosen.modules.scores[["subject", "time", *shown_modules(chosen.modules)]].copy()
+        scores = chosen.modules.scores[["subject", "time", *reported_modules(chosen.modules)]].copy()
         if by is not None:
             scores.insert(2, "group", scores["subject"].astype(str).map(subject_groups(chosen.modules, by)))
         return scores

@@ -36,8 +36,8 @@ def show_members(chosen: Chosen) -> None:
             st.caption("Partners and edges are those of the Networks page, at its cut-off.")
             return
         listed = members.head(MOST_ROWS).assign(direction=members["sign"].map({1: "same", -1: "opposite"}))
-        height, shown = 35 * min(len(listed), 12) + 38, ["feature", "membership", "direction"]
-        pickable_table(listed, chosen.file_name("members"), ["feature"], shown=shown, height=height, **_HEADINGS)
+        height, visible = 35 * min(len(listed), 12) + 38, ["feature", "membership", "direction"]
+        pickable_table(listed, chosen.file_name("members"), ["feature"], visible=visible, height=height, **_HEADINGS)
         with st.container(horizontal=True):
             csv_button(members, chosen.file_name("members.csv"), simulated=chosen.simulated, label="Members (CSV)")
             if "slope" not in fit.kinds:

@@ -28,7 +28,7 @@ from dcent.figures.palette import module_colour
 from dcent.figures.text import shorten
 from dcent.findings.modules.find import LEVEL, Modules
 from dcent.findings.modules.links import module_relations
-from dcent.findings.modules.traits import shown_modules
+from dcent.findings.modules.traits import reported_modules
 from dcent.model import Fit
 
 _DO = {"slope": "change together", "intercept": "are high or low together", "visit": "fluctuate together"}
@@ -56,7 +56,7 @@ def require_modules(fit: Fit) -> Modules:
     with st.container(horizontal=True, gap="medium", vertical_alignment="bottom"):
         kind = kind_control(fit)
         modules = modules_of(kind)
-        if modules is not None and shown_modules(modules):
+        if modules is not None and reported_modules(modules):
             st.markdown(_headline(modules), width="stretch")
     if modules is None:
         st.markdown(
@@ -65,14 +65,14 @@ def require_modules(fit: Fit) -> Modules:
         )
         show_search(kind, modules)
         st.stop()
-    if not shown_modules(modules):
+    if not reported_modules(modules):
         _show_none(modules)
         st.stop()
     return modules
 
 
 def _headline(modules: Modules) -> str:
-    count, does = len(shown_modules(modules)), _DO[modules.kind]
+    count, does = len(reported_modules(modules)), _DO[modules.kind]
     groups = f"**{count:,} group{'s' * (count > 1)} of features that {does}**"
     return f"{groups}, beyond chance" if modules.fit.has_tests else f"{groups} :gray-badge[Untested]"
 
@@ -102,7 +102,7 @@ def _show_none(modules: Modules) -> None:
 
 def choose_module(modules: Modules) -> Chosen:
     """The list of modules, over the groups that chance could have made."""
-    space, names = workspace(), shown_modules(modules)
+    space, names = workspace(), reported_modules(modules)
     name = next((one for one in names if space.view.get("open_module") == [modules.kind, one]), names[0])
     chosen = Chosen(modules, space.memo, chosen_gene_sets(), name)
     with st.container(height="content" if len(names) <= _MOST_UNSCROLLED else 520):
@@ -132,7 +132,7 @@ def _caption(one: Chosen) -> str:
 
 
 def _show_unsupported(modules: Modules) -> None:
-    rest = _listed(modules)[~modules.table["module"].isin(shown_modules(modules))]
+    rest = _listed(modules)[~modules.table["module"].isin(reported_modules(modules))]
     if len(rest):
         with st.expander(f"{len(rest):,} unsupported group{'s' * (len(rest) > 1)}"):
             st.caption(f"Chance alone gives groups like these (p > {LEVEL}). They are no findings, and have no colour.")
@@ -163,7 +163,7 @@ def show_summary(chosen: Chosen) -> None:
 
 def show_relations(chosen: Chosen) -> None:
     """The table of the modules, beside how alike they are."""
-    modules, names = chosen.modules, shown_modules(chosen.modules)
+    modules, names = chosen.modules, reported_modules(chosen.modules)
     table, chart = st.columns([1.2, 1]) if len(names) > 1 else (st.container(), None)
     with table:
         listed = _listed(modules)[modules.table["module"].isin(names)]

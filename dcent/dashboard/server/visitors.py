@@ -11,7 +11,7 @@ from dcent.dashboard.server.internals import Connection
 
 
 def watch(connection: Connection | None) -> Connection | None:
-    """Close this session, with its uploads and downloads, once its tab has gone. The keeper holds the work itself."""
+    """Close this session, with its uploads and downloads, once its tab has gone. The store holds the work itself."""
 
     def close_after_leaving(open_one: Connection) -> None:
         # Before Streamlit's own time runs out, since after that it can no longer close the session.

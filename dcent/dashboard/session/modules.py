@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from dcent.dashboard.session.turns import in_turn
+from dcent.dashboard.session.job_queue import run_queued
 from dcent.dashboard.session.workspace import Workspace
 from dcent.findings.modules.find import Modules, find_modules
 
@@ -16,7 +16,7 @@ def start_search(space: Workspace, kind: str) -> None:
     fit = space.fit
     assert fit is not None
     space.searched.add(kind)
-    search = partial(in_turn, lambda progress: find_modules(fit, kind, fit.settings.seed, progress=progress))
+    search = partial(run_queued, lambda progress: find_modules(fit, kind, fit.settings.seed, progress=progress))
     space.start(job_name(kind), search)
 
 

@@ -7,7 +7,7 @@ from functools import cache
 import streamlit as st
 
 from dcent.dashboard.server.internals import Connection, current_connection
-from dcent.dashboard.server.keeper import Kept, keeper
+from dcent.dashboard.server.store import Stored, workspace_store
 from dcent.dashboard.server.visitors import watch
 from dcent.dashboard.session.workspace import Workspace
 from dcent.resources import ASSETS
@@ -25,7 +25,7 @@ class _Visit:
 
     connection: Connection | None
     question: str | None = field(default_factory=lambda: secrets.token_hex(8))
-    kept: Kept | None = None
+    kept: Stored | None = None
     lost: bool = False
     go_back: bool = False
 
@@ -39,12 +39,12 @@ def receive(page: st.Page, pages: list[st.Page]) -> None:
         return
     if visit.question:
         _hear(visit, visit.connection)
-    if visit.kept is not None and not keeper().holds(visit.kept):  # another tab has closed it
+    if visit.kept is not None and not workspace_store().holds(visit.kept):  # another tab has closed it
         visit.kept = None
         st.session_state.pop("workspace", None)
     space: Workspace = st.session_state.setdefault("workspace", Workspace())
     if visit.kept is None and not space.is_empty:
-        visit.kept, visit.question, visit.lost = keeper().keep(space, visit.connection.is_open), None, False
+        visit.kept, visit.question, visit.lost = workspace_store().keep(space, visit.connection.is_open), None, False
     waits = visit.question is not None and _HINT in st.context.cookies
     _talk(visit, waits)
     if waits:
@@ -66,10 +66,10 @@ def show_loss() -> None:
 
 
 def close_study() -> None:
-    """Let go of all that this visitor has, here and in the keeper."""
+    """Let go of all that this visitor has, here and in the store."""
     visit: _Visit | None = st.session_state.get("visit")
     if visit is not None and visit.kept is not None:
-        keeper().release(visit.kept)
+        workspace_store().release(visit.kept)
         visit.kept = None
     else:
         st.session_state["workspace"].release()
@@ -80,7 +80,7 @@ def _hear(visit: _Visit, connection: Connection) -> None:
     if not isinstance(answer, dict) or answer.get("question") != visit.question:
         return
     visit.question, own = None, answer.get("tab")
-    visit.kept = keeper().claim(own or answer.get("latest"), connection.is_open, take_over=bool(own))
+    visit.kept = workspace_store().claim(own or answer.get("latest"), connection.is_open, take_over=bool(own))
     visit.lost, visit.go_back = bool(own) and visit.kept is None, not own
     if visit.kept is not None:
         st.session_state.update(visit.kept.space.tabs, workspace=visit.kept.space)
@@ -98,11 +98,11 @@ def _script() -> str:
     return (ASSETS / "token.js").read_text(encoding="utf-8")
 
 
-def _offer_to_continue(kept: Kept, connection: Connection) -> None:
+def _offer_to_continue(kept: Stored, connection: Connection) -> None:
     """Two tabs' controls would overwrite each other's choices."""
 
     def take_back() -> None:
-        keeper().claim(kept.token, connection.is_open, take_over=True)
+        workspace_store().claim(kept.token, connection.is_open, take_over=True)
 
     st.info("Your work is now open in another tab.", icon=":material/tab:")
     st.button("Continue here", type="primary", help="The other tab gives it up. Nothing is lost.", on_click=take_back)

@@ -54,7 +54,7 @@ def open_saved(space: Workspace, fit: Fit, memo: Memo | None = None) -> None:
     for selection, table in extras.controls.items():
         space.jobs[CONTROL_JOB] = Job.finished(table, selection)
     if extras.groups is not None:
-        space.asked = extras.groups._asked
+        space.asked = extras.groups.question
         space.jobs[GROUPS_JOB] = Job.finished(extras.groups, space.asked)
         space.view["groups"] = _choices(space.asked)
     for asked in extras.stability:  # the command line saves no controls

@@ -14,11 +14,11 @@ MOST_OPTIONS = 1500
 def pick_feature(features: list[str], key: str, labels: Mapping[str, str] | None = None) -> str:
     """A menu of the features, under the fit's labels unless others are given. Call it inside a horizontal container."""
     labels = labels or fit_labels()
-    shown = {name: beside_name(labels.get(name, name), name) for name in features}
+    options = {name: beside_name(labels.get(name, name), name) for name in features}
     if len(features) > MOST_OPTIONS:
         hint = f"The menu lists the first {MOST_OPTIONS:,} features whose name or label holds this text."
         text = st.text_input("Narrow the list", key=f"{key}_search", help=hint, persist_state="session").casefold()
-        matches = [name for name in features if text in shown[name].casefold()]
+        matches = [name for name in features if text in options[name].casefold()]
         if not matches:
             st.caption("No feature has that in its name.")
         features = (matches or features)[:MOST_OPTIONS]
@@ -27,5 +27,10 @@ def pick_feature(features: list[str], key: str, labels: Mapping[str, str] | None
         st.session_state[key] = st.session_state[key]
     hint = "The protein, gene or metabolite to draw. Type to search."
     return st.selectbox(
-        "Feature", features, format_func=lambda name: shown.get(name, name), key=key, help=hint, persist_state="session"
+        "Feature",
+        features,
+        format_func=lambda name: options.get(name, name),
+        key=key,
+        help=hint,
+        persist_state="session",
     )

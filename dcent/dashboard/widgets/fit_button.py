@@ -6,10 +6,10 @@ from functools import partial
 import streamlit as st
 
 from dcent import model
-from dcent.dashboard.session.ahead import compute_ahead
 from dcent.dashboard.session.background import Progress
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.modules import start_search
+from dcent.dashboard.session.prefetch import prefetch_pages
 from dcent.dashboard.session.workspace import FIT_JOB, Recipe, Workspace
 from dcent.dashboard.widgets.progress import QUICK_SECONDS, show_progress
 from dcent.dashboard.widgets.text import show_error
@@ -50,7 +50,7 @@ def _fit(prepared: Study, recipe: Recipe, progress: Progress) -> tuple[model.Fit
         progress=lambda fraction, stage: progress(_SHARE_OF_FIT * fraction, stage),
         **asdict(recipe.settings),
     )
-    return fit, compute_ahead(fit, lambda share, stage: progress(_SHARE_OF_FIT + (1 - _SHARE_OF_FIT) * share, stage))
+    return fit, prefetch_pages(fit, lambda share, stage: progress(_SHARE_OF_FIT + (1 - _SHARE_OF_FIT) * share, stage))
 
 
 def show_fit_progress() -> None:

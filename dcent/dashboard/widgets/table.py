@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.session.current import fit_labels, workspace
-from dcent.export.tables import csv_bytes, marked_stale, rows_of_use, with_label_columns, with_labels_shown
+from dcent.export.tables import csv_bytes, marked_stale, rows_of_use, with_inline_labels, with_label_columns
 from dcent.figures.text import SMALLEST_P, is_p
 
 MOST_ROWS = 5000
@@ -26,7 +26,7 @@ def rows_note(total: int) -> str:
 def for_screen(table: pd.DataFrame) -> pd.DataFrame:
     """A table with its features' labels, and with no p so small that it would read as zero."""
     floored = {name: table[name].clip(lower=SMALLEST_P) for name in table.select_dtypes("float") if is_p(name)}
-    return with_labels_shown(table.assign(**floored), fit_labels())
+    return with_inline_labels(table.assign(**floored), fit_labels())
 
 
 def csv_button(
@@ -70,9 +70,9 @@ def show_table(
 ) -> Any:
     """A sortable table without its index, and its CSV button. `options` go to `st.dataframe`, whose result is given."""
     first = for_screen(table.head(MOST_ROWS))
-    shown = st.dataframe(first, hide_index=True, column_config=column_config, key=key, **options)
+    event = st.dataframe(first, hide_index=True, column_config=column_config, key=key, **options)
     with st.container(horizontal=True, vertical_alignment="center"):
         csv_button(table[: rows_of_use(len(table))], file_name, simulated=simulated, key=key and f"download_{key}")
         if len(table) > MOST_ROWS:
             st.caption(rows_note(len(table)))
-    return shown
+    return event

@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 
 from dcent.figures.chart import message_chart, rule, styled
 from dcent.figures.courses import course_figure
-from dcent.figures.evidence import pair_points
 from dcent.figures.palette import NEUTRAL, group_colours, group_symbol, translucent
+from dcent.figures.scatter import pair_points
 from dcent.figures.text import axis_name, chart_text, shorten, tested
 from dcent.findings.groups.compare import Groups
 from dcent.findings.groups.views import compared_samples, group_fits
@@ -85,7 +85,7 @@ def _names(points: pd.DataFrame, reach: float, top: float) -> list[dict[str, obj
 
 def group_course_chart(groups: Groups, values: pd.Series, title: str) -> go.Figure:
     """The compared samples of a feature or a module's score, from values that are indexed like the study's table."""
-    axes = groups._cohort.study.time_label, title
+    axes = groups.cohort.study.time_label, title
     return course_figure(compared_samples(groups, values), group_colours(groups.levels), groups.by, axes)
 
 

@@ -20,12 +20,12 @@ _NAMED = 3
 
 
 def effects(groups: Groups) -> tuple[str, ...]:
-    return ("level", "slope") if groups._cohort.has_slopes else ("level",)
+    return ("level", "slope") if groups.cohort.has_slopes else ("level",)
 
 
 def of_groups(groups: Groups, study: Study) -> Provenance:
     """For a figure of this comparison. `study` is the whole one."""
-    whole, covariates = of_study(study), groups._cohort.study.covariates
+    whole, covariates = of_study(study), groups.cohort.study.covariates
     parts = [f"{groups.by}: {' vs '.join(groups.levels)}", f"{study.time_label} {_span(groups.window)}"]
     parts += [f"covariates: {series(covariates)}"] if covariates else []
     return replace(whole, parts=(*whole.parts, *(shorten(part, 60) for part in parts)))
@@ -38,12 +38,12 @@ def group_sentences(groups: Groups, labels: Mapping[str, str], modules: Mapping[
 
 
 def who_and_when(groups: Groups) -> str:
-    cohort = groups._cohort
+    cohort = groups.cohort
     label, covariates = cohort.study.time_label, cohort.study.covariates
     who = series([f"{name} ({size:,} subjects)" for name, size in groups.sizes.items()])
     when = f"{'at' if groups.window[0] == groups.window[1] else 'over'} {label} {_span(groups.window)}"
     if groups.window != cohort.whole_time:
-        why = "the time that the groups share" if groups._asked.window == "shared" else "as chosen"
+        why = "the time that the groups share" if groups.question.window == "shared" else "as chosen"
         when += f" ({why}; all samples span {_span(cohort.whole_time)})"
     adjusted = f", adjusted for {series(covariates)}" if covariates else ""
     return f"By {groups.by}, {who} were compared {when}{adjusted}."
@@ -57,16 +57,16 @@ def _span(ends: tuple[float, float]) -> str:
 def _features(groups: Groups, effect: str, labels: Mapping[str, str]) -> str:
     table = groups.features.dropna(subset=f"{effect}_q").sort_values(f"{effect}_p", kind="stable")
     found, what = table[table[f"{effect}_q"] <= SIGNIFICANT], effect
-    if effect == "level" and groups._cohort.has_slopes:
+    if effect == "level" and groups.cohort.has_slopes:
         at = rounded_time(groups.at, (groups.window[1] - groups.window[0]) / 100)
-        what = f"level at {groups._cohort.study.time_label} {at}"
+        what = f"level at {groups.cohort.study.time_label} {at}"
     if table.empty:
         return f"No feature was measured often enough to compare its {effect}."
     if found.empty:
         over = " over that time" * (effect == "slope")
         return (
             f"None of {len(table):,} features differs significantly in {what}; a difference of under about "
-            f"{_least_seen(table, effect, len(groups._cohort.pairs)):.2g} standard deviations{over} could well have "
+            f"{_least_seen(table, effect, len(groups.cohort.pairs)):.2g} standard deviations{over} could well have "
             "been missed."
         )
     verb = "differs" if len(found) == 1 else "differ"

@@ -7,7 +7,7 @@ from dcent.figures.view.panels import Panel
 from dcent.figures.view.payload import Payload, view_payload
 from dcent.findings.modules.find import Modules
 from dcent.findings.modules.links import MOST_LINKED, module_links
-from dcent.findings.modules.traits import shown_modules
+from dcent.findings.modules.traits import reported_modules
 from dcent.model import Fit
 from dcent.network import Network, Selection, build_network
 from dcent.network.placement.positions import Positions, arrange
@@ -17,8 +17,8 @@ LINKS_PER_MEMBER = 3
 
 
 def module_numbers(modules: Modules) -> pd.Series:
-    """Each feature's place among the `shown_modules` as a number, 0 for none. Its name is what a legend calls them."""
-    members = modules.members[modules.members["module"].isin(shown_modules(modules))]
+    """Each feature's place among the `reported_modules` as a number, 0 for none. A legend takes its name."""
+    members = modules.members[modules.members["module"].isin(reported_modules(modules))]
     numbers = pd.Series(list(map(module_number, members["module"])), members["feature"], dtype=int)
     called = f"{'' if modules.fit.has_tests else 'untested '}{KIND_NAMES[modules.kind]} module"
     return numbers.reindex(modules.fit.features, fill_value=0).rename(called)
@@ -26,7 +26,7 @@ def module_numbers(modules: Modules) -> pd.Series:
 
 def holding_links(modules: Modules) -> pd.DataFrame | None:
     """The `module_links` of the supported slope modules, if significant pairs are fewer than their members."""
-    fit, names = modules.fit, shown_modules(modules)
+    fit, names = modules.fit, reported_modules(modules)
     if modules.kind != "slope" or not fit.has_tests or not names:
         return None
     members = int(modules.members["module"].isin(names).sum())

@@ -13,8 +13,8 @@ from dcent.findings.groups.cohort import Cohort, cohort_of, with_curve
 from dcent.findings.groups.links import link_differences
 from dcent.findings.groups.means import limited, mean_differences, testable
 from dcent.findings.groups.membership import membership
+from dcent.findings.groups.moments import moments_differ
 from dcent.findings.groups.of_modules import module_differences
-from dcent.findings.groups.unlike import unlike
 from dcent.findings.groups.whole import whole_networks
 from dcent.findings.groups.window import Window
 from dcent.findings.modules.find import Modules, find_modules
@@ -24,7 +24,7 @@ from dcent.model.algebra.arrays import Floats
 from dcent.model.common.design import Measurements, measurements
 from dcent.model.fitting import fit_with
 from dcent.model.results.block import best_connected
-from dcent.model.results.fit import Fit
+from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.running.tasks import Progress, Runner, one_blas_thread
 from dcent.model.settings import Settings, require_count, require_number
 from dcent.study.study import Study
@@ -73,8 +73,8 @@ class Groups:
     features: pd.DataFrame = field(repr=False)
     overall: pd.DataFrame = field(repr=False)
     notices: tuple[str, ...] = field(repr=False)
-    _asked: Question = field(repr=False)
-    _cohort: Cohort = field(repr=False)
+    question: Question = field(repr=False)
+    cohort: Cohort = field(repr=False)
     _pooled: "Pooled" = field(repr=False)
     _fits: tuple[Fit, ...] = field(repr=False)
     _links: dict[str, pd.DataFrame] = field(repr=False)
@@ -106,7 +106,7 @@ def tested_modules(groups: Groups, modules: Modules) -> pd.DataFrame:
     """`Groups.modules` for modules that are known already."""
     fits = groups._fits if modules.kind in groups._links else ()
     return groups._remember(
-        ("tests", modules.kind, modules.seed), lambda: module_differences(modules, groups._cohort, fits)
+        ("tests", modules.kind, modules.seed), lambda: module_differences(modules, groups.cohort, fits)
     )
 
 
@@ -124,7 +124,7 @@ class Pooled:
     def best_connected(self, features: list[str], most: int) -> list[str]:
         if len(features) <= most:
             return features
-        fitted, kinds = self.fit._fitted, self.fit.kinds
+        fitted, kinds = fitted_model(self.fit), self.fit.kinds
         best = {
             name
             for kind in kinds
@@ -206,7 +206,7 @@ def _networks(
     if len(common) > 1:
         values = data.values[pd.Index(data.features).get_indexer(common)]
         blind = _without_groups(common, cohort, runner.part("Limiting odd values", 0.5, 0.52))
-        apart = unlike(blind, cohort, seed)
+        apart = moments_differ(blind, cohort, seed)
         overall = whole_networks(values, None if apart else blind, cohort, kinds, seed, runner.part("", 0.52, 1))
         if apart and overall["p"].between(0.002, 0.05).any():
             notices.append(

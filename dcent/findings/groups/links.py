@@ -14,7 +14,7 @@ from dcent.model.algebra.arrays import Floats, Indices, ratio, spans
 from dcent.model.algebra.contrasts import View
 from dcent.model.common.design import BATCH_CELLS
 from dcent.model.common.estimate import Pairs
-from dcent.model.results.fit import Fit
+from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.running.tasks import Runner
 
 # A link that the model gives a larger p is not checked against its subjects, which could only raise it.
@@ -47,23 +47,23 @@ class Side:
     @classmethod
     def of(cls, fit: Fit, kind: str, features: Sequence[str], pairs: Indices) -> "Side":
         """`pairs` is (2, n) places among `features`."""
-        fitted = fit._fitted
+        fitted = fitted_model(fit)
         estimate, view = fitted.estimate, fitted.view(kind)
         assert isinstance(estimate, AdjustedEstimate)
         place = fitted.names.get_indexer(list(features))
         usable = (place >= 0) & estimate.first.varies(view)[place]
         ends, known = np.sort(place[pairs], axis=0), np.flatnonzero(usable[pairs].all(axis=0))
-        columns, yardstick = np.full((5, pairs.shape[1]), np.nan), estimate.yardstick
+        columns, score_test = np.full((5, pairs.shape[1]), np.nan), estimate.score_test
         for some in spans(len(known), BATCH_CELLS // 4):
             listed = estimate.pairs(*ends[:, known[some]])
-            error = np.maximum(yardstick.model.error(listed, view), 1e-60)
-            freedom = yardstick.freedom(listed, view, error**2)
+            error = np.maximum(score_test.model.error(listed, view), 1e-60)
+            freedom = score_test.freedom(listed, view, error**2)
             columns[:, known[some]] = [
                 np.clip(estimate.raw_correlation(listed, view), -1, 1),
                 freedom,
                 freedom * error**2 / listed.both(estimate.own @ view.contrast),
-                yardstick.inflation(listed, view),
-                yardstick.effective_subjects(listed, view),
+                score_test.inflation(listed, view),
+                score_test.effective_subjects(listed, view),
             ]
         return cls(estimate, view, ends, *columns)
 

@@ -12,7 +12,7 @@ from dcent.findings.groups.means import limited, mean_differences, testable
 from dcent.findings.groups.multiple import q_values, simes
 from dcent.findings.modules.find import Modules
 from dcent.findings.modules.members import MOST_ANCHORS
-from dcent.findings.modules.traits import shown_modules
+from dcent.findings.modules.traits import reported_modules
 from dcent.model.common.design import measurements
 from dcent.model.results.fit import Fit
 from dcent.model.running.tasks import Runner, one_blas_thread
@@ -23,7 +23,7 @@ def module_differences(modules: Modules, cohort: Cohort, fits: Sequence[Fit]) ->
 
     Without the groups' `fits` there is no test of how they hold together.
     """
-    names, runner = shown_modules(modules), Runner(serial=True)
+    names, runner = reported_modules(modules), Runner(serial=True)
     with one_blas_thread():
         scores = replace(cohort.study, table=modules.scores.reindex(cohort.study.table.index))
         data = testable(measurements(scores, cohort.design, names, runner), cohort)

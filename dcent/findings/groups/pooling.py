@@ -9,8 +9,8 @@ import pandas as pd
 from dcent.findings.modules.lines import Lines, subject_lines
 from dcent.findings.modules.traits import FEWEST_IN_GROUP, MOST_GROUPS, subject_traits
 from dcent.model.algebra.arrays import Floats, Indices, ratio
-from dcent.model.results.evidence import fitted_values
-from dcent.model.results.fit import Fit
+from dcent.model.results.fit import Fit, fitted_model
+from dcent.model.results.observed import fitted_values
 from dcent.network.significance import usual_selection
 
 MOST_RANKED, MOST_CHECKED = 20_000, 400
@@ -34,7 +34,7 @@ def strongest_pooling(fit: Fit) -> Pooling | None:
 
 
 def _poolings(fit: Fit) -> Iterator[Pooling]:
-    fitted, selection = fit._fitted, usual_selection(fit)
+    fitted, selection = fitted_model(fit), usual_selection(fit)
     traits = subject_traits(fit).reindex(fitted.design.labels)
     counts = {name: values.value_counts() for name, values in traits.items()}
     groupings = [name for name, sizes in counts.items() if len(sizes) <= MOST_GROUPS and _has_two_groups(sizes)]

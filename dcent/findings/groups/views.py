@@ -11,13 +11,13 @@ from dcent.findings.groups.compare import Groups
 from dcent.findings.groups.links import Side
 from dcent.model.adjusted.intervals import NORMAL_95
 from dcent.model.algebra.arrays import Floats, Indices
-from dcent.model.results.fit import Fit
+from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.results.over_time import Timeline, timeline_of
 
 
 def compared_samples(groups: Groups, values: pd.Series) -> pd.DataFrame:
     """As `mean_course` takes them, from values that are indexed like the whole study's table."""
-    cohort = groups._cohort
+    cohort = groups.cohort
     samples = cohort.study.table[["subject", "time"]].iloc[np.sort(cohort.design.rows)]
     group = samples["subject"].astype(str).map(cohort.membership.group)
     return samples.assign(value=values, visit=visit_numbers(cohort.design), group=group).dropna()
@@ -34,14 +34,14 @@ def pairs_in(fit: Fit, kind: str, pairs: pd.DataFrame) -> pd.DataFrame:
     side = Side.of(fit, kind, features, ends)
     known, certain = ~np.isnan(side.rho), np.zeros(len(pairs), dtype=bool)
     if known.any():
-        tests = fit._fitted.tests
+        tests = fitted_model(fit).tests
         certain[known] = tests.pointwise_z(tests.pairs(*side.ends[:, known]), side.view) > NORMAL_95
     return pairs[["source", "target"]].assign(weight=side.rho, certain=certain)
 
 
 def pairs_along(fit: Fit, pairs: pd.DataFrame, features: Sequence[str], times: Floats) -> Timeline:
     """The marginal ρ of pairs that the group's fit has, with their ends as places among `features`."""
-    fitted = fit._fitted
+    fitted = fitted_model(fit)
     source, target = np.sort([fitted.names.get_indexer(pairs[end]) for end in ("source", "target")], axis=0)
     found = timeline_of(fitted, source, target, times)
     place = pd.Index(features).get_indexer(fitted.names)

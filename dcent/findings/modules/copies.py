@@ -9,16 +9,16 @@ from functools import cached_property
 
 import numpy as np
 
-from dcent.findings.modules.evidence import unit
 from dcent.findings.modules.search import Cluster
+from dcent.findings.modules.similarity import unit
 from dcent.model.adjusted.scores import weighted
 from dcent.model.algebra.arrays import Floats, ratio
 from dcent.model.algebra.contrasts import View
 from dcent.model.algebra.information import combine, multiply
 from dcent.model.common.visits import LineBasis
 from dcent.model.results.block import Block
-from dcent.model.results.evidence import fitted_values
-from dcent.model.results.inside import Fitted
+from dcent.model.results.fitted import Fitted
+from dcent.model.results.observed import fitted_values
 from dcent.study.study import Study
 
 

@@ -6,6 +6,7 @@ from dcent.errors import InputError
 from dcent.findings.courses import mean_course, visit_numbers
 from dcent.findings.modules.find import Modules
 from dcent.findings.modules.traits import subject_traits
+from dcent.model.results.fit import fitted_model
 
 
 def subject_groups(modules: Modules, by: str) -> pd.Series:
@@ -24,7 +25,7 @@ def subject_groups(modules: Modules, by: str) -> pd.Series:
 
 def module_samples(modules: Modules, name: str, by: str | None = None) -> pd.DataFrame:
     """A module's scores, as `mean_course` takes them."""
-    scores, visit = modules.scores, visit_numbers(modules.fit._fitted.design)
+    scores, visit = modules.scores, visit_numbers(fitted_model(modules.fit).design)
     group = "All" if by is None else scores["subject"].astype(str).map(subject_groups(modules, by))
     return scores[["subject", "time"]].assign(value=scores[name], visit=visit, group=group).dropna()
 

@@ -11,13 +11,13 @@ from scipy.special import ndtr
 
 from dcent.errors import InputError
 from dcent.findings.modules.copies import Copies
-from dcent.findings.modules.evidence import evidence_of
 from dcent.findings.modules.members import Group, describe, extend, scores_of
 from dcent.findings.modules.search import Cluster, search
+from dcent.findings.modules.similarity import similarity_of
 from dcent.model.algebra.arrays import Floats, Mask
 from dcent.model.algebra.contrasts import View
 from dcent.model.results.block import Block, best_connected
-from dcent.model.results.fit import Fit
+from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.running.tasks import Progress, Runner, one_blas_thread
 from dcent.model.settings import require_count
 
@@ -62,12 +62,12 @@ def find_modules(
         raise InputError("dcent.find_modules takes a Fit. Pass the study through dcent.fit first.")
     if kind not in fit.kinds:
         raise InputError(f"This fit has no {kind!r} network to find modules in. Choose from: {', '.join(fit.kinds)}.")
-    fitted, view, seed = fit._fitted, fit._fitted.view(kind), require_count("seed", seed, 0)
+    fitted, view, seed = fitted_model(fit), fitted_model(fit).view(kind), require_count("seed", seed, 0)
     runner = Runner(progress, executor, stage="Searching for modules")
     runner.report(0)
     with one_blas_thread():
         block = Block.of(fitted, best_connected(fitted, view, MOST_SEARCHED))
-        clusters = search(block.square(evidence_of(fitted, block.pairs, view)))
+        clusters = search(block.square(similarity_of(fitted, block.pairs, view)))
         p = stability = np.full(len(clusters), np.nan)
         if fit.has_tests and clusters:
             p, stability = _check(fit, block, view, clusters, seed, runner.part("Testing the modules", 0.1, 0.9))
@@ -119,11 +119,11 @@ def _check(
     odd subjects, and the others keep shared noise. In the visit network that noise is the signal. A cluster that one
     or two subjects make can edge past its own flips, so p is also no less than that of the subjects' contributions.
     """
-    copies, size = Copies.of(fit._fitted, fit.study, block, view), int(len(block.features) > PANEL)
+    copies, size = Copies.of(fitted_model(fit), fit.study, block, view), int(len(block.features) > PANEL)
     nulls: list[Copy] = [Copies.flipped]
     if view.kind != "visit" and copies.has_error:
         nulls.append(Copies.with_real_noise)
-    varies = fit._fitted.estimate.first.varies(view)[block.features]
+    varies = fitted_model(fit).estimate.first.varies(view)[block.features]
     work: list[tuple[Callable, int]] = [(partial(_strongest, null), NULL_COPIES[size]) for null in nulls]
     work.append((partial(_overlaps, varies, clusters), RESAMPLES[size]))
     tasks = [

@@ -4,16 +4,17 @@ import numpy as np
 import pandas as pd
 
 from dcent.findings.modules.find import LEVEL, Modules
-from dcent.findings.modules.traits import shown_modules
+from dcent.findings.modules.traits import reported_modules
 from dcent.model.results.block import Block, unthresholded
+from dcent.model.results.fit import fitted_model
 
 MOST_RELATED = 15  # leading members that stand for a module
 MOST_LINKED = 200
 
 
 def module_relations(modules: Modules) -> pd.DataFrame:
-    """The mean signed ρ between the leading members of each two `shown_modules`, and within each on the diagonal."""
-    names, fitted = shown_modules(modules), modules.fit._fitted
+    """The mean signed ρ between the leading members of each two `reported_modules`, and within each on the diagonal."""
+    names, fitted = reported_modules(modules), fitted_model(modules.fit)
     leading = modules.members[modules.members["module"].isin(names)].groupby("module").head(MOST_RELATED)
     if not names:
         return pd.DataFrame()
@@ -30,7 +31,7 @@ def module_links(modules: Modules, name: str, per_member: int = 3) -> pd.DataFra
     `weight` is ρ before thresholding, and `significant` says that the pair has q ≤ 0.05 by itself. Of a module with
     over 200 members, the leading ones are used.
     """
-    fitted, members = modules.fit._fitted, modules.members[modules.members["module"] == name].head(MOST_LINKED)
+    fitted, members = fitted_model(modules.fit), modules.members[modules.members["module"] == name].head(MOST_LINKED)
     view, block = fitted.view(modules.kind), Block.of(fitted, fitted.positions(list(members["feature"])))
     rho, signs = unthresholded(fitted, block.pairs, view), members["sign"].to_numpy()
     agreeing = block.square(rho) * np.outer(signs, signs)

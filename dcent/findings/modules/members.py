@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dcent.findings.modules.evidence import evidence_of
 from dcent.findings.modules.search import CUT
+from dcent.findings.modules.similarity import similarity_of
 from dcent.model.adjusted.scores import solve_all
 from dcent.model.algebra.arrays import Floats, Indices, ratio, spans
 from dcent.model.algebra.contrasts import View
 from dcent.model.common.estimate import Pairs
 from dcent.model.results.block import Block, unthresholded
-from dcent.model.results.evidence import fitted_values
-from dcent.model.results.inside import Fitted
+from dcent.model.results.fitted import Fitted
+from dcent.model.results.observed import fitted_values
 from dcent.study.study import Study
 
 MOST_ANCHORS = 50  # members of a large module that stand for all of it
@@ -57,7 +57,7 @@ def extend(fitted: Fitted, view: View, groups: list[Group], searched: Indices) -
     weights = np.concatenate([one.signs / len(one.signs) for one in anchors])[:, None] * np.eye(len(groups))[owner]
     means = np.vstack(
         [
-            evidence_of(fitted, _across(fitted, others[some], columns), view).reshape(-1, len(columns)) @ weights
+            similarity_of(fitted, _across(fitted, others[some], columns), view).reshape(-1, len(columns)) @ weights
             for some in spans(len(others), PAIRS_AT_ONCE // len(columns))
         ]
     )

@@ -10,7 +10,7 @@ from scipy.stats import false_discovery_control, rankdata
 from dcent.findings.modules.find import Modules
 from dcent.findings.modules.lines import subject_lines
 from dcent.model.algebra.arrays import Floats
-from dcent.model.results.fit import Fit
+from dcent.model.results.fit import Fit, fitted_model
 
 FEWEST_IN_GROUP = 5
 MOST_GROUPS = 8
@@ -19,7 +19,7 @@ COLUMNS = ["module", "trait", "group", "effect", "r", "ci_low", "ci_high", "p", 
 
 def subject_traits(fit: Fit) -> pd.DataFrame:
     """One row a subject: the columns about the samples that differ between subjects and are constant within each."""
-    study, rows = fit.study, np.sort(fit._fitted.design.rows)
+    study, rows = fit.study, np.sort(fitted_model(fit).design.rows)
     described = study.table[list(study.covariates)]
     if len(study.sample_info):
         described = pd.concat([study.sample_info.drop(columns=described.columns, errors="ignore"), described], axis=1)
@@ -28,20 +28,20 @@ def subject_traits(fit: Fit) -> pd.DataFrame:
     return traits[[name for name in traits if by_subject[name].nunique().max() == 1 and traits[name].nunique() > 1]]
 
 
-def shown_modules(modules: Modules) -> list[str]:
+def reported_modules(modules: Modules) -> list[str]:
     """The supported modules; or all, where the fit has no tests."""
     table = modules.table
     return list(table.loc[table["supported"] | table["p"].isna(), "module"])
 
 
 def module_traits(modules: Modules) -> pd.DataFrame:
-    """One row for each of `shown_modules`, trait and `effect` ("level" or "slope"), by rising p.
+    """One row for each of `reported_modules`, trait and `effect` ("level" or "slope"), by rising p.
 
     `r` is the weighted correlation, across subjects, of the effect with the trait's ranks or with being in `group`,
     after the fit's other covariates. Its interval and p allow for unequal variances; q counts all rows. Of two groups
     only the second has a row. A group needs five subjects, and a trait at most eight groups.
     """
-    names, design = shown_modules(modules), modules.fit._fitted.design
+    names, design = reported_modules(modules), fitted_model(modules.fit).design
     traits = subject_traits(modules.fit).reindex(design.labels)
     scores = modules.scores[names].to_numpy()[np.argsort(np.argsort(design.rows))].T
     enough = (design.visits.sum(~np.isnan(scores)) >= min(design.most_visits, 3)).sum(axis=1) >= 3

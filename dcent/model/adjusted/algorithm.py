@@ -14,7 +14,7 @@ from dcent.model.adjusted.large.balanced import balanced_grid, is_balanced
 from dcent.model.adjusted.large.ledger import Ledger
 from dcent.model.adjusted.large.sieve import Sieve
 from dcent.model.adjusted.risk import least_risk
-from dcent.model.adjusted.robust import KINDS, RobustYardstick
+from dcent.model.adjusted.robust import KINDS, RobustScoreTest
 from dcent.model.adjusted.sampling import PairModel, Typical
 from dcent.model.adjusted.scores import Scores, is_costly
 from dcent.model.adjusted.significance import BINS_PER_UNIT, LARGEST_Z, Discoveries, p_value
@@ -70,8 +70,8 @@ def adjusted(
         kept = {chosen.entries: chosen for chosen in held}
         return tuple(kept.get(name) or least_risk(n, rule, name) for n, name in zip(counts, names, strict=True))
 
-    yardstick = _yardstick(scores, some(PARTNERS), design, first, runner.part(runner.stage, 0, 0.1))
-    examine, sieve = Examiner(yardstick, visits, list(classes)), None
+    score_test = _score_test(scores, some(PARTNERS), design, first, runner.part(runner.stage, 0, 0.1))
+    examine, sieve = Examiner(score_test, visits, list(classes)), None
     total = len(by_name) * (len(by_name) - 1) // 2
     costly = is_costly(len(by_name), len(visits.time))
     if costly or total > surveying.KEEP_ALL:
@@ -79,19 +79,27 @@ def adjusted(
         if costly and _few_links(pilot):
             examine = replace(examine, above=SPARSE_Z)
         if total > surveying.KEEP_ALL:
-            sieve = Sieve.of(first, yardstick.stretch, visits, origin, strengths(thresholds(pilot), classes))
+            sieve = Sieve.of(first, score_test.stretch, visits, origin, strengths(thresholds(pilot), classes))
             # The closed form leaves the shortlist's squares to be summed pair by pair, which a long survey repays.
             repays = total > sum(surveying.KEPT.values()) * len(visits.time) / SAMPLES_A_PAIR
             examine = replace(examine, balanced=repays and not costly and is_balanced(scores, visits))
     found = survey(scores, examine, sieve, runner.part(runner.stage, 0.1, 1))
     return AdjustedEstimate(
-        first, origin, thresholds(found), rule, visits, found, scores.kept(bool(sieve)), yardstick.excess, examine.above
+        first,
+        origin,
+        thresholds(found),
+        rule,
+        visits,
+        found,
+        scores.kept(bool(sieve)),
+        score_test.excess,
+        examine.above,
     )
 
 
-def _yardstick(scores: Scores, partners: Scores, design: Design, first: FirstStep, runner: Runner) -> RobustYardstick:
+def _score_test(scores: Scores, partners: Scores, design: Design, first: FirstStep, runner: Runner) -> RobustScoreTest:
     origin = design.standard_time(design.origin)
-    plain = RobustYardstick.of(first, Typical.of(design.visits), origin, scores)
+    plain = RobustScoreTest.of(first, Typical.of(design.visits), origin, scores)
     batches = spans(len(first.own), surveying.TILE)
     tasks = (partial(plain.excess_with, scores.take(rows), partners, design.visits, origin) for rows in batches)
     return plain.with_excess(*np.concatenate(list(runner.locally().run(tasks, len(batches))), axis=-1))
@@ -105,7 +113,7 @@ def _few_links(pilot: Survey) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class AdjustedEstimate(SurveyedEstimate):
-    """`excess` is the yardstick's. Only pairs with a |z| over `checked_above` were checked against their subjects."""
+    """`excess` is the score test's. Only pairs with a |z| over `checked_above` were checked against their subjects."""
 
     excess: Floats
     checked_above: float
@@ -115,19 +123,19 @@ class AdjustedEstimate(SurveyedEstimate):
         return threshold_classes(self.origin)
 
     @cached_property
-    def yardstick(self) -> RobustYardstick:
-        plain = RobustYardstick.of(self.first, self.typical, self.origin, self.scores)
+    def score_test(self) -> RobustScoreTest:
+        plain = RobustScoreTest.of(self.first, self.typical, self.origin, self.scores)
         return replace(plain, excess=self.excess)
 
     def variance(self, view: View) -> Floats:
-        return super().variance(view) * self.yardstick.stretch_of(view)
+        return super().variance(view) * self.score_test.stretch_of(view)
 
     def variance_curve(self) -> Floats:
-        return super().variance_curve() * self.yardstick.stretch_of(AT_MEAN_TIME)
+        return super().variance_curve() * self.score_test.stretch_of(AT_MEAN_TIME)
 
     def solved(self, rows: Scores, columns: Scores) -> Pairs:
         views = [view for view in self.classes if view.kind in KINDS and self.checked_above]
-        return Examiner(self.yardstick, self.visits, views, self.checked_above)(rows, columns)[0]
+        return Examiner(self.score_test, self.visits, views, self.checked_above)(rows, columns)[0]
 
     def solved_for_ranking(self, rows: Scores, columns: Scores) -> Pairs:
         grid = balanced_grid(rows, columns, self.visits) if self._is_balanced else None
@@ -138,7 +146,7 @@ class AdjustedEstimate(SurveyedEstimate):
         return not is_costly(len(self.own), len(self.visits.time)) and is_balanced(self.scores, self.visits)
 
     def pointwise_z(self, pairs: Pairs, view: View) -> Floats:
-        return self.yardstick.z(pairs, view)
+        return self.score_test.z(pairs, view)
 
     def tested_as(self, view: View) -> View:
         return AT_MEAN_TIME if view.kind == "marginal" else view
@@ -238,19 +246,19 @@ class AdjustedEstimate(SurveyedEstimate):
         return replace(raw, constant=raw.constant * kept, share=raw.share * kept)
 
     def influence(self, pairs: Pairs, view: View) -> Influence:
-        return Influence(self.scores, self.visits, self.first, pairs, self.yardstick.stretch_of(view))
+        return Influence(self.scores, self.visits, self.first, pairs, self.score_test.stretch_of(view))
 
     def limits(self, model: PairModel, views: Sequence[View]) -> Floats:
         influence = self.influence(model.pairs, views[0])
-        return np.array([interval(model, influence, self.yardstick, view) for view in views])
+        return np.array([interval(model, influence, self.score_test, view) for view in views])
 
     def intervals(self, pairs: Pairs, *views: View) -> Floats:
         """Those of a marginal ρ come from the free curve, and are widened to hold the one that is shown."""
         limits = super().intervals(pairs, *views)
         if views and views[0].kind == "marginal":
             course = self.raw_course(pairs)
-            shown = np.clip([course.at(view.time, self.scale(pairs, view)) for view in views], -1, 1)
-            limits = np.stack([np.minimum(limits[:, 0], shown), np.maximum(limits[:, 1], shown)], axis=1)
+            reported = np.clip([course.at(view.time, self.scale(pairs, view)) for view in views], -1, 1)
+            limits = np.stack([np.minimum(limits[:, 0], reported), np.maximum(limits[:, 1], reported)], axis=1)
         return limits
 
     def enough_tested(self, p: Floats, tested: int) -> bool:
@@ -262,7 +270,7 @@ class AdjustedEstimate(SurveyedEstimate):
         steps, statistic = change.steps_by_subject(self.influence(pairs, AT_MEAN_TIME), contrasts)
         if len(likely := np.flatnonzero(chdtrc(steps.shape[1], statistic) < LIKELY_CHANGE)):
             some = pairs.take(likely)
-            inflation = self.yardstick.inflation(some, AT_MEAN_TIME)[:, None, None]
+            inflation = self.score_test.inflation(some, AT_MEAN_TIME)[:, None, None]
             covariance = inflation * change.steps_by_model(self.model(some), contrasts)[1]
             statistic[likely] = np.minimum(statistic[likely], change.guarded_chi_square(steps[likely], covariance))
         return chdtrc(steps.shape[1], statistic)

@@ -45,7 +45,7 @@ class FormatOneEstimate(SurveyedEstimate):
         return solve(rows, columns)[0]
 
     def pointwise_z(self, pairs: Pairs, view: View) -> Floats:
-        return self.model_yardstick.z(pairs, view)
+        return self.model_test.z(pairs, view)
 
     def z_along(self, pairs: Pairs, views: Sequence[View]) -> Floats:
         contrasts = np.array([view.contrast for view in views]).T
@@ -72,7 +72,7 @@ class FormatOneEstimate(SurveyedEstimate):
         return floors[view.kind] if bounded else np.inf
 
     def thresholded(self, pairs: Pairs, view: View) -> Floats:
-        error = self.model_yardstick.error(pairs, view)
+        error = self.model_test.error(pairs, view)
         return threshold(self.raw(pairs, view), error, self.strengths[view], self.rule)
 
     def course(self, pairs: Pairs) -> Course:
@@ -85,7 +85,7 @@ class FormatOneEstimate(SurveyedEstimate):
         return np.array([self._interval(model, view) for view in views])
 
     def _interval(self, model: PairModel, view: View) -> Floats:
-        variance = model_variance(model, view.contrast, self.model_yardstick.error(model.pairs, view))
+        variance = model_variance(model, view.contrast, self.model_test.error(model.pairs, view))
         centre = np.clip(view.contrast @ model.pairs.estimate / model.scale(view.contrast), -1, 1)
         return invert_test(centre, lambda rho: (rho - centre) ** 2 <= NORMAL_95**2 * variance(rho))
 

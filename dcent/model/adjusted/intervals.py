@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from dcent.model.adjusted.robust import RobustYardstick, normal_score
+from dcent.model.adjusted.robust import RobustScoreTest, normal_score
 from dcent.model.adjusted.sampling import PairModel, per_pair
 from dcent.model.adjusted.subjects import Influence
 from dcent.model.algebra.arrays import Floats, Mask, ratio
@@ -18,28 +18,28 @@ NOISY_SUBJECTS = 3  # few subjects' variance is noisy, and always taking the lar
 GENERAL_WEIGHT = 30  # subjects, for which the excess of the two features' other pairs counts
 
 
-def interval(model: PairModel, influence: Influence, yardstick: RobustYardstick, view: View) -> Floats:
+def interval(model: PairModel, influence: Influence, score_test: RobustScoreTest, view: View) -> Floats:
     """(2, n) limits.
 
     The variance at each trial ρ is the model's there, raised to what the subjects show at the estimate. At zero the
     test is the p value's, so an interval excludes zero when p < 0.05.
     """
     pairs, scale = model.pairs, model.scale(view.contrast)
-    error = np.maximum(yardstick.model.error(pairs, view), 1e-60)
-    variance, freedom = model_variance(model, view.contrast, error), yardstick.freedom(pairs, view, error**2)
-    estimate = view.contrast @ pairs.estimate / scale / pairs.both(np.sqrt(yardstick.stretch_of(view)))
+    error = np.maximum(score_test.model.error(pairs, view), 1e-60)
+    variance, freedom = model_variance(model, view.contrast, error), score_test.freedom(pairs, view, error**2)
+    estimate = view.contrast @ pairs.estimate / scale / pairs.both(np.sqrt(score_test.stretch_of(view)))
     centre = np.clip(estimate, -1, 1)
 
     parts, shares = influence.parts(view.contrast)
     # A subject who makes up much of the variances has pulled ρ their way, which hides their influence.
-    shown = ((parts - centre[:, None] * shares) ** 2 / (1 - np.clip(shares, 0, MOST_LEVERAGE))).sum(axis=1)
-    effective = yardstick.effective_subjects(pairs, view)
-    shown /= 1 + NOISY_SUBJECTS / effective
-    shown += ((estimate - centre) / NORMAL_95) ** 2  # an estimate past ±1 is wrong by at least that much
-    expected, general = variance(centre), yardstick.inflation(pairs, view)
-    own = np.clip(ratio(shown, expected), 1, np.maximum(general, MOST_SCALED))
+    observed = ((parts - centre[:, None] * shares) ** 2 / (1 - np.clip(shares, 0, MOST_LEVERAGE))).sum(axis=1)
+    effective = score_test.effective_subjects(pairs, view)
+    observed /= 1 + NOISY_SUBJECTS / effective
+    observed += ((estimate - centre) / NORMAL_95) ** 2  # an estimate past ±1 is wrong by at least that much
+    expected, general = variance(centre), score_test.inflation(pairs, view)
+    own = np.clip(ratio(observed, expected), 1, np.maximum(general, MOST_SCALED))
     inflation = own + np.maximum(general - own, 0) / (1 + effective / GENERAL_WEIGHT)
-    added = np.maximum(shown / inflation - expected, 0)
+    added = np.maximum(observed / inflation - expected, 0)
     reliability, left = scale / error / np.sqrt(freedom), np.maximum(freedom / inflation, 2)
 
     def score(rho: Floats) -> Floats:
@@ -47,7 +47,7 @@ def interval(model: PairModel, influence: Influence, yardstick: RobustYardstick,
         gap = (centre - rho) / np.sqrt(np.maximum((variance(rho) + added) * freedom, 1e-300))
         return normal_score(gap / np.maximum(1 - rho * reliability * gap, np.abs(gap)), left)
 
-    at_zero = ratio(yardstick.z(pairs, view), score(np.zeros_like(centre)))
+    at_zero = ratio(score_test.z(pairs, view), score(np.zeros_like(centre)))
 
     def plausible(rho: Floats) -> Mask:
         towards_zero = np.clip(ratio((centre - rho) * centre, centre**2), 0, 1)

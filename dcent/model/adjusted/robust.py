@@ -6,7 +6,7 @@ import numpy as np
 
 from dcent.model.adjusted.sampling import Typical
 from dcent.model.adjusted.scores import Scores, solve_all
-from dcent.model.adjusted.significance import Yardstick
+from dcent.model.adjusted.significance import ScoreTest
 from dcent.model.adjusted.subjects import squares_of_tile
 from dcent.model.algebra.arrays import Floats, ratio
 from dcent.model.algebra.contrasts import AT_MEAN_TIME, SLOPE, VISIT, View
@@ -43,7 +43,7 @@ def networks(origin: float) -> tuple[View, ...]:
 
 
 @dataclass(frozen=True, eq=False)
-class RobustYardstick:
+class RobustScoreTest:
     """What turns a pair's estimate into z values.
 
     Attributes:
@@ -53,7 +53,7 @@ class RobustYardstick:
         excess: (kinds, K) factors whose product over a pair is its variance among the subjects, over the model's.
     """
 
-    model: Yardstick
+    model: ScoreTest
     own: Floats
     subjects: Floats
     effective: Floats
@@ -61,12 +61,12 @@ class RobustYardstick:
     excess: Floats
 
     @classmethod
-    def of(cls, first: FirstStep, typical: Typical, origin: float, scores: Scores) -> "RobustYardstick":
+    def of(cls, first: FirstStep, typical: Typical, origin: float, scores: Scores) -> "RobustScoreTest":
         """Without any excess yet."""
         share = scores.measured / typical.count.sum()
         effective = np.array([typical.effective_subjects(first.own, view.contrast) for view in networks(origin)])
         subjects, effective = scores.measured * first.retained[:, 0], np.maximum(effective * share, 2)
-        model, stretch = Yardstick.of(first, typical, origin), _stretch(first, scores)
+        model, stretch = ScoreTest.of(first, typical, origin), _stretch(first, scores)
         return cls(model, first.own, subjects, effective, stretch, np.ones_like(effective))
 
     def stretch_of(self, view: View) -> Floats:
@@ -127,7 +127,7 @@ class RobustYardstick:
             found.append([np.minimum(excess, MOST_EXCESS) * counts, counts])
         return np.reshape(found, (len(KINDS), 2, len(rows.features), -1)).sum(axis=-1).swapaxes(0, 1)
 
-    def with_excess(self, total: Floats, count: Floats) -> "RobustYardstick":
+    def with_excess(self, total: Floats, count: Floats) -> "RobustScoreTest":
         """From `excess_with` for all features. A product, since carry-over inflates a pair only if both have it."""
         overall = ratio(total.sum(axis=1), count.sum(axis=1))[:, None]
         average = (total + PRIOR_PARTNERS * overall) / (count + PRIOR_PARTNERS)

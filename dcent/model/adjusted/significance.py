@@ -18,14 +18,14 @@ ROUNDING = 1 + 1e-9  # two routes to one z agree this well
 
 
 @dataclass(frozen=True, eq=False)
-class Yardstick:
+class ScoreTest:
     """The model's own z values, by view: the guard, and each feature's exposure to shared noise."""
 
     varies: dict[View, Mask]
     exposure: dict[View, Floats]
 
     @classmethod
-    def of(cls, first: FirstStep, typical: Typical, origin: float) -> "Yardstick":
+    def of(cls, first: FirstStep, typical: Typical, origin: float) -> "ScoreTest":
         views = [SLOPE, *(View("intercept", time) for time in {0.0, origin})]
         exposure = {view: typical.noise_share(first.own, view.contrast) / first.own[:, 4] for view in views}
         return cls({view: first.varies(view) for view in [*views, VISIT]}, exposure)

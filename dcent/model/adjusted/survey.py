@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from dcent.model.adjusted.large.balanced import balanced_grid
 from dcent.model.adjusted.large.ledger import Ledger, Ledgers
 from dcent.model.adjusted.large.sieve import MERITS, Sieve
-from dcent.model.adjusted.robust import KINDS, RobustYardstick
+from dcent.model.adjusted.robust import KINDS, RobustScoreTest
 from dcent.model.adjusted.scores import Scores, solve
 from dcent.model.adjusted.significance import BINS, histogram
 from dcent.model.adjusted.subjects import squares_of_pairs, squares_of_tile
@@ -28,7 +28,7 @@ KEPT = {"z": 200_000, "intercept": 400_000, "slope": 400_000, "visit": 200_000, 
 RAW = tuple(f"raw {kind}" for kind in KINDS)  # floors that choose no pair
 
 Result = TypeVar("Result")
-Kept = list[tuple[Pairs, Floats]]
+Stored = list[tuple[Pairs, Floats]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ class Examiner:
     If the study is `balanced`, tiles take the closed form, and pairs that are taken from them have no `squares` yet.
     """
 
-    yardstick: RobustYardstick
+    score_test: RobustScoreTest
     visits: Visits
     views: Sequence[View]
     above: float = 0.0
@@ -86,7 +86,7 @@ class Examiner:
         return pairs, wald, unidentified, z
 
     def _z(self, pairs: Pairs) -> dict[View, Floats]:
-        return {view: self.yardstick.unguarded_z(pairs, view) for view in self.views}
+        return {view: self.score_test.unguarded_z(pairs, view) for view in self.views}
 
 
 def tiles(rows: Scores, columns: Scores, size: int) -> Iterator[tuple[Scores, Scores]]:
@@ -126,7 +126,7 @@ def survey(scores: Scores, examine: Examiner, sieve: Sieve | None, runner: Runne
     if sieve:  # start where noise alone would fill a part of the list
         floors[0] = -ndtri(min(KEPT["z"] / features**2 / len(examine.views), 0.25))
     counts, unidentified = np.zeros((len(examine.views), 2, BINS), dtype=np.int64), 0
-    kept: Kept = []
+    kept: Stored = []
     untrimmed, left_out = 0, np.zeros(len(RAW))
     ledgers = Ledgers(sieve.views if sieve else ())
     work = partial(_survey, floors, ledgers.open)
@@ -164,7 +164,7 @@ def _with_squares(pairs: Pairs, scores: Scores, visits: Visits, runner: Runner) 
     return replace(pairs, squares=squares)
 
 
-def _trim(kept: Kept, floors: Floats, sieve: Sieve, left_out: Floats) -> Floats:
+def _trim(kept: Stored, floors: Floats, sieve: Sieve, left_out: Floats) -> Floats:
     """Raise the floors until each merit's pairs fit, in place. The outcome does not depend on when this is done.
 
     `left_out` holds the highest `sizes` of the pairs dropped so far, and is given back brought up to date.
@@ -193,15 +193,15 @@ def _most_without(sizes: Floats, places: Indices) -> Floats:
 
 def _survey(
     floors: Floats, noting: dict[View, bool], examine: Examiner, sieve: Sieve | None, rows: Scores, columns: Scores
-) -> tuple[Kept, list[tuple[View, Ledger]], Floats, Indices, int]:
-    found: Kept = []
+) -> tuple[Stored, list[tuple[View, Ledger]], Floats, Indices, int]:
+    found: Stored = []
     noted: list[tuple[View, Ledger]] = []
     left_out, counts, unidentified = np.zeros(len(RAW)), np.zeros((len(examine.views), 2, BINS), dtype=np.int64), 0
     for tile in tiles(rows, columns, TILE):
         pairs, wald, unresolved, z = examine(*tile)
         unidentified += unresolved
         for view, view_counts in zip(examine.views, counts, strict=True):
-            tested = examine.yardstick.tested(pairs, view)
+            tested = examine.score_test.tested(pairs, view)
             view_counts += histogram(z[view], tested)
             z[view] *= tested
         if not sieve:

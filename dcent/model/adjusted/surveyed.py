@@ -11,7 +11,7 @@ from dcent.model.adjusted import change
 from dcent.model.adjusted import survey as surveying
 from dcent.model.adjusted.sampling import CHUNK, PairModel, Typical
 from dcent.model.adjusted.scores import Scores, solve_each
-from dcent.model.adjusted.significance import Discoveries, Yardstick, step_up
+from dcent.model.adjusted.significance import Discoveries, ScoreTest, step_up
 from dcent.model.adjusted.survey import Survey, over_tiles
 from dcent.model.algebra.arrays import Floats, Indices, Mask, ratio, spans
 from dcent.model.algebra.contrasts import View
@@ -116,8 +116,8 @@ class SurveyedEstimate(Estimate):
         return Typical.of(self.visits)
 
     @cached_property
-    def model_yardstick(self) -> Yardstick:
-        return Yardstick.of(self.first, self.typical, self.origin)
+    def model_test(self) -> ScoreTest:
+        return ScoreTest.of(self.first, self.typical, self.origin)
 
     @cached_property
     def strengths(self) -> dict[View, float]:
@@ -184,7 +184,7 @@ class SurveyedEstimate(Estimate):
 
     def raw(self, pairs: Pairs, view: View) -> Floats:
         """The covariance, guarded but not thresholded."""
-        return combine(view.contrast, pairs.estimate) * self.model_yardstick.tested(pairs, view)
+        return combine(view.contrast, pairs.estimate) * self.model_test.tested(pairs, view)
 
     def raw_correlation(self, pairs: Pairs, view: View) -> Floats:
         if view.kind == "marginal":
@@ -210,7 +210,7 @@ class SurveyedEstimate(Estimate):
     def intervals(self, pairs: Pairs, *views: View) -> Floats:
         """(views, 2, n) 95% limits of the raw ρ in networks of one kind; -1 and 1 where the guard applies."""
         limits = np.tile([[-1.0], [1.0]], (len(views), 1, len(pairs)))
-        if views and len(tested := np.flatnonzero(self.model_yardstick.tested(pairs, views[0]))):
+        if views and len(tested := np.flatnonzero(self.model_test.tested(pairs, views[0]))):
             limits[..., tested] = self.in_chunks(pairs.take(tested), lambda some: self.limits(self.model(some), views))
         return limits
 

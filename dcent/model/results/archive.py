@@ -30,7 +30,7 @@ from dcent.model.common.design import Design, design_of, measurements
 from dcent.model.common.estimate import DenseEstimate, Estimate, Pairs
 from dcent.model.common.first_step import FirstStep
 from dcent.model.common.size import require_memory
-from dcent.model.results.inside import Fitted
+from dcent.model.results.fitted import Fitted
 from dcent.model.running.tasks import Runner
 from dcent.model.settings import Settings
 from dcent.paths import expand_home

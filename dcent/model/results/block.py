@@ -9,7 +9,7 @@ from dcent.model.algebra.arrays import Floats, Indices, ratio, spans
 from dcent.model.algebra.contrasts import View
 from dcent.model.algebra.information import variance_of
 from dcent.model.common.estimate import Pairs
-from dcent.model.results.inside import Fitted
+from dcent.model.results.fitted import Fitted
 
 USUAL_RATE = 0.05
 ROWS_AT_ONCE = 64

@@ -13,7 +13,7 @@ from dcent.model.adjusted.survey import over_tiles
 from dcent.model.algebra.arrays import Floats, spans
 from dcent.model.algebra.contrasts import View
 from dcent.model.common.estimate import Pairs
-from dcent.model.results.inside import Fitted
+from dcent.model.results.fitted import Fitted
 from dcent.model.results.ranking import Leaders, Part, Ranking, rank
 from dcent.model.running.passes import pass_runner
 from dcent.model.settings import require_count, require_number

@@ -6,7 +6,7 @@ import pandas as pd
 from dcent.model.algebra.arrays import Floats
 from dcent.model.algebra.contrasts import View
 from dcent.model.results.block import Block, best_connected, unthresholded
-from dcent.model.results.inside import Fitted
+from dcent.model.results.fitted import Fitted
 
 MOST_FEATURES = 1500
 MOST_LINKS = 100_000

@@ -7,7 +7,7 @@ from dcent.model.adjusted.significance import p_value
 from dcent.model.algebra.arrays import Indices, spans
 from dcent.model.algebra.contrasts import View
 from dcent.model.common.estimate import Pairs
-from dcent.model.results.inside import Fitted
+from dcent.model.results.fitted import Fitted
 from dcent.model.results.ranking import Ranking
 
 DESCRIBED_AT_ONCE = 250_000

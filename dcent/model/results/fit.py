@@ -12,8 +12,8 @@ import pandas as pd
 from dcent.errors import InputError
 from dcent.model.algebra.thresholding import Threshold
 from dcent.model.common.convergence import Convergence
-from dcent.model.results import archive, choice, direct, edges, evidence, matrices, over_time
-from dcent.model.results.inside import Fitted
+from dcent.model.results import archive, choice, direct, edges, matrices, observed, over_time
+from dcent.model.results.fitted import Fitted
 from dcent.model.results.over_time import Timeline
 from dcent.model.settings import Settings, require_count
 from dcent.study.study import Study
@@ -100,7 +100,7 @@ class Fit:
     @property
     def limited(self) -> pd.DataFrame:
         """The odd values that `capping` limited: feature, subject, time, the measured value, and the limit used."""
-        return evidence.limited_values(self._fitted, self.study)
+        return observed.limited_values(self._fitted, self.study)
 
     @property
     def random_effects_cov(self) -> pd.DataFrame:
@@ -198,21 +198,26 @@ class Fit:
 
     def subject_lines(self, feature: str) -> pd.DataFrame:
         """Each subject's own least-squares intercept and slope, after covariates. They include sample noise."""
-        return evidence.subject_lines(self._fitted, self.study, feature)
+        return observed.subject_lines(self._fitted, self.study, feature)
 
     def mean_curve(self, feature: str) -> pd.DataFrame:
         """The fitted mean (time, value), at average covariates."""
-        return evidence.mean_curve(self._fitted, feature)
+        return observed.mean_curve(self._fitted, feature)
 
     def observed_correlation(self, first: str, second: str) -> pd.DataFrame:
         """The plain correlation (time, rho, subjects) at each visit, after the mean trend and covariates."""
-        return evidence.observed_correlation(self._fitted, self.study, first, second)
+        return observed.observed_correlation(self._fitted, self.study, first, second)
 
     def save(self, path: str | PathLike[str] | BinaryIO, view: Mapping[str, Any] | None = None) -> None:
         """Write the study, the settings and the fit to one file, which holds subject-level data."""
         view = self.view if view is None else view
         parts = self.study, self.settings, self.convergence, self.notices, self._fitted, view, self._extras
         archive.save(archive.Analysis(*parts), path)
+
+
+def fitted_model(fit: Fit) -> Fitted:
+    """The design and the estimate behind a fit, for the package's own use. An attribute would be public."""
+    return fit._fitted
 
 
 def load(source: str | PathLike[str] | BinaryIO) -> Fit:

@@ -14,7 +14,7 @@ from dcent.model.common.estimate import Pairs
 from dcent.model.common.first_step import mixed_models
 from dcent.model.common.size import require_memory
 from dcent.model.paper.blocks import own_blocks
-from dcent.model.results.inside import Fitted
+from dcent.model.results.fitted import Fitted
 from dcent.model.running.tasks import Runner
 from dcent.model.settings import Settings
 from dcent.study.study import Study

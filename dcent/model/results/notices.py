@@ -14,7 +14,7 @@ from dcent.model.common.convergence import Convergence
 from dcent.model.common.fixed_effects import curve_basis
 from dcent.model.common.nominal import nominal_visits
 from dcent.model.common.visits import LineBasis
-from dcent.model.results.inside import Fitted
+from dcent.model.results.fitted import Fitted
 from dcent.model.settings import Settings
 from dcent.study.study import Study
 

@@ -12,7 +12,7 @@ from dcent.model.algebra.arrays import Floats, Indices, Mask, spans
 from dcent.model.algebra.contrasts import View, at_time
 from dcent.model.common.estimate import Course, Pairs
 from dcent.model.results.choice import Question, check_selection, shortlisted, steady_edges
-from dcent.model.results.inside import Fitted
+from dcent.model.results.fitted import Fitted
 from dcent.model.results.ranking import Ranking, rank
 from dcent.model.running.tasks import Runner
 from dcent.model.settings import require_count

@@ -10,7 +10,7 @@ from dcent.model.adjusted.algorithm import AdjustedEstimate
 from dcent.model.adjusted.robust import KINDS, MOST_OVER_SUBJECTS, discounted
 from dcent.model.algebra.information import variance_of
 from dcent.model.results import edges
-from dcent.model.results.fit import Fit
+from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.results.notices import BENDS
 from dcent.model.results.ranking import rank
 
@@ -29,7 +29,7 @@ class Carriers:
 
 def is_robust(fit: Fit) -> bool:
     """False for DCENt 1 and 2, and for a visit-adjusted analysis that was saved in format 1."""
-    return isinstance(fit._fitted.estimate, AdjustedEstimate)
+    return isinstance(fitted_model(fit).estimate, AdjustedEstimate)
 
 
 def mean_bends(fit: Fit) -> bool:
@@ -39,8 +39,8 @@ def mean_bends(fit: Fit) -> bool:
 
 def carriers(fit: Fit, first: str, second: str, kind: str, t: float | None = None) -> Carriers | None:
     """None without a robust fit, or where the guard allows no edge."""
-    estimate, view = fit._fitted.estimate, fit._fitted.view(kind, t)
-    pairs = fit._fitted.named_pairs([(first, second)])
+    estimate, view = fitted_model(fit).estimate, fitted_model(fit).view(kind, t)
+    pairs = fitted_model(fit).named_pairs([(first, second)])
     if not isinstance(estimate, AdjustedEstimate) or not estimate.raw(pairs, view)[0]:
         return None
     # A flat curve has its evidence at the mean time, wherever the slider is.
@@ -58,24 +58,27 @@ def detectable(fit: Fit, kind: str) -> float | None:
     """
     if not fit.has_tests:
         return None
-    tests, view = fit._fitted.tests, fit._fitted.view(kind, fit._fitted.design.centre if kind == "marginal" else None)
+    tests, view = (
+        fitted_model(fit).tests,
+        fitted_model(fit).view(kind, fitted_model(fit).design.centre if kind == "marginal" else None),
+    )
     if (varies := tests.first.varies(view)).sum() < 2:
         return np.inf
-    z = min(fit._fitted.discoveries(view).critical(USUAL_RATE), -ndtri(USUAL_RATE / 2 / tests.total))
+    z = min(fitted_model(fit).discoveries(view).critical(USUAL_RATE), -ndtri(USUAL_RATE / 2 / tests.total))
     error = np.sqrt(variance_of(view.contrast, tests.first.own_cov[varies].T) / 2) / (tests.own[varies] @ view.contrast)
     if not isinstance(tests, AdjustedEstimate):
         return float(z * np.median(error))
-    yardstick, row = tests.yardstick, KINDS.index(kind)
-    if kind == "visit" and MOST_OVER_SUBJECTS * np.sqrt(np.median(yardstick.effective[row, varies])) < z:
+    score_test, row = tests.score_test, KINDS.index(kind)
+    if kind == "visit" and MOST_OVER_SUBJECTS * np.sqrt(np.median(score_test.effective[row, varies])) < z:
         return np.inf
-    freedom = np.maximum(error**-2, np.maximum(yardstick.subjects[varies], 3))
-    left = np.maximum(freedom / discounted(yardstick.excess[row, varies] ** 2), 2)
+    freedom = np.maximum(error**-2, np.maximum(score_test.subjects[varies], 3))
+    left = np.maximum(freedom / discounted(score_test.excess[row, varies] ** 2), 2)
     return float(np.median(np.sqrt(-np.expm1(-(z**2) / (left - 1.5)) * freedom) * error))
 
 
 def leads(fit: Fit, kind: str, count: int) -> pd.DataFrame:
     """The edge columns of the pairs with the smallest p in a static network, significant or not. Needs tests."""
-    fitted, view = fit._fitted, fit._fitted.view(kind)
+    fitted, view = fitted_model(fit), fitted_model(fit).view(kind)
     listed = fitted.tests.survey.shortlist
     best = rank([(listed, fitted.tests.z(listed, view))], most=count)
     pairs = fitted.estimate.pairs(best.source, best.target)

@@ -8,7 +8,7 @@ from dcent.errors import listing
 from dcent.model.adjusted.capping import REACH, mostly_one_value
 from dcent.model.algebra.arrays import spans
 from dcent.model.common.design import BATCH_CELLS, Measurements
-from dcent.model.results.inside import Fitted
+from dcent.model.results.fitted import Fitted
 from dcent.study.prepare.quality import transform_notice
 from dcent.study.study import Study
 

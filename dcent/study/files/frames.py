@@ -39,8 +39,8 @@ def read_frame(name: str, frame: pd.DataFrame, reading: Reading, is_sheet: bool)
             if isinstance(dtype, pd.CategoricalDtype):
                 categorical.append(headers[j])
     corner = frame.iloc[:19, :30].to_numpy(dtype=object)
-    shown = [[*(_text(level[i]) for level in levels), *map(_text, row)] for i, row in enumerate(corner)]
-    reading.show_head(is_sheet, [headers, *shown])
+    visible = [[*(_text(level[i]) for level in levels), *map(_text, row)] for i, row in enumerate(corner)]
+    reading.show_head(is_sheet, [headers, *visible])
     spelling = Spelling(reading.options.decimal, tuple(reading.options.missing))
     table = make_table(name, headers, frame, slots, text, 1, spelling)
     return replace(table, categorical=frozenset(categorical), borrowed=True)

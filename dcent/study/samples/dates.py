@@ -66,8 +66,8 @@ def read_dates(labels: Sequence[str], where: dict[str, str], is_named: bool, rea
             "or check the option date_order."
         )
     dates = [date for date in readings[order] if date]
-    shown = labels.index(differ[0]) if differ else 0
-    example = f"{labels[shown]} was read as {dates[shown].day} {dates[shown]:%B %Y}"
+    example_at = labels.index(differ[0]) if differ else 0
+    example = f"{labels[example_at]} was read as {dates[example_at].day} {dates[example_at]:%B %Y}"
     reading.tell("Dates were turned into days since each subject's first sample.", [example])
     return dates
 

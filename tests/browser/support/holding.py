@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from dcent import model
-from dcent.dashboard.server import keeper
-from dcent.dashboard.session import ahead, returning
+from dcent.dashboard.server import store
+from dcent.dashboard.session import prefetch, returning
 from dcent.model.adjusted import survey
 from dcent.model.adjusted.large import ledger
 from dcent.model.results import choice
@@ -39,13 +39,15 @@ def hold_fits():
 
 def keep_little():
     """Only the newest idle work has room. Each session that is closed is logged, with the name of its study."""
-    keeper.SWEEP_SECONDS, keeper.SAFE_SECONDS, keeper.idle_budget = 0.2, 2, lambda: 0
+    store.SWEEP_SECONDS, store.SAFE_SECONDS, store.idle_budget = 0.2, 2, lambda: 0
     real_watch = returning.watch
 
     def watch(connection):
         def close():
             mine = [
-                one.space.study for one in list(keeper.keeper()._kept.values()) if one.is_open is connection.is_open
+                one.space.study
+                for one in list(store.workspace_store()._kept.values())
+                if one.is_open is connection.is_open
             ]
             connection.close()
             for study in filter(None, mine):
@@ -61,7 +63,7 @@ def hold_passes():
     survey.KEEP_ALL, survey.KEPT = 1, dict.fromkeys(survey.KEPT, 3)
     ledger.MOST_NOTED = 0
     positions._WEAKEST_LINK = 1.0  # so that the layout needs no pass
-    ahead.first_questions = lambda fit, selection: []  # nor the fit: the first pass is left to the page
+    prefetch.first_questions = lambda fit, selection: []  # nor the fit: the first pass is left to the page
     real_pass = choice.over_tiles
 
     def held_pass(scores, work, runner, *common):

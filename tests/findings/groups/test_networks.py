@@ -10,8 +10,8 @@ import pytest
 import dcent
 from dcent.findings.groups import compare, whole
 from dcent.findings.groups.influence import Likeness
+from dcent.findings.groups.moments import moments_differ
 from dcent.findings.groups.pooling import strongest_pooling
-from dcent.findings.groups.unlike import unlike
 from dcent.findings.groups.whole import distance
 from tests.findings.groups.cohorts import LINKED, compared, group, read, together
 
@@ -64,7 +64,7 @@ def test_groups_that_are_alike_get_no_smaller_p_than_values_that_owe_nothing_to_
 )
 def test_groups_are_unlike_by_their_means_or_spreads_and_not_by_their_links(monkeypatch, change):
     seen = []
-    monkeypatch.setattr(compare, "unlike", lambda *given: seen.append(unlike(*given)) or seen[0])
+    monkeypatch.setattr(compare, "moments_differ", lambda *given: seen.append(moments_differ(*given)) or seen[0])
     compared(group("a", **change), group("b"))
     assert seen == [bool(change.keys() - {"linked"})]
 

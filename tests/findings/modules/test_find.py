@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 import dcent
 from dcent.findings.modules import find
 from dcent.findings.modules.copies import Copies
-from dcent.findings.modules.evidence import evidence_of
 from dcent.findings.modules.search import CUT, Cluster, search
+from dcent.findings.modules.similarity import similarity_of
 from dcent.model.results.block import Block
 from tests.findings.modules.planted import SIGNS, TRUE, fitted, member_sets, planted
 from tests.model.studies import messy, shrink, small
@@ -48,7 +48,7 @@ def test_the_search_is_signed_average_linkage(seed, size, spread):
 def test_an_unaltered_copy_has_the_fits_evidence(kind):
     fit = dcent.fit(messy(60, 8))
     view, block = fit._fitted.view(kind), Block.of(fit._fitted, np.array([5, 0, 7, 2, 3]))
-    copies, expected = Copies.of(fit._fitted, fit.study, block, view), evidence_of(fit._fitted, block.pairs, view)
+    copies, expected = Copies.of(fit._fitted, fit.study, block, view), similarity_of(fit._fitted, block.pairs, view)
     assert expected.all()
     np.testing.assert_allclose(copies.evidence(copies.residuals), block.square(expected), atol=1e-4)
     cluster = Cluster(np.array([0, 1, 3]), np.array([1.0, -1, 1]), 0)

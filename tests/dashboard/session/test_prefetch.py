@@ -3,7 +3,7 @@
 import pytest
 
 import dcent
-from dcent.dashboard.session import ahead
+from dcent.dashboard.session import prefetch
 from dcent.dashboard.session.current import Workspace
 from dcent.model.results import choice
 from tests.dashboard.apps import open_page
@@ -16,7 +16,7 @@ def unwanted(*arguments, **keywords):
 
 def test_the_first_visit_to_over_time_finds_its_pictures_made(monkeypatch):
     fit, space = dcent.fit(proteome()), Workspace()
-    space.open_fit(fit, ahead.compute_ahead(fit))
+    space.open_fit(fit, prefetch.prefetch_pages(fit))
     for method in ("timeline", "curves", "edges"):
         monkeypatch.setattr(dcent.Fit, method, unwanted)
     assert len(open_page("over_time", space=space).dataframe[0].value) == len(fit.links("marginal", t=1, fdr=0.05))
@@ -26,7 +26,7 @@ def test_one_pass_with_the_fit_serves_every_page(monkeypatch):
     shrink(monkeypatch, 5)
     fit, space, passes, make = dcent.fit(proteome()), Workspace(), [], choice.over_tiles
     monkeypatch.setattr(choice, "over_tiles", lambda *arguments: passes.append(1) or make(*arguments))
-    space.open_fit(fit, ahead.compute_ahead(fit))
+    space.open_fit(fit, prefetch.prefetch_pages(fit))
     assert len(passes) == 1
     monkeypatch.setattr(choice, "over_tiles", lambda scores, work, runner: runner.run([unwanted], 1))
     for page in "networks", "over_time", "export":
@@ -38,4 +38,4 @@ def test_a_lack_of_memory_ahead_does_not_cost_the_fit(monkeypatch):
         raise MemoryError
 
     monkeypatch.setattr(dcent.Fit, "timeline", fail)
-    assert ahead.compute_ahead(dcent.fit(proteome())).get("changing pairs") is not None
+    assert prefetch.prefetch_pages(dcent.fit(proteome())).get("changing pairs") is not None

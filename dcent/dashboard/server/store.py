@@ -27,7 +27,7 @@ def idle_budget() -> int:
 
 
 @dataclass(eq=False)
-class Kept:
+class Stored:
     """`is_open` tells whether the one tab that has this work is connected. `size` is known once the work rests."""
 
     space: Workspace
@@ -37,21 +37,21 @@ class Kept:
     size: int | None = None
 
 
-class Keeper:
+class WorkspaceStore:
     """Finds work by its token alone. Safe to use from any thread."""
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
-        self._kept: dict[str, Kept] = {}
+        self._kept: dict[str, Stored] = {}
         self._lock = threading.Lock()
 
-    def keep(self, space: Workspace, is_open: Callable[[], bool]) -> Kept:
-        kept = Kept(space, is_open)
+    def keep(self, space: Workspace, is_open: Callable[[], bool]) -> Stored:
+        kept = Stored(space, is_open)
         with self._lock:
             self._kept[kept.token] = kept
         return kept
 
-    def claim(self, token: object, is_open: Callable[[], bool], *, take_over: bool) -> Kept | None:
+    def claim(self, token: object, is_open: Callable[[], bool], *, take_over: bool) -> Stored | None:
         """Hand work to another tab. Without `take_over`, only if the tab that has it is gone."""
         with self._lock:
             kept = self._kept.get(token) if isinstance(token, str) else None
@@ -60,10 +60,10 @@ class Keeper:
             kept.is_open, kept.away_since, kept.size = is_open, None, None
             return kept
 
-    def holds(self, kept: Kept) -> bool:
+    def holds(self, kept: Stored) -> bool:
         return kept.token in self._kept
 
-    def release(self, kept: Kept) -> None:
+    def release(self, kept: Stored) -> None:
         """Stop its jobs, and let go of its data and its token."""
         with self._lock:
             self._kept.pop(kept.token, None)
@@ -85,7 +85,7 @@ class Keeper:
         if released:
             gc.collect()
 
-    def _idle(self, now: float) -> list[tuple[float, Kept]]:
+    def _idle(self, now: float) -> list[tuple[float, Stored]]:
         """With the time since which each has been away, newest first."""
         with self._lock:
             for kept in self._kept.values():
@@ -96,7 +96,7 @@ class Keeper:
             idle = [(kept.away_since, kept) for kept in self._kept.values() if kept.away_since is not None]
         return sorted(idle, key=lambda one: -one[0])
 
-    def _size(self, kept: Kept) -> int:
+    def _size(self, kept: Stored) -> int:
         at_rest = all(job.wait() for job in list(kept.space.jobs.values()))
         size = footprint(kept.space) if kept.size is None else kept.size
         kept.size = size if at_rest else None
@@ -111,21 +111,21 @@ def _collect_soon() -> None:
         timer.start()
 
 
-_keeper: Keeper | None = None
+_store: WorkspaceStore | None = None
 _starting = threading.Lock()
 
 
-def keeper() -> Keeper:
-    """The server's one keeper, which sweeps by itself."""
-    global _keeper
+def workspace_store() -> WorkspaceStore:
+    """The server's one store, which sweeps by itself."""
+    global _store
     with _starting:
-        if _keeper is None:
-            _keeper = Keeper()
-            threading.Thread(target=_sweep_for_ever, args=(_keeper,), name="dcent-keeper", daemon=True).start()
-        return _keeper
+        if _store is None:
+            _store = WorkspaceStore()
+            threading.Thread(target=_sweep_for_ever, args=(_store,), name="dcent-store", daemon=True).start()
+        return _store
 
 
-def _sweep_for_ever(kept: Keeper) -> None:
+def _sweep_for_ever(kept: WorkspaceStore) -> None:
     while True:
         time.sleep(SWEEP_SECONDS)
         kept.sweep()

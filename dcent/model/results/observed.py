@@ -8,7 +8,7 @@ from dcent.model.algebra.arrays import Floats, Indices, ratio
 from dcent.model.common.design import measurements
 from dcent.model.common.nominal import nominal_visits
 from dcent.model.common.visits import LineBasis
-from dcent.model.results.inside import Fitted
+from dcent.model.results.fitted import Fitted
 from dcent.model.running.tasks import Runner
 from dcent.study.study import Study
 

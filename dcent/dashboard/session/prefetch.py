@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 
 from dcent.dashboard.explore import courses
-from dcent.dashboard.explore.shown import Shown
+from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.session.background import Progress
 from dcent.dashboard.widgets.table import MOST_ROWS
 from dcent.errors import InputError
@@ -21,7 +21,7 @@ from dcent.network.summaries import first_questions
 _SHARE_OF_PASS = 0.7  # of the progress bar
 
 
-def compute_ahead(fit: Fit, progress: Progress = lambda fraction, stage: None) -> Memo:
+def prefetch_pages(fit: Fit, progress: Progress = lambda fraction, stage: None) -> Memo:
     """The start of a fit's memo, at the usual selection. The layout and the intervals stay with the fit itself."""
     memo = Memo()
     progress(0, "laying out the networks")
@@ -41,12 +41,12 @@ def compute_ahead(fit: Fit, progress: Progress = lambda fraction, stage: None) -
 def _steps(fit: Fit, memo: Memo) -> Iterator[Callable[[], object]]:
     selection = usual_selection(fit)
     for kind in fit.kinds:
-        yield partial(Shown(fit, memo, kind, selection).strongest_edges, MOST_ROWS)
+        yield partial(CurrentNetwork(fit, memo, kind, selection).strongest_edges, MOST_ROWS)
     if len(fit.features) > LARGE_FIT:  # each takes seconds, for the Model page and the table of features
         yield lambda: fit.feature_table
         yield partial(memo, ("node table", selection), partial(node_table, fit, selection))
     if "slope" in fit.kinds:
-        first = Shown(fit, memo, "marginal", selection, slider_start(fit))
+        first = CurrentNetwork(fit, memo, "marginal", selection, slider_start(fit))
         yield partial(courses.moving_network, first)
         yield partial(first.strongest_edges, MOST_ROWS)
         yield partial(courses.leading_curves, fit, memo)

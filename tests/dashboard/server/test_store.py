@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import dcent
-from dcent.dashboard.server import keeper as keeping
+from dcent.dashboard.server import store
 from dcent.dashboard.server.footprint import footprint
 from dcent.dashboard.session.workspace import Workspace
 from dcent.simulate import simulate
@@ -18,28 +18,26 @@ MEGABYTE = 2**20
 class Server:
     def __init__(self):
         self.now, self.open = 0.0, set()
-        self.keeper = keeping.Keeper(lambda: self.now)
+        self.store = store.WorkspaceStore(lambda: self.now)
 
     def visit(self, name, megabytes=1):
         self.open.add(name)
-        return self.keeper.keep(
-            Workspace(view={"held": np.zeros(megabytes * MEGABYTE // 8)}), lambda: name in self.open
-        )
+        return self.store.keep(Workspace(view={"held": np.zeros(megabytes * MEGABYTE // 8)}), lambda: name in self.open)
 
     def leave(self, name, *, then=0):
         self.open.discard(name)
-        self.keeper.sweep()
+        self.store.sweep()
         self.now += then
-        self.keeper.sweep()
+        self.store.sweep()
 
     def held(self, *kept):
-        assert all(self.keeper.holds(one) == ("held" in one.space.view) for one in kept)
-        return [self.keeper.holds(one) for one in kept]
+        assert all(self.store.holds(one) == ("held" in one.space.view) for one in kept)
+        return [self.store.holds(one) for one in kept]
 
 
 @pytest.fixture
 def server(monkeypatch):
-    monkeypatch.setattr(keeping, "idle_budget", lambda: 10 * MEGABYTE)
+    monkeypatch.setattr(store, "idle_budget", lambda: 10 * MEGABYTE)
     return Server()
 
 
@@ -47,7 +45,7 @@ def test_work_is_kept_for_a_day_from_its_visitors_last_leaving(server):
     kept, stays = server.visit("a"), server.visit("b")
     server.leave("a", then=23 * 3600)
     server.open.add("a")
-    server.keeper.sweep()
+    server.store.sweep()
     server.leave("a", then=23 * 3600)
     assert server.held(kept, stays) == [True, True]
     server.leave("a", then=2 * 3600)
@@ -76,11 +74,11 @@ def test_only_its_own_token_claims_work_and_an_open_tab_loses_it_only_on_request
     kept, other = server.visit("a"), server.visit("b")
     assert kept.token != other.token and kept.token not in repr(kept)
     for wrong in "", None, [kept.token], kept.token[:-1]:
-        assert server.keeper.claim(wrong, bool, take_over=True) is None
-    assert server.keeper.claim(kept.token, bool, take_over=False) is None
-    assert server.keeper.claim(kept.token, bool, take_over=True) is kept and kept.is_open is bool
-    server.keeper.release(kept)
-    assert server.keeper.claim(kept.token, bool, take_over=True) is None
+        assert server.store.claim(wrong, bool, take_over=True) is None
+    assert server.store.claim(kept.token, bool, take_over=False) is None
+    assert server.store.claim(kept.token, bool, take_over=True) is kept and kept.is_open is bool
+    server.store.release(kept)
+    assert server.store.claim(kept.token, bool, take_over=True) is None
 
 
 def test_shared_arrays_count_once():

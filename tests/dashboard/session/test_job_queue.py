@@ -6,14 +6,14 @@ from functools import partial
 
 import pytest
 
-from dcent.dashboard.session import turns
+from dcent.dashboard.session import job_queue
 from dcent.dashboard.session.background import Job
 
 
 @pytest.fixture
 def failing_later(monkeypatch):
     """A job that has the turn, and fails when the event is set."""
-    monkeypatch.setattr(turns, "_turn", threading.Lock())
+    monkeypatch.setattr(job_queue, "_running", threading.Lock())
     started, go = threading.Event(), threading.Event()
 
     def work(progress):
@@ -21,14 +21,14 @@ def failing_later(monkeypatch):
         go.wait(60)
         raise ValueError
 
-    Job(partial(turns.in_turn, work))
+    Job(partial(job_queue.run_queued, work))
     assert started.wait(60)
     yield go
     go.set()
 
 
 def waiting_job():
-    job = Job(partial(turns.in_turn, lambda progress: "found"))
+    job = Job(partial(job_queue.run_queued, lambda progress: "found"))
     while "waiting" not in job.stage and not job.wait():
         time.sleep(0.01)
     return job
@@ -39,10 +39,10 @@ def test_work_waits_its_turn_and_can_be_cancelled_meanwhile(failing_later):
     cancelled.cancel()
     assert cancelled.wait(60) and cancelled.result is None and not kept.wait()
     failing_later.set()
-    assert kept.wait(60) and kept.result == "found" and not turns._turn.locked()
+    assert kept.wait(60) and kept.result == "found" and not job_queue._running.locked()
 
 
 def test_work_does_not_wait_for_ever(failing_later, monkeypatch):
-    monkeypatch.setattr(turns, "MOST_WAIT_SECONDS", 0)
-    assert turns.in_turn(lambda progress: "found", lambda fraction, stage: None) == "found"
-    assert turns._turn.locked()
+    monkeypatch.setattr(job_queue, "MOST_WAIT_SECONDS", 0)
+    assert job_queue.run_queued(lambda progress: "found", lambda fraction, stage: None) == "found"
+    assert job_queue._running.locked()

@@ -16,6 +16,7 @@ from dcent.findings.modules.find import Modules
 from dcent.memo import Memo
 from dcent.model import Fit
 from dcent.model.results.edges import described
+from dcent.model.results.fit import fitted_model
 from dcent.network import Network, Selection, build_network
 from dcent.network.placement.positions import Positions, arrange
 from dcent.network.significance import controls_fdr
@@ -29,7 +30,7 @@ def touching(pairs: pd.DataFrame, feature: str) -> pd.DataFrame:
 
 
 @dataclass(frozen=True)
-class Shown:
+class CurrentNetwork:
     """One network of a fit. It never calls Streamlit.
 
     Attributes:
@@ -54,7 +55,7 @@ class Shown:
         return f"{self.kind}_{chosen}_{self.t}_{self.module}"
 
     @property
-    def whole(self) -> "Shown":
+    def whole(self) -> "CurrentNetwork":
         """The same network with all its modules."""
         return replace(self, module=0)
 
@@ -159,7 +160,7 @@ class Shown:
         return self.memo(("leads", self.kind), lambda: lead_table(self.fit, self.kind))
 
     def _described(self, links: pd.DataFrame) -> pd.DataFrame:
-        fitted = self.fit._fitted
+        fitted = fitted_model(self.fit)
         ends = np.column_stack([pd.Index(self.fit.features).get_indexer(links[end]) for end in ("source", "target")])
         return as_exported(described(fitted, ends, fitted.view(self.kind, self.t)), self.selection, self.t)
 

@@ -8,7 +8,7 @@ from dcent.model.algebra.arrays import Floats
 from dcent.model.algebra.contrasts import View
 from dcent.model.common.estimate import Pairs
 from dcent.model.results.block import unthresholded
-from dcent.model.results.inside import Fitted
+from dcent.model.results.fitted import Fitted
 
 # Of ρ. In a large study nearly all pairs are linked a little, and by z values alone they would form one module.
 LEAST_ERROR = 0.2
@@ -17,13 +17,13 @@ THRESHOLDED_ERROR = 0.15  # stands in for it with DCENt 1 and 2, whose ρ is shr
 
 def unit(tests: SurveyedEstimate, pairs: Pairs, view: View) -> Floats:
     """What a covariance is divided by to give its evidence: its standard error, unless that is very small."""
-    error = tests.model_yardstick.error(pairs, view)
+    error = tests.model_test.error(pairs, view)
     if isinstance(tests, AdjustedEstimate):
-        error = error * np.sqrt(tests.yardstick.inflation(pairs, view) * pairs.both(tests.yardstick.stretch_of(view)))
+        error = error * np.sqrt(tests.score_test.inflation(pairs, view) * pairs.both(tests.score_test.stretch_of(view)))
     return np.maximum(np.maximum(error, LEAST_ERROR * tests.scale(pairs, view)), 1e-12)
 
 
-def evidence_of(fitted: Fitted, pairs: Pairs, view: View) -> Floats:
+def similarity_of(fitted: Fitted, pairs: Pairs, view: View) -> Floats:
     """Signed, and zero where the guard applies."""
     if not fitted.has_tests:
         return unthresholded(fitted, pairs, view) / THRESHOLDED_ERROR

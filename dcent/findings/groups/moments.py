@@ -9,7 +9,7 @@ from dcent.model.paper.cross_section import regress
 SHUFFLES, CLEAR = 999, 0.005
 
 
-def unlike(values: Floats, cohort: Cohort, seed: int) -> bool:
+def moments_differ(values: Floats, cohort: Cohort, seed: int) -> bool:
     """From (features, samples) values that owe nothing to the labels, so that shuffling them is exact."""
     fixed, visits = cohort.design.fixed.matrix, cohort.design.visits
     left = np.nan_to_num(values - regress(values, fixed).coefficients @ fixed)

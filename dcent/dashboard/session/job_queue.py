@@ -12,17 +12,17 @@ T = TypeVar("T")
 # After this, work goes ahead beside the other: a small study must not wait for a whole proteome.
 MOST_WAIT_SECONDS = 20.0
 
-_turn = threading.Lock()
+_running = threading.Lock()
 
 
-def in_turn(work: Callable[[Progress], T], progress: Progress) -> T:
+def run_queued(work: Callable[[Progress], T], progress: Progress) -> T:
     """Run the work when no other is running here. It can be cancelled while it waits."""
     until = time.monotonic() + MOST_WAIT_SECONDS
-    while not _turn.acquire(timeout=0.1):
+    while not _running.acquire(timeout=0.1):
         if time.monotonic() > until:
             return work(progress)
         progress(0, "waiting for another search to end")
     try:
         return work(progress)
     finally:
-        _turn.release()
+        _running.release()

@@ -1,0 +1,91 @@
+"""The kinds of network, and all that differs between them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class NetworkKind:
+    """One kind of network.
+
+    Attributes:
+        key: what programs and files call it. These strings are public.
+        name: what people read, as in "level network" and "level edges".
+        title: what its edges mean, as a heading.
+        verb: what its linked features do, after "they".
+        meaning: what a positive edge says.
+        variation: what must differ, in a feature, for it to have any such edge.
+        contrast: from a standardised time to the weights of a pair's five covariances; see `algebra.contrasts`.
+        per_subject: whether a subject gives one value, and not one for each sample.
+        needs_time: whether it is taken at a time that the caller names.
+        needs_tests: whether only the visit-adjusted algorithm estimates it.
+        least_samples: the samples that some subject must have.
+    """
+
+    key: str
+    name: str
+    title: str
+    verb: str
+    meaning: str
+    variation: str
+    contrast: Callable[[float], tuple[float, float, float, float, float]]
+    per_subject: bool = False
+    needs_time: bool = False
+    needs_tests: bool = False
+    least_samples: int = 1
+
+    @property
+    def full_name(self) -> str:
+        """For titles and menus, where a reader of the paper or of the files looks for the key.
+
+        >>> LEVEL.full_name, SLOPE.full_name
+        ('level or intercept', 'slope')
+        """
+        return self.name if self.name == self.key else f"{self.name} or {self.key}"
+
+
+SLOPE = NetworkKind(
+    key="slope",
+    name="slope",
+    title="Change together over time",
+    verb="change together",
+    meaning="subjects in whom one feature rises faster also have the other rise faster",
+    variation="differences in slope between subjects",
+    contrast=lambda time: (0, 0, 0, 1, 0),
+    per_subject=True,
+    least_samples=2,
+)
+LEVEL = NetworkKind(
+    key="intercept",
+    name="level",
+    title="High or low together",
+    verb="are high or low together",
+    meaning="subjects who are high in one feature are high in the other",
+    variation="differences in level between subjects",
+    contrast=lambda time: (1, time, time, time * time, 0),
+    per_subject=True,
+)
+VISIT = NetworkKind(
+    key="visit",
+    name="visit",
+    title="Fluctuate together",
+    verb="fluctuate together",
+    meaning="both are up or down in the same sample, through the day's state, dilution or the plate",
+    variation="fluctuation from sample to sample",
+    contrast=lambda time: (0, 0, 0, 0, 1),
+    needs_tests=True,
+    least_samples=3,
+)
+MARGINAL = NetworkKind(
+    key="marginal",
+    name="marginal",
+    title="Correlation",
+    verb="are correlated",
+    meaning="at this time, subjects who are high in one feature are high in the other",
+    variation="differences between samples",
+    contrast=lambda time: (1, time, time, time * time, 1),
+    needs_time=True,
+)
+
+KINDS = {kind.key: kind for kind in (SLOPE, LEVEL, VISIT, MARGINAL)}
+STATIC_KINDS = {key: kind for key, kind in KINDS.items() if not kind.needs_time}

@@ -1,0 +1,97 @@
+"""A notice: a sentence for the user, with its cause, its weight, what it touches and its remedy."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from enum import IntEnum
+from typing import Any, Self
+
+# A notice that names subjects, samples or dates does so after these words.
+NAMES_FOLLOW = " Which: "
+
+
+class Weight(IntEnum):
+    """How much a notice matters to the findings that it touches."""
+
+    NOTE = 0  # for the record: what was guessed, left out or limited
+    CAUTION = 1  # the findings hold, but are weaker or fewer than they look
+    WARNING = 2  # some may be false, so it stands above them
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """The fit that would be free of a notice: with these `settings` of `dcent.fit`, and these further `covariates`.
+
+    `label` says what it does in a few words, as on a button, and `hint` in a sentence.
+    """
+
+    label: str
+    hint: str = ""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    covariates: tuple[str, ...] = ()
+
+
+class Notice(str):
+    """The sentence itself, so that it can be printed, joined and searched like any string.
+
+    Attributes:
+        cause: a short, stable code, such as "bent-mean".
+        weight: how much it matters.
+        findings: the keys of the findings that it touches, such as "edges" and "modules"; none means all.
+        kinds: the keys of the networks that it touches; none means all.
+        remedy: another fit that would be free of it.
+    """
+
+    cause: str
+    weight: Weight
+    findings: tuple[str, ...]
+    kinds: tuple[str, ...]
+    remedy: Remedy | None
+
+    def __new__(
+        cls,
+        text: str,
+        cause: str = "",
+        weight: Weight = Weight.NOTE,
+        *,
+        findings: Iterable[str] = (),
+        kinds: Iterable[str] = (),
+        remedy: Remedy | None = None,
+    ) -> Self:
+        notice = super().__new__(cls, text)
+        notice.cause, notice.weight, notice.remedy = cause, Weight(weight), remedy
+        notice.findings, notice.kinds = tuple(findings), tuple(kinds)
+        return notice
+
+    def touches(self, finding: str, kind: str | None = None) -> bool:
+        """Whether it bears on that finding, in that network if one is named."""
+        of_kind = kind is None or not self.kinds or kind in self.kinds
+        return of_kind and (not self.findings or finding in self.findings)
+
+    def reworded(self, text: str) -> "Notice":
+        return Notice(text, self.cause, self.weight, findings=self.findings, kinds=self.kinds, remedy=self.remedy)
+
+    def without_names(self) -> "Notice":
+        """Cut short of any subject's or sample's name, for files that are shared."""
+        return self.reworded(self.partition(NAMES_FOLLOW)[0])
+
+    def details(self) -> dict[str, Any]:
+        """All but the text, as plain JSON values."""
+        return vars(self) | {"weight": int(self.weight), "remedy": self.remedy and asdict(self.remedy)}
+
+    @classmethod
+    def restored(cls, text: str, details: Mapping[str, Any]) -> "Notice":
+        remedy = details["remedy"] and Remedy(**details["remedy"] | {"covariates": (*details["remedy"]["covariates"],)})
+        return cls(text, **{**details, "remedy": remedy})
+
+
+def as_notices(
+    texts: Iterable[str], cause: str, weight: Weight = Weight.NOTE, findings: Iterable[str] = ()
+) -> tuple[Notice, ...]:
+    """Sentences of one cause as notices. Those that are notices already stay as they are."""
+    touched = tuple(findings)
+    return tuple(one if isinstance(one, Notice) else Notice(one, cause, weight, findings=touched) for one in texts)
+
+
+def warnings_for(notices: Iterable[Notice], finding: str, kind: str | None = None) -> list[Notice]:
+    """Those that must be read with a finding, in their order."""
+    return [one for one in notices if one.weight is Weight.WARNING and one.touches(finding, kind)]
