@@ -26,6 +26,7 @@ from dcent.export.tables import rows_of_use
 from dcent.figures.provenance import is_outdated
 from dcent.figures.wording import selection_rule
 from dcent.findings.gene_sets.collection import read_gene_sets
+from dcent.findings.modules.traits import reported_modules
 from dcent.model.running.passes import watching_passes
 from dcent.network import Selection
 from dcent.network.reference.scope import comparison_notices, describe_scope, overstates_new

@@ -13,6 +13,7 @@ from dcent.errors import InputError, listing
 from dcent.findings.gene_sets.background import Background, match_background
 from dcent.findings.gene_sets.collection import GeneSets, read_gene_sets
 from dcent.findings.gene_sets.folding import alike_sets, fold
+from dcent.model.algebra.multiplicity import q_values
 from dcent.study.files.source import Source
 from dcent.study.study import Study
 
@@ -118,7 +119,7 @@ def _test(cut: _Cut, selected: list[int]) -> pd.DataFrame:
     size, overlap = np.diff(cut.incidence.indptr).astype(int), np.diff(hits.indptr).astype(int)
     p = _hypergeometric_tail(overlap, size, len(selected), total)
     order = np.argsort(p, kind="stable")
-    q = np.minimum.accumulate((p[order] * len(p) / np.arange(1, len(p) + 1))[::-1])[::-1]
+    q = q_values(p[order])
     names = np.array([cut.background.genes[gene] for gene in selected], dtype=object)[hits.indices].tolist()
     ends, listed = hits.indptr.tolist(), np.full(len(p), "", dtype=object)
     listed[overlap > 0] = [", ".join(names[ends[row] : ends[row + 1]]) for row in np.flatnonzero(overlap).tolist()]

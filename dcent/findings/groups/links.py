@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri, stdtr
 
-from dcent.findings.groups.multiple import q_values, simes
 from dcent.model.adjusted.algorithm import AdjustedEstimate
 from dcent.model.algebra.arrays import Floats, Indices, ratio, spans
 from dcent.model.algebra.contrasts import View
+from dcent.model.algebra.multiplicity import q_values, simes
 from dcent.model.common.design import BATCH_CELLS
 from dcent.model.common.estimate import Pairs
 from dcent.model.results.fit import Fit, fitted_model

@@ -8,10 +8,10 @@ import pandas as pd
 from scipy.special import stdtr, stdtrit
 
 from dcent.findings.groups.cohort import Cohort
-from dcent.findings.groups.multiple import q_values, simes
 from dcent.model.adjusted.capping import odd_values
 from dcent.model.adjusted.scores import weighted
 from dcent.model.algebra.arrays import Floats, ratio, spans
+from dcent.model.algebra.multiplicity import q_values, simes
 from dcent.model.common.design import BATCH_CELLS, FEWEST_REPEATED, Design, Measurements
 from dcent.model.common.first_step import FirstStep, first_step
 from dcent.model.common.visits import LineBasis

@@ -9,10 +9,10 @@ import pandas as pd
 from dcent.findings.groups.cohort import Cohort
 from dcent.findings.groups.links import cohesion
 from dcent.findings.groups.means import limited, mean_differences, testable
-from dcent.findings.groups.multiple import q_values, simes
 from dcent.findings.modules.find import Modules
 from dcent.findings.modules.members import MOST_ANCHORS
 from dcent.findings.modules.traits import reported_modules
+from dcent.model.algebra.multiplicity import q_values, simes
 from dcent.model.common.design import measurements
 from dcent.model.results.fit import Fit
 from dcent.model.running.tasks import Runner, one_blas_thread

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
-from scipy.stats import false_discovery_control, rankdata
+from scipy.stats import rankdata
 
 from dcent.findings.modules.find import Modules
 from dcent.findings.modules.lines import subject_lines
 from dcent.model.algebra.arrays import Floats
+from dcent.model.algebra.multiplicity import q_values
 from dcent.model.results.fit import Fit, fitted_model
 
 FEWEST_IN_GROUP = 5
@@ -58,7 +59,7 @@ def module_traits(modules: Modules) -> pd.DataFrame:
                     if found := _association(values, weights, coded, controls):
                         rows.append((name, trait, group, effect, *found[:4], np.nan, found[4]))
     table = pd.DataFrame(rows, columns=COLUMNS).sort_values("p", kind="stable", ignore_index=True)
-    return table.assign(q=false_discovery_control(table["p"])) if rows else table
+    return table.assign(q=q_values(table["p"].to_numpy())) if rows else table
 
 
 def _codings(values: pd.Series) -> Iterator[tuple[str, Floats]]:

@@ -9,6 +9,7 @@ from dcent.model.adjusted.sampling import Typical
 from dcent.model.algebra.arrays import Floats, Indices, Mask
 from dcent.model.algebra.contrasts import SLOPE, VISIT, View
 from dcent.model.algebra.information import combine
+from dcent.model.algebra.multiplicity import step_up
 from dcent.model.common.estimate import Pairs, sides
 from dcent.model.common.first_step import FirstStep
 
@@ -66,11 +67,6 @@ def histogram(z: Floats, tested: Mask) -> Indices:
     """(2, bins) counts in narrow bins of |z|: of the pairs that the guard stops, and of those that are tested."""
     bins = (np.minimum(z, LARGEST_Z) * BINS_PER_UNIT).astype(np.intp) + BINS * tested
     return np.bincount(bins if z.all() else bins[z > 0], minlength=2 * BINS).reshape(2, BINS)
-
-
-def step_up(p: Floats, rank: Indices, total: int) -> Floats:
-    """Benjamini-Hochberg q of p values in falling order."""
-    return np.minimum(np.minimum.accumulate(p * total / np.maximum(rank, 1)), 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,11 +11,12 @@ from dcent.model.adjusted import change
 from dcent.model.adjusted import survey as surveying
 from dcent.model.adjusted.sampling import CHUNK, PairModel, Typical
 from dcent.model.adjusted.scores import Scores, solve_each
-from dcent.model.adjusted.significance import Discoveries, ScoreTest, step_up
+from dcent.model.adjusted.significance import Discoveries, ScoreTest
 from dcent.model.adjusted.survey import Survey, over_tiles
 from dcent.model.algebra.arrays import Floats, Indices, Mask, ratio, spans
 from dcent.model.algebra.contrasts import View
 from dcent.model.algebra.information import combine
+from dcent.model.algebra.multiplicity import q_values
 from dcent.model.algebra.thresholding import Threshold
 from dcent.model.common.design import BATCH_CELLS
 from dcent.model.common.estimate import Course, Estimate, Pairs
@@ -226,4 +227,4 @@ class SurveyedEstimate(Estimate):
             if self.enough_tested(p[some], len(p)):
                 break
         order = np.argsort(p, kind="stable")
-        return Changes(places[order], p[order], step_up(p[order][::-1], np.arange(len(p), 0, -1), self.total)[::-1])
+        return Changes(places[order], p[order], q_values(p[order], self.total))

@@ -169,12 +169,12 @@ def _best_keys(layouts: Sequence[Layout], reading: Reading) -> tuple[str, list[l
         counts = Counter(label for own in ids for label in own[kind])
         shares[kind] = min(sum(counts[label] > 1 for label in own[kind]) / max(len(own[kind]), 1) for own in ids)
     if not any(shares.values()):
-        examples = (
+        held = (
             f"{one.table.name} has {listing(sorted(next(iter(own.values()), ())), 3) or 'no ids'}"
             for one, own in zip(layouts, ids, strict=True)
         )
         raise InputError(
-            f"The tables hold other features, but do not share their samples: {listing(examples, 4)}. Give them the same "
+            f"The tables hold other features, but do not share their samples: {listing(held, 4)}. Give them the same "
             "sample ids, or the same subjects and times. A table that describes the subjects goes in as a sample sheet."
         )
     kind = max(shares, key=shares.__getitem__)

@@ -1,8 +1,7 @@
-"""Many tests at once: over the pairs of several groups, and over features or links."""
+"""Many tests at once. Every q in the package comes from here."""
 
 import numpy as np
 
-from dcent.model.adjusted.significance import step_up
 from dcent.model.algebra.arrays import Floats, Indices
 
 
@@ -25,3 +24,8 @@ def q_values(p: Floats, total: int | None = None) -> Floats:
     q = np.full(len(p), np.nan)
     q[falling] = step_up(p[falling], np.arange(len(falling), 0, -1), total or len(falling))
     return q
+
+
+def step_up(p: Floats, rank: Indices, total: int) -> Floats:
+    """Their step-up rule, for p values in falling order. One p may stand for many, as a histogram's bin does."""
+    return np.minimum(np.minimum.accumulate(p * total / np.maximum(rank, 1)), 1)
