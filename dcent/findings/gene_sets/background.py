@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from dcent.errors import listing
 from dcent.findings.gene_sets.members import Members, spelled_as_in_mice
+from dcent.notices import Notice, Weight
 from dcent.study.names import identifiers as ids
 from dcent.study.names.identifiers import clean
 from dcent.study.names.identity import Identity, identify, inverted
@@ -33,7 +35,7 @@ class Background:
     links: sparse.csr_matrix
     unmatched: tuple[str, ...]
     in_no_set: tuple[str, ...]
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
 
 def match_background(features: Sequence[str], annotation: pd.DataFrame, members: Members) -> Background:
@@ -122,16 +124,18 @@ def _is_code(name: str) -> bool:
     return 2 * sum(map(str.isdigit, name)) > len(name)
 
 
-def _notices(unmatched: Sequence[str], used: list[tuple[str, Identity]], mouse: bool) -> tuple[str, ...]:
-    notices = []
+def _notices(unmatched: Sequence[str], used: list[tuple[str, Identity]], mouse: bool) -> tuple[Notice, ...]:
+    notice, notices = partial(Notice, findings=("modules",)), []
     if unmatched:
-        notices.append(f"No human gene is known for these features, so they were left out: {listing(unmatched)}.")
+        text = f"No human gene is known for these features, so they were left out: {listing(unmatched)}."
+        notices.append(notice(text, "unmatched-genes"))
     for kind, how in (ids.ALIAS, "by an alias or former symbol"), (ids.ENTREZ, "as Entrez ids"):
         if guessed := [f"{name} as {'/'.join(sorted(one.genes))}" for name, one in used if one.kind == kind]:
-            notices.append(f"These features were matched {how}: {listing(guessed)}.")
+            notices.append(notice(f"These features were matched {how}: {listing(guessed)}.", "guessed-genes"))
     if mouse:
-        notices.append(
+        text = (
             "The symbols are spelled like a mouse's, and the sets are human. They were matched by spelling, not by "
             "orthology; a GMT file for the species is better."
         )
+        notices.append(notice(text, "other-species", Weight.CAUTION))
     return tuple(notices)

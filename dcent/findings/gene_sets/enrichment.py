@@ -14,6 +14,7 @@ from dcent.findings.gene_sets.background import Background, match_background
 from dcent.findings.gene_sets.collection import GeneSets, read_gene_sets
 from dcent.findings.gene_sets.folding import alike_sets, fold
 from dcent.model.algebra.multiplicity import q_values
+from dcent.notices import Notice
 from dcent.study.files.source import Source
 from dcent.study.study import Study
 
@@ -76,7 +77,8 @@ def enrich(
     known = cut.background
     selected = sorted({known.gene_of[name] for name in chosen if name in known.gene_of})
     table = _test(cut, selected)
-    untested = f"No set of {collection.name} holds {SMALLEST} to {LARGEST} of the measured genes, so none was tested."
+    text = f"No set of {collection.name} holds {SMALLEST} to {LARGEST} of the measured genes, so none was tested."
+    untested = Notice(text, "untested-gene-sets", findings=("modules",))
     table.attrs = {
         "collection": collection.name,
         "credit": collection.credit,

@@ -14,12 +14,14 @@ from dcent.findings.modules.copies import Copies
 from dcent.findings.modules.members import Group, describe, extend, scores_of
 from dcent.findings.modules.search import Cluster, search
 from dcent.findings.modules.similarity import similarity_of
+from dcent.kinds import SLOPE, VISIT
 from dcent.model.algebra.arrays import Floats, Mask
 from dcent.model.algebra.contrasts import View
 from dcent.model.results.block import Block, best_connected
 from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.running.tasks import Progress, Runner, one_blas_thread
 from dcent.model.settings import require_count
+from dcent.notices import Notice, Weight
 
 MOST_SEARCHED = 1000  # features
 LEVEL = 0.05
@@ -51,11 +53,16 @@ class Modules:
     table: pd.DataFrame
     members: pd.DataFrame = field(repr=False)
     scores: pd.DataFrame = field(repr=False)
-    notices: tuple[str, ...] = field(repr=False)
+    notices: tuple[Notice, ...] = field(repr=False)
 
 
 def find_modules(
-    fit: Fit, kind: str = "slope", seed: int = 0, *, progress: Progress | None = None, executor: Executor | None = None
+    fit: Fit,
+    kind: str = SLOPE.key,
+    seed: int = 0,
+    *,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
 ) -> Modules:
     """The modules of the "slope", "intercept" or "visit" network, from all pairs' evidence and with no cut-off."""
     if not isinstance(fit, Fit):
@@ -95,18 +102,21 @@ def find_modules(
     members = pd.DataFrame(rows, columns=["feature", "module", "sign", "membership"])
     scores = scores_of(fitted, fit.study, dict(zip(names, described, strict=True)))
     runner.part("Done", 1, 1).report(1)
-    return Modules(fit, kind, seed, table, members.astype({"sign": int, "membership": float}), scores, _notices(fit))
+    members = members.astype({"sign": int, "membership": float})
+    return Modules(fit, kind, seed, table, members, scores, _notices(fit, kind))
 
 
-def _notices(fit: Fit) -> tuple[str, ...]:
-    notices = []
+def _notices(fit: Fit, kind: str) -> tuple[Notice, ...]:
+    notice, notices = partial(Notice, findings=("modules",), kinds=(kind,)), []
     if not fit.has_tests:
-        notices.append("With DCENt 1 and 2 the modules are untested. The visit-adjusted algorithm tests them.")
+        text = "With DCENt 1 and 2 the modules are untested. The visit-adjusted algorithm tests them."
+        notices.append(notice(text, "untested-modules", Weight.WARNING))
     if len(fit.features) > MOST_SEARCHED:
-        notices.append(
+        text = (
             f"Modules were found and tested among the {MOST_SEARCHED:,} best connected of {len(fit.features):,} "
             "features. The others then joined the module that they fit, if any. A small module can be missed."
         )
+        notices.append(notice(text, "partial-search", Weight.NOTE))
     return tuple(notices)
 
 
@@ -121,7 +131,7 @@ def _check(
     """
     copies, size = Copies.of(fitted_model(fit), fit.study, block, view), int(len(block.features) > PANEL)
     nulls: list[Copy] = [Copies.flipped]
-    if view.kind != "visit" and copies.has_error:
+    if view.kind != VISIT.key and copies.has_error:
         nulls.append(Copies.with_real_noise)
     varies = fitted_model(fit).estimate.first.varies(view)[block.features]
     work: list[tuple[Callable, int]] = [(partial(_strongest, null), NULL_COPIES[size]) for null in nulls]

@@ -1,5 +1,7 @@
 """Enrichment against SciPy's tests and plain set arithmetic."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -135,3 +137,11 @@ def test_a_panel_too_small_for_any_set_gives_no_rows_and_says_why():
 def test_bad_arguments_name_their_cause(arguments, message):
     with pytest.raises(InputError, match=message):
         enrich(*arguments)
+
+
+def test_notices_keep_their_cause_in_a_copy_and_pass_through_json():
+    table = enrich(["CCL2"], ["CCL2", "IL-8", "no such gene"])
+    notices = table.copy().attrs["notices"]
+    assert [one.cause for one in notices] == ["unmatched-genes", "guessed-genes", "untested-gene-sets"]
+    assert all(one.touches("modules") and not one.touches("edges") for one in notices)
+    assert json.loads(json.dumps(table.attrs))["notices"] == list(notices)

@@ -125,6 +125,7 @@ def test_the_papers_algorithms_give_untested_modules(algorithm):
     assert member_sets(modules, modules.table["module"]) == TRUE
     assert modules.table["p"].isna().all() and not modules.table["supported"].any()
     assert "untested" in modules.notices[0]
+    assert modules.notices[0].touches("modules", "slope") and not modules.notices[0].touches("modules", "visit")
 
 
 def test_no_modules_two_visits_progress_and_bad_input():
