@@ -12,11 +12,13 @@ import pandas as pd
 from dcent.errors import InputError
 from dcent.findings.groups.confounding import check_confounding
 from dcent.findings.groups.membership import Membership, described, require_sizes
+from dcent.findings.groups.notices import notice
 from dcent.findings.groups.window import Window, resolve_window
 from dcent.model.algebra.arrays import Floats, Indices
 from dcent.model.common.design import FEWEST_REPEATED, Design, design_of
 from dcent.model.common.fixed_effects import curve_basis
 from dcent.model.settings import Settings
+from dcent.notices import Notice
 from dcent.study.study import Study
 
 SAMPLES_PER_BEND = 4
@@ -42,7 +44,7 @@ class Cohort:
     settings: Settings
     window: tuple[float, float]
     whole_time: tuple[float, float]
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
     @property
     def levels(self) -> tuple[str, ...]:
@@ -94,7 +96,7 @@ def cohort_of(study: Study, membership: Membership, window: Window, settings: Se
         samples = samples.drop_duplicates("subject")
     if lost := len(membership.group) - samples["subject"].nunique():
         why = "no sample in that time" + (", or no value for a covariate" if not complete.all() else "")
-        notices.append(f"Left out {lost:,} subject{'s' * (lost > 1)} with {why}.")
+        notices.append(notice("groups-left-out", f"Left out {lost:,} subject{'s' * (lost > 1)} with {why}."))
 
     study, samples = _rows(study, study.table.index.isin(samples.index)), samples.sort_index()
     study = _adjusted_for(study, [name for name in study.covariates if study.table[name].nunique() > 1])

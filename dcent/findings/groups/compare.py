@@ -14,19 +14,20 @@ from dcent.findings.groups.links import link_differences
 from dcent.findings.groups.means import limited, mean_differences, testable
 from dcent.findings.groups.membership import membership
 from dcent.findings.groups.moments import moments_differ
+from dcent.findings.groups.notices import notice
 from dcent.findings.groups.of_modules import module_differences
 from dcent.findings.groups.whole import whole_networks
 from dcent.findings.groups.window import Window
 from dcent.findings.modules.find import Modules, find_modules
+from dcent.kinds import SLOPE
 from dcent.memo import Memo
-from dcent.model.adjusted.capping import odd_values
-from dcent.model.algebra.arrays import Floats
 from dcent.model.common.design import Measurements, measurements
 from dcent.model.fitting import fit_with
 from dcent.model.results.block import best_connected
 from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.running.tasks import Progress, Runner, one_blas_thread
 from dcent.model.settings import Settings, require_count, require_number
+from dcent.notices import Notice
 from dcent.study.study import Study
 
 # Features whose links are compared one by one, and as a whole.
@@ -72,7 +73,7 @@ class Groups:
     seed: int
     features: pd.DataFrame = field(repr=False)
     overall: pd.DataFrame = field(repr=False)
-    notices: tuple[str, ...] = field(repr=False)
+    notices: tuple[Notice, ...] = field(repr=False)
     question: Question = field(repr=False)
     cohort: Cohort = field(repr=False)
     _pooled: "Pooled" = field(repr=False)
@@ -92,7 +93,7 @@ class Groups:
         table = self._links[kind]
         return table[table["q"] <= require_number("false discovery rate", fdr, 0, 1)].copy()
 
-    def modules(self, kind: str = "slope") -> pd.DataFrame:
+    def modules(self, kind: str = SLOPE.key) -> pd.DataFrame:
         """One row for each supported module of all subjects together, with the columns of `features` for its score.
 
         `rho_first` and `rho_second` are its members' mean correlation in each group, tested by `rho_p` and `rho_q`.
@@ -173,7 +174,8 @@ def compare_groups(
     pooled = Pooled(vars(pooled).get("fit", study), Runner())
     untested = [name for name in whole.features if name not in features.index]
     if untested:
-        notices.insert(0, f"Constant, or measured too rarely in these samples to be compared: {listing(untested)}.")
+        text = f"Constant, or measured too rarely in these samples to be compared: {listing(untested)}."
+        notices.insert(0, notice("groups-untested", text))
     sizes = dict(zip(cohort.levels, np.bincount(cohort.group).tolist(), strict=True))
     features = features.reindex(pd.Index(whole.features, name="feature"))
     about = by, cohort.levels, sizes, cohort.window, cohort.design.centre, seed
@@ -184,18 +186,20 @@ def compare_groups(
 
 def _networks(
     data: Measurements, cohort: Cohort, pooled: Pooled, seed: int, runner: Runner
-) -> tuple[tuple[Fit, ...], dict[str, pd.DataFrame], pd.DataFrame, list[str]]:
+) -> tuple[tuple[Fit, ...], dict[str, pd.DataFrame], pd.DataFrame, list[Notice]]:
     """Each group's fit, the links that differ, the tests of whole networks, and notices."""
     nothing = pd.DataFrame({"p": [], "features": []}, index=pd.Index([], name="kind"))
     if not cohort.has_slopes:
-        return (), {}, nothing, ["In this time the subjects have one sample each, so only levels are compared."]
+        text = "In this time the subjects have one sample each, so only levels are compared."
+        return (), {}, nothing, [notice("groups-no-networks", text)]
     linked, fits = pooled.best_connected(data.features, MOST_LINKED), []
     for done, level in enumerate(cohort.levels):
         part = runner.part(f"Fitting the group {level}", *(0.3 * np.array([done, done + 1]) / len(cohort.levels)))
         try:
             fits.append(_group_fit(cohort, level, linked, part))
         except InputError as error:
-            return (), {}, nothing, [f"The networks are not compared, since {level} alone cannot be fitted. {error}"]
+            text = f"The networks are not compared, since {level} alone cannot be fitted. {error}"
+            return (), {}, nothing, [notice("groups-no-networks", text)]
     kinds = tuple(kind for kind in fits[0].kinds if all(kind in fit.kinds for fit in fits))
     links = {}
     for done, kind in enumerate(kinds):
@@ -205,29 +209,24 @@ def _networks(
     overall, notices = nothing.reindex(pd.Index(kinds, name="kind")), []
     if len(common) > 1:
         values = data.values[pd.Index(data.features).get_indexer(common)]
-        blind = _without_groups(common, cohort, runner.part("Limiting odd values", 0.5, 0.52))
+        plain = measurements(cohort.study, cohort.design, common, runner.part("Limiting odd values", 0.5, 0.51))
+        blind = limited(plain, cohort, runner.part("Limiting odd values", 0.51, 0.52), blind=True).values
         apart = moments_differ(blind, cohort, seed)
         overall = whole_networks(values, None if apart else blind, cohort, kinds, seed, runner.part("", 0.52, 1))
         if apart and overall["p"].between(0.002, 0.05).any():
-            notices.append(
+            text = (
                 "The groups also differ in their means or spreads. A whole network's p can then be too small, above "
                 "all with a small group, so take one that is not far below 0.05 as a lead to confirm."
             )
+            notices.append(notice("groups-other-moments", text))
     if len(data.features) > MOST_WHOLE:
         single = f", and single links among {len(linked):,}" if len(linked) < len(data.features) else ""
-        notices.append(
+        text = (
             f"Whole networks are compared among the {len(common):,} best connected of {len(data.features):,} "
             f"features{single}."
         )
+        notices.append(notice("groups-best-connected", text))
     return tuple(fits), links, overall, notices
-
-
-def _without_groups(features: list[str], cohort: Cohort, runner: Runner) -> Floats:
-    """These features' values, limited about the trend of all subjects."""
-    data = measurements(cohort.study, cohort.design, features, runner.part(runner.stage, 0, 0.5))
-    if cohort.settings.capping:
-        data = odd_values(data.values, cohort.design, runner.part(runner.stage, 0.5, 1)).apply(data)
-    return data.values
 
 
 def _group_fit(cohort: Cohort, level: str, features: list[str], runner: Runner) -> Fit:

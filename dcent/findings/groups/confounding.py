@@ -7,7 +7,9 @@ import pandas as pd
 
 from dcent.errors import InputError, listing
 from dcent.findings.groups.membership import is_number
+from dcent.findings.groups.notices import notice
 from dcent.findings.modules.traits import MOST_GROUPS
+from dcent.notices import Notice
 
 NEARLY = 0.8  # of the variance of membership
 SUBJECTS_PER_LABEL = 3  # fewer, and a label is an id, or a cage
@@ -15,7 +17,7 @@ SUBJECTS_PER_LABEL = 3  # fewer, and a label is an id, or a cage
 
 def check_confounding(
     by: str, group: pd.Series, subject: pd.Series, columns: pd.DataFrame, adjusted: Sequence[str]
-) -> list[str]:
+) -> list[Notice]:
     """Notices about the columns, which have a row a sample; an error if the `adjusted` ones fix the group."""
     if adjusted and _explained(group, columns[list(adjusted)], exact=True) > 1 - 1e-8:
         alone = [name for name in adjusted if _explained(group, columns[[name]], exact=True) > 1 - 1e-8]
@@ -29,7 +31,7 @@ def check_confounding(
 
 def _notices(
     by: str, group: pd.Series, subject: pd.Series, columns: pd.DataFrame, adjusted: Sequence[str]
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     for name, values in columns.items():
         known = values.notna()
         if known.mean() < 0.5 or values.nunique() < 2 or group[known].nunique() < 2:
@@ -41,10 +43,12 @@ def _notices(
             continue
         share = _explained(group[known], values[known].to_frame())
         if share > NEARLY and name in adjusted:
-            yield f"The groups of {by} nearly coincide with {name}. Adjusting for it leaves little to compare."
+            text = f"The groups of {by} nearly coincide with {name}. Adjusting for it leaves little to compare."
+            yield notice("groups-adjusted-away", text)
         elif share > NEARLY:
             nearly = "" if share > 1 - 1e-8 else "nearly "
-            yield f"The groups of {by} {nearly}coincide with {name}, so any difference may be due to {name} instead."
+            text = f"The groups of {by} {nearly}coincide with {name}, so any difference may be due to {name} instead."
+            yield notice("groups-confounded", text)
 
 
 def _is_label(values: pd.Series) -> bool:

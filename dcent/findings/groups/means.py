@@ -34,12 +34,17 @@ def testable(data: Measurements, cohort: Cohort) -> Measurements:
     )
 
 
-def limited(data: Measurements, cohort: Cohort, runner: Runner) -> Measurements:
-    """Odd values are judged against their own group's trend, so that a real difference is not limited away."""
+def limited(data: Measurements, cohort: Cohort, runner: Runner, *, blind: bool = False) -> Measurements:
+    """Odd values are judged against their own group's trend, so that a real difference is not limited away.
+
+    `blind` judges them against the trend of all subjects.
+    """
     if not cohort.settings.capping or not data.features:
         return data
-    groups = cohort.group[cohort.design.visits.subject]
-    return odd_values(data.values, cohort.with_groups, runner, groups).apply(data)
+    design, groups = (
+        (cohort.design, None) if blind else (cohort.with_groups, cohort.group[cohort.design.visits.subject])
+    )
+    return odd_values(data.values, design, runner, groups).apply(data)
 
 
 def mean_differences(data: Measurements, cohort: Cohort, runner: Runner) -> pd.DataFrame:

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from dcent.errors import InputError, listing
+from dcent.findings.groups.notices import notice
 from dcent.findings.modules.traits import FEWEST_IN_GROUP, MOST_GROUPS
 from dcent.model.settings import require_number
+from dcent.notices import Notice
 from dcent.study.study import Study
 
 _CONTROL = re.compile(
@@ -24,7 +26,7 @@ class Membership:
     levels: tuple[str, ...]
     group: pd.Series
     split: float | None
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
 
 def described(study: Study) -> pd.DataFrame:
@@ -90,15 +92,14 @@ def membership(study: Study, by: str, levels: Sequence[object] | None, split: fl
     group, names = named_groups(values, split)
     sizes, notices = group.value_counts().reindex(names, fill_value=0), []
     if lacking := len(values) - len(group):
-        notices.append(f"Left out {_subjects(lacking)} with no value for {by}.")
+        notices.append(notice("groups-left-out", f"Left out {_subjects(lacking)} with no value for {by}."))
     if levels is not None:
         names = _chosen(by, levels, names)
     elif (sizes >= FEWEST_IN_GROUP).sum() >= 2:
         names = list(sizes.index[sizes >= FEWEST_IN_GROUP])
         if len(small := sizes.drop(names)):
-            notices.append(
-                f"Left out {_subjects(small.sum())} in groups of under {FEWEST_IN_GROUP}. Which: {_sizes(small)}."
-            )
+            text = f"Left out {_subjects(small.sum())} in groups of under {FEWEST_IN_GROUP}. Which: {_sizes(small)}."
+            notices.append(notice("groups-left-out", text))
     if len(names) < 2:
         raise InputError(f"{by} has {listing(names) or 'no value'} for every subject, so there is nothing to compare.")
     require_sizes(by, sizes[names])
