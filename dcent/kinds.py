@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 
 @dataclass(frozen=True)
@@ -89,3 +90,30 @@ MARGINAL = NetworkKind(
 
 KINDS = {kind.key: kind for kind in (SLOPE, LEVEL, VISIT, MARGINAL)}
 STATIC_KINDS = {key: kind for key, kind in KINDS.items() if not kind.needs_time}
+
+
+class HasKinds(Protocol):
+    """A fit, as far as this file needs one."""
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """The keys of its static networks."""
+
+
+def has_slopes(fit: HasKinds) -> bool:
+    """Whether subjects were followed, so that anything can be said about time."""
+    return SLOPE.key in fit.kinds
+
+
+def all_kinds(fit: HasKinds) -> tuple[str, ...]:
+    """The keys of a fit's static networks and, if it has slopes, of the network at one time."""
+    return (*fit.kinds, MARGINAL.key) if has_slopes(fit) else fit.kinds
+
+
+def static_kind(kind: str) -> str:
+    """The static network whose modules and tests serve this one.
+
+    >>> static_kind("marginal"), static_kind("visit")
+    ('intercept', 'visit')
+    """
+    return LEVEL.key if KINDS[kind].needs_time else kind

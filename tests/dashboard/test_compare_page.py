@@ -159,7 +159,7 @@ def test_a_cancelled_reading_leaves_the_earlier_reference(app, monkeypatch):
 def test_every_tab_shows_awkward_names_as_typed(tab, content):
     app = upload(open_page("compare", fit=awkward_fit()), ("*my* <list>.tsv", content.encode()))
     app.session_state["compare_tab"] = tab
-    space_of(app).view["picked"] = AWKWARD[:1] + AWKWARD[2:3]
+    space_of(app).view.update(picked=AWKWARD[:1] + AWKWARD[2:3])
     assert not settled(app).error
     assert r"\*my\* \<list\>" in " ".join(caption.value for caption in app.caption)
     if tab != "Edges" and "other" not in content:

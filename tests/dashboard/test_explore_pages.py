@@ -13,6 +13,7 @@ from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.memo import Memo
 from dcent.model import edge_stability
 from dcent.network import Selection
+from dcent.saved.display import display_from_json
 from tests.browser.support.studies import study_frame
 from tests.dashboard.apps import control, open_page, texts
 from tests.figures.fits import AWKWARD, awkward_fit, example_fit, small_fit, thinning_fit
@@ -57,7 +58,7 @@ def test_every_tab_and_detail_opens(page, algorithm, visits):
     app = open_page(page, fit=fit)
     picks = [[], fit.features[:1], fit.features[:2], fit.features[:2], [fit.features[-1], fit.features[0]]]
     for turn, (tab, picked) in enumerate(zip(TABS[page], picks, strict=True)):
-        space_of(app).view["picked"] = picked
+        space_of(app).view.update(picked=picked)
         evidence = {f"evidence_{page == 'networks'}": ["Scatter plot", "Over time"][turn % 2]}
         rerun(app, **{f"{page}_tab": tab}, **evidence)
         assert len(next(one for one in app.tabs if one.label == tab).children) > 0
@@ -77,7 +78,7 @@ def test_one_visit_gives_one_network_and_no_time():
     app = open_page("networks", fit=fit)
     pd.testing.assert_frame_equal(app.dataframe[0].value, fit.edges("intercept"), check_dtype=False)
     for picked in (fit.features[:1], fit.features[:2]):
-        space_of(app).view["picked"] = picked
+        space_of(app).view.update(picked=picked)
         assert "raw" in texts(rerun(app).caption)
     assert "sampled once" in open_page("over_time", fit=fit).info[0].value
 
@@ -111,7 +112,7 @@ def test_the_evidence_leads_with_the_value_that_is_drawn(fdr):
     edge = fit.edges("slope", 0.01, fdr=0.05).query("abs(rho - rho_raw) > 0.02").iloc[0]
     app = open_page("networks", fit=fit)
     space_of(app).selection = Selection(0.01, fdr)
-    space_of(app).view["picked"] = [edge.source, edge.target]
+    space_of(app).view.update(picked=[edge.source, edge.target])
     said = texts(rerun(app).markdown)
     assert (f"**ρ slope = {edge.rho_raw:.2f}**" if fdr else f"**thresholded ρ slope = {edge.rho:.2f}**") in said
     assert (f"95% interval {edge.ci_low:.2f} to {edge.ci_high:.2f}" in said) == bool(fdr)
@@ -160,7 +161,7 @@ def test_slope_edges_that_may_be_sample_noise_carry_the_fits_warning():
     frame[list("ABCDEF")] = rng.normal(size=(240, 1)) + rng.normal(size=(240, 6))
     app = open_page("networks", fit=dcent.fit(dcent.read_study(frame), "dcent1"))
     assert "report false edges" in texts(app.warning)
-    space_of(app).view["kind"] = "intercept"
+    space_of(app).view.update(kind="intercept")
     assert not rerun(app).warning
 
 
@@ -223,7 +224,7 @@ def test_the_changing_pairs_beyond_the_table_are_in_its_download(monkeypatch):
 def test_the_table_follows_the_slider():
     fit = example_fit()
     app = open_page("over_time", fit=fit)
-    space_of(app).view["time"] = 25
+    space_of(app).view.update(time=25)
     table = rerun(app).dataframe[0].value
     assert set(table["time"]) == {25}
     assert_lists(table, fit.edges("marginal", t=25, fdr=0.05))
@@ -276,7 +277,7 @@ def test_any_pair_can_be_added_to_the_curves():
 
 def test_a_name_in_the_details_is_escaped():
     app = open_page("networks", fit=awkward_fit())
-    space_of(app).view["picked"] = [AWKWARD[2]]
+    space_of(app).view.update(picked=[AWKWARD[2]])
     assert r"#### \*a\*" in [text.value for text in rerun(app).markdown]
 
 
@@ -284,5 +285,5 @@ def test_a_name_in_the_details_is_escaped():
 @pytest.mark.parametrize("junk", [["gone"], [["a", "b"], 3], 1e9])
 def test_a_saved_view_that_does_not_fit_is_ignored(page, junk):
     app = open_page(page, fit=small_fit())
-    space_of(app).view.update(dict.fromkeys(["picked", "kind", "module", "curves", "time"], junk))
+    space_of(app).view = display_from_json(dict.fromkeys(["picked", "kind", "module", "curves", "time"], junk))
     assert SIDE_TITLES[page] in texts(rerun(app, over_time_tab="Curves").markdown)

@@ -53,7 +53,7 @@ def test_a_fit_takes_names_as_it_is_and_a_bad_file_changes_nothing(space):
     assert (labels(space.fit.study), space.stale) == (["Interleukin 6", "*Cachectin*", "Leptin"], None)
     assert layout(space.fit) == places
 
-    space.view["picked"] = CODES[:2]
+    space.view.update(picked=CODES[:2])
     networks = open_page("networks", space=space)
     assert "Interleukin 6 – *Cachectin*" in texts(networks.markdown)
     assert networks.dataframe[-1].value.loc[0, ["source", "target"]].tolist() == [

@@ -176,7 +176,7 @@ def test_direct_links_replace_the_edges_on_networks_and_compare():
     assert "A ranking with no p" in texts(app.caption)
     assert not app.slider
     first = fit.direct("slope", 1).iloc[0]
-    space.view["picked"] = [first["source"], first["target"]]
+    space.view.update(picked=[first["source"], first["target"]])
     assert f"Partial ρ = {first['partial']:.2f}, untested" in texts(app.run().caption)
 
     known = "source,target\n" + "".join(f"{a},{b}\n" for a, b in zip(fit.features, fit.features[1:], strict=False))

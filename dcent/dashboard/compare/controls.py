@@ -16,6 +16,7 @@ from dcent.dashboard.widgets.text import md
 from dcent.figures.text import capitalised
 from dcent.figures.times import time_names
 from dcent.figures.view.panels import slider_times
+from dcent.kinds import all_kinds
 from dcent.model import Fit
 from dcent.network import EVIDENCE, Reference
 from dcent.network.reference.scope import FUNCOUP_SITE_PPV
@@ -57,23 +58,15 @@ def bound_to_filter(field: str, unset: Any = None) -> dict[str, Any]:
 
 
 def _kind(fit: Fit) -> str:
-    """The static kinds are shared with the Networks page, which has no marginal network."""
     view = workspace().view
-    offered = [*fit.kinds, "marginal"] if "slope" in fit.kinds else list(fit.kinds)
-    wanted = view.get("compared", view.get("kind"))
-    kind = str(wanted) if wanted in offered else offered[0]
-
-    def store(chosen: str) -> None:
-        view.pop("compared", None)
-        view["compared" if chosen == "marginal" else "kind"] = chosen
-
+    kind = view.compared_kind(fit)
     st.selectbox(
         "Network",
-        offered,
+        all_kinds(fit),
         format_func=lambda one: "At one time (marginal)" if one == "marginal" else kind_label(one),
         help=_KIND_HELP,
         width=215,
-        **bound("compare_kind", kind, store),
+        **bound("compare_kind", kind, view.compare),
     )
     return kind
 

@@ -8,7 +8,6 @@ import streamlit as st
 
 from dcent.dashboard.compare.compared import Compared
 from dcent.dashboard.compare.controls import bound_to_filter
-from dcent.dashboard.compare.pictures import overlay_is_on
 from dcent.dashboard.explore.controls import bound, direct_switch
 from dcent.dashboard.explore.current_network import touching
 from dcent.dashboard.explore.tables import focused_name, pickable_table, show_focus
@@ -73,7 +72,8 @@ def show_overlap(compared: Compared) -> None:
         for label, (value, hint) in figures.items():
             st.metric(label, value, help=hint)
         with st.container(gap="xsmall", width="content"):
-            overlay = bound("compare_overlay", overlay_is_on(), lambda on: space.view.update(compare_overlay=on))
+            view = space.view
+            overlay = bound("compare_overlay", view.compare_overlay, lambda on: view.update(compare_overlay=on))
             hint = "Draw shared edges solid, the others dashed, and those that the reference cannot judge dotted."
             st.toggle("Mark known and new", help=hint, **overlay)
             st.toggle("Only features in the file", help=_ONLY_IN_FILE_HELP, **bound_to_filter("only_in_file"))
@@ -102,7 +102,7 @@ def show_edges(compared: Compared) -> None:
         tables["not_judged"] = result.unknown
     titles = {"all": "All", **groups, "not_judged": "Cannot be judged"}
     view = workspace().view
-    group = next((name for name in tables if name == view.get("compare_edges")), "all")
+    group = next((name for name in tables if name == view.compare_edges), "all")
     st.segmented_control(
         "Edges to list",
         list(tables),

@@ -17,13 +17,9 @@ from dcent.network import EVIDENCE
 from dcent.network.reference.scope import model_labels
 
 
-def overlay_is_on() -> bool:
-    return bool(workspace().view.get("compare_overlay", True))
-
-
 def show_networks(compared: Compared) -> None:
     """Both networks on the fit's positions. Pan, zoom and selection are shared."""
-    fit, result, overlay = compared.current.fit, compared.result(), overlay_is_on()
+    fit, result, overlay = compared.current.fit, compared.result(), workspace().view.compare_overlay
     around = picked(fit) if max(len(result.model.links), len(result.reference.links)) > MOST_EDGES else ()
 
     def build() -> Payload:

@@ -10,6 +10,7 @@ from dcent.dashboard.session.current import workspace
 from dcent.model import Fit
 from dcent.network import Selection
 from dcent.network.significance import FDR_OFF
+from dcent.saved.display import DIRECT_COUNTS
 
 _KINDS = {
     "slope": ("Change together", "subjects in whom one feature rises faster also have the other rise faster"),
@@ -32,7 +33,6 @@ _FDR_HELP = (
     "**Off, thresholded ρ** is the paper's way. The Model page's threshold rule sets weak estimates to zero and "
     "shrinks others, so this ρ is smaller and has no interval."
 )
-_DIRECT_COUNTS = (25, 50, 100, 200, 500)
 _DIRECT_HELP = (
     "Thin a dense network to its backbone: the pairs that stay most correlated given all other measured features "
     "(partial ρ). This is a ranking, with no p, and something unmeasured may still lie between two features. "
@@ -49,7 +49,7 @@ def kind_label(kind: str) -> str:
 def kind_control(fit: Fit) -> str:
     """Which of the fit's static networks to show."""
     view = workspace().view
-    kind = view["kind"] if view.get("kind") in fit.kinds else fit.kinds[0]
+    kind = view.network_kind(fit)
     st.segmented_control(
         "Network",
         fit.kinds,
@@ -64,9 +64,8 @@ def kind_control(fit: Fit) -> str:
 def direct_count(fit: Fit) -> int:
     """How many direct links stand in for the edges; 0 while the switch is off. By default, about one a feature."""
     view = workspace().view
-    usual = max(count for count in _DIRECT_COUNTS if count <= max(len(fit.features), _DIRECT_COUNTS[0]))
-    chosen = next((count for count in _DIRECT_COUNTS if count == view.get("direct_count")), usual)
-    return chosen if view.get("direct") is True else 0
+    usual = max(count for count in DIRECT_COUNTS if count <= max(len(fit.features), DIRECT_COUNTS[0]))
+    return (view.direct_count or usual) if view.direct else 0
 
 
 def edge_controls(fit: Fit, *, offer_direct: bool = True) -> tuple[Selection, int]:
@@ -76,7 +75,7 @@ def edge_controls(fit: Fit, *, offer_direct: bool = True) -> tuple[Selection, in
         hint = "How far down the ranking to go. No place in it is a natural end."
         choice = bound("direct_count", count, lambda chosen: view.update(direct_count=chosen))
         with st.container(width="content"):
-            st.selectbox("Strongest direct links", _DIRECT_COUNTS, help=hint, width=185, **choice)
+            st.selectbox("Strongest direct links", DIRECT_COUNTS, help=hint, width=185, **choice)
     else:
         selection_controls(fit)
     return workspace().selection, count

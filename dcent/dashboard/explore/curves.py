@@ -87,10 +87,10 @@ def show_chosen_curves(fit: Fit) -> None:
     """Curves of the pairs that the visitor lists."""
     view = workspace().view
     offered = pairs_of(fit.changes(_OFFERED))
-    chosen = _saved_pairs(fit, view["curves"]) if isinstance(view.get("curves"), list) else offered[:LEADING]
+    chosen = offered[:LEADING] if view.curves is None else _saved_pairs(fit, view.curves)
 
     def keep(pairs: Sequence[Pair]) -> None:
-        view["curves"] = [list(pair) for pair in pairs]
+        view.update(curves=pairs)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.multiselect(
@@ -120,7 +120,6 @@ def show_chosen_curves(fit: Fit) -> None:
         st.caption(band_caption(fit))
 
 
-def _saved_pairs(fit: Fit, saved: list[object]) -> list[Pair]:
+def _saved_pairs(fit: Fit, pairs: Sequence[Pair]) -> list[Pair]:
     """Those that this fit has: the list may be from an earlier study."""
-    pairs = [pair for pair in saved if isinstance(pair, list) and len(pair) == 2]
     return [(a, b) for a, b in pairs if a != b and a in fit.features and b in fit.features][: len(SERIES)]

@@ -15,6 +15,7 @@ from dcent.dashboard.widgets.text import md
 from dcent.export.tables import rows_of_use
 from dcent.figures.times import moment
 from dcent.model import edge_stability
+from dcent.saved.display import RESAMPLES, SEEDS
 from dcent.saved.extras import Resampling
 
 _STABILITY_HELP = (
@@ -90,8 +91,8 @@ def _stability(current: CurrentNetwork) -> pd.DataFrame | None:
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.popover("Resampling", icon=":material/settings:", help="Settings for the stability check."):
             hint = "More resamples give a more precise share, and take longer."
-            resamples = _whole_number("Resamples", "resamples", range(1, 1001), 100, hint, step=10)
-            seed = _whole_number("Seed", "resample_seed", range(2**31 + 1), 0, "The same seed gives the same result.")
+            resamples = _whole_number("Resamples", "resamples", RESAMPLES, hint, step=10)
+            seed = _whole_number("Seed", "resample_seed", SEEDS, "The same seed gives the same result.")
         stability = on_request(
             stability_job(current.kind),
             Resampling(current.kind, selection, current.t, resamples, seed),
@@ -110,9 +111,9 @@ def _stability(current: CurrentNetwork) -> pd.DataFrame | None:
     return stability
 
 
-def _whole_number(label: str, name: str, allowed: range, usual: int, hint: str, step: int = 1) -> int:
+def _whole_number(label: str, name: str, allowed: range, hint: str, step: int = 1) -> int:
     view = workspace().view
-    value = view[name] if type(view.get(name)) is int and view[name] in allowed else usual
-    choice = bound(f"stability_{name}", value, lambda number: view.update({name: number}))
+    value = getattr(view, name)
+    choice = bound(f"stability_{name}", value, lambda number: view.update(**{name: number}))
     st.number_input(label, allowed[0], allowed[-1], step=step, help=hint, **choice)
     return value

@@ -47,7 +47,7 @@ def choose_network(fit: Fit) -> CurrentNetwork:
             direct_switch(bool(direct))
         found = modules_of(kind)
         titles = {module_number(name): module_title(found, name) for name in reported_modules(found)} if found else {}
-        module = next((number for number in titles if space.view.get("module") == [kind, number]), 0)
+        module = next((number for number in titles if space.view.module == (kind, number)), 0)
         st.selectbox(
             "Module",
             [0, *titles],
@@ -55,7 +55,7 @@ def choose_network(fit: Fit) -> CurrentNetwork:
             disabled=not titles,
             help=_MODULE_HELP,
             width=170,
-            **bound("module", module, lambda number: space.view.update(module=[kind, number])),
+            **bound("module", module, lambda number: space.view.update(module=(kind, number))),
         )
     return CurrentNetwork(fit, space.memo, kind, selection, module=module, found=found, direct=direct)
 
@@ -97,7 +97,7 @@ def offer_modules(current: CurrentNetwork) -> None:
                 "See the modules", type="primary" if is_next else "secondary", icon=":material/bubble_chart:", help=hint
             ):
                 if current.module:
-                    workspace().view["open_module"] = [current.kind, f"M{current.module}"]
+                    workspace().view.open_module = current.kind, f"M{current.module}"
                 st.switch_page("pages/modules.py")
 
 

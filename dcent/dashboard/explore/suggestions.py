@@ -73,4 +73,4 @@ def _alternatives(empty: CurrentNetwork) -> Iterator[tuple[str, CurrentNetwork]]
 
 
 def _switch_to(space: Workspace, other: CurrentNetwork) -> None:
-    space.view["kind"], space.selection = other.kind, other.selection
+    space.view.kind, space.selection = other.kind, other.selection

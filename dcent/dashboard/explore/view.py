@@ -16,6 +16,7 @@ from dcent.figures.view.panels import slider_start, slider_times
 from dcent.figures.view.payload import Payload, marked_payload
 from dcent.figures.view.scripts import asset, library_script
 from dcent.model import Fit
+from dcent.saved.display import Display
 
 _HIDE_LIBRARY = "/* It has nothing to show. */\n.st-key-network_library { display: none; }"
 
@@ -23,7 +24,7 @@ _asset = cache(asset)
 
 
 def network_view(payload: Payload, key: str, *, own_time: bool = False) -> None:
-    """Draw a payload. Clicks show in `picked`, and the slider's time in `slider_time`, from the next run on.
+    """Draw a payload. Clicks show in `picked`, and the slider's time in `slider_step`, from the next run on.
 
     A slider with its `own_time` has nothing to do with that of the other pages.
     """
@@ -41,18 +42,18 @@ def network_view(payload: Payload, key: str, *, own_time: bool = False) -> None:
             "key": key,
             "payload": json.dumps(marked_payload(payload, workspace().stale)),
             "picked": names,
-            "time": None if own_time else slider_time(),
-            "arranged": json.dumps(checked_arrangement(view)),
+            "time": None if own_time else view.time,
+            "arranged": json.dumps(checked_arrangement({"dragged": view.dragged, "figure": view.figure})),
             "owner": _token_of(view),
         },
         on_picked_change=on_report("picked", pick),
         on_time_change=on_report("time", lambda time: None if own_time else view.update(time=time)),
-        on_arranged_change=on_report("arranged", lambda text: view.update(checked_arrangement(json.loads(text)))),
+        on_arranged_change=on_report("arranged", lambda text: view.update(**checked_arrangement(json.loads(text)))),
     )
     send_library()
 
 
-def _token_of(view: dict[str, Any]) -> str:
+def _token_of(view: Display) -> str:
     """It changes when the view is replaced, as by a saved analysis, and so tells the browser to take up the new one."""
     if st.session_state.get("arranged_view", (None,))[0] is not view:
         st.session_state["arranged_view"] = view, secrets.token_hex(8)
@@ -86,37 +87,27 @@ def picked(fit: Fit) -> tuple[str, ...]:
 
 
 def _picked_among(features: list[str]) -> tuple[str, ...]:
-    names = tuple(_saved("picked", list, []))
-    return names if all(name in features for name in names) and len(set(names)) == len(names) <= 2 else ()
+    names = workspace().view.picked
+    return names if all(name in features for name in names) else ()
 
 
 def pick(names: Sequence[str]) -> None:
     """Pick a feature, a pair or nothing, as a click in the view would."""
     view = workspace().view
-    view["picked"] = list(names)
-    view["focus"] = names[0] if len(names) == 1 else view.get("focus")
-    if view["focus"] not in names:
-        del view["focus"]
+    view.update(picked=names)
+    view.focus = _focus_among(view.picked, view.focus)
 
 
 def focus(fit: Fit) -> str | None:
     """The feature that tables are cut down to: the picked one, also after going on to one of its edges."""
-    names = picked(fit)
-    return next((name for name in names if len(names) == 1 or name == workspace().view.get("focus")), None)
+    return _focus_among(picked(fit), workspace().view.focus)
 
 
-def slider_time() -> float | None:
-    """Where the visitor last left the time slider."""
-    return _saved("time", int | float, None)
+def _focus_among(names: Sequence[str], earlier: str | None) -> str | None:
+    return next((name for name in names if len(names) == 1 or name == earlier), None)
 
 
 def slider_step(fit: Fit) -> float:
     """The step that the slider is on. It stops only at its steps, whatever time a saved analysis asks for."""
-    times, wanted = slider_times(fit), slider_time()
+    times, wanted = slider_times(fit), workspace().view.time
     return slider_start(fit) if wanted is None else float(times[np.abs(times - wanted).argmin()])
-
-
-def _saved(name: str, kind: Any, default: Any) -> Any:
-    """A saved analysis may hold any view at all."""
-    value = workspace().view.get(name)
-    return value if isinstance(value, kind) else default

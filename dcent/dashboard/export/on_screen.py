@@ -15,6 +15,7 @@ from dcent.dashboard.widgets.text import md
 from dcent.export.findings import Findings
 from dcent.export.notices import significance_notice
 from dcent.export.results import Results
+from dcent.kinds import KINDS, MARGINAL, has_slopes
 from dcent.model import Fit
 
 _DIRECT = "Direct links have a table of their own; the networks and any comparison here are of the edges."
@@ -29,9 +30,8 @@ def choose_results(fit: Fit) -> Results:
         checks = {} if control is None else {"negative_control": control}
         modules = {kind: found for kind in fit.kinds if (found := known_modules(space, kind))}
         reference, findings = (space.reference, space.reference_filter), Findings(modules, [chosen_gene_sets()])
-        results = Results(
-            fit, selection, _time(fit), *reference, _compared(fit), checks, findings, known_groups(space), space.stale
-        )
+        compared, groups = space.view.compared_kind(fit), known_groups(space)
+        results = Results(fit, selection, _time(fit), *reference, compared, checks, findings, groups, space.stale)
         summary = space.memo(("export", "summary", settings_key(results)), lambda: _summary(results))
         st.caption(md(f"{summary} {_DIRECT * bool(direct_count(fit))}"), width=640)
     return results
@@ -53,23 +53,18 @@ def settings_key(results: Results) -> Hashable:
 
 
 def _time(fit: Fit) -> float | None:
-    return slider_step(fit) if "slope" in fit.kinds else None
-
-
-def _compared(fit: Fit) -> str:
-    view = workspace().view
-    if view.get("compared") == "marginal" and "slope" in fit.kinds:
-        return "marginal"
-    return view["kind"] if view.get("kind") in fit.kinds else fit.kinds[0]
+    return slider_step(fit) if has_slopes(fit) else None
 
 
 def _summary(results: Results) -> str:
     counts = {kind: len(network.links) for kind, network in results.networks.items()}
-    text = "As on the other pages: " + ", ".join(f"{counts[kind]:,} {kind}" for kind in results.fit.kinds) + " edges"
+    static = ", ".join(f"{counts[kind]:,} {KINDS[kind].name}" for kind in results.fit.kinds)
+    text = f"As on the other pages: {static} edges"
     if results.has_course:
-        text += f", and {counts['marginal']:,} at {results.fit.study.time_label} {results.time:g}, where the slider is"
+        when = f"{results.fit.study.time_label} {results.time:g}"
+        text += f", and {counts[MARGINAL.key]:,} at {when}, where the slider is"
     if results.reference is not None:
-        text += f". The {results.compared} network is compared with {results.reference.name}"
+        text += f". The {KINDS[results.compared].name} network is compared with {results.reference.name}"
     if results.groups is not None:
         text += f". The groups of {results.groups.by} are compared"
     return " ".join(filter(None, [f"{text}.", significance_notice(results)]))

@@ -55,7 +55,7 @@ def _kind(groups: Groups) -> str:
     view, p = workspace().view, groups.overall["p"]
     offered = [*p.index, "marginal"]
     usual = p.fillna(1).idxmin()
-    kind = view["groups_kind"] if view.get("groups_kind") in offered else usual
+    kind = str(view.groups_kind if view.groups_kind in offered else usual)
 
     def named(one: str) -> str:
         if one == "marginal":

@@ -14,6 +14,7 @@ from dcent.findings.groups.compare import Question
 from dcent.findings.groups.membership import is_number, named_groups, subject_values, usual_split
 from dcent.findings.modules.traits import FEWEST_IN_GROUP, MOST_GROUPS, subject_traits
 from dcent.model import Fit
+from dcent.saved.display import GroupChoices
 
 _A_GROUP = re.compile(
     r"group|condition|outcome|treat|\barm\b|diagnos|disease|status|case|genotype|cohort", re.IGNORECASE
@@ -49,29 +50,29 @@ def choose_question(fit: Fit) -> Question:
         return Question(by, _levels(values) if split is None else None, split, _window(fit))
 
 
-def _saved(name: str, kind: Any) -> Any:
-    """A saved analysis may hold any view at all."""
-    chosen = workspace().view.get("groups")
-    return chosen[name] if isinstance(chosen, dict) and isinstance(chosen.get(name), kind) else None
+def _choices() -> GroupChoices:
+    view = workspace().view
+    view.groups = view.groups or GroupChoices()
+    return view.groups
 
 
 def _bound(name: str, value: Any) -> dict[str, Any]:
-    """Another column starts afresh: the other choices were made for the one before."""
-    view = workspace().view
-
-    def keep(chosen: Any) -> None:
-        view["groups"] = {**({} if name == "by" else view["groups"]), name: chosen}
-
-    return bound(f"groups_{name}", value, keep)
+    choices = _choices()
+    return bound(f"groups_{name}", value, lambda chosen: choices.update(**{name: chosen}))
 
 
 def _column(fit: Fit, offered: list[str]) -> str | None:
-    space = workspace()
-    by = _saved("by", str) if _saved("by", str) in offered else space.memo("likely groups", lambda: _likely(fit))
-    if by != _saved("by", str):
-        space.view["groups"] = {"by": by}
+    space, earlier = workspace(), _choices().by
+
+    def start_afresh(by: str | None) -> None:
+        """The other choices were made for the column before."""
+        space.view.groups = GroupChoices(by=by)
+
+    by = earlier if earlier in offered else space.memo("likely groups", lambda: _likely(fit))
+    if by != earlier:
+        start_afresh(by)
     hint = "A column with one value a subject. The comparison is adjusted for the fit's covariates."
-    choice = _bound("by", by)
+    choice = bound("groups_by", by, start_afresh)
     start = None if by is None else 0  # with no start, the box offers to be emptied
     st.selectbox("Compare by", offered, start, placeholder="Choose a column", help=hint, width=220, **choice)
     return by
@@ -86,8 +87,8 @@ def _likely(fit: Fit) -> str | None:
 def _split(values: pd.Series) -> float | None:
     if not is_number(values) or values.nunique() <= 2:
         return None
-    split = _saved("split", int | float)
-    split = usual_split(values) if split is None else float(split)
+    split = _choices().split
+    split = usual_split(values) if split is None else split
     hint = "Subjects over this value are compared with the rest. A number with many values starts at its median."
     choice = _bound("split", split)
     st.number_input("Split at", value=None, format="%g", placeholder="No split", help=hint, width=150, **choice)
@@ -99,7 +100,7 @@ def _levels(values: pd.Series) -> tuple[str, ...] | None:
     group, names = named_groups(values, None)
     sizes = group.value_counts()
     large = [name for name in names if sizes[name] >= FEWEST_IN_GROUP]
-    chosen = list(dict.fromkeys(name for name in _saved("levels", list) or () if name in large))
+    chosen = list(dict.fromkeys(name for name in _choices().levels if name in large))
     if len(large) <= 2:
         return tuple(chosen) if len(chosen) == 2 else None  # a saved analysis may have them in the other order
     st.multiselect(
@@ -117,15 +118,15 @@ def _window(fit: Fit) -> str | tuple[float, float]:
     first, last = map(float, fit.time_range)
     if first == last:
         return "shared"
-    how = _saved("window", str) if _saved("window", str) in _WINDOWS else "shared"
+    how = _choices().window
     choice = _bound("window", how)
     st.segmented_control("Time", _WINDOWS, format_func=_WINDOWS.__getitem__, required=True, help=_WINDOW_HELP, **choice)
-    return (_end("From", first), _end("To", last)) if how == "chosen" else how
+    return (_end("From", "start", first), _end("To", "end", last)) if how == "chosen" else how
 
 
-def _end(label: str, usual: float) -> float:
-    name = label.lower()
-    time = usual if _saved(name, int | float) is None else float(_saved(name, int | float))
-    choice = _bound(name, time)
+def _end(label: str, name: str, usual: float) -> float:
+    choices = _choices()
+    time = usual if getattr(choices, name) is None else getattr(choices, name)
+    choice = bound(f"groups_{label.lower()}", time, lambda chosen: choices.update(**{name: chosen}))
     st.number_input(label, format="%g", help="Samples outside these two times are left out.", width=130, **choice)
     return time

@@ -47,7 +47,7 @@ def chosen_gene_sets() -> GeneSets:
 
 
 def _chosen_key() -> str:
-    return next((key for key in _offered() if key == workspace().view.get("gene_sets")), USUAL_GENE_SETS[0])
+    return next((key for key in _offered() if key == workspace().view.gene_sets), USUAL_GENE_SETS[0])
 
 
 def _offered() -> dict[str, str]:
@@ -103,7 +103,7 @@ def _controls() -> None:
         with st.popover("Use your own sets", icon=":material/upload:", help="Upload a GMT file."):
             if upload := drop_box("GMT file", "gene_set_file", _FILE_HELP):
                 try:
-                    space.own_gene_sets, space.view["gene_sets"] = read_gene_sets(upload), _OWN
+                    space.own_gene_sets, space.view.gene_sets = read_gene_sets(upload), _OWN
                 except InputError as error:
                     st.session_state["gene_set_failure"] = str(error)
                 st.rerun()

@@ -56,7 +56,7 @@ def scores_button(chosen: Chosen, by: str | None = None) -> None:
 def _split_control(chosen: Chosen) -> str | None:
     view, offered = workspace().view, chosen.of_all("groupings", lambda: _groupings(chosen.modules))
     found = chosen.traits().query(f"module == '{chosen.name}' and q <= {LEVEL}")["trait"]
-    wanted = view.get("course_by", next(iter(found), ""))
+    wanted = next(iter(found), "") if view.course_by is None else view.course_by
     by = wanted if wanted in offered else ""
     st.selectbox(
         "Split by",

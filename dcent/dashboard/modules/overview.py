@@ -103,7 +103,7 @@ def _show_none(modules: Modules) -> None:
 def choose_module(modules: Modules) -> Chosen:
     """The list of modules, over the groups that chance could have made."""
     space, names = workspace(), reported_modules(modules)
-    name = next((one for one in names if space.view.get("open_module") == [modules.kind, one]), names[0])
+    name = next((one for one in names if space.view.open_module == (modules.kind, one)), names[0])
     chosen = Chosen(modules, space.memo, chosen_gene_sets(), name)
     with st.container(height="content" if len(names) <= _MOST_UNSCROLLED else 520):
         st.radio(
@@ -112,7 +112,7 @@ def choose_module(modules: Modules) -> Chosen:
             format_func=lambda one: f"{_dot(one)} {md(module_title(modules, one))}",
             captions=[_caption(replace(chosen, name=one)) for one in names],
             help=_LIST_HELP,
-            **bound("open_module", name, lambda one: space.view.update(open_module=[modules.kind, one])),
+            **bound("open_module", name, lambda one: space.view.update(open_module=(modules.kind, one))),
         )
     _show_unsupported(modules)
     _show_notices(modules)

@@ -10,6 +10,7 @@ from dcent.dashboard.session.background import Progress
 from dcent.dashboard.widgets.table import MOST_ROWS
 from dcent.errors import InputError
 from dcent.figures.view.panels import LARGE_FIT, slider_start
+from dcent.kinds import MARGINAL, has_slopes
 from dcent.memo import Memo
 from dcent.model import Fit
 from dcent.model.running.passes import if_quick, watching_passes
@@ -45,8 +46,8 @@ def _steps(fit: Fit, memo: Memo) -> Iterator[Callable[[], object]]:
     if len(fit.features) > LARGE_FIT:  # each takes seconds, for the Model page and the table of features
         yield lambda: fit.feature_table
         yield partial(memo, ("node table", selection), partial(node_table, fit, selection))
-    if "slope" in fit.kinds:
-        first = CurrentNetwork(fit, memo, "marginal", selection, slider_start(fit))
+    if has_slopes(fit):
+        first = CurrentNetwork(fit, memo, MARGINAL.key, selection, slider_start(fit))
         yield partial(courses.moving_network, first)
         yield partial(first.strongest_edges, MOST_ROWS)
         yield partial(courses.leading_curves, fit, memo)

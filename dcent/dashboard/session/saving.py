@@ -12,6 +12,7 @@ from dcent.findings.groups.compare import Question
 from dcent.memo import Memo
 from dcent.model import Fit
 from dcent.network import Selection
+from dcent.saved.display import GroupChoices, display_from_json, display_to_json
 from dcent.saved.extras import Extras, Resampling, analysis_bytes, extras_of
 
 SAVED_STALE = (
@@ -56,14 +57,15 @@ def open_saved(space: Workspace, fit: Fit, memo: Memo | None = None) -> None:
     if extras.groups is not None:
         space.asked = extras.groups.question
         space.jobs[GROUPS_JOB] = Job.finished(extras.groups, space.asked)
-        space.view["groups"] = _choices(space.asked)
+        space.view.groups = _choices(space.asked)
     for asked in extras.stability:  # the command line saves no controls
-        space.view = {"resamples": asked.resamples, "resample_seed": asked.seed, **space.view}
+        resampling = {"resamples": asked.resamples, "resample_seed": asked.seed}
+        space.view = display_from_json(resampling | display_to_json(space.view))
 
 
-def _choices(asked: Question) -> dict[str, object]:
+def _choices(asked: Question) -> GroupChoices:
     """What the Groups page's controls hold when they ask this."""
-    choices: dict[str, object] = {"by": asked.by, "levels": list(asked.levels or ()), "split": asked.split}
+    choices = GroupChoices(by=asked.by, levels=tuple(asked.levels or ()), split=asked.split)
     if isinstance(asked.window, str):
-        return choices | {"window": asked.window}
-    return choices | {"window": "chosen", "from": asked.window[0], "to": asked.window[1]}
+        return replace(choices, window=asked.window)
+    return replace(choices, window="chosen", start=asked.window[0], end=asked.window[1])

@@ -1,6 +1,6 @@
 """Everything that one visitor has: their study, settings, fit and running jobs."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -16,6 +16,7 @@ from dcent.model import Fit, Settings
 from dcent.network import Reference, ReferenceFilter, Selection
 from dcent.network.placement.positions import keep_layout
 from dcent.network.significance import SIGNIFICANT, usual_selection
+from dcent.saved.display import Display, display_from_json, display_to_json
 from dcent.study import Study, Upload
 from dcent.study.annotate import annotate, label_choices, with_labels
 from dcent.study.prepare import Preparation, prepare
@@ -51,7 +52,7 @@ class Workspace:
         own_gene_sets: those of the visitor's GMT file.
         searched: the networks of this fit whose search for modules has been started, though perhaps cancelled.
         asked: the comparison of groups that was last started on this fit, though perhaps cancelled.
-        view: display settings that are saved with the analysis, as plain JSON values.
+        view: what was chosen on the pages, which is saved with the analysis.
         study_memo: results derived from the study; emptied when it or its preparation changes.
         memo: results derived from the fit; emptied when that changes.
         edition: goes up when the study is replaced. In a widget's key, it resets the widget.
@@ -79,7 +80,7 @@ class Workspace:
     own_gene_sets: GeneSets | None = None
     searched: set[str] = field(default_factory=set)
     asked: Question | None = None
-    view: dict[str, Any] = field(default_factory=dict)
+    view: Display = field(default_factory=Display)
     study_memo: Memo = field(default_factory=Memo)
     memo: Memo = field(default_factory=Memo)
     jobs: dict[str, Job] = field(default_factory=dict)
@@ -224,7 +225,7 @@ class Workspace:
 
     def saved_view(self) -> dict[str, Any]:
         """The display settings, for `Fit.save`. `open_fit` restores them."""
-        return {**self.view, "cutoff": self.selection.cutoff, "fdr": self.selection.fdr}
+        return {**display_to_json(self.view), "cutoff": self.selection.cutoff, "fdr": self.selection.fdr}
 
     def start(self, name: str, work: Callable[[Progress], Any], key: Hashable = None) -> Job:
         """Run work in the background, in place of any job of that name."""
@@ -258,10 +259,10 @@ def _without_tests(selection: Selection) -> Selection:
     return selection if selection.fdr is None else Selection(selection.cutoff or Selection().cutoff)
 
 
-def _restored(fit: Fit) -> tuple[dict[str, Any], Selection]:
+def _restored(fit: Fit) -> tuple[Display, Selection]:
     """Scripts may save any view with a fit, so a selection that makes no sense gives way to the default."""
-    view, usual = dict(fit.view) if isinstance(fit.view, Mapping) else {}, usual_selection(fit)
-    cutoff, fdr = view.pop("cutoff", usual.cutoff), view.pop("fdr", usual.fdr)
+    view, usual = display_from_json(fit.view), usual_selection(fit)
+    cutoff, fdr = view.other.pop("cutoff", usual.cutoff), view.other.pop("fdr", usual.fdr)
     try:
         saved = Selection(float(cutoff), None if fdr is None else float(fdr))
     except (TypeError, ValueError):

@@ -6,13 +6,13 @@ from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.modules import job_name, known_modules, start_search
 from dcent.dashboard.widgets.progress import show_progress
 from dcent.dashboard.widgets.text import show_error
-from dcent.figures.modules.wording import KIND_NAMES
 from dcent.findings.modules.find import Modules
+from dcent.kinds import KINDS, static_kind
 
 
 def modules_of(kind: str) -> Modules | None:
     """A network's modules, if they are known yet. The level modules serve the network at one time."""
-    return known_modules(workspace(), _static(kind))
+    return known_modules(workspace(), static_kind(kind))
 
 
 def show_search(kind: str, found: Modules | None) -> None:
@@ -20,7 +20,7 @@ def show_search(kind: str, found: Modules | None) -> None:
 
     Call it after the page's picture, which the search would slow down.
     """
-    space, kind = workspace(), _static(kind)
+    space, kind = workspace(), static_kind(kind)
     with st.container(key="module_search"):
         if found is not None:
             return
@@ -33,9 +33,5 @@ def show_search(kind: str, found: Modules | None) -> None:
         if job is not None and job.error is not None:
             show_error(job.error, "The modules were not found.")
         hint = "Search for groups of features that go together, and test them. You can use other pages meanwhile."
-        label = f"Find the {KIND_NAMES[kind]} modules"
+        label = f"Find the {KINDS[kind].name} modules"
         st.button(label, help=hint, icon=":material/play_arrow:", on_click=start_search, args=[space, kind])
-
-
-def _static(kind: str) -> str:
-    return "intercept" if kind == "marginal" else kind

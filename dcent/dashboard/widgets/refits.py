@@ -10,9 +10,9 @@ from dcent.dashboard.session.current import Workspace, workspace
 from dcent.dashboard.session.workspace import FIT_JOB
 from dcent.dashboard.widgets.fit_button import start_fit
 from dcent.dashboard.widgets.text import md
-from dcent.figures.modules.wording import KIND_NAMES
 from dcent.figures.provenance import OUTDATED, is_outdated
 from dcent.findings.groups.pooling import strongest_pooling
+from dcent.kinds import KINDS, SLOPE, VISIT, has_slopes
 from dcent.model import Fit
 from dcent.model.results.notices import BENDS
 from dcent.model.results.support import mean_bends
@@ -31,7 +31,7 @@ def offer_curve(fit: Fit, *, in_full: bool = False) -> None:
     if not mean_bends(fit):
         return
     with st.container(key="offer_curve", gap="xsmall"):
-        harm = "can hide slope edges" + " and add false fluctuation edges" * ("visit" in fit.kinds)
+        harm = f"can hide {SLOPE.name} edges" + f" and add false {VISIT.name} edges" * (VISIT.key in fit.kinds)
         brief = f"Many features' means bend over time. Fitting a line {harm}."
         st.warning(md(next(notice for notice in fit.notices if notice.startswith(BENDS))) if in_full else brief)
         _button("Refit with a curved mean", "Let each feature's mean follow a curve. All else stays.", trend="curve")
@@ -43,7 +43,7 @@ def offer_groups(fit: Fit, kind: str | None = None) -> None:
     pooling = space.memo("pooling", lambda: strongest_pooling(fit))
     if pooling is None or kind not in (None, pooling.kind):
         return
-    by, moves = pooling.by, "slope" in fit.kinds
+    by, moves = pooling.by, has_slopes(fit)
 
     def adjust() -> None:
         space.covariates = tuple(dict.fromkeys([*space.covariates, by]))
@@ -55,7 +55,7 @@ def offer_groups(fit: Fit, kind: str | None = None) -> None:
 
     with st.container(key="offer_groups", gap="xsmall"):
         st.warning(
-            f"About {pooling.share:.0%} of the {KIND_NAMES[pooling.kind]} edges owe a third or more of their strength "
+            f"About {pooling.share:.0%} of the {KINDS[pooling.kind].name} edges owe a third or more of their strength "
             f"to differences by {md(by)}: two features that both differ between groups look linked, even if they "
             "are not within either."
         )

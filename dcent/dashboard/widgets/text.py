@@ -61,8 +61,8 @@ def show_notices(notices: Iterable[str]) -> None:
 
 def show_leading_notices(notices: Sequence[str], most: int = 2) -> None:
     """The first notices in sight and the rest on a click, so that a long list does not push the picture away."""
-    visible = len(notices) if len(notices) <= most + 1 else most
-    show_notices(notices[:visible])
-    if rest := notices[visible:]:
+    leading = len(notices) if len(notices) <= most + 1 else most
+    show_notices(notices[:leading])
+    if rest := notices[leading:]:
         with st.expander(f"{len(rest)} more notices"):
             show_notices(rest)

@@ -9,6 +9,7 @@ import pytest
 import dcent
 from dcent.dashboard.session.workspace import Workspace
 from dcent.network import Selection
+from dcent.saved.display import Display
 from dcent.study import Upload
 from dcent.study.prepare import Preparation
 from tests.browser.support.studies import as_file, study_frame
@@ -101,7 +102,7 @@ def reopened(fit, view):
 
 
 def test_an_opened_analysis_has_its_settings_and_its_view(space):
-    space.selection, space.view = Selection(0.5, 0.01), {"time": 2.5}
+    space.selection, space.view = Selection(0.5, 0.01), Display(time=2.5, other={"note": ["mine"]})
     fit = dcent.fit(space.study.with_covariates(["age"]), origin="first")
     opened = reopened(fit, space.saved_view())
     assert (opened.selection, opened.view, opened.stale) == (space.selection, space.view, None)
