@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 import dcent
+from dcent.kinds import KINDS
 from dcent.model.results.edges import describe
 from dcent.model.results.fit import fitted_model
 from dcent.simulate import MixedTruth, simulate
@@ -17,7 +18,6 @@ from dcent.simulate import MixedTruth, simulate
 PAIRS, SUBJECTS = 25, 200
 COVERAGE, HIGHEST_LEVEL = (0.92, 0.97), 0.07
 TIMES = (-1.5, -0.5, 0.5, 1.5)
-KINDS = ["slope", "intercept", "visit", "marginal"]
 
 
 def by_model(
@@ -74,7 +74,7 @@ def one_study(design: str, rho: float, seed: int) -> pd.DataFrame:
     pairs = list(zip(fit.features[::2], fit.features[1::2], strict=True))
     fitted, covered = fitted_model(fit), {}
     for kind in KINDS:  # what `pair` and `curves` give, for all the pairs at once
-        edge = describe(fitted, fitted.named_pairs(pairs), fitted.view(kind, 1.0 if kind == "marginal" else None))
+        edge = describe(fitted, fitted.named_pairs(pairs), fitted.view(kind, 1.0 if KINDS[kind].needs_time else None))
         covered[kind] = np.where(edge["rho_raw"] == 0, np.nan, (edge["ci_low"] <= rho) & (rho <= edge["ci_high"]))
     p = fit.changes().set_index(["source", "target"])["p"].reindex(pairs, fill_value=1)
     return pd.DataFrame(covered | {"change": p.to_numpy() < 0.05})
@@ -94,7 +94,7 @@ def main() -> int:
     }
     table = pd.DataFrame(rows).T
     print(table.to_string(float_format="{:.1%}".format))
-    holds = table[KINDS].stack().between(*COVERAGE).all() and (table["change"] <= HIGHEST_LEVEL).all()
+    holds = table[list(KINDS)].stack().between(*COVERAGE).all() and (table["change"] <= HIGHEST_LEVEL).all()
     verdict = "met" if holds else "MISSED"
     print(
         f"Goals: coverage 92% to 97%, and change at most 7%, of {arguments.studies * PAIRS:,}+ pairs a row: {verdict}"

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dcent.errors import InputError
+from dcent.kinds import SLOPE
 from dcent.model.algebra.arrays import Floats, Mask
 from dcent.model.algebra.thresholding import Threshold
 from dcent.model.fitting import fit_with
@@ -55,20 +56,18 @@ def negative_control(
     # The copies get today's method, so an analysis from an earlier one is compared through a new fit.
     real = fit_with(_as_fitted(fit), settings, Runner()) if fit.has_tests and not is_robust(fit) else fit
     found = {kind: len(real.links(kind, cutoff, fdr=fdr)) for kind in fit.kinds}
-    fixed = fitted_model(fit).design.fixed
-    residuals = _less_effects(fit, np.ones_like(fixed.moves))
+    design = fitted_model(fit).design
+    residuals = _less_effects(fit, np.ones_like(design.fixed.moves))
     copies = [(partial(_flipped, residuals, child), fit.kinds) for child in seeds[shuffles:]]
-    if fitted_model(
-        fit
-    ).design.has_error:  # swapping two samples would reverse all changes alike, and keep their correlation
-        level = _less_effects(fit, fixed.moves)
-        copies += [(partial(_shuffled, level, child), ("slope",)) for child in seeds[:shuffles]]
+    if design.has_error:  # swapping two samples would reverse all changes alike, and keep their correlation
+        level = _less_effects(fit, design.fixed.moves)
+        copies += [(partial(_shuffled, level, child), (SLOPE.key,)) for child in seeds[:shuffles]]
     outer, inner = _runners(fit, "Refitting data with nothing true", progress, executor, len(copies))
     tasks = (partial(_edges, *copy, settings, cutoff, fdr, runner) for copy, runner in zip(copies, inner, strict=True))
     counts, size = list(outer.run(tasks, len(copies))), len(fit.features)
     flipped = dict(zip(fit.kinds, zip(*counts[:shuffles], strict=True), strict=True))
     shuffled = tuple(slopes for (slopes,) in counts[shuffles:])
-    return NegativeControl(found.get("slope", 0), shuffled, size * (size - 1) // 2, found, flipped)
+    return NegativeControl(found.get(SLOPE.key, 0), shuffled, size * (size - 1) // 2, found, flipped)
 
 
 def edge_stability(
@@ -135,10 +134,8 @@ def _as_fitted(fit: Fit, values: Floats | None = None) -> Study:
 
 def _less_effects(fit: Fit, columns: Mask) -> Study:
     """The study less the part of the fitted mean that these columns of the fixed effects make."""
-    fitted, values = (
-        fitted_model(fit),
-        fit.study.table[fit.features].to_numpy(dtype=float)[fitted_model(fit).design.rows],
-    )
+    fitted = fitted_model(fit)
+    values = fit.study.table[fit.features].to_numpy(dtype=float)[fitted.design.rows]
     mean = fitted.estimate.first.coefficients[:, columns] @ fitted.design.fixed.matrix[columns]
     return _as_fitted(fit, values - mean.T * fitted.sd - columns[0] * fitted.mean)
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from dcent.errors import InputError
+from dcent.kinds import LEVEL, SLOPE, VISIT
 from dcent.simulate.covariance import square_root, to_correlation
 
 Noise = Callable[[tuple[int, int]], np.ndarray]
@@ -66,11 +67,11 @@ class MixedTruth:
 
     def correlation(self, kind: str, origin: float | None = None) -> np.ndarray:
         """The true "slope", "intercept" (at `origin`) or "visit" network (K x K)."""
-        if kind == "visit":
+        if kind == VISIT.key:
             return to_correlation(self.error_cov())
-        if kind not in ("intercept", "slope"):
+        if kind not in (LEVEL.key, SLOPE.key):
             raise InputError(f'There is no network "{kind}". Choose slope, intercept or visit.')
-        effect = int(kind == "slope")
+        effect = int(kind == SLOPE.key)
         return to_correlation(self.random_effects_cov(origin)[effect::2, effect::2])
 
     def marginal(self, t: float) -> np.ndarray:

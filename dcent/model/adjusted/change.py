@@ -3,12 +3,14 @@
 from itertools import pairwise
 
 import numpy as np
+from scipy.special import chdtrc
 
 from dcent.model.adjusted.robust import CHANCE_EXCESS
 from dcent.model.adjusted.sampling import PairModel, per_pair
 from dcent.model.adjusted.subjects import Influence
+from dcent.model.adjusted.variability import Variability
 from dcent.model.algebra.arrays import Floats, ratio
-from dcent.model.algebra.contrasts import SLOPE, View
+from dcent.model.algebra.contrasts import AT_MEAN_TIME, SLOPE, marginal_at
 from dcent.model.algebra.information import multiply
 from dcent.model.common.estimate import Pairs
 from dcent.model.common.first_step import FirstStep
@@ -16,6 +18,18 @@ from dcent.model.common.visits import Visits
 
 REACH = 1.5  # SDs of time: further out, few samples say anything
 SMALLEST_ERROR = 0.01  # of a step in ρ; below it the approximations, and not the data, would make a change
+LIKELY_CHANGE = 0.1  # a larger p needs no second, slower test that could only raise it
+
+
+def p_values(variability: Variability, contrasts: Floats, pairs: Pairs) -> Floats:
+    """The steps in ρ must stand out from their variance among the subjects, and then from the model's too."""
+    steps, statistic = steps_by_subject(variability.by_subject(pairs, AT_MEAN_TIME), contrasts)
+    if len(likely := np.flatnonzero(chdtrc(steps.shape[1], statistic) < LIKELY_CHANGE)):
+        some = pairs.take(likely)
+        inflation = variability.score_test.inflation(some, AT_MEAN_TIME)[:, None, None]
+        covariance = inflation * steps_by_model(variability.by_model(some), contrasts)[1]
+        statistic[likely] = np.minimum(statistic[likely], guarded_chi_square(steps[likely], covariance))
+    return chdtrc(steps.shape[1], statistic)
 
 
 def compared_times(visits: Visits) -> Floats:
@@ -26,7 +40,7 @@ def compared_times(visits: Visits) -> Floats:
 
 
 def contrasts_at(times: Floats) -> Floats:
-    return np.array([View("marginal", time).contrast for time in times])
+    return np.array([marginal_at(time).contrast for time in times])
 
 
 def change_under_independence(pairs: Pairs, own: Floats, contrasts: Floats) -> tuple[Floats, Floats]:

@@ -6,14 +6,19 @@ tested at each time. No new fit uses it.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import chdtrc
 
 from dcent.model.adjusted import change
-from dcent.model.adjusted.intervals import NORMAL_95, invert_test, model_variance
+from dcent.model.adjusted.intervals import NORMAL_95, guarded_limits, invert_test, model_variance
+from dcent.model.adjusted.parts.changing import Changes, find_changes
+from dcent.model.adjusted.parts.coverage import Coverage
+from dcent.model.adjusted.parts.edge_tests import EdgeTests
+from dcent.model.adjusted.parts.solvers import Solver
+from dcent.model.adjusted.parts.store import PairStore
 from dcent.model.adjusted.sampling import PairModel
-from dcent.model.adjusted.scores import Scores, solve
 from dcent.model.adjusted.surveyed import SurveyedEstimate
 from dcent.model.algebra.arrays import Floats
 from dcent.model.algebra.contrasts import View, entries, polynomial
@@ -28,11 +33,44 @@ NOTICE = (
 
 
 def threshold_classes(origin: float) -> dict[View, str]:
-    names = ("intercept", "intercept with slope", "intercept with slope", "slope", "visit")
-    classes = dict(zip(entries(origin), names, strict=True))
-    for view, name in zip(entries(0.0), names, strict=True):
-        classes.setdefault(view, f"{name}, at the mean time")
+    classes = {view: view.entry_name for view in entries(origin)}
+    for view in entries(0.0):
+        classes.setdefault(view, f"{view.entry_name}, at the mean time")
     return classes
+
+
+class PointwiseTests(EdgeTests):
+    def tested_as(self, view: View) -> View:
+        return view
+
+    def z(self, pairs: Pairs, view: View) -> Floats:
+        return self.score_test.z(pairs, view)
+
+    def z_along(self, pairs: Pairs, views: Sequence[View]) -> Floats:
+        contrasts = np.array([view.contrast for view in views]).T
+        variance = pairs.covariance.T @ np.array([quadratic_weights(contrast) for contrast in contrasts.T]).T
+        return np.abs(pairs.estimate.T @ contrasts) / np.sqrt(np.maximum(variance, 1e-120))
+
+
+class FormatOneCoverage(Coverage):
+    def quick_above(self, view: View, critical: float | None = None) -> float:
+        """Here the floor "z" bounds |z| at any time, and "marginal" and "raw marginal" |ρ| at any sampled time."""
+        if self.store.survey.lists_all:
+            return 0.0
+        if critical == 0:
+            return np.inf
+        floors, time = self.store.survey.floors, self.store.solver.visits.time
+        parts = entries(0.0) if view.needs_time else (view,)
+        least = {part: self.strengths[part] if critical is None else critical for part in parts}
+        if min(least.values()) > floors["z"]:
+            return 0.0
+        if view.needs_time:
+            if not time.min() - 1e-6 <= view.time <= time.max() + 1e-6:  # the ends, as rounded
+                return np.inf
+            if critical is not None:
+                return floors.get(f"raw {view.kind}", np.inf)
+        bounded = view.kind in floors and all(least[part] > self.gate(part) or not self.gate(part) for part in parts)
+        return floors[view.kind] if bounded else np.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,35 +79,21 @@ class FormatOneEstimate(SurveyedEstimate):
     def classes(self) -> dict[View, str]:
         return threshold_classes(self.origin)
 
-    def solved(self, rows: Scores, columns: Scores) -> Pairs:
-        return solve(rows, columns)[0]
+    @cached_property
+    def store(self) -> PairStore:
+        return PairStore(self.survey, Solver(self.scores, self.visits))
 
-    def pointwise_z(self, pairs: Pairs, view: View) -> Floats:
-        return self.model_test.z(pairs, view)
+    @cached_property
+    def coverage(self) -> Coverage:
+        return FormatOneCoverage(self.store, self.strengths)
 
-    def z_along(self, pairs: Pairs, views: Sequence[View]) -> Floats:
-        contrasts = np.array([view.contrast for view in views]).T
-        variance = pairs.covariance.T @ np.array([quadratic_weights(contrast) for contrast in contrasts.T]).T
-        return np.abs(pairs.estimate.T @ contrasts) / np.sqrt(np.maximum(variance, 1e-120))
+    @cached_property
+    def edge_tests(self) -> EdgeTests:
+        return PointwiseTests(self.store, list(self.classes), self.model_test)
 
-    def quick_above(self, view: View, critical: float | None = None) -> float:
-        """Here the floor "z" bounds |z| at any time, and "marginal" and "raw marginal" |ρ| at any sampled time."""
-        if self.lists_all:
-            return 0.0
-        if critical == 0:
-            return np.inf
-        floors, gates = self.survey.floors, dict(zip(self.classes, self.survey.gates, strict=True))
-        parts = entries(0.0) if view.kind == "marginal" else (view,)
-        least = {part: self.strengths[part] if critical is None else critical for part in parts}
-        if min(least.values()) > floors["z"]:
-            return 0.0
-        if view.kind == "marginal":
-            if not self.visits.time.min() - 1e-6 <= view.time <= self.visits.time.max() + 1e-6:  # the ends, as rounded
-                return np.inf
-            if critical is not None:
-                return floors.get("raw marginal", np.inf)
-        bounded = view.kind in floors and all(least[part] > gates[part] or not gates[part] for part in parts)
-        return floors[view.kind] if bounded else np.inf
+    @cached_property
+    def changes(self) -> Changes:
+        return find_changes(self.store, self.first, self._change_p_values)
 
     def thresholded(self, pairs: Pairs, view: View) -> Floats:
         error = self.model_test.error(pairs, view)
@@ -81,7 +105,11 @@ class FormatOneEstimate(SurveyedEstimate):
     def raw_course(self, pairs: Pairs) -> Course:
         return Course.of(polynomial(pairs.estimate))
 
-    def limits(self, model: PairModel, views: Sequence[View]) -> Floats:
+    def intervals(self, pairs: Pairs, *views: View) -> Floats:
+        return guarded_limits(pairs, views, self.model_test, self.visits, self._limits)
+
+    def _limits(self, views: Sequence[View], pairs: Pairs) -> Floats:
+        model = PairModel(self.typical, self.first, pairs)
         return np.array([self._interval(model, view) for view in views])
 
     def _interval(self, model: PairModel, view: View) -> Floats:
@@ -89,6 +117,6 @@ class FormatOneEstimate(SurveyedEstimate):
         centre = np.clip(view.contrast @ model.pairs.estimate / model.scale(view.contrast), -1, 1)
         return invert_test(centre, lambda rho: (rho - centre) ** 2 <= NORMAL_95**2 * variance(rho))
 
-    def change_p_values(self, pairs: Pairs, contrasts: Floats) -> Floats:
-        steps, covariance = change.steps_by_model(self.model(pairs), contrasts)
+    def _change_p_values(self, contrasts: Floats, pairs: Pairs) -> Floats:
+        steps, covariance = change.steps_by_model(PairModel(self.typical, self.first, pairs), contrasts)
         return chdtrc(steps.shape[1], change.chi_square(steps, covariance))

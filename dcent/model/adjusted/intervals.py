@@ -1,21 +1,41 @@
 """95% intervals for a correlation: the values of ρ that a test would not reject."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from dcent.model.adjusted.robust import RobustScoreTest, normal_score
 from dcent.model.adjusted.sampling import PairModel, per_pair
+from dcent.model.adjusted.significance import ScoreTest
 from dcent.model.adjusted.subjects import Influence
+from dcent.model.adjusted.variability import Variability, in_chunks
 from dcent.model.algebra.arrays import Floats, Mask, ratio
 from dcent.model.algebra.contrasts import View
+from dcent.model.common.estimate import Pairs
+from dcent.model.common.visits import Visits
 
 NORMAL_95 = 1.959963984540054
 MOST_SCALED = 4.0  # a larger excess is not the model's variance scaled up, so the rest of it is added
 MOST_LEVERAGE = 0.9
 NOISY_SUBJECTS = 3  # few subjects' variance is noisy, and always taking the larger of two would overshoot
 GENERAL_WEIGHT = 30  # subjects, for which the excess of the two features' other pairs counts
+
+
+def guarded_limits(
+    pairs: Pairs, views: Sequence[View], guard: ScoreTest, visits: Visits, of: Callable[[Sequence[View], Pairs], Floats]
+) -> Floats:
+    """(views, 2, n) in networks of one kind: those `of` the pairs that pass the guard, and -1 and 1 for the others."""
+    limits = np.tile([[-1.0], [1.0]], (len(views), 1, len(pairs)))
+    if views and len(tested := np.flatnonzero(guard.tested(pairs, views[0]))):
+        limits[..., tested] = in_chunks(pairs.take(tested), visits, partial(of, views))
+    return limits
+
+
+def robust_limits(variability: Variability, views: Sequence[View], pairs: Pairs) -> Floats:
+    model, influence = variability.by_model(pairs), variability.by_subject(pairs, views[0])
+    return np.array([interval(model, influence, variability.score_test, view) for view in views])
 
 
 def interval(model: PairModel, influence: Influence, score_test: RobustScoreTest, view: View) -> Floats:

@@ -9,13 +9,12 @@ from dcent.model.adjusted.scores import Scores, solve_all
 from dcent.model.adjusted.significance import ScoreTest
 from dcent.model.adjusted.subjects import squares_of_tile
 from dcent.model.algebra.arrays import Floats, ratio
-from dcent.model.algebra.contrasts import AT_MEAN_TIME, SLOPE, VISIT, View
+from dcent.model.algebra.contrasts import AT_MEAN_TIME, SLOPE, VISIT, View, level_at
 from dcent.model.algebra.information import combine, multiply
 from dcent.model.common.estimate import Pairs
 from dcent.model.common.first_step import FirstStep
 from dcent.model.common.visits import Visits
 
-KINDS = ("intercept", "slope", "visit", "marginal")
 # With normal data and ρ near one, the model's z is about √3 times the subjects' own; no pair may claim more.
 MOST_OVER_SUBJECTS = 1.6
 CHANCE_EXCESS = 2.0  # over √subjects: how far chance often takes one pair's variance past the model's
@@ -38,8 +37,11 @@ def _score_of_square(r2: Floats, freedom: Floats) -> Floats:
 
 
 def networks(origin: float) -> tuple[View, ...]:
-    """One view for each of `KINDS`."""
-    return View("intercept", origin), SLOPE, VISIT, AT_MEAN_TIME
+    """One view of each kind. Saved analyses hold rows in this order."""
+    return level_at(origin), SLOPE, VISIT, AT_MEAN_TIME
+
+
+KINDS = tuple(view.kind for view in networks(0.0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +72,7 @@ class RobustScoreTest:
         return cls(model, first.own, subjects, effective, stretch, np.ones_like(effective))
 
     def stretch_of(self, view: View) -> Floats:
-        return self.stretch[KINDS.index(view.kind)] if view.kind in KINDS else np.ones(len(self.own))
+        return self.stretch[KINDS.index(view.kind)] if view.is_network else np.ones(len(self.own))
 
     def tested(self, pairs: Pairs, view: View) -> np.ndarray:
         return self.model.tested(pairs, view)
@@ -81,7 +83,7 @@ class RobustScoreTest:
 
     def unguarded_z(self, pairs: Pairs, view: View) -> Floats:
         """Pairs without `squares` are not checked against their own subjects."""
-        if view.kind not in KINDS:
+        if not view.is_network:
             return self.model.unguarded_z(pairs, view)
         z2, variance, freedom = self._by_model(pairs, view)
         r2, inflation = z2 / freedom, self.inflation(pairs, view)
@@ -90,7 +92,7 @@ class RobustScoreTest:
         squares, effective = pairs.summed_squares(view.contrast) / variance, self.effective_subjects(pairs, view)
         own_excess = _excess(z2, r2, squares, effective) / (1 + CHANCE_EXCESS / np.sqrt(effective))
         z = _score_of_square(r2, np.maximum(freedom / np.maximum(inflation, own_excess), 2))
-        if view.kind == "visit":  # whose freedom counts samples, and would undo the count of subjects
+        if view.within_subjects:  # whose freedom counts samples, and would undo the count of subjects
             return np.minimum(z, MOST_OVER_SUBJECTS * np.sqrt(z2 / np.maximum(squares, 1e-60)))
         over = np.flatnonzero(squares > MOST_OVER_SUBJECTS**2)  # for the others the ceiling is above r itself
         ceiling = _score_of_square(MOST_OVER_SUBJECTS**2 * r2[over] / squares[over], freedom[over])

@@ -7,10 +7,10 @@ from scipy.special import ndtr
 
 from dcent.model.adjusted.sampling import Typical
 from dcent.model.algebra.arrays import Floats, Indices, Mask
-from dcent.model.algebra.contrasts import SLOPE, VISIT, View
+from dcent.model.algebra.contrasts import SLOPE, VISIT, View, level_at
 from dcent.model.algebra.information import combine
 from dcent.model.algebra.multiplicity import step_up
-from dcent.model.common.estimate import Pairs, sides
+from dcent.model.common.estimate import Pairs
 from dcent.model.common.first_step import FirstStep
 
 BINS_PER_UNIT, LARGEST_Z = 512, 40  # p is zero to machine precision past that
@@ -27,14 +27,14 @@ class ScoreTest:
 
     @classmethod
     def of(cls, first: FirstStep, typical: Typical, origin: float) -> "ScoreTest":
-        views = [SLOPE, *(View("intercept", time) for time in {0.0, origin})]
+        views = [SLOPE, *(level_at(time) for time in {0.0, origin})]
         exposure = {view: typical.noise_share(first.own, view.contrast) / first.own[:, 4] for view in views}
         return cls({view: first.varies(view) for view in [*views, VISIT]}, exposure)
 
     def tested(self, pairs: Pairs, view: View) -> Mask:
-        if view.kind == "marginal":
+        if not view.is_guarded:
             return np.ones(len(pairs), dtype=bool)
-        source, target = (self.varies[SLOPE if side.kind == "slope" else side] for side in sides(view))
+        source, target = (self.varies[SLOPE if side.kind == SLOPE.kind else side] for side in view.sides)
         return pairs.both(source, target, np.logical_and)
 
     def error(self, pairs: Pairs, view: View) -> Floats:

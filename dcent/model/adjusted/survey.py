@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 from scipy.special import ndtri
 
+from dcent.kinds import LEVEL, MARGINAL, SLOPE, VISIT
 from dcent.model.adjusted.large.balanced import balanced_grid
 from dcent.model.adjusted.large.ledger import Ledger, Ledgers
 from dcent.model.adjusted.large.sieve import MERITS, Sieve
@@ -24,7 +25,14 @@ from dcent.model.running.tasks import Cluster, Runner
 TILE = 256  # features a side: wide enough for BLAS, small enough for the processor's cache
 TILES_PER_TASK = 3  # a side; tasks for other processes are larger, as each has a cost of its own
 KEEP_ALL = 1_000_000  # pairs; with more, the sieve chooses
-KEPT = {"z": 200_000, "intercept": 400_000, "slope": 400_000, "visit": 200_000, "marginal": 600_000, "change": 50_000}
+KEPT = {
+    "z": 200_000,
+    LEVEL.key: 400_000,
+    SLOPE.key: 400_000,
+    VISIT.key: 200_000,
+    MARGINAL.key: 600_000,
+    "change": 50_000,
+}
 RAW = tuple(f"raw {kind}" for kind in KINDS)  # floors that choose no pair
 
 Result = TypeVar("Result")
@@ -52,6 +60,10 @@ class Survey:
     unidentified: int
     ledgers: dict[View, Ledger] = field(default_factory=dict)
 
+    @property
+    def lists_all(self) -> bool:
+        return not self.floors
+
 
 @dataclass(frozen=True, eq=False)
 class Examiner:
@@ -78,7 +90,7 @@ class Examiner:
             pairs = replace(pairs, squares=squares)
             return pairs, wald, unidentified, self._z(pairs)
         z, squares = self._z(pairs), np.zeros((15, len(pairs)))
-        high = np.flatnonzero(np.any([z[view] > self.above for view in z if view.kind in KINDS], axis=0))
+        high = np.flatnonzero(np.any([z[view] > self.above for view in z if view.is_network], axis=0))
         squares[:, high] = squares_of_pairs(rows, columns, self.visits, pairs.source[high], pairs.target[high])
         pairs = replace(pairs, squares=squares)
         for view, checked in self._z(pairs.take(high)).items():

@@ -9,7 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dcent import kinds
 from dcent.model.algebra.arrays import Floats
+
+# The two entries of θ that are no network, with the kinds of the source's and of the target's effect in them.
+_MIXED = {"intercept_slope": (kinds.LEVEL, kinds.SLOPE), "slope_intercept": (kinds.SLOPE, kinds.LEVEL)}
 
 
 @dataclass(frozen=True)
@@ -21,26 +25,65 @@ class View:
 
     @property
     def contrast(self) -> Floats:
-        s = self.time
-        return np.array(
-            {
-                "intercept": (1, s, s, s * s, 0),
-                "intercept_slope": (0, 1, 0, s, 0),
-                "slope_intercept": (0, 0, 1, s, 0),
-                "slope": (0, 0, 0, 1, 0),
-                "visit": (0, 0, 0, 0, 1),
-                "marginal": (1, s, s, s * s, 1),
-            }[self.kind],
-            dtype=float,
-        )
+        if self.is_network:
+            return np.array(kinds.KINDS[self.kind].contrast(self.time), dtype=float)
+        level_first = _MIXED[self.kind][0] is kinds.LEVEL
+        return np.array([0, level_first, not level_first, self.time, 0], dtype=float)
+
+    @property
+    def is_network(self) -> bool:
+        """False for the covariance of one feature's intercept with the other's slope."""
+        return self.kind in kinds.KINDS
+
+    @property
+    def needs_time(self) -> bool:
+        """Whether it is one moment of a course over time."""
+        return self.is_network and kinds.KINDS[self.kind].needs_time
+
+    @property
+    def is_guarded(self) -> bool:
+        """Whether a feature can lack this variance. Its measurements always vary."""
+        return not self.needs_time
+
+    @property
+    def within_subjects(self) -> bool:
+        """Whether its independent values are samples, and not subjects."""
+        return self.kind == kinds.VISIT.key
+
+    @property
+    def at_mean_time(self) -> "View":
+        """For a moment of a course, that at the mean time; any other view is its own."""
+        return View(self.kind) if self.needs_time else self
+
+    @property
+    def entry_name(self) -> str:
+        """What a `Threshold` calls it. Saved analyses hold these names."""
+        return self.kind if self.is_network else "intercept with slope"
+
+    @property
+    def sides(self) -> tuple["View", "View"]:
+        """The source's and the target's effect in the covariance."""
+        if self.is_network:
+            return self, self
+        source, target = (View(kind.key, self.time) for kind in _MIXED[self.kind])
+        return source, target
 
 
-SLOPE, VISIT, AT_MEAN_TIME = View("slope"), View("visit"), View("marginal")
+SLOPE, VISIT, AT_MEAN_TIME = View(kinds.SLOPE.key), View(kinds.VISIT.key), View(kinds.MARGINAL.key)
+
+
+def level_at(time: float) -> View:
+    return View(kinds.LEVEL.key, time)
+
+
+def marginal_at(time: float) -> View:
+    return View(kinds.MARGINAL.key, time)
 
 
 def entries(origin: float) -> tuple[View, View, View, View, View]:
     """The five numbers with the intercept at `origin`."""
-    return View("intercept", origin), View("intercept_slope", origin), View("slope_intercept", origin), SLOPE, VISIT
+    level_slope, slope_level = (View(kind, origin) for kind in _MIXED)
+    return level_at(origin), level_slope, slope_level, SLOPE, VISIT
 
 
 def move_origin(theta: Floats, origin: float) -> Floats:

@@ -108,14 +108,6 @@ class Course:
         return self.constant[:, None] + self.share[:, None] * ratio(covariance, scale)
 
 
-def sides(view: View) -> tuple[View, View]:
-    """The source's and the target's effect in a covariance."""
-    if "_" not in view.kind:
-        return view, view
-    first, second = view.kind.split("_")
-    return View(first, view.time), View(second, view.time)
-
-
 class Estimate(ABC):
     """The part of a fit that differs between algorithms. Everything is in standardised units.
 
@@ -137,10 +129,6 @@ class Estimate(ABC):
     def candidates(self, *views: View, above: float = 0.0) -> Iterator[Pairs]:
         """Batches that hold every pair whose thresholded |ρ| is over `above` in one of the views."""
 
-    def quick_above(self, view: View) -> float:
-        """The lowest `above` for which `candidates` needs no pass over all pairs."""
-        return 0.0
-
     @abstractmethod
     def thresholded(self, pairs: Pairs, view: View) -> Floats:
         """One of `contrasts.entries`, thresholded and guarded but not yet bounded."""
@@ -154,7 +142,7 @@ class Estimate(ABC):
 
     def scale(self, pairs: Pairs, view: View) -> Floats:
         """The denominator of the correlation."""
-        source, target = (np.sqrt(self.variance(side)) for side in sides(view))
+        source, target = (np.sqrt(self.variance(side)) for side in view.sides)
         return pairs.both(source, target)
 
     def entries(self, pairs: Pairs, origin: float) -> Floats:
@@ -173,7 +161,7 @@ class Estimate(ABC):
 
     def correlation(self, pairs: Pairs, view: View) -> Floats:
         """Thresholded and not yet bounded: callers clip it, and flag what they clipped."""
-        if view.kind == "marginal":
+        if view.needs_time:
             return self.course(pairs).at(view.time, self.scale(pairs, view))
         return ratio(self.thresholded(pairs, view), self.scale(pairs, view))
 

@@ -44,7 +44,7 @@ class FirstStep:
 
     def varies(self, view: View) -> Mask:
         """The guard: whether each feature's variance in this network can be told from zero."""
-        if view.kind == "marginal":
+        if not view.is_guarded:
             return np.ones(len(self.own), dtype=bool)
         return self.own @ view.contrast > GUARD * np.sqrt(variance_of(view.contrast, self.own_cov.T))
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from dcent.model.algebra.arrays import Floats, Mask
-from dcent.model.algebra.contrasts import SLOPE, View
+from dcent.model.algebra.contrasts import SLOPE, level_at
 from dcent.model.algebra.thresholding import between_features
 from dcent.model.common.first_step import FirstStep
 
@@ -38,5 +38,5 @@ def _power(blocks: Floats, exponent: float) -> Floats:
 
 def estimable_entries(first: FirstStep, origin: float) -> Mask:
     """(2K, 2K): the entries of D between features that the guard lets through."""
-    varies = np.column_stack([first.varies(View("intercept", origin)), first.varies(SLOPE)]).ravel()
+    varies = np.column_stack([first.varies(level_at(origin)), first.varies(SLOPE)]).ravel()
     return between_features(len(first.own), 2) & np.outer(varies, varies)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcent.model.adjusted.algorithm import AdjustedEstimate
+from dcent.model.adjusted.estimate import AdjustedEstimate
 from dcent.model.adjusted.large import ledger
 from dcent.model.adjusted.scores import Scores
 from dcent.model.adjusted.survey import over_tiles
-from dcent.model.algebra.arrays import Floats, spans
+from dcent.model.algebra.arrays import Floats, ratio, spans
 from dcent.model.algebra.contrasts import View
 from dcent.model.common.estimate import Pairs
 from dcent.model.results.fitted import Fitted
@@ -49,14 +49,14 @@ def select(fitted: Fitted, view: View, cutoff: float, fdr: float | None, limit: 
     """The edges, strongest first."""
     question = Question(view, cutoff, fdr, limit)
     chosen = steady_edges(fitted, question)
-    if view.kind == "marginal" and shortlisted(fitted):
+    if view.needs_time and shortlisted(fitted):
         chosen = chosen.merged(changing_edges(fitted, question)).take(slice(limit))
     return chosen
 
 
 def count_edges(fitted: Fitted, question: Question) -> int:
     """How many edges `select` gives without a limit."""
-    apart = question.view.kind == "marginal" and shortlisted(fitted)
+    apart = question.view.needs_time and shortlisted(fitted)
     return len(steady_edges(fitted, question)) + (len(changing_edges(fitted, question)) if apart else 0)
 
 
@@ -69,7 +69,7 @@ def changing_edges(fitted: Fitted, question: Question) -> Ranking:
     """The others."""
     estimate, view = shortlisted(fitted), question.view
     assert estimate is not None
-    pairs = estimate.changing
+    pairs = estimate.changing.pairs
     weight = _by_z_at_bound(_rho(fitted, view, question.fdr, pairs), estimate.z(pairs, view))
     return rank([(pairs, weight)]).bounded().above(question.cutoff)
 
@@ -79,14 +79,14 @@ def rank_together(fitted: Fitted, questions: Sequence[Question]) -> list[Ranking
     for question in questions:
         check_selection(*question[1:])
     if estimate := shortlisted(fitted):
-        questions = [question._replace(view=estimate.tested_as(question.view)) for question in questions]
-    known = [_at_hand(fitted, question) for question in questions]
+        questions = [question._replace(view=estimate.edge_tests.tested_as(question.view)) for question in questions]
+    known = [_without_pass(fitted, question) for question in questions]
     missing = [question for question, ranking in zip(questions, known, strict=True) if ranking is None]
     new = _from_pass(fitted, missing) if missing else {}
     return [new[one.view, one.fdr] if found is None else found for one, found in zip(questions, known, strict=True)]
 
 
-def _at_hand(fitted: Fitted, question: Question) -> Ranking | None:
+def _without_pass(fitted: Fitted, question: Question) -> Ranking | None:
     return next(
         (ranking for ranking in _quick(fitted, question) if ranking.serves(question.cutoff, question.limit)), None
     )
@@ -98,15 +98,15 @@ def _quick(fitted: Fitted, question: Question) -> Iterator[Ranking]:
     if (kept := fitted.ranked.get((view, fdr))) is not None:
         yield kept
     (critical,) = _criticals(fitted, view, [fdr])
-    quick = fitted.estimate.quick_above(view) if critical is None else fitted.tests.quick_above(view, critical)
+    quick = fitted.tests.coverage.quick_above(view, critical) if fitted.has_tests else 0.0
     if quick < 1 and (limit is not None or cutoff >= quick):
         yield fitted.remember((view, fdr), partial(_from_list, fitted, view, fdr, quick, MOST_RANKED))
     if quick == 0:
         yield fitted.ranked.put((view, fdr), _from_list(fitted, view, fdr, 0, *_reach([question])))
     if kept is None or kept.floor > ledger.FLOOR:
         estimate = shortlisted(fitted)
-        if estimate and (noted := estimate.noted(view, critical)):
-            weight = _weight(estimate, view, critical, noted.z, noted.raw)
+        if estimate and (noted := estimate.coverage.ledger(view, critical)):
+            weight = _weight(estimate, view, critical, noted.z, estimate.changing.zeroed(noted.pairs, view, noted.raw))
             yield fitted.ranked.put((view, fdr), rank([(noted.pairs, weight)], ledger.FLOOR).bounded())
 
 
@@ -128,12 +128,12 @@ def _from_pass(fitted: Fitted, questions: list[Question]) -> dict[tuple[View, fl
     for view, _, fdr, _ in questions:
         alike = (other for other in questions if (other.view, other.fdr) == (view, fdr))
         leaders.setdefault(view, {})[fdr] = Leaders(0, *_reach(alike))
-    if any(view.kind == "marginal" for view in leaders):
+    if any(view.needs_time for view in leaders):
         tests.changes  # noqa: B018  # once, and not by each thread
     criticals = {view: _criticals(fitted, view, list(rates)) for view, rates in leaders.items()}
 
     def examine(rows: Scores, columns: Scores) -> list[tuple[Leaders, Part, float]]:
-        pairs = tests.solved_for_ranking(rows, columns)
+        pairs = tests.store.solver.tile_for_ranking(rows, columns)
         return [
             (one, *one.contenders(pairs, weight))
             for view, rates in leaders.items()
@@ -168,7 +168,8 @@ def _criticals(fitted: Fitted, view: View, rates: Sequence[float | None]) -> lis
 def _weights_at(fitted: Fitted, view: View, criticals: list[float | None], pairs: Pairs) -> list[Floats]:
     """What the pairs are ranked by: thresholded ρ for None, else the raw ρ where |z| reaches the critical value."""
     if estimate := shortlisted(fitted):
-        z, raw = estimate.steady(pairs, view)
+        z, raw = estimate.pointwise_z(pairs, view), ratio(estimate.raw(pairs, view), estimate.scale(pairs, view))
+        raw = estimate.changing.zeroed(pairs, view, raw)
         return [_weight(estimate, view, least, z, raw) for least in criticals]
     return [np.clip(_rho_at(fitted, view, least, pairs), -1, 1) for least in criticals]
 

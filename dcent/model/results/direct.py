@@ -25,7 +25,7 @@ def direct_links(fitted: Fitted, view: View) -> pd.DataFrame:
     features, visits = best_connected(fitted, view, MOST_FEATURES), fitted.design.visits
     block = Block.of(fitted, features[fitted.estimate.first.varies(view)[features]])
     rho = unthresholded(fitted, block.pairs, view)
-    independent = len(visits.time) - visits.layers[1].stop if view.kind == "visit" else visits.subjects
+    independent = len(visits.time) - visits.layers[1].stop if view.within_subjects else visits.subjects
     ridge = max(RIDGE * len(block.features) / independent, LEAST_RIDGE)
     partial = partial_correlations(block.square(rho, 1), ridge)[block.row, block.column]
     size = np.abs(partial).round(12)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dcent.errors import InputError, listing
+from dcent.kinds import KINDS, LEVEL, MARGINAL, STATIC_KINDS
 from dcent.memo import Memo
 from dcent.model.adjusted.capping import Limited
 from dcent.model.adjusted.significance import Discoveries
@@ -55,25 +56,32 @@ class Fitted:
 
     @property
     def kinds(self) -> tuple[str, ...]:
-        if self.design.most_visits == 1:
-            return ("intercept",)
-        return ("slope", "intercept", "visit") if self.has_tests and self.design.has_error else ("slope", "intercept")
+        return tuple(
+            key
+            for key, kind in STATIC_KINDS.items()
+            if self.design.most_visits >= kind.least_samples and (self.has_tests or not kind.needs_tests)
+        )
 
     def view(self, kind: str, t: float | None = None) -> View:
-        require_choice("network", kind, ("slope", "intercept", "visit", "marginal"))
-        if kind == "marginal":
-            return View(kind, self.design.standard_time(require_number("time t of a marginal network", t)))
+        require_choice("network", kind, tuple(KINDS))
+        network = KINDS[kind]
+        if network.needs_time:
+            return View(kind, self.design.standard_time(require_number(f"time t of a {network.name} network", t)))
         if t is not None:
-            raise InputError(f'The {kind} network does not depend on a time t. Leave t out, or ask for "marginal".')
-        if kind == "visit" and kind not in self.kinds:
             raise InputError(
-                "The visit network needs the visit-adjusted algorithm (adjusted), and subjects with three samples."
+                f'The {network.name} network does not depend on a time t. Leave t out, or ask for "{MARGINAL.key}".'
             )
-        return View(kind, self.estimate.origin if kind == "intercept" else 0.0)
+        if network.needs_tests and kind not in self.kinds:
+            raise InputError(
+                f"The {network.name} network needs the visit-adjusted algorithm (adjusted), "
+                "and subjects with three samples."
+            )
+        return View(kind, self.estimate.origin if network is LEVEL else 0.0)
 
     def discoveries(self, view: View) -> Discoveries:
-        view = self.tests.tested_as(view)
-        return self.remember(("discoveries", view), lambda: self.tests.discoveries(view))
+        tests = self.tests.edge_tests
+        view = tests.tested_as(view)
+        return self.remember(("discoveries", view), lambda: tests.discoveries(view))
 
     def positions(self, features: Sequence[str]) -> Indices:
         found = self.names.get_indexer(list(features))

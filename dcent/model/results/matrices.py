@@ -8,7 +8,7 @@ import pandas as pd
 
 from dcent.model.adjusted.significance import p_value
 from dcent.model.algebra.arrays import Floats
-from dcent.model.algebra.contrasts import SLOPE, View, entries, move_origin
+from dcent.model.algebra.contrasts import SLOPE, View, entries, level_at, move_origin
 from dcent.model.common.design import measurements
 from dcent.model.common.estimate import Pairs
 from dcent.model.common.first_step import mixed_models
@@ -48,7 +48,7 @@ def correlation_matrix(fitted: Fitted, view: View, features: Sequence[str] | Non
 
 def p_value_matrix(fitted: Fitted, view: View) -> pd.DataFrame:
     tests = fitted.tests
-    return _square(fitted.names, tests.all_pairs(), lambda pairs: p_value(tests.pointwise_z(pairs, view)), 0)
+    return _square(fitted.names, tests.store.all_pairs(), lambda pairs: p_value(tests.pointwise_z(pairs, view)), 0)
 
 
 def random_effects_cov(fitted: Fitted) -> pd.DataFrame:
@@ -89,7 +89,7 @@ def feature_table(fitted: Fitted, study: Study, settings: Settings) -> pd.DataFr
         "intercept": mean + sd * (first.coefficients @ (fixed.intercept + origin * fixed.slope)),
         "slope": sd * (first.coefficients @ fixed.slope) / fitted.design.scale,
         **dict(zip(names, _variances(fitted, first.own, sd), strict=True)),
-        "intercept_varies": guard.varies(View("intercept", origin)),
+        "intercept_varies": guard.varies(level_at(origin)),
         "slope_varies": guard.varies(SLOPE),
         "converged": first.converged,
         "observations": first.observations,

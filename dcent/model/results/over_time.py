@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from dcent.kinds import MARGINAL
 from dcent.model.adjusted.intervals import NORMAL_95
 from dcent.model.algebra.arrays import Floats, Indices, Mask, spans
 from dcent.model.algebra.contrasts import View, at_time
@@ -77,7 +78,7 @@ class _Sweep:
     def of(cls, fitted: Fitted, cutoff: float, fdr: float | None, steps: int) -> "_Sweep":
         span = fitted.design.times.min(), fitted.design.times.max()
         times = np.linspace(*span, require_count("number of steps", steps, 1) + 1)
-        views = [fitted.view("marginal", time) for time in times]
+        views = [fitted.view(MARGINAL.key, time) for time in times]
         sd = np.sqrt([fitted.estimate.variance(view) for view in views]).T
         critical = np.zeros(len(views)) if fdr is None else _critical(fitted, views, fdr)
         return cls(fitted, cutoff, fdr, times, views, sd, critical)
@@ -90,7 +91,7 @@ class _Sweep:
         s, sd = np.array([view.time for view in self.views]), self.sd
         size = np.minimum(np.abs(self.course(pairs).along(s, sd[pairs.source] * sd[pairs.target])), 1)
         if self.fdr is not None:
-            size *= self.fitted.tests.z_along(pairs, self.views) >= self.critical
+            size *= self.fitted.tests.edge_tests.z_along(pairs, self.views) >= self.critical
         return size * (size > self.cutoff)
 
     def steady(self) -> Ranking:
@@ -103,11 +104,11 @@ class _Sweep:
         """Pieces that hold all other edges, with their `strengths`."""
         fitted, furthest = self.fitted, max(abs(view.time) for view in self.views)
         if large := shortlisted(fitted):
-            batches = iter([large.changing])
+            batches = iter([large.changing.pairs])
         elif self.fdr is None:
             batches = fitted.estimate.candidates(self.views[0], above=self.cutoff)
         else:
-            batches = fitted.tests.reaching(self.views[0], self.critical.min(), self.cutoff)
+            batches = fitted.tests.coverage.batches(self.views[:1], self.cutoff, self.critical.min())
         for batch in batches:
             course = self.course(batch)
             reach = at_time(np.abs(course.curve), furthest) / np.maximum(batch.both(self.sd.min(axis=1)), 1e-100)
@@ -132,11 +133,11 @@ def timeline(fitted: Fitted, cutoff: float, fdr: float | None, limit: int | None
 
     ranking = steady.take(slice(limit)).merged(rank(peaks(), most=limit)).take(slice(limit))
     kept = estimate.pairs(ranking.source, ranking.target)
-    shown = np.zeros((len(kept), len(times)), dtype=bool)
+    is_edge = np.zeros((len(kept), len(times)), dtype=bool)
     for piece in spans(len(kept), PAIRS_AT_ONCE):
-        shown[piece] = sweep.strengths(kept.take(piece)) > 0
+        is_edge[piece] = sweep.strengths(kept.take(piece)) > 0
     scaling, variance, course = (design.centre, design.scale), estimate.variance_curve().T, sweep.course(kept)
-    curves = course.curve.T, course.ceiling.T, variance, shown, course.constant, course.share
+    curves = course.curve.T, course.ceiling.T, variance, is_edge, course.constant, course.share
     support = _support(fitted, kept, sweep.views)
     return Timeline(times, kept.source, kept.target, total, counts, *scaling, *curves, *support)
 
@@ -148,15 +149,15 @@ def degrees(fitted: Fitted, cutoff: float, fdr: float | None, steps: int) -> tup
     steady, counts = sweep.steady(), np.zeros((size, len(sweep.times)), dtype=int)
     counts += (np.bincount(steady.source, minlength=size) + np.bincount(steady.target, minlength=size))[:, None]
     for pairs, strengths in sweep.others():
-        for column, shown in zip(counts.T, strengths.T > 0, strict=True):
-            column += np.bincount(np.append(pairs.source[shown], pairs.target[shown]), minlength=size)
+        for column, is_edge in zip(counts.T, strengths.T > 0, strict=True):
+            column += np.bincount(np.append(pairs.source[is_edge], pairs.target[is_edge]), minlength=size)
     return sweep.times, counts
 
 
 def timeline_of(fitted: Fitted, source: Indices, target: Indices, times: Floats) -> Timeline:
     """Of these pairs, whether they are edges or not. It needs tests, and each source before its target."""
     estimate, design = fitted.tests, fitted.design
-    pairs, views = estimate.pairs(source, target), [fitted.view("marginal", time) for time in times]
+    pairs, views = estimate.pairs(source, target), [fitted.view(MARGINAL.key, time) for time in times]
     certain = np.transpose([estimate.pointwise_z(pairs, view) > NORMAL_95 for view in views])
     course, counts = estimate.raw_course(pairs), np.full(len(times), len(pairs))
     curves = course.curve.T, course.ceiling.T, estimate.variance_curve().T, np.ones_like(certain)
@@ -168,7 +169,7 @@ def _critical(fitted: Fitted, views: Sequence[View], fdr: float) -> Floats:
     """(views,) the least |z| of an edge."""
 
     def compute() -> Floats:
-        tests = fitted.tests
+        tests = fitted.tests.edge_tests
         distinct = list(dict.fromkeys(map(tests.tested_as, views)))
         if len(distinct) == 1:
             return np.full(len(views), fitted.discoveries(views[0]).critical(fdr))
@@ -185,13 +186,13 @@ def _support(fitted: Fitted, pairs: Pairs, views: Sequence[View]) -> tuple[Mask,
         tests, critical = fitted.tests, _critical(fitted, views, USUAL_RATE)
         for piece in spans(len(pairs), PAIRS_AT_ONCE):
             some = pairs.take(piece)
-            significant[piece] = (tests.z_along(some, views) >= critical).any(axis=1)
+            significant[piece] = (tests.edge_tests.z_along(some, views) >= critical).any(axis=1)
             certain[piece] = np.transpose([tests.pointwise_z(some, view) > NORMAL_95 for view in views])
     return significant, certain
 
 
 def curves(fitted: Fitted, named: Sequence[tuple[str, str]], times: Sequence[float]) -> pd.DataFrame:
-    pairs, views = fitted.named_pairs(named), [fitted.view("marginal", time) for time in times]
+    pairs, views = fitted.named_pairs(named), [fitted.view(MARGINAL.key, time) for time in times]
     columns = {"rho": [fitted.estimate.correlation(pairs, view) for view in views]}
     if fitted.has_tests:
         limits = fitted.tests.intervals(pairs, *views)
@@ -204,7 +205,7 @@ def curves(fitted: Fitted, named: Sequence[tuple[str, str]], times: Sequence[flo
 
 def changes(fitted: Fitted) -> pd.DataFrame:
     estimate, times = fitted.estimate, fitted.design.times
-    views = [fitted.view("marginal", time) for time in np.linspace(times.min(), times.max(), 3)]
+    views = [fitted.view(MARGINAL.key, time) for time in np.linspace(times.min(), times.max(), 3)]
     correlation = fitted.tests.raw_correlation if fitted.has_tests else estimate.correlation
 
     def along(pairs: Pairs) -> Floats:

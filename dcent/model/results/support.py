@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from dcent.model.adjusted.algorithm import AdjustedEstimate
+from dcent.model.adjusted.estimate import AdjustedEstimate
 from dcent.model.adjusted.robust import KINDS, MOST_OVER_SUBJECTS, discounted
+from dcent.model.algebra.contrasts import View
 from dcent.model.algebra.information import variance_of
 from dcent.model.results import edges
 from dcent.model.results.fit import Fit, fitted_model
@@ -39,13 +40,13 @@ def mean_bends(fit: Fit) -> bool:
 
 def carriers(fit: Fit, first: str, second: str, kind: str, t: float | None = None) -> Carriers | None:
     """None without a robust fit, or where the guard allows no edge."""
-    estimate, view = fitted_model(fit).estimate, fitted_model(fit).view(kind, t)
-    pairs = fitted_model(fit).named_pairs([(first, second)])
+    fitted = fitted_model(fit)
+    estimate, view, pairs = fitted.estimate, fitted.view(kind, t), fitted.named_pairs([(first, second)])
     if not isinstance(estimate, AdjustedEstimate) or not estimate.raw(pairs, view)[0]:
         return None
     # A flat curve has its evidence at the mean time, wherever the slider is.
-    flat = kind == "marginal" and not estimate.raw_course(pairs).share[0]
-    parts = estimate.influence(pairs, view).parts((estimate.tested_as(view) if flat else view).contrast)[0][0]
+    flat = view.needs_time and not estimate.raw_course(pairs).share[0]
+    parts = estimate.influence(pairs, view).parts((view.at_mean_time if flat else view).contrast)[0][0]
     rising = np.cumsum(np.sort(np.maximum(parts * np.sign(parts.sum()), 0))[::-1])
     count = int(np.searchsorted(rising, rising[-1] / 2)) + 1
     return Carriers(count, int(np.count_nonzero(parts)), count <= FEW_CARRIERS)
@@ -58,18 +59,16 @@ def detectable(fit: Fit, kind: str) -> float | None:
     """
     if not fit.has_tests:
         return None
-    tests, view = (
-        fitted_model(fit).tests,
-        fitted_model(fit).view(kind, fitted_model(fit).design.centre if kind == "marginal" else None),
-    )
+    fitted = fitted_model(fit)
+    tests, view = fitted.tests, fitted.view(kind, fitted.design.centre if View(kind).needs_time else None)
     if (varies := tests.first.varies(view)).sum() < 2:
         return np.inf
-    z = min(fitted_model(fit).discoveries(view).critical(USUAL_RATE), -ndtri(USUAL_RATE / 2 / tests.total))
+    z = min(fitted.discoveries(view).critical(USUAL_RATE), -ndtri(USUAL_RATE / 2 / tests.store.total))
     error = np.sqrt(variance_of(view.contrast, tests.first.own_cov[varies].T) / 2) / (tests.own[varies] @ view.contrast)
     if not isinstance(tests, AdjustedEstimate):
         return float(z * np.median(error))
     score_test, row = tests.score_test, KINDS.index(kind)
-    if kind == "visit" and MOST_OVER_SUBJECTS * np.sqrt(np.median(score_test.effective[row, varies])) < z:
+    if view.within_subjects and MOST_OVER_SUBJECTS * np.sqrt(np.median(score_test.effective[row, varies])) < z:
         return np.inf
     freedom = np.maximum(error**-2, np.maximum(score_test.subjects[varies], 3))
     left = np.maximum(freedom / discounted(score_test.excess[row, varies] ** 2), 2)
@@ -78,8 +77,8 @@ def detectable(fit: Fit, kind: str) -> float | None:
 
 def leads(fit: Fit, kind: str, count: int) -> pd.DataFrame:
     """The edge columns of the pairs with the smallest p in a static network, significant or not. Needs tests."""
-    fitted, view = fitted_model(fit), fitted_model(fit).view(kind)
-    listed = fitted.tests.survey.shortlist
+    fitted = fitted_model(fit)
+    view, listed = fitted.view(kind), fitted.tests.survey.shortlist
     best = rank([(listed, fitted.tests.z(listed, view))], most=count)
     pairs = fitted.estimate.pairs(best.source, best.target)
     return fitted.table(pairs.source, pairs.target, **edges.describe(fitted, pairs, view))

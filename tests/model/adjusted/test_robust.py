@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import dcent
-from dcent.model.adjusted import algorithm, scores, subjects, surveyed
+from dcent.model.adjusted import algorithm, scores, subjects
+from dcent.model.adjusted.parts import changing
 from dcent.model.adjusted.robust import normal_score
 from dcent.model.results import support
 from tests.model.studies import independent_pairs, messy, shrink, small, upper, with_table
@@ -148,7 +149,7 @@ def test_a_costly_fit_in_single_precision_has_the_same_p_values_and_finds_the_sa
     study = small(300, 30, 5, shared_noise=0.4, missing_cells=0.02)
     whole = dcent.fit(study)
     as_if_costly(monkeypatch)
-    monkeypatch.setattr(surveyed, "CHANGES_AT_ONCE", 20)
+    monkeypatch.setattr(changing, "CHANGES_AT_ONCE", 20)
     costly = dcent.fit(study)
     for kind in whole.kinds:
         np.testing.assert_allclose(costly.p_values(kind), whole.p_values(kind), atol=1e-4)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import dcent
+from dcent.model.adjusted.parts.store import PairIndex
 from dcent.model.running.passes import watching_passes
 from dcent.network import Selection, build_network, degree_over_time, turnover
 from dcent.network.network import ask_together, network_size, question
@@ -33,8 +34,9 @@ def large_and_whole(monkeypatch, noted=0):
     # With a shortlist, the test of change sees fewer pairs. Both fits get its verdicts.
     ours, theirs = fit._fitted.tests, whole._fitted.tests
     pairs = ours.survey.shortlist.take(ours.changes.places)
-    vars(theirs)["changes"] = replace(ours.changes, places=theirs.places(pairs.source, pairs.target)[0])
-    assert len(ours.changing) > 10 and len(ours.survey.shortlist) < 150
+    places, _ = PairIndex.of(theirs.survey.shortlist, len(whole.features)).find(pairs.source, pairs.target)
+    vars(theirs.changing)["tested"] = replace(ours.changes, places=places)
+    assert len(ours.changing.pairs) > 10 and len(ours.survey.shortlist) < 150
     return fit, whole
 
 

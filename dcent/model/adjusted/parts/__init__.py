@@ -1,0 +1,1 @@
+"""The parts of a visit-adjusted estimate, each of which answers one sort of question about its pairs."""
