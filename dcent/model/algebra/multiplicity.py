@@ -4,6 +4,8 @@ import numpy as np
 
 from dcent.model.algebra.arrays import Floats, Indices
 
+USUAL_RATE = 0.05  # the false discovery rate that "significant" means where the caller names none
+
 
 def simes(p: Floats) -> tuple[Floats, Indices]:
     """From (pairs of groups, n) p values with NaN for the untested: p that no pair differs, and the surest pair.

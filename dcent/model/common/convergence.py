@@ -32,8 +32,8 @@ class Iterations:
         return len(self.history) > 1 and max(self.history[-2:]) < self.settings.tolerance
 
     @property
-    def go_on(self) -> bool:
-        return not self.converged and len(self.history) < self.settings.max_iterations
+    def finished(self) -> bool:
+        return self.converged or len(self.history) >= self.settings.max_iterations
 
     @property
     def inner_tolerance(self) -> float:

@@ -113,7 +113,7 @@ class Estimate(ABC):
 
     Attributes:
         own: (K, 5) each feature's variances.
-        origin: the standardised time of the intercept network.
+        origin: the standardised time of the level network.
     """
 
     first: FirstStep

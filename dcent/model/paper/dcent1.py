@@ -63,7 +63,7 @@ def alternate_fixed_effects(start: Floats, fixed: Floats, modelled: Floats, loop
 
     coefficients, residuals = np.zeros((features, len(fixed))), start
     blocks = covariance_blocks(residuals)
-    while loop.go_on:
+    while not loop.finished:
         before = coefficients, blocks
         if jointly:
             weights = covariance_blocks(residuals.reshape(1, -1, subjects))
@@ -132,7 +132,7 @@ def solve_for_effects(
     # The blocks are kept positive semi-definite as ZDZ', which makes each step a projection, whatever the origin.
     root = np.linalg.qr(z).R
     root_inverse = np.linalg.pinv(root)
-    while loop.go_on:
+    while not loop.finished:
         before = own.copy(), errors
         solved = total - (z_inverse * errors[:, None]) @ z_inverse.mT
         own[:] = root_inverse @ raise_eigenvalues(root @ solved @ root.mT) @ root_inverse.mT

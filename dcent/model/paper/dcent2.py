@@ -53,9 +53,9 @@ def dcent2(
         between_subjects = thresholded_covariance(means, chosen.strength, rule, estimable)
         update = State(between_subjects, posterior.mean_variance, error_var, coefficients)
         loop.record((total(state), total(update)), (state.error_var, error_var), (state.coefficients, coefficients))
-        if not loop.go_on:
+        if loop.finished:
             break
-        state = leap(state, update, extrapolate)
+        state = extrapolated(state, update, extrapolate)
         posterior.condition(prior_of(state, problem), state.error_var)
 
     posterior.condition(prior_of(update, problem), update.error_var)
@@ -131,7 +131,7 @@ def _flat(state: State) -> Floats:
     return np.concatenate([state.between_subjects.ravel(), state.uncertainty.ravel(), state.error_var])
 
 
-def leap(state: State, update: State, extrapolate: Extrapolation) -> State:
+def extrapolated(state: State, update: State, extrapolate: Extrapolation) -> State:
     """Where the iteration is heading. It changes how soon the fixed point is reached, not what it is."""
     ends = np.cumsum([state.between_subjects.size, state.uncertainty.size])
     between_subjects, uncertainty, error_var = np.split(extrapolate(_flat(state), _flat(update)), ends)

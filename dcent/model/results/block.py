@@ -8,10 +8,10 @@ from dcent.model.adjusted.scores import solve
 from dcent.model.algebra.arrays import Floats, Indices, ratio, spans
 from dcent.model.algebra.contrasts import View
 from dcent.model.algebra.information import variance_of
+from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.common.estimate import Pairs
 from dcent.model.results.fitted import Fitted
 
-USUAL_RATE = 0.05
 ROWS_AT_ONCE = 64
 
 
@@ -30,8 +30,8 @@ def best_connected(fitted: Fitted, view: View, most: int) -> Indices:
         listed = next(estimate.candidates(view))
         linked = estimate.correlation(listed, view) != 0
     degree = np.bincount(np.concatenate([listed.source[linked], listed.target[linked]]), minlength=len(by_name))
-    sureness = ratio(estimate.variance(view), np.sqrt(variance_of(view.contrast, estimate.first.own_cov.T))).round(6)
-    return by_name[np.sort(np.lexsort([-sureness[by_name], -degree[by_name]])[:most])]
+    variance_z = ratio(estimate.variance(view), np.sqrt(variance_of(view.contrast, estimate.first.own_cov.T))).round(6)
+    return by_name[np.sort(np.lexsort([-variance_z[by_name], -degree[by_name]])[:most])]
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from dcent.kinds import MARGINAL
 from dcent.model.adjusted.intervals import NORMAL_95
 from dcent.model.algebra.arrays import Floats, Indices, Mask, spans
 from dcent.model.algebra.contrasts import View, at_time
+from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.common.estimate import Course, Pairs
 from dcent.model.results.choice import Question, check_selection, shortlisted, steady_edges
 from dcent.model.results.fitted import Fitted
@@ -18,7 +19,6 @@ from dcent.model.results.ranking import Ranking, rank
 from dcent.model.running.tasks import Runner
 from dcent.model.settings import require_count
 
-USUAL_RATE = 0.05
 PAIRS_AT_ONCE = 4096
 
 

@@ -10,12 +10,12 @@ from dcent.model.adjusted.estimate import AdjustedEstimate
 from dcent.model.adjusted.robust import KINDS, MOST_OVER_SUBJECTS, discounted
 from dcent.model.algebra.contrasts import View
 from dcent.model.algebra.information import variance_of
+from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.results import edges
 from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.results.notices import BENDS
 from dcent.model.results.ranking import rank
 
-USUAL_RATE = 0.05
 FEW_CARRIERS = 3
 
 

@@ -9,6 +9,7 @@ import pytest
 import dcent
 from dcent.model.adjusted import algorithm
 from dcent.model.adjusted.large.balanced import BalancedGrid, balanced_grid, is_balanced
+from dcent.model.adjusted.parts import solvers
 from dcent.model.adjusted.scores import solve
 from dcent.model.adjusted.subjects import squares_of_tile
 from dcent.model.algebra.contrasts import View, entries
@@ -73,7 +74,8 @@ def test_a_whole_fit_is_the_same_either_way(monkeypatch):
     strengths, quick = answers()
     assert len(made) > 10
     made.clear()
-    monkeypatch.setattr(algorithm, "is_balanced", lambda *arguments: False)
+    for module in algorithm, solvers:
+        monkeypatch.setattr(module, "is_balanced", lambda *arguments: False)
     plain_strengths, plain = answers()
     assert not made and strengths == plain_strengths
     for ours, theirs in zip(quick, plain, strict=True):
