@@ -15,8 +15,13 @@ class NetworkKind:
         title: what its edges mean, as a heading.
         verb: what its linked features do, after "they".
         meaning: what a positive edge says.
+        module_meaning: what the members of a module did, for a paper.
+        quantity, point: what is on the axes of a pair's scatter plot, and what one point of it is.
         variation: what must differ, in a feature, for it to have any such edge.
         contrast: from a standardised time to the weights of a pair's five covariances; see `algebra.contrasts`.
+        gloss: a few words beside the name in a menu, where the name does not explain itself.
+        differ: what a feature must clearly do in different subjects, if the kind is `per_subject`.
+        pull: the weight of its edges in the one layout of a fit.
         per_subject: whether a subject gives one value, and not one for each sample.
         needs_time: whether it is taken at a time that the caller names.
         needs_tests: whether only the visit-adjusted algorithm estimates it.
@@ -28,8 +33,14 @@ class NetworkKind:
     title: str
     verb: str
     meaning: str
+    module_meaning: str
+    quantity: str
+    point: str
     variation: str
     contrast: Callable[[float], tuple[float, float, float, float, float]]
+    gloss: str = ""
+    differ: str = ""
+    pull: float = 0.5
     per_subject: bool = False
     needs_time: bool = False
     needs_tests: bool = False
@@ -44,6 +55,15 @@ class NetworkKind:
         """
         return self.name if self.name == self.key else f"{self.name} or {self.key}"
 
+    @property
+    def label(self) -> str:
+        """For a menu of networks.
+
+        >>> SLOPE.label, LEVEL.label
+        ('Slope: change together', 'Level or intercept')
+        """
+        return ": ".join(filter(None, [self.full_name.capitalize(), self.gloss]))
+
 
 SLOPE = NetworkKind(
     key="slope",
@@ -51,8 +71,15 @@ SLOPE = NetworkKind(
     title="Change together over time",
     verb="change together",
     meaning="subjects in whom one feature rises faster also have the other rise faster",
+    module_meaning="changed together: subjects in whom one member rose faster "
+    "tended to have the others rise faster too",
+    quantity="slope",
+    point="one subject's own rate of change",
     variation="differences in slope between subjects",
     contrast=lambda time: (0, 0, 0, 1, 0),
+    gloss="change together",
+    differ="change at different rates",
+    pull=3.0,  # it is the first that people look at, and often the sparsest, so its edges are kept shortest
     per_subject=True,
     least_samples=2,
 )
@@ -62,8 +89,13 @@ LEVEL = NetworkKind(
     title="High or low together",
     verb="are high or low together",
     meaning="subjects who are high in one feature are high in the other",
+    module_meaning="were high or low together: subjects who were high in one member tended to be high in the others",
+    quantity="level",
+    point="one subject's own level",
     variation="differences in level between subjects",
     contrast=lambda time: (1, time, time, time * time, 0),
+    differ="have different levels",
+    pull=1.0,
     per_subject=True,
 )
 VISIT = NetworkKind(
@@ -72,8 +104,13 @@ VISIT = NetworkKind(
     title="Fluctuate together",
     verb="fluctuate together",
     meaning="both are up or down in the same sample, through the day's state, dilution or the plate",
+    module_meaning="fluctuated together: a sample above its subject's own line in one member "
+    "tended to be so in the others",
+    quantity="departure",
+    point="one sample's distance from its subject's own line, covariates left in",
     variation="fluctuation from sample to sample",
     contrast=lambda time: (0, 0, 0, 0, 1),
+    gloss="same sample",
     needs_tests=True,
     least_samples=3,
 )
@@ -83,8 +120,12 @@ MARGINAL = NetworkKind(
     title="Correlation",
     verb="are correlated",
     meaning="at this time, subjects who are high in one feature are high in the other",
+    module_meaning=LEVEL.module_meaning,
+    quantity="level",
+    point="the height of one subject's own line at this time",
     variation="differences between samples",
     contrast=lambda time: (1, time, time, time * time, 1),
+    gloss="at one time",
     needs_time=True,
 )
 

@@ -9,6 +9,7 @@ from dcent.dashboard.modules.course import show_course
 from dcent.dashboard.modules.members import show_members
 from dcent.dashboard.modules.traits import show_traits
 from dcent.dashboard.widgets.guards import require_fit
+from dcent.kinds import has_slopes
 
 fit = require_fit()
 modules = overview.require_modules(fit)
@@ -20,7 +21,7 @@ with main:
     overview.show_summary(chosen)
     open_tab(
         {
-            **({"Course over time": lambda: show_course(chosen)} if "slope" in fit.kinds else {}),
+            **({"Course over time": lambda: show_course(chosen)} if has_slopes(fit) else {}),
             "Members": lambda: show_members(chosen),
             "Biology": lambda: show_biology(chosen),
             "Traits": lambda: show_traits(chosen),

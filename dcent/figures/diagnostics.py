@@ -10,6 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dcent.figures.palette import ACCENT, NEUTRAL, POSITIVE, translucent
+from dcent.kinds import KINDS
 
 if TYPE_CHECKING:
     from dcent.model import Threshold
@@ -72,7 +73,7 @@ def control_figure(means: pd.DataFrame) -> go.Figure:
     """For each network (a row), its edges in the data (the first column) beside their mean in each kind of copy."""
     bars = [
         go.Bar(
-            x=[kind.capitalize() for kind in means.index],
+            x=[KINDS[kind].name.capitalize() for kind in means.index],
             y=counts.to_numpy(),
             name=name.capitalize() + " (mean)" * (colour != ACCENT),
             text=["" if np.isnan(count) else f"{count:,.1f}".removesuffix(".0") for count in counts],

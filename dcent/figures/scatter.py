@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 from dcent.figures.chart import message_chart, styled
 from dcent.figures.palette import ACCENT, LIMITED_MARK, translucent
 from dcent.figures.text import axis_name, chart_text
+from dcent.kinds import KINDS, VISIT
 
 if TYPE_CHECKING:
     from dcent.model import Fit
@@ -29,10 +30,10 @@ def pair_points(fit: Fit, kind: str, a: str, b: str, t: float | None = None) -> 
 
 
 def _raw_values(fit: Fit, kind: str, feature: str, t: float | None) -> pd.Series:
-    if kind == "visit":
+    if kind == VISIT.key:
         return _departures(fit.study.table, feature)
     lines = fit.subject_lines(feature).set_index("subject")
-    if kind == "marginal" and t is not None:
+    if KINDS[kind].needs_time and t is not None:
         return lines["intercept"] + lines["slope"] * (t - fit.origin)
     return lines[kind]
 

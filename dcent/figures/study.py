@@ -22,16 +22,16 @@ def design_figure(study: Study) -> go.Figure:
     for name, time in table.sort_values("time").to_numpy(object):
         patterns.setdefault(name, []).append(time)
     order = sorted(patterns, key=lambda name: (patterns[name][-1], len(patterns[name]), patterns[name], name))
-    visible = [order[i] for i in _evenly(len(order), MOST_SUBJECTS)]
-    rows = table[table["subject"].isin(visible)]
-    position = {name: i for i, name in enumerate(visible)}
-    spans = [(patterns[name][0], patterns[name][-1], None) for name in visible]
+    drawn = [order[i] for i in _evenly(len(order), MOST_SUBJECTS)]
+    rows = table[table["subject"].isin(drawn)]
+    position = {name: i for i, name in enumerate(drawn)}
+    spans = [(patterns[name][0], patterns[name][-1], None) for name in drawn]
     figure = go.Figure(
         [
             _samples_over_time(table["time"].to_numpy(float)),
             go.Scatter(
                 x=[time for span in spans for time in span],
-                y=np.repeat(np.arange(len(visible)), 3),
+                y=np.repeat(np.arange(len(drawn)), 3),
                 mode="lines",
                 line={"color": translucent(NEUTRAL, 0.3), "width": 1},
                 hoverinfo="skip",
@@ -41,13 +41,13 @@ def design_figure(study: Study) -> go.Figure:
                 y=rows["subject"].map(position),
                 text=rows["subject"].map(chart_text),
                 mode="markers",
-                marker={"color": ACCENT, "size": 8 if len(visible) <= 25 else 4.5},
+                marker={"color": ACCENT, "size": 8 if len(drawn) <= 25 else 4.5},
                 hovertemplate=f"%{{text}}, {chart_text(study.time_label)} %{{x:.4~g}}<extra></extra>",
             ),
         ]
     )
-    subjects = f"{len(visible)} of {len(order):,} subjects" if len(visible) < len(order) else "Subjects"
-    names = [chart_text(shorten(name, 14)) for name in visible] if len(visible) <= 16 else []
+    subjects = f"{len(drawn)} of {len(order):,} subjects" if len(drawn) < len(order) else "Subjects"
+    names = [chart_text(shorten(name, 14)) for name in drawn] if len(drawn) <= 16 else []
     return figure.update_layout(
         xaxis={"title": chart_text(study.time_label), "zeroline": False},
         yaxis={
@@ -94,9 +94,9 @@ def trajectories_figure(
         table["group"] = groups.where(groups.notna(), "not given").map(str).to_numpy()
     table = table.dropna(subset="value").sort_values(["subject", "time"])
     subjects = table["subject"].unique()
-    visible = table[table["subject"].isin(subjects[_evenly(len(subjects), MOST_SUBJECTS)])]
+    drawn = table[table["subject"].isin(subjects[_evenly(len(subjects), MOST_SUBJECTS)])]
     figure = go.Figure()
-    for index, (group, rows) in enumerate(visible.groupby("group")):
+    for index, (group, rows) in enumerate(drawn.groupby("group")):
         figure.add_trace(_subject_lines(rows, str(group), series_colour(index), crowded=len(subjects) > 25))
     if mean is not None:
         line = {"color": POSITIVE, "width": 3.5}

@@ -7,6 +7,7 @@ from collections.abc import Sized
 from typing import TYPE_CHECKING
 
 from dcent.figures.times import moment
+from dcent.kinds import KINDS, LEVEL, has_slopes
 from dcent.model.adjusted.surveyed import MOST_CHANGES
 from dcent.model.results.support import detectable
 from dcent.network import Reference, ReferenceFilter, Selection
@@ -18,21 +19,15 @@ if TYPE_CHECKING:
     from dcent.model import Fit
 
 ALGORITHM_NAMES = {"adjusted": "Visit-adjusted", "dcent1": "DCENt 1", "dcent2": "DCENt 2"}
-KIND_TITLES = {
-    "slope": "Change together over time",
-    "intercept": "High or low together",
-    "visit": "Fluctuate together",
-    "marginal": "Correlation",
-}
-_DIFFER = {"slope": "change at different rates in", "intercept": "have different levels in"}
 
 
 def network_title(fit: Fit, kind: str, t: float | None = None) -> str:
     """A network's title: what its edges mean, then its name."""
-    if kind == "marginal":
-        return KIND_TITLES[kind] if t is None else f"{KIND_TITLES[kind]} at {moment(fit, t)}"
-    when = f" at {moment(fit, fit.origin)}" if kind == "intercept" and "slope" in fit.kinds else ""
-    return f"{KIND_TITLES[kind]}{when} ({kind} network)"
+    network = KINDS[kind]
+    if network.needs_time:
+        return network.title if t is None else f"{network.title} at {moment(fit, t)}"
+    when = f" at {moment(fit, fit.origin)}" if network is LEVEL and has_slopes(fit) else ""
+    return f"{network.title}{when} ({network.full_name} network)"
 
 
 def rho_name(selection: Selection) -> str:
@@ -86,7 +81,7 @@ def power_text(fit: Fit, kind: str) -> str:
     if least is None:
         return ""
     subjects = f"With {fitted_samples(fit)['subject'].nunique():,} subjects"
-    what = f"{'level' if kind == 'intercept' else kind} correlation"
+    what = f"{KINDS[kind].name} correlation"
     if round(least, 2) >= 1:
         return f"{subjects} and {len(fit.features):,} features, even a perfect {what} would usually be missed."
     return f"{subjects}, {what}s over about {least:.2f} could be found; weaker ones may be there unseen."
@@ -99,10 +94,11 @@ def why_empty(fit: Fit, kind: str, selection: Selection, t: float | None = None,
 
 
 def _cause_and_advice(fit: Fit, kind: str, selection: Selection, t: float | None) -> tuple[str, str]:
-    varying = fit.feature_table[f"{kind}_varies"].sum() if kind in _DIFFER else len(fit.features)
+    differ = f"{KINDS[kind].differ} in different subjects"
+    varying = fit.feature_table[f"{kind}_varies"].sum() if KINDS[kind].per_subject else len(fit.features)
     if varying < 2:
         return (
-            f"No edges are possible: fewer than two features clearly {_DIFFER[kind]} different subjects.",
+            f"No edges are possible: fewer than two features clearly {differ}.",
             "More subjects or visits would help; meanwhile, look at another network.",
         )
     strongest = fit.links(kind, 0.0, t, fdr=selection.fdr, limit=1)
@@ -116,7 +112,7 @@ def _cause_and_advice(fit: Fit, kind: str, selection: Selection, t: float | None
         )
     power = power_text(fit, kind)
     if 2 * varying < len(fit.features):
-        few = f"Only {varying:,} of {len(fit.features):,} features clearly {_DIFFER[kind]} different subjects."
+        few = f"Only {varying:,} of {len(fit.features):,} features clearly {differ}."
         power = f"{few} {power}"
     if selection.fdr is None:
         advice = "Choose a false discovery rate" if fit.has_tests else "Look at another network"

@@ -1,4 +1,4 @@
-"""A Fit to networks, their hubs and modules, and their comparison with a reference."""
+"""A Fit to networks, their hubs and communities, and their comparison with a reference."""
 
 from dcent.network.centrality import hubs
 from dcent.network.communities import cluster_order, modules

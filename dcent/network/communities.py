@@ -1,4 +1,4 @@
-"""Groups of features that belong together: modules of a network, and the order of a heat map."""
+"""Groups of features that belong together: communities of a network, and the order of a heat map."""
 
 import networkx as nx
 import numpy as np
@@ -9,18 +9,19 @@ from scipy.spatial.distance import squareform
 
 from dcent.network.network import Network, strongest_per_node
 
-SMALLEST_MODULE = 3
+SMALLEST_COMMUNITY = 3
 _MOST_PARTNERS, _FEWEST_PARTNERS = 15, 4
 _EDGES = 20_000
 _WORTH_SAMPLING = 4
 _MOST_FOR_OPTIMAL_ORDER = 400
 
 
-def modules(network: Network, seed: int = 0) -> pd.Series:
-    """Each feature's module: 1 is the largest, and 0 means none.
+def find_communities(network: Network, seed: int = 0) -> pd.Series:
+    """Each feature's community: 1 is the largest, and 0 means none.
 
-    Modules are seeded Louvain communities of at least three features, weighted by |ρ|. Only each feature's 15
-    strongest edges count, so that the many weak edges of a dense network do not merge everything into one.
+    These are seeded Louvain communities of at least three features, weighted by |ρ|. They are untested, unlike the
+    modules of `find_modules`, though the series is named "module". Only each feature's 15 strongest edges count, so
+    that the many weak edges of a dense network do not merge everything into one.
     Above 1,333 linked features that number falls, to 4 at the least, which keeps the search quick.
     """
     partners = int(np.clip(_EDGES // max(int(np.count_nonzero(network.degree())), 1), _FEWEST_PARTNERS, _MOST_PARTNERS))
@@ -32,10 +33,13 @@ def modules(network: Network, seed: int = 0) -> pd.Series:
     found = nx.community.louvain_communities(graph, seed=seed) if edges.nnz else []
 
     numbers = np.zeros(len(network.features), dtype=int)
-    large = sorted((sorted(group) for group in found if len(group) >= SMALLEST_MODULE), key=lambda g: (-len(g), g))
+    large = sorted((sorted(group) for group in found if len(group) >= SMALLEST_COMMUNITY), key=lambda g: (-len(g), g))
     for number, members in enumerate(large, start=1):
         numbers[members] = number
     return pd.Series(numbers, index=pd.Index(network.features, name="feature"), name="module")
+
+
+modules = find_communities  # the public name
 
 
 def _contenders(network: Network, most: int) -> Network:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dcent.errors import InputError, listing
+from dcent.kinds import MARGINAL
 from dcent.model.results.choice import changing_edges, select, shortlisted
 from dcent.model.results.fit import fitted_model
 from dcent.model.results.over_time import degrees
@@ -67,16 +68,12 @@ def turnover(fit: Fit, selection: Selection, t1: float, t2: float) -> pd.DataFra
     Where the fit has tests, only pairs whose test of change has q at most 0.05 are listed: any other crosses the
     cut-off by chance. DCENt 1 and 2 have no such test, so their list is of every pair that crosses.
     """
-    count, index = len(fit.features), pd.Index(fit.features)
+    fitted, count, index = fitted_model(fit), len(fit.features), pd.Index(fit.features)
     changing = significant_changes(fit) if fit.has_tests else None
 
     def by_pair(t: float) -> pd.Series:
-        asked = question(fit, "marginal", selection, t)
-        edges = (
-            changing_edges(fitted_model(fit), asked)
-            if shortlisted(fitted_model(fit))
-            else select(fitted_model(fit), *asked)
-        )
+        asked = question(fit, MARGINAL.key, selection, t)
+        edges = changing_edges(fitted, asked) if shortlisted(fitted) else select(fitted, *asked)
         return pd.Series(edges.weight, index=edges.source.astype(int) * count + edges.target)
 
     weights = pd.DataFrame({"rho_from": by_pair(t1), "rho_to": by_pair(t2)})

@@ -13,6 +13,7 @@ import pandas as pd
 from scipy import sparse
 
 from dcent.errors import InputError
+from dcent.kinds import SLOPE, STATIC_KINDS
 from dcent.model.algebra.arrays import spans
 from dcent.model.results.choice import Question, count_edges, rank_together, select
 from dcent.model.results.fit import fitted_model
@@ -50,13 +51,13 @@ class Network:
     Attributes:
         features: every feature, with or without an edge, in the study's order.
         links: `source`, `target` and the signed `weight`, strongest first.
-        kind: "slope", "intercept", "visit", "marginal", or "reference" for a network that comes from a file.
+        kind: a key of `KINDS`, or "reference" for a network that comes from a file.
         t: the time of a marginal network.
     """
 
     features: list[str] = field(repr=False)
     links: pd.DataFrame = field(repr=False)
-    kind: str = "slope"
+    kind: str = SLOPE.key
     t: float | None = None
 
     @cached_property
@@ -109,8 +110,8 @@ class Network:
 
 
 def build_network(fit: Fit, kind: str, selection: Selection, t: float | None = None) -> Network:
-    """The slope, intercept or visit network of a fit, or its marginal network at time `t`."""
-    t = t if kind == "marginal" else None
+    """The slope, level (intercept) or visit network of a fit, or its marginal network at time `t`."""
+    t = _time_of(kind, t)
     fitted = fitted_model(fit)
     chosen = select(fitted, fitted.view(kind, t), selection.cutoff, selection.fdr, None)
     if len(chosen) <= MANY_EDGES:
@@ -125,9 +126,12 @@ def build_network(fit: Fit, kind: str, selection: Selection, t: float | None = N
 
 def question(fit: Fit, kind: str, selection: Selection, t: float | None = None, limit: int | None = None) -> Question:
     """What `build_network` asks of the fit."""
-    return Question(
-        fitted_model(fit).view(kind, t if kind == "marginal" else None), selection.cutoff, selection.fdr, limit
-    )
+    return Question(fitted_model(fit).view(kind, _time_of(kind, t)), selection.cutoff, selection.fdr, limit)
+
+
+def _time_of(kind: str, t: float | None) -> float | None:
+    """A kind that does not exist is for the fit to refuse."""
+    return None if kind in STATIC_KINDS else t
 
 
 def network_size(fit: Fit, kind: str, selection: Selection, t: float | None = None) -> int:

@@ -16,7 +16,7 @@ class Overlap:
         jaccard: the shared edges over the edges of either; NaN if neither has any.
         expected: the shared edges if the model's were placed among the pairs at random.
         p: the share of `shuffles` random renamings of the features that share at least as many edges. Renaming keeps
-            each network's hubs and modules, which a test that takes edges as independent would mistake for signal.
+            each network's hubs and communities, which a test that takes edges as independent would mistake for signal.
     """
 
     features: int

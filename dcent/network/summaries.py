@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from dcent.kinds import KINDS, MARGINAL
 from dcent.model.results.choice import shortlisted
 from dcent.model.results.fit import fitted_model
 from dcent.network.centrality import hubs
-from dcent.network.communities import modules
+from dcent.network.communities import find_communities
 from dcent.network.network import Selection, build_network, question
 from dcent.network.placement.positions import layout_questions
 from dcent.network.significance import SIGNIFICANT
@@ -27,7 +28,7 @@ def first_questions(fit: Fit, selection: Selection) -> list[Question]:
     if fit.has_tests and (selection.fdr is None or selection.fdr > SIGNIFICANT):
         selections.append(replace(selection, fdr=SIGNIFICANT))
     # Where a network at one time says nothing of the others, it has no place here.
-    kinds = (*fit.kinds, "marginal") if shortlisted(fitted_model(fit)) else fit.kinds
+    kinds = (*fit.kinds, MARGINAL.key) if shortlisted(fitted_model(fit)) else fit.kinds
     return [*(question(fit, kind, one, fit.origin) for kind in kinds for one in selections), *layout_questions(fit)]
 
 
@@ -35,8 +36,9 @@ def node_table(fit: Fit, selection: Selection) -> pd.DataFrame:
     """One row a feature, in the fit's order.
 
     The columns are `feature`; the study's annotation; for each static network `slope_degree`, `slope_strength`,
-    `slope_betweenness`, `slope_module` and their like; then the feature's own fit. `attrs["notes"]` lists the
-    networks whose betweenness is an estimate, in sentences.
+    `slope_betweenness`, `slope_module` and their like; then the feature's own fit. `slope_module` is the feature's
+    Louvain community, and not one of the tested modules of `find_modules`. `attrs["notes"]` lists the networks whose
+    betweenness is an estimate, in sentences.
     """
     index = pd.Index(fit.features, name="feature")
     parts, notes = [], []
@@ -44,8 +46,8 @@ def node_table(fit: Fit, selection: Selection) -> pd.DataFrame:
         network = build_network(fit, kind, selection)
         central = hubs(network)
         if note := central.attrs.pop("note"):
-            notes.append(f"{kind.capitalize()} network: {note}")
-        parts.append(central.reindex(index).assign(module=modules(network)).add_prefix(f"{kind}_"))
+            notes.append(f"{KINDS[kind].name.capitalize()} network: {note}")
+        parts.append(central.reindex(index).assign(module=find_communities(network)).add_prefix(f"{kind}_"))
     results = pd.concat([*parts, fit.feature_table.reindex(index)], axis=1)
     annotation = fit.study.annotation.drop(columns=["feature", *results.columns], errors="ignore").reindex(index)
     table = pd.concat([annotation, results], axis=1).rename_axis("feature").reset_index()

@@ -151,7 +151,7 @@ def test_an_empty_slope_network_offers_unproven_leads_and_points_to_the_levels()
     assert {side["source"][0], side["target"][0]} == set(p.idxmin()) and "Unproven" in texts(app.markdown)
     assert set(listed["evidence"]) == {"unproven"} and listed["p"].is_monotonic_increasing
     (best,) = [button for button in app.button if button.proto.type == "primary"]
-    assert best.label == "Show Levels (intercept): 66 edges"
+    assert best.label == "Show the level network: 66 edges"
     assert len(press(app, best.label).dataframe[0].value) == 66
 
 

@@ -1,5 +1,6 @@
 """The Modules page, and the same modules and the direct links on the other pages."""
 
+import json
 import threading
 from functools import cache
 
@@ -78,7 +79,7 @@ def test_a_study_without_a_module_says_so_and_offers_another_network():
     app = open_page("modules", fit=fitted(planted(modules=0)))
     assert "No group of features that change together" in texts(app.info)
     assert not app.radio
-    control(app.button, "Look for modules in Levels").click().run()
+    control(app.button, "Look for level modules").click().run()
     assert "are high or low together" in texts(after_searches(app).info)
 
 
@@ -126,9 +127,11 @@ def test_modules_take_new_labels_without_another_search():
     assert "led by Name of F" in texts(app.run().text)
 
 
-def test_the_feature_table_has_these_modules_and_no_others():
-    table = on_tab(open_page("networks", fit=clear_fit()), "Features", "networks_tab").dataframe[0].value
-    assert [name for name in table if "module" in name] == ["module"]
+def test_the_feature_table_has_these_modules_before_the_communities():
+    listed = on_tab(open_page("networks", fit=clear_fit()), "Features", "networks_tab").dataframe[0]
+    table, headings = listed.value, json.loads(listed.proto.columns)
+    labels = [headings[name]["label"] for name in listed.proto.column_order if "module" in name]
+    assert labels == ["Module", "Slope community", "Level community", "Visit community"]
     assert sorted(table[table["module"] != ""].groupby("module")["feature"].agg(list)) == TRUE
 
 

@@ -9,9 +9,11 @@ import dcent
 from dcent.figures.modules.course import course_chart
 from dcent.figures.modules.gene_sets import enrichment_chart
 from dcent.figures.modules.heat_maps import relations_chart, traits_chart
+from dcent.figures.modules.networks import with_tested_modules
 from dcent.figures.modules.wording import module_sentences, module_title
 from dcent.findings.modules.links import module_relations
 from dcent.findings.modules.traits import module_traits
+from dcent.network import Selection, node_table
 from dcent.study import Upload
 from tests.findings.modules.planted import TRUE, fitted, planted
 
@@ -38,6 +40,23 @@ def holding(modules, feature):
     name = modules.members.set_index("feature").loc[feature, "module"]
     members = modules.members.query("module == @name")["feature"]
     return name, dcent.enrich(members, modules.fit.features, SETS)
+
+
+def test_tested_modules_come_before_the_communities_and_change_no_other_column(modules):
+    nodes = node_table(modules.fit, Selection(0.3, 0.05)).iloc[::-1]
+    table = with_tested_modules(nodes, {"slope": modules})
+    assert [name for name in table if "module" in name][:2] == ["slope_tested_module", "slope_module"]
+    assert table.drop(columns="slope_tested_module").equals(nodes)
+    members = table.groupby("slope_tested_module")["feature"].agg(sorted)
+    assert list(members.index) == ["", "M1", "M2"] and sorted(members[1:]) == TRUE
+    assert with_tested_modules(nodes.set_index("feature"), {"slope": modules}).equals(table.set_index("feature"))
+    assert with_tested_modules(nodes, {}).equals(nodes)
+
+
+def test_modules_without_a_test_are_not_called_tested(table):
+    untested = dcent.find_modules(fitted(table, "dcent1"))
+    columns = with_tested_modules(node_table(untested.fit, Selection()), {"slope": untested}).columns
+    assert "slope_untested_module" in columns and "slope_tested_module" not in columns
 
 
 def test_only_a_significant_set_or_trait_is_named(modules):

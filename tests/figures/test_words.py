@@ -19,7 +19,7 @@ def test_irregular_times_are_rounded_and_their_ticks_are_round():
     table = small_fit().study.table.copy()
     weeks = 8.143 + 8 * (table.pop("time") - 1) + np.random.default_rng(0).uniform(0, 7.9, len(table))
     fit = dcent.fit(dcent.read_study(table.assign(GA=weeks), time="GA"), origin=22.1834)
-    assert network_title(fit, "intercept") == "High or low together at GA 22.2 (intercept network)"
+    assert network_title(fit, "intercept") == "High or low together at GA 22.2 (level or intercept network)"
     names = time_names(fit, slider_times(fit).tolist())
     assert len(set(names)) == len(names) and max(map(len, names)) == 4
     timeline = view_payload(fit, [timeline_panel(fit, Selection())])["panels"][0]["timeline"]

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from dcent.dashboard.compare.source import file_controls
-from dcent.dashboard.explore.controls import bound, bound_slider, edge_controls, kind_label
+from dcent.dashboard.explore.controls import bound, bound_slider, edge_controls
 from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.explore.view import slider_step
 from dcent.dashboard.session.current import workspace
@@ -16,7 +16,7 @@ from dcent.dashboard.widgets.text import md
 from dcent.figures.text import capitalised
 from dcent.figures.times import time_names
 from dcent.figures.view.panels import slider_times
-from dcent.kinds import all_kinds
+from dcent.kinds import KINDS, all_kinds
 from dcent.model import Fit
 from dcent.network import EVIDENCE, Reference
 from dcent.network.reference.scope import FUNCOUP_SITE_PPV
@@ -35,13 +35,13 @@ def choose_networks(fit: Fit, reference: Reference) -> CurrentNetwork:
     """Show the controls, and give the model's network. The reference's filter is left in the workspace."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kind = _kind(fit)
-        selection, direct = edge_controls(fit, offer_direct=kind != "marginal")
+        selection, direct = edge_controls(fit, offer_direct=not KINDS[kind].needs_time)
         current = CurrentNetwork(fit, workspace().memo, kind, selection, found=modules_of(kind), direct=direct)
         _score(reference)
         _evidence(reference)
         with st.popover("Files", icon=":material/upload:", help="Change the reference, or add a mapping file."):
             file_controls(fit)
-        return replace(current, t=_time(fit)) if kind == "marginal" else current
+        return replace(current, t=_time(fit)) if KINDS[kind].needs_time else current
 
 
 def bound_to_filter(field: str, unset: Any = None) -> dict[str, Any]:
@@ -63,7 +63,7 @@ def _kind(fit: Fit) -> str:
     st.selectbox(
         "Network",
         all_kinds(fit),
-        format_func=lambda one: "At one time (marginal)" if one == "marginal" else kind_label(one),
+        format_func=lambda one: KINDS[one].label,
         help=_KIND_HELP,
         width=215,
         **bound("compare_kind", kind, view.compare),

@@ -18,6 +18,7 @@ from dcent.dashboard.widgets.text import md, show_notices
 from dcent.export.tables import rows_of_use
 from dcent.figures.text import p_text
 from dcent.figures.wording import status_names
+from dcent.kinds import KINDS
 from dcent.network.reference.reference import IN_FILE, NOT_IN_FILE, UNKNOWN
 from dcent.network.reference.scope import comparison_notices, describe_scope
 
@@ -77,7 +78,7 @@ def show_overlap(compared: Compared) -> None:
             hint = "Draw shared edges solid, the others dashed, and those that the reference cannot judge dotted."
             st.toggle("Mark known and new", help=hint, **overlay)
             st.toggle("Only features in the file", help=_ONLY_IN_FILE_HELP, **bound_to_filter("only_in_file"))
-            direct_switch(bool(compared.current.direct), disabled=compared.current.kind == "marginal")
+            direct_switch(bool(compared.current.direct), disabled=KINDS[compared.current.kind].needs_time)
 
     unjudged = len(compared.result().unknown)
     st.caption(

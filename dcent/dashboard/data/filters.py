@@ -75,7 +75,7 @@ def _feature_filters(now: Preparation, key: str) -> dict[str, Any]:
 
 
 def _sample_filters(study: Study, now: Preparation, key: str) -> dict[str, Any]:
-    hint = "Keep subjects with at least this many samples. Subjects with one still inform the intercept network."
+    hint = "Keep subjects with at least this many samples. Subjects with one still inform the level network."
     chosen: dict[str, Any] = {
         "min_visits": st.number_input(
             "Least visits a subject", 1, value=now.min_visits, key=f"{key}_visits", help=hint

@@ -21,8 +21,8 @@ def result_table(study: Study) -> None:
         f"The table that results: {len(study.table):,} samples of {study.table['subject'].nunique():,} subjects, with "
         f"{len(study.features):,} features." + " Its first rows and columns are shown." * is_cut
     )
-    visible = pd.concat([top[["subject", "time"]], info, top[features]], axis=1)
-    st.dataframe(visible, hide_index=True, height=min(213, 35 * len(top) + 38), alt="The table that results")
+    corner = pd.concat([top[["subject", "time"]], info, top[features]], axis=1)
+    st.dataframe(corner, hide_index=True, height=min(213, 35 * len(top) + 38), alt="The table that results")
 
 
 def roles_table(space: Workspace, preview: Preview, key: str) -> None:
@@ -50,12 +50,12 @@ def roles_table(space: Workspace, preview: Preview, key: str) -> None:
                 width=172,
             )
         st.caption(f"Columns by role: {md(counts)}. Double-click a role to change it.")
-    visible = found.iloc[found["role"].isin(["feature", "value"]).argsort(kind="stable")].head(_MOST_ROWS)
+    listed = found.iloc[found["role"].isin(["feature", "value"]).argsort(kind="stable")].head(_MOST_ROWS)
     st.data_editor(
-        visible.reset_index(drop=True),
+        listed.reset_index(drop=True),
         key=f"{key}_{text}",
         hide_index=True,
-        height=min(270, 33 * len(visible) + 36),
+        height=min(270, 33 * len(listed) + 36),
         column_order=["column", "role", "reason", "example", *(["file"] if columns["file"].nunique() > 1 else [])],
         disabled=["column", "file", "reason", "example"],
         column_config={
@@ -68,10 +68,10 @@ def roles_table(space: Workspace, preview: Preview, key: str) -> None:
             "file": "File",
         },
         on_change=_set_edited,
-        args=(space, visible["column"].tolist(), f"{key}_{text}"),
+        args=(space, listed["column"].tolist(), f"{key}_{text}"),
     )
-    if len(found) > len(visible):
-        st.caption(f"{len(visible):,} of {len(found):,} columns are listed. Search to find any other.")
+    if len(found) > len(listed):
+        st.caption(f"{len(listed):,} of {len(found):,} columns are listed. Search to find any other.")
 
 
 def _role_help(preview: Preview) -> str:

@@ -7,16 +7,12 @@ from typing import Any
 import streamlit as st
 
 from dcent.dashboard.session.current import workspace
+from dcent.kinds import KINDS
 from dcent.model import Fit
 from dcent.network import Selection
 from dcent.network.significance import FDR_OFF
 from dcent.saved.display import DIRECT_COUNTS
 
-_KINDS = {
-    "slope": ("Change together", "subjects in whom one feature rises faster also have the other rise faster"),
-    "intercept": ("Levels", "subjects who are high in one feature are high in the other"),
-    "visit": ("Fluctuations", "both are up or down in the same sample, through the day's state, dilution or the plate"),
-}
 _RATES = (0.01, 0.05, 0.1, 0.2, FDR_OFF)
 # A select box takes None for no choice, so the thresholded view goes by a rate that no selection has.
 _THRESHOLDED = 0.0
@@ -41,11 +37,6 @@ _DIRECT_HELP = (
 _NO_FDR_HELP = "Only the visit-adjusted algorithm tests its edges. Choose it on the Model page to use this."
 
 
-def kind_label(kind: str) -> str:
-    """What the controls call a static network."""
-    return f"{_KINDS[kind][0]} ({kind})"
-
-
 def kind_control(fit: Fit) -> str:
     """Which of the fit's static networks to show."""
     view = workspace().view
@@ -53,9 +44,9 @@ def kind_control(fit: Fit) -> str:
     st.segmented_control(
         "Network",
         fit.kinds,
-        format_func=kind_label,
+        format_func=lambda one: KINDS[one].label,
         required=True,
-        help="\n\n".join(f"**{_KINDS[one][0]}** (ρ {one}): {_KINDS[one][1]}." for one in fit.kinds),
+        help="\n\n".join(f"**{KINDS[one].full_name.capitalize()}**: {KINDS[one].meaning}." for one in fit.kinds),
         **bound("network_kind", kind, lambda chosen: view.update(kind=chosen)),
     )
     return kind

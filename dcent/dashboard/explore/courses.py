@@ -1,4 +1,4 @@
-"""What the Over time page draws first. It never calls Streamlit, so a fit's job can compute it ahead."""
+"""What the Over time page draws first. It never calls Streamlit, so a fit's job can prefetch it."""
 
 from collections.abc import Sequence
 

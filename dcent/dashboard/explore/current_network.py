@@ -13,6 +13,7 @@ from dcent.figures.provenance import Provenance, of_fit
 from dcent.figures.times import moment, time_names
 from dcent.figures.view.panels import LARGE_FIT, Panel, direct_panel, network_panel
 from dcent.findings.modules.find import Modules
+from dcent.kinds import KINDS
 from dcent.memo import Memo
 from dcent.model import Fit
 from dcent.model.results.edges import described
@@ -64,7 +65,7 @@ class CurrentNetwork:
         """For a chart of this network, which has no title to say which it is."""
         whole = of_fit(self.fit, None if self.direct else self.selection)
         when = "" if self.t is None else f" at {moment(self.fit, self.t)}"
-        which = f"{self.kind} network{when}" + (f", module M{self.module}" if self.module else "")
+        which = f"{KINDS[self.kind].name} network{when}" + (f", module M{self.module}" if self.module else "")
         ranked = [f"top {self.direct:,} direct links, untested"] * bool(self.direct)
         return replace(whole, parts=(*whole.parts, which, *ranked))
 

@@ -21,6 +21,7 @@ from dcent.figures.study import trajectories_figure
 from dcent.figures.text import tested
 from dcent.figures.times import moment
 from dcent.figures.wording import interval_text, rho_name, selection_rule
+from dcent.kinds import KINDS, has_slopes
 from dcent.model import Fit
 from dcent.model.results.support import carriers
 from dcent.network import Selection
@@ -28,14 +29,6 @@ from dcent.network.significance import SIGNIFICANT
 from dcent.study.names.labels import beside_name
 
 _CHART_HEIGHT = 280
-
-# What the axes are, and what a point is.
-_POINTS = {
-    "slope": ("slope", "Each point is one subject's own rate of change."),
-    "intercept": ("level", "Each point is one subject's own level."),
-    "visit": ("departure", "Each point is one sample's distance from its subject's own line, covariates left in."),
-    "marginal": ("level", "Each point is the height of one subject's own line at this time."),
-}
 
 
 def show_details(fit: Fit, kind: str, selection: Selection, t: float | None = None, direct: int = 0) -> None:
@@ -69,8 +62,8 @@ def _show_feature(current: CurrentNetwork, feature: str) -> None:
         key, height = f"partners_{current.key}_{fit.features.index(feature)}", 35 * min(len(own), 4) + 38
         measure = "partial" if current.direct else "weight"
         listed = partners.head(MOST_ROWS).rename(columns={"weight": measure})
-        pickable_table(listed, key, ["source", "target"], visible=["target", measure], height=height)
-    mean = fit.mean_curve(feature) if "slope" in fit.kinds else None
+        pickable_table(listed, key, ["source", "target"], columns=["target", measure], height=height)
+    mean = fit.mean_curve(feature) if has_slopes(fit) else None
     figure = current.memo(
         ("trajectories", feature), lambda: trajectories_figure(fit.study, feature, mean=mean, limited=fit.limited)
     )
@@ -80,9 +73,9 @@ def _show_feature(current: CurrentNetwork, feature: str) -> None:
 
 
 def _why_alone(current: CurrentNetwork, feature: str) -> str:
-    if current.kind in ("slope", "intercept") and not current.fit.feature_table.loc[feature, f"{current.kind}_varies"]:
-        what = "rate of change" if current.kind == "slope" else "level"
-        return f"Its {what} does not clearly differ between subjects, so it can have no edge in this network."
+    kind = KINDS[current.kind]
+    if kind.per_subject and not current.fit.feature_table.loc[feature, f"{kind.key}_varies"]:
+        return f"Its {kind.name} does not clearly differ between subjects, so it can have no edge in this network."
     if current.direct:
         return f"It is in none of the {current.direct:,} strongest direct links."
     return "It has no partner in this network. A lower cut-off may show some."
@@ -90,7 +83,7 @@ def _why_alone(current: CurrentNetwork, feature: str) -> str:
 
 def _show_pair(current: CurrentNetwork, a: str, b: str) -> None:
     fit, space = current.fit, workspace()
-    which = current.kind if current.t is None else md(f"at {moment(fit, current.t)}")
+    which = KINDS[current.kind].name if current.t is None else md(f"at {moment(fit, current.t)}")
     st.markdown(_describe_estimate(_estimate(current, a, b), which, current.selection))
     drawn = _rows_of(current.network().links, a, b)
     if current.direct and len(drawn):
@@ -107,7 +100,7 @@ def _show_pair(current: CurrentNetwork, a: str, b: str) -> None:
     else:
         st.caption(md(space.reference.describe_pair(a, b, space.reference_filter)))
     tabs = {"Scatter plot": lambda: _show_scatter(current, a, b), "Over time": lambda: _show_curve(current, a, b)}
-    if "slope" not in fit.kinds:
+    if not has_slopes(fit):
         _show_scatter(current, a, b)
     else:
         order = list(tabs) if current.t is None else list(reversed(tabs))
@@ -155,14 +148,14 @@ def _describe_estimate(estimate: pd.Series, which: str, selection: Selection) ->
 
 
 def _show_scatter(current: CurrentNetwork, a: str, b: str) -> None:
-    quantity, meaning = _POINTS[current.kind]
+    kind = KINDS[current.kind]
     points = pair_points(current.fit, current.kind, a, b, current.t)
     about = "The two features against each other"
-    figure = scatter_chart(points, current.fit.study.labels[a], current.fit.study.labels[b], quantity)
+    figure = scatter_chart(points, current.fit.study.labels[a], current.fit.study.labels[b], kind.quantity)
     show_chart(figure, "pair_scatter", about, of_fit(current.fit), height=_CHART_HEIGHT)
     noise = "These raw values include sample noise, so they can look more or less alike than ρ says."
     limited = " Crosses are drawn as measured, and pull less on ρ." if points["limited"].any() else ""
-    st.caption(f"{meaning} {noise}{limited}")
+    st.caption(f"Each point is {kind.point}. {noise}{limited}")
 
 
 def _show_curve(current: CurrentNetwork, a: str, b: str) -> None:

@@ -1,6 +1,7 @@
 """The parts of the Networks page."""
 
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -14,12 +15,14 @@ from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.module_search import modules_of
 from dcent.dashboard.widgets.table import csv_button
 from dcent.dashboard.widgets.text import md
+from dcent.figures.modules.networks import module_column, with_tested_modules
 from dcent.figures.modules.wording import module_number, module_title
 from dcent.figures.structure import LONGEST_IN_HEAT_MAP, clustered_matrix, cutoff_chart, heat_map, hubs_chart
 from dcent.figures.view.bubbles import bubble_chart
 from dcent.figures.view.payload import MOST_EDGES, Payload, view_payload
 from dcent.figures.wording import power_text
 from dcent.findings.modules.traits import reported_modules
+from dcent.kinds import KINDS, SLOPE
 from dcent.model import Fit
 from dcent.model.results.support import mean_bends
 from dcent.network import cutoff_curve, hubs, node_table
@@ -31,6 +34,7 @@ _MODULE_HELP = (
     "A module is a group of features that go together; each has its own colour. Choose one to see it alone. "
     "These are the modules of the Modules page, and they do not move with the cut-off."
 )
+_COMMUNITY_HELP = "A community is no module: it is an untested cluster of the edges, and moves with the cut-off."
 _HUB_HELP = (
     "**Degree** counts a feature's edges. **Strength** adds up their |ρ|. "
     "**Betweenness** is high for a feature that bridges groups."
@@ -77,7 +81,7 @@ def show_network(current: CurrentNetwork) -> None:
         )
 
     network_view(current.drawn(("payload", around), build), key="networks")
-    if current.kind == "slope":
+    if current.kind == SLOPE.key:
         # These edges may be false, and the visitor may have come here past the Model page.
         for notice in fit.notices:
             if "shared sample noise" in notice:
@@ -122,23 +126,37 @@ def show_bubbles(current: CurrentNetwork) -> None:
 
 
 def show_features(current: CurrentNetwork) -> None:
-    """The node table."""
-    table = current.memo(("node table", current.selection), lambda: node_table(current.fit, current.selection))
+    """The node table, with the modules of every network that has been searched."""
+    fit = current.fit
+    nodes = current.memo(("node table", current.selection), lambda: node_table(fit, current.selection))
     about = "Each feature's module, its place in every network, then its own fit."
-    louvain = "The download's columns that end in \\_module are communities of the edges, and not these modules."
-    st.caption(" ".join([about, *table.attrs.get("notes", []), louvain]))
-    table, name = table.assign(module=current.module_names().to_numpy()), "nodes"
+    communities = f"In the download, communities are in {md(f'{current.kind}_module')} and its like."
+    st.caption(" ".join([about, *nodes.attrs.get("notes", []), _COMMUNITY_HELP, communities]))
+    found = {kind: modules for kind in fit.kinds if (modules := modules_of(kind))}
+    table, name = with_tested_modules(nodes, found).assign(module=current.module_names().to_numpy()), "nodes"
     if current.module:
         table, name = table[table["module"] == f"M{current.module}"], current.file_name("nodes")
     show_rows(
-        current.fit,
-        table.drop(columns=[f"{kind}_module" for kind in current.fit.kinds]),
+        fit,
+        table.drop(columns=module_column(fit, current.kind), errors="ignore"),  # it is `module` over again
         name,
         key=f"nodes_{current.key}",
         whole=lambda: table,
         leading=["feature", "module", *(f"{current.kind}_{measure}" for measure in NODE_MEASURES)],
-        **feature_headings(current.fit),
+        **feature_headings(fit),
+        **_membership_headings(fit),
     )
+
+
+def _membership_headings(fit: Fit) -> dict[str, Any]:
+    headings = {}
+    for kind in fit.kinds:
+        name = KINDS[kind].name.capitalize()
+        hint = "As on the Modules page. Empty if the feature is in none."
+        headings[module_column(fit, kind)] = st.column_config.Column(f"{name} module", help=hint)
+        hint = f"{_COMMUNITY_HELP} 1 is the largest, and 0 is none."
+        headings[f"{kind}_module"] = st.column_config.Column(f"{name} community", help=hint)
+    return headings
 
 
 def show_hubs(current: CurrentNetwork) -> None:

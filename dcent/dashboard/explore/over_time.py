@@ -17,6 +17,7 @@ from dcent.figures.over_time import degree_chart
 from dcent.figures.provenance import of_fit
 from dcent.figures.times import time_names
 from dcent.figures.view.panels import followed_steps, slider_times
+from dcent.kinds import MARGINAL, has_slopes
 from dcent.model import Fit
 from dcent.network import degree_over_time, turnover
 from dcent.network.follow_up import subjects_followed, well_followed
@@ -27,7 +28,7 @@ _DEGREE_STEPS = 20
 
 def require_times(fit: Fit) -> None:
     """End the page, with the reason, if the fit knows nothing of change."""
-    if "slope" not in fit.kinds:
+    if not has_slopes(fit):
         st.info(
             "Each subject was sampled once, so this study cannot show change over time. "
             "Its one network is on the Networks page.",
@@ -47,7 +48,8 @@ def choose_moment(fit: Fit) -> CurrentNetwork:
             "Dots have the colours of the level modules.",
             width=640,
         )
-    return CurrentNetwork(fit, workspace().memo, "marginal", selection, slider_step(fit), found=modules_of("marginal"))
+    found = modules_of(MARGINAL.key)
+    return CurrentNetwork(fit, workspace().memo, MARGINAL.key, selection, slider_step(fit), found=found)
 
 
 def show_moving_network(current: CurrentNetwork) -> None:

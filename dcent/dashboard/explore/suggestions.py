@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import streamlit as st
 
-from dcent.dashboard.explore.controls import kind_label
 from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.explore.tables import lead_headings, pickable_table
 from dcent.dashboard.session.current import Workspace, workspace
 from dcent.dashboard.widgets.text import md
+from dcent.kinds import KINDS
 from dcent.model.results.support import mean_bends
 from dcent.model.running.passes import if_quick
 from dcent.network import Selection
@@ -41,13 +41,13 @@ def suggest_networks(empty: CurrentNetwork) -> None:
     if len(leads := empty.leads().head(_LEADS)):
         with st.container(gap="xsmall"):
             st.markdown("**Strongest leads** :gray-badge[Unproven]")
-            visible = ["source", "target", "rho", "q"]
-            pickable_table(leads, f"leads_{empty.kind}", visible[:2], visible=visible, **lead_headings(digits=2))
+            columns = ["source", "target", "rho", "q"]
+            pickable_table(leads, f"leads_{empty.kind}", columns[:2], columns=columns, **lead_headings(digits=2))
             st.caption(
                 "Chance alone gives pairs like these, so treat them as ideas to test. Tick one for its evidence."
             )
     elif not empty.fit.has_tests:
-        reasons = [notice for notice in empty.fit.notices if f"expect {empty.kind} edges" in notice]
+        reasons = [notice for notice in empty.fit.notices if f"expect {KINDS[empty.kind].name} edges" in notice]
         st.caption(md(" ".join(["No edge does not mean no link.", *reasons])))
 
 
@@ -67,7 +67,7 @@ def _alternatives(empty: CurrentNetwork) -> Iterator[tuple[str, CurrentNetwork]]
         yield f"Choose by a false discovery rate of {SIGNIFICANT:.0%}", replace(empty, selection=by_tests)
     for kind in fit.kinds:
         if kind != empty.kind:
-            yield f"Show {kind_label(kind)}", replace(empty, kind=kind, found=None)
+            yield f"Show the {KINDS[kind].name} network", replace(empty, kind=kind, found=None)
     if controls_fdr(selection):
         yield _UNPROVEN, replace(empty, selection=Selection(selection.cutoff, FDR_OFF))
 

@@ -12,6 +12,7 @@ from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, for_screen, rows_note
 from dcent.dashboard.widgets.text import md
 from dcent.export.tables import for_reading, rows_of_use
+from dcent.kinds import STATIC_KINDS
 from dcent.model import Fit
 
 _NOT_IN_FILE_NAMES = re.compile(r"[^\w.-]+")
@@ -46,8 +47,12 @@ _NUMBERS = {
 }
 NODE_MEASURES = ("degree", "strength", "betweenness")
 _NUMBERS |= {
-    f"{kind}_{name}": (f"{kind.capitalize()} {name}", _NUMBERS[name][1], f"In the {kind} network. {_NUMBERS[name][2]}")
-    for kind in ("slope", "intercept", "visit")
+    f"{key}_{name}": (
+        f"{kind.name.capitalize()} {name}",
+        _NUMBERS[name][1],
+        f"In the {kind.full_name} network. {_NUMBERS[name][2]}",
+    )
+    for key, kind in STATIC_KINDS.items()
     for name in NODE_MEASURES
 }
 _THRESHOLDED = {
@@ -80,8 +85,8 @@ def show_rows(
         headings: column settings beyond the usual ones.
     """
     first = for_reading(table.head(MOST_ROWS), digits=3)
-    visible = [name for name in dict.fromkeys([*leading, *first]) if name != "bounded" or first[name].any()]
-    pickable_table(first, key, ["source", "target"] if "source" in table else ["feature"], visible=visible, **headings)
+    columns = [name for name in dict.fromkeys([*leading, *first]) if name != "bounded" or first[name].any()]
+    pickable_table(first, key, ["source", "target"] if "source" in table else ["feature"], columns=columns, **headings)
     total = len(table) if total is None else total
     with st.container(horizontal=True, vertical_alignment="center"):
         csv_button(whole or table[: rows_of_use(total)], f"{file_name}.csv", simulated=fit.study.simulated)
@@ -93,11 +98,11 @@ def pickable_table(
     key: str,
     names: Sequence[str],
     *,
-    visible: Sequence[str] | None = None,
+    columns: Sequence[str] | None = None,
     height: int | None = None,
     **headings: Any,
 ) -> None:
-    """Ticking a row picks what its columns `names` hold."""
+    """Ticking a row picks what its columns `names` hold. Only `columns` are on the page, if they are given."""
     key = f"rows_{workspace().edition}_{key}"
 
     def on_select() -> None:
@@ -109,7 +114,7 @@ def pickable_table(
         key=key,
         hide_index=True,
         height=height or "auto",
-        column_order=visible,
+        column_order=columns,
         column_config=_headings(table) | headings,
         placeholder="",
         on_select=on_select,

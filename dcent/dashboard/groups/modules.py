@@ -12,8 +12,9 @@ from dcent.dashboard.widgets.table import show_table
 from dcent.dashboard.widgets.text import md
 from dcent.figures.groups.charts import group_course_chart
 from dcent.figures.groups.wording import effects, of_groups
-from dcent.figures.modules.wording import KIND_NAMES, module_title
+from dcent.figures.modules.wording import module_title
 from dcent.findings.groups.compare import Groups, tested_modules
+from dcent.kinds import KINDS
 from dcent.model import Fit
 
 
@@ -27,7 +28,7 @@ def show_modules(fit: Fit, groups: Groups) -> None:
         return
     table = tested_modules(groups, modules)
     if table.empty:
-        st.info(f"This study has no supported {KIND_NAMES[kind]} module. Try another network.", icon=":material/info:")
+        st.info(f"This study has no supported {KINDS[kind].name} module. Try another network.", icon=":material/info:")
         return
     name = row.selectbox(
         "Module",

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import pandas as pd
 import streamlit as st
 
-from dcent.dashboard.explore.controls import bound, kind_label
+from dcent.dashboard.explore.controls import bound
 from dcent.dashboard.explore.current_network import touching
 from dcent.dashboard.explore.tables import focused_name, show_focus, show_rows
 from dcent.dashboard.explore.view import focus, network_view, picked
@@ -19,6 +19,7 @@ from dcent.figures.groups.wording import unseen_links, whole_p
 from dcent.figures.modules.networks import module_numbers
 from dcent.figures.view.payload import Payload, coloured
 from dcent.findings.groups.compare import Groups
+from dcent.kinds import KINDS, MARGINAL, static_kind
 from dcent.model import Fit
 from dcent.network.significance import SIGNIFICANT
 
@@ -37,9 +38,9 @@ def show_networks(fit: Fit, groups: Groups) -> None:
         return
     with st.container(horizontal=True, gap="medium", vertical_alignment="bottom"):
         kind = _kind(groups)
-        static = "intercept" if kind == "marginal" else kind
+        static = static_kind(kind)
         found = groups.edges(static, SIGNIFICANT)
-        picture = _picture() if len(found) and kind != "marginal" else "side"
+        picture = _picture() if len(found) and not KINDS[kind].needs_time else "side"
     payload = _differing(fit, groups, kind) if picture == "differ" else _side_by_side(fit, groups, kind)
     if payload is not None:
         modules = modules_of(kind) if static in fit.kinds else None
@@ -53,14 +54,14 @@ def show_networks(fit: Fit, groups: Groups) -> None:
 def _kind(groups: Groups) -> str:
     """It starts on the network that differs most surely."""
     view, p = workspace().view, groups.overall["p"]
-    offered = [*p.index, "marginal"]
+    offered = [*p.index, MARGINAL.key]
     usual = p.fillna(1).idxmin()
     kind = str(view.groups_kind if view.groups_kind in offered else usual)
 
     def named(one: str) -> str:
-        if one == "marginal":
+        if KINDS[one].needs_time:
             return "Over time"
-        return f"{kind_label(one)}: {'untested' if pd.isna(p[one]) else whole_p(p[one])}"
+        return f"{KINDS[one].label} ({'untested' if pd.isna(p[one]) else whole_p(p[one])})"
 
     choice = bound("groups_kind", kind, lambda one: view.update(groups_kind=one))
     label = "Network, and whether it differs as a whole"
@@ -97,7 +98,7 @@ def _caption(groups: Groups, kind: str, picture: str) -> str:
     if picture == "differ":
         return click + " The table names the two groups of each link." * (len(groups.levels) > 2)
     more = f" Only {MOST_PANELS} groups are drawn: choose others above." * (len(groups.levels) > MOST_PANELS)
-    moving = " A group's ρ moves with time only where its change is significant." * (kind == "marginal")
+    moving = " A group's ρ moves with time only where its change is significant." * KINDS[kind].needs_time
     return (
         "Every panel draws the same pairs: the links that differ, and the strongest edges of all subjects together. "
         f"Lines can look different by chance, so go by the tests.{moving} {click}{more}"
@@ -108,7 +109,7 @@ def _show_links(fit: Fit, groups: Groups, kind: str, found: pd.DataFrame) -> Non
     if found.empty:
         st.markdown(f"**No single link differs significantly.** {md(unseen_links(groups, [kind]))}")
         return
-    st.markdown(f"**Links that differ in {kind_label(kind)}** (q ≤ {SIGNIFICANT})")
+    st.markdown(f"**Links that differ in the {KINDS[kind].name} network** (q ≤ {SIGNIFICANT})")
     number = st.column_config.NumberColumn
     first, second = groups.levels if len(groups.levels) == 2 else ("the first group", "the second")
     headings: dict[str, Any] = {

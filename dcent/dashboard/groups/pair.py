@@ -8,10 +8,10 @@ from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.text import md
 from dcent.figures.groups.charts import group_scatter_chart
 from dcent.figures.groups.wording import of_groups
-from dcent.figures.modules.wording import KIND_NAMES
 from dcent.figures.wording import interval_text
 from dcent.findings.groups.compare import Groups
 from dcent.findings.groups.views import group_fits
+from dcent.kinds import KINDS
 from dcent.model import Fit
 
 
@@ -20,16 +20,16 @@ def show_evidence(fit: Fit, groups: Groups, kind: str, pair: tuple[str, str]) ->
     with st.container(border=True, key="group_evidence"):
         words, chart = st.columns([2, 3], gap="medium")
     with words:
-        st.markdown(f"**{md(a)} and {md(b)}**, {KIND_NAMES[kind]} correlation")
+        st.markdown(f"**{md(a)} and {md(b)}**, {KINDS[kind].name} correlation")
         st.markdown("  \n".join(f"{md(level)}: {_rho(own, kind, pair)}" for level, own in group_fits(groups).items()))
         listed = groups.edges(kind, 1)
         q = listed.loc[listed[["source", "target"]].isin(pair).all(axis=1), "q"]
         unlisted = ":gray-badge[Not significant]"
         st.markdown(f"The difference: {verdict(q.iloc[0]) if len(q) else unlisted}")
-        each = "sample's distance from its subject's line" if kind == "visit" else f"subject's own {KIND_NAMES[kind]}"
-        st.caption(f"A point is one {each}. These raw values include noise, so they can look less alike than ρ says.")
+        noise = "These raw values include noise, so they can look less alike than ρ says."
+        st.caption(f"Each point is {KINDS[kind].point}. {noise}")
     with chart:
-        titles = tuple(f"{label}: raw {KIND_NAMES[kind]}" for label in (a, b))
+        titles = tuple(f"{label}: raw {KINDS[kind].quantity}" for label in (a, b))
         figure = group_scatter_chart(groups, kind, pair, (titles[0], titles[1]))
         about = "The two features against each other in each group"
         show_chart(figure, "group_scatter", about, of_groups(groups, fit.study), height=330)

@@ -13,6 +13,7 @@ from dcent.export.control import control_means, control_table, explanation, verd
 from dcent.figures.diagnostics import control_figure
 from dcent.figures.provenance import of_fit
 from dcent.figures.wording import selection_rule
+from dcent.kinds import KINDS
 from dcent.model import Fit, negative_control
 from dcent.network import Selection
 from dcent.network.significance import controls_fdr
@@ -37,7 +38,7 @@ def show_negative_control(space: Workspace, fit: Fit) -> None:
     side, main = st.columns([2, 3])
     with side, st.container(key="control_result"):
         for kind, verdict in verdicts(table, _remedy(fit, selection)).items():
-            st.markdown(f"**{kind.capitalize()}:** {verdict}")
+            st.markdown(f"**{KINDS[kind].name.capitalize()}:** {verdict}")
         csv_button(table, "negative_control.csv", simulated=fit.study.simulated)
     with main:
         about = "Edges in the data and in copies where none can be true"

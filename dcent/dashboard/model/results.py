@@ -20,6 +20,7 @@ from dcent.figures.diagnostics import convergence_figure, threshold_figure
 from dcent.figures.provenance import is_outdated, of_fit
 from dcent.figures.study import trajectories_figure
 from dcent.figures.wording import ALGORITHM_NAMES
+from dcent.kinds import LEVEL, SLOPE
 from dcent.model import Fit
 from dcent.model.results.support import mean_bends
 
@@ -30,7 +31,7 @@ _FEATURE_COLUMNS = {
     "intercept_slope_cov": ("Level-slope covariance", "Above zero, subjects who are high rise faster."),
     "slope_var": ("Slope variance", "How much subjects differ in their rate of change."),
     "error_var": ("Noise variance", "How far samples lie from their subject's line."),
-    "intercept_varies": ("Levels differ", "If not, the feature can have no intercept edges."),
+    "intercept_varies": ("Levels differ", "If not, the feature can have no level edges."),
     "slope_varies": ("Slopes differ", "If not, the feature can have no slope edges."),
     "converged": ("Converged", "Whether this feature's own fit settled."),
     "observations": ("Values", "The number of values that were used."),
@@ -38,11 +39,11 @@ _FEATURE_COLUMNS = {
 
 
 def show_results(space: Workspace, fit: Fit) -> None:
-    current = not space.stale and FIT_JOB not in space.jobs
-    with st.container(key="fit_current" if current else "fit_earlier", horizontal=True, vertical_alignment="center"):
+    is_fresh = not space.stale and FIT_JOB not in space.jobs
+    with st.container(key="fit_current" if is_fresh else "fit_earlier", horizontal=True, vertical_alignment="center"):
         st.markdown(_headline(fit), width="stretch")
         hint = "Which features change together, and which are the hubs."
-        is_next = current and not mean_bends(fit) and not is_outdated(fit)
+        is_next = is_fresh and not mean_bends(fit) and not is_outdated(fit)
         if st.button("See the networks", type="primary" if is_next else "secondary", icon=":material/hub:", help=hint):
             st.switch_page("pages/networks.py")
     with st.container(key="fit_notices"):
@@ -128,11 +129,11 @@ def _limited(space: Workspace, fit: Fit) -> None:
 
 def _what_varies(level: bool, slope: bool) -> str:
     if level and slope:
-        return "Subjects differ in both level and slope, so this feature can have intercept and slope edges."
+        return "Subjects differ in both level and slope, so this feature can have level and slope edges."
     if not level and not slope:
-        return "Subjects cannot be told apart in level or slope, so this feature has no intercept or slope edges."
-    same, kind = ("slope", "slope") if level else ("level", "intercept")
-    return f"Subjects cannot be told apart in {same}, so this feature has no {kind} edges."
+        return "Subjects cannot be told apart in level or slope, so this feature has no level or slope edges."
+    same = (SLOPE if level else LEVEL).name
+    return f"Subjects cannot be told apart in {same}, so this feature has no {same} edges."
 
 
 def _thresholds(space: Workspace, fit: Fit) -> None:

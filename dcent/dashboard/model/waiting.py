@@ -25,7 +25,8 @@ def show_waiting(space: Workspace, study: Study) -> None:
         st.markdown(
             "The model gives every subject a line for each feature, with a level and a slope. Two features are linked\n"
             "- in the **slope** network, if subjects who rise faster in one also rise (or fall) faster in the other;\n"
-            "- in the **intercept** network, if subjects who are high in one are high (or low) in the other;\n"
+            "- in the **level** (or intercept) network, if subjects who are high in one are high (or low) "
+            "in the other;\n"
             "- in the **visit** network, if they go up and down together from one sample to the next "
             "(Visit-adjusted only)."
         )

@@ -7,11 +7,11 @@ from typing import TypeVar
 import pandas as pd
 
 from dcent.errors import InputError
-from dcent.figures.modules.wording import KIND_NAMES
 from dcent.figures.provenance import Provenance, of_fit
 from dcent.findings.gene_sets import GeneSets, enrich
 from dcent.findings.modules.find import Modules
 from dcent.findings.modules.traits import module_traits, reported_modules
+from dcent.kinds import KINDS
 from dcent.memo import Memo
 
 T = TypeVar("T")
@@ -37,7 +37,7 @@ class Chosen:
 
     def provenance(self, *more: str, every: bool = False) -> Provenance:
         """For a chart of this module, or of `every` one."""
-        whole, kind = of_fit(self.modules.fit), KIND_NAMES[self.modules.kind]
+        whole, kind = of_fit(self.modules.fit), KINDS[self.modules.kind].name
         which = f"{kind} modules" if every else f"{kind} module {self.name}"
         return replace(whole, parts=(*whole.parts, which + ", untested" * (not self.modules.fit.has_tests), *more))
 

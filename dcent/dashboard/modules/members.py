@@ -10,6 +10,7 @@ from dcent.dashboard.modules.course import scores_button
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, rows_note
 from dcent.figures.modules.networks import module_payload
+from dcent.kinds import has_slopes
 
 _HEIGHT = 580
 _HEADINGS = {
@@ -36,11 +37,11 @@ def show_members(chosen: Chosen) -> None:
             st.caption("Partners and edges are those of the Networks page, at its cut-off.")
             return
         listed = members.head(MOST_ROWS).assign(direction=members["sign"].map({1: "same", -1: "opposite"}))
-        height, visible = 35 * min(len(listed), 12) + 38, ["feature", "membership", "direction"]
-        pickable_table(listed, chosen.file_name("members"), ["feature"], visible=visible, height=height, **_HEADINGS)
+        height, columns = 35 * min(len(listed), 12) + 38, ["feature", "membership", "direction"]
+        pickable_table(listed, chosen.file_name("members"), ["feature"], columns=columns, height=height, **_HEADINGS)
         with st.container(horizontal=True):
             csv_button(members, chosen.file_name("members.csv"), simulated=chosen.simulated, label="Members (CSV)")
-            if "slope" not in fit.kinds:
+            if not has_slopes(fit):
                 scores_button(chosen)
         hint = "Strongest members first. Tick one for its values, or click a link for its evidence."
         st.caption(f"{rows_note(len(members))} {hint}")

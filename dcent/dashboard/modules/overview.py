@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from dcent.dashboard.explore.controls import bound, kind_control, kind_label
+from dcent.dashboard.explore.controls import bound, kind_control
 from dcent.dashboard.modules.biology import chosen_gene_sets
 from dcent.dashboard.modules.chosen import Chosen
 from dcent.dashboard.session.current import workspace
@@ -17,7 +17,6 @@ from dcent.dashboard.widgets.table import csv_button
 from dcent.dashboard.widgets.text import md
 from dcent.figures.modules.heat_maps import relations_chart
 from dcent.figures.modules.wording import (
-    KIND_NAMES,
     module_number,
     module_sentences,
     module_title,
@@ -29,9 +28,9 @@ from dcent.figures.text import shorten
 from dcent.findings.modules.find import LEVEL, Modules
 from dcent.findings.modules.links import module_relations
 from dcent.findings.modules.traits import reported_modules
+from dcent.kinds import KINDS
 from dcent.model import Fit
 
-_DO = {"slope": "change together", "intercept": "are high or low together", "visit": "fluctuate together"}
 _MOST_UNSCROLLED = 8
 _LIST_HELP = (
     "Modules are found from all pairs' evidence, so they do not depend on the cut-off. "
@@ -60,7 +59,7 @@ def require_modules(fit: Fit) -> Modules:
             st.markdown(_headline(modules), width="stretch")
     if modules is None:
         st.markdown(
-            f"A module is a group of features that {_DO[kind]}. A group can be clear where no single pair is. "
+            f"A module is a group of features that {KINDS[kind].verb}. A group can be clear where no single pair is. "
             "Each is tested against copies of the data that hold no such group, which takes a little while."
         )
         show_search(kind, modules)
@@ -72,7 +71,7 @@ def require_modules(fit: Fit) -> Modules:
 
 
 def _headline(modules: Modules) -> str:
-    count, does = len(reported_modules(modules)), _DO[modules.kind]
+    count, does = len(reported_modules(modules)), KINDS[modules.kind].verb
     groups = f"**{count:,} group{'s' * (count > 1)} of features that {does}**"
     return f"{groups}, beyond chance" if modules.fit.has_tests else f"{groups} :gray-badge[Untested]"
 
@@ -81,7 +80,7 @@ def _show_none(modules: Modules) -> None:
     fit, view = modules.fit, workspace().view
     finding = f"is stronger than chance (p ≤ {LEVEL})" if len(modules.table) else "was found"
     st.info(
-        f"**No group of features that {_DO[modules.kind]} {finding}.** "
+        f"**No group of features that {KINDS[modules.kind].verb} {finding}.** "
         "That does not show that there is none: a weak or small group takes more subjects or visits to find.",
         icon=":material/info:",
     )
@@ -89,7 +88,7 @@ def _show_none(modules: Modules) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         for place, kind in enumerate(one for one in fit.kinds if one != modules.kind):
             st.button(
-                f"Look for modules in {kind_label(kind)}",
+                f"Look for {KINDS[kind].name} modules",
                 type="secondary" if place else "primary",
                 help="It needs no new fit.",
                 on_click=view.update,
@@ -107,7 +106,7 @@ def choose_module(modules: Modules) -> Chosen:
     chosen = Chosen(modules, space.memo, chosen_gene_sets(), name)
     with st.container(height="content" if len(names) <= _MOST_UNSCROLLED else 520):
         st.radio(
-            f"{KIND_NAMES[modules.kind].capitalize()} modules",
+            f"{KINDS[modules.kind].name.capitalize()} modules",
             names,
             format_func=lambda one: f"{_dot(one)} {md(module_title(modules, one))}",
             captions=[_caption(replace(chosen, name=one)) for one in names],

@@ -22,17 +22,17 @@ class PassBar:
     def __init__(self, place: DeltaGenerator) -> None:
         self._place = place
         self._bar: DeltaGenerator | None = None
-        self._started = self._shown = 0.0
+        self._started = self._last_drawn = 0.0
 
     def __call__(self, fraction: float, stage: str) -> None:
         now = time.monotonic()
         if fraction == 0:
             self._started = now
-        elif fraction < 1 and now - self._shown < _REPORT_SECONDS:
+        elif fraction < 1 and now - self._last_drawn < _REPORT_SECONDS:
             return
         if self._bar is None:
             self._bar = self._place.empty()
-        self._shown = now
+        self._last_drawn = now
         left = time_left(fraction, now - self._started)
         self._bar.progress(fraction, md(f"{describe_progress(stage, fraction, left)}. {_ADVICE}"))
 

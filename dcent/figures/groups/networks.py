@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from dcent.figures.groups.wording import of_groups, unseen_links
-from dcent.figures.modules.wording import KIND_NAMES
 from dcent.figures.text import shorten
 from dcent.figures.times import round_steps, round_ticks, rounded_time
 from dcent.figures.view.panels import Panel
 from dcent.figures.view.payload import Payload, view_payload
 from dcent.findings.groups.compare import Groups
 from dcent.findings.groups.views import group_fits, pairs_along, pairs_in
+from dcent.kinds import KINDS, static_kind
 from dcent.model import Fit
 from dcent.network import Network, Selection
 from dcent.network.placement.positions import Positions, arrange
@@ -30,16 +30,16 @@ def shared_pairs(fit: Fit, groups: Groups, kind: str, selection: Selection) -> p
 
     Only pairs that every group can estimate are given: one that is absent from a panel would pass for a lost link.
     """
-    differing = groups.edges("intercept" if kind == "marginal" else kind, SIGNIFICANT)
+    differing = groups.edges(static_kind(kind), SIGNIFICANT)
     parts = [differing[_ENDS].head(MOST_SHARED // 2).assign(weight=1.0)]
-    if kind in (*fit.kinds, "marginal"):
-        t = groups.at if kind == "marginal" else None
+    if kind in fit.kinds or KINDS[kind].needs_time:
+        t = groups.at if KINDS[kind].needs_time else None
         parts.append(fit.links(kind, selection.cutoff, t, fdr=selection.fdr, limit=MOST_SHARED))
     pairs = pd.concat([part.astype(dict.fromkeys(_ENDS, object)) for part in parts], ignore_index=True)
     pairs = _of_fit(fit, pairs.drop_duplicates(_ENDS))
     for own in _drawn(groups).values():
         pairs = _of_fit(own, pairs)
-        if kind != "marginal" and len(pairs):
+        if not KINDS[kind].needs_time and len(pairs):
             pairs = pairs[pairs_in(own, kind, pairs)["weight"].notna()]
     return pairs.head(MOST_SHARED)
 
@@ -50,14 +50,14 @@ def side_by_side(fit: Fit, groups: Groups, kind: str, pairs: pd.DataFrame, modul
     features, times = list(positions), round_steps(*groups.window, (), range(30, 61))
     for level, own in _drawn(groups).items():
         title = f"{shorten(level, 40)} ({groups.sizes[level]:,} subjects)"
-        if kind == "marginal":
+        if KINDS[kind].needs_time:
             panels.append(Panel(title, pairs_along(own, pairs, features, times), "", noun="pair", own_fit=own))
         else:
             links = pairs_in(own, kind, pairs).sort_values("weight", key=np.abs, ascending=False, kind="stable")
             uncertain = ~links["certain"].to_numpy()
             panels.append(Panel(title, Network(features, links, kind), "", noun="pair", uncertain=uncertain))
     payload = _payload(fit, groups, panels, modules, f"{kind}_by_group", positions)
-    if kind != "marginal":
+    if not KINDS[kind].needs_time:
         return payload
     for panel in payload["panels"]:  # each group's fit would round by its own range of times
         panel["timeline"]["names"] = [rounded_time(time, (times[-1] - times[0]) / 100) for time in times.tolist()]
@@ -93,7 +93,7 @@ def differing_links(fit: Fit, groups: Groups, kind: str, modules: pd.Series | No
     positions = _layout(links)
     first, second = map(shorten, groups.levels) if len(groups.levels) == 2 else ("the first group", "the second")
     panel = Panel(
-        f"{KIND_NAMES[kind].capitalize()} links that differ: ρ in {first} less ρ in {second}",
+        f"{KINDS[kind].name.capitalize()} links that differ: ρ in {first} less ρ in {second}",
         Network(list(positions), links, kind),
         f"No link differs significantly. {unseen_links(groups, [kind])}",
         measure="Difference",

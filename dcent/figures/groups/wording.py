@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from dcent.figures.modules.wording import KIND_NAMES
 from dcent.figures.provenance import Provenance, of_study
 from dcent.figures.text import series, shorten, tested
 from dcent.figures.times import rounded_time
 from dcent.findings.groups.compare import Groups
 from dcent.findings.groups.links import POWER
+from dcent.kinds import KINDS
 from dcent.network.significance import SIGNIFICANT
 from dcent.study import Study
 
@@ -97,7 +97,7 @@ def _least_seen(table: pd.DataFrame, effect: str, pairs: int) -> float:
 
 def _modules(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
     for kind, table in tables.items():
-        name = KIND_NAMES[kind]
+        name = KINDS[kind].name
         found = [
             f"{series(list(differing))} {'differs' if len(differing) == 1 else 'differ'} in {what}"
             for test, what in (("level", "level"), ("slope", "slope"), ("rho", "how closely the members go together"))
@@ -121,14 +121,14 @@ def _networks(groups: Groups) -> Iterator[str]:
         yield f"{lead} in {_with_p(rest, 'or')}, which does not prove that there is none."
     counts = {kind: len(groups.edges(kind, SIGNIFICANT)) for kind in groups.overall.index}
     if any(counts.values()):
-        links = series([f"{count:,} {KIND_NAMES[kind]}" for kind, count in counts.items() if count])
+        links = series([f"{count:,} {KINDS[kind].name}" for kind, count in counts.items() if count])
         yield f"{links} {'link differs' if sum(counts.values()) == 1 else 'links differ'} (q ≤ {SIGNIFICANT})."
     elif counts:
         yield f"No single link differs significantly. {unseen_links(groups, list(counts))}".strip()
 
 
 def _with_p(p: pd.Series, last: str) -> str:
-    return series([f"the {KIND_NAMES[kind]} network ({whole_p(one)})" for kind, one in p.items()], last)
+    return series([f"the {KINDS[kind].name} network ({whole_p(one)})" for kind, one in p.items()], last)
 
 
 def whole_p(p: float) -> str:

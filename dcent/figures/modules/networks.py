@@ -1,13 +1,16 @@
 """Modules in the network view: their colours, the links that hold them together, and one module by itself."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
-from dcent.figures.modules.wording import KIND_NAMES, module_number, module_title
+from dcent.figures.modules.wording import module_number, module_title
 from dcent.figures.view.panels import Panel
 from dcent.figures.view.payload import Payload, view_payload
 from dcent.findings.modules.find import Modules
 from dcent.findings.modules.links import MOST_LINKED, module_links
 from dcent.findings.modules.traits import reported_modules
+from dcent.kinds import KINDS, SLOPE, STATIC_KINDS
 from dcent.model import Fit
 from dcent.network import Network, Selection, build_network
 from dcent.network.placement.positions import Positions, arrange
@@ -20,17 +23,40 @@ def module_numbers(modules: Modules) -> pd.Series:
     """Each feature's place among the `reported_modules` as a number, 0 for none. A legend takes its name."""
     members = modules.members[modules.members["module"].isin(reported_modules(modules))]
     numbers = pd.Series(list(map(module_number, members["module"])), members["feature"], dtype=int)
-    called = f"{'' if modules.fit.has_tests else 'untested '}{KIND_NAMES[modules.kind]} module"
+    called = f"{'' if modules.fit.has_tests else 'untested '}{KINDS[modules.kind].name} module"
     return numbers.reindex(modules.fit.features, fill_value=0).rename(called)
+
+
+def module_column(fit: Fit, kind: str) -> str:
+    """Such as `slope_tested_module`. DCENt 1 and 2 test none, so theirs is `slope_untested_module`."""
+    return f"{kind}_{'tested' if fit.has_tests else 'untested'}_module"
+
+
+def with_tested_modules(nodes: pd.DataFrame, modules_by_kind: Mapping[str, Modules]) -> pd.DataFrame:
+    """A table of features with a `module_column` for each of these kinds: such as "M1", and empty for none.
+
+    The features are in the column `feature`, or else in the index. The new columns come before the first column of
+    communities, which is `module` or such as `slope_module`.
+    """
+    features = nodes.get("feature", nodes.index)
+    added = {}
+    for kind in filter(modules_by_kind.__contains__, STATIC_KINDS):
+        modules = modules_by_kind[kind]
+        numbers = module_numbers(modules).reindex(features, fill_value=0)
+        added[module_column(modules.fit, kind)] = [f"M{number}" if number else "" for number in numbers]
+    communities = {"module", *(f"{kind}_module" for kind in STATIC_KINDS)}
+    others = [name for name in nodes if name not in added]
+    place = next((place for place, name in enumerate(others) if name in communities), len(others))
+    return nodes.assign(**added)[[*others[:place], *added, *others[place:]]]
 
 
 def holding_links(modules: Modules) -> pd.DataFrame | None:
     """The `module_links` of the supported slope modules, if significant pairs are fewer than their members."""
     fit, names = modules.fit, reported_modules(modules)
-    if modules.kind != "slope" or not fit.has_tests or not names:
+    if modules.kind != SLOPE.key or not fit.has_tests or not names:
         return None
     members = int(modules.members["module"].isin(names).sum())
-    if len(fit.links("slope", 0.0, fdr=SIGNIFICANT, limit=members)) >= members:
+    if len(fit.links(SLOPE.key, 0.0, fdr=SIGNIFICANT, limit=members)) >= members:
         return None
     return pd.concat([module_links(modules, name, LINKS_PER_MEMBER) for name in names], ignore_index=True)
 
@@ -44,7 +70,8 @@ def beside_edges(links: pd.DataFrame, network: Network, cutoff: float) -> pd.Dat
 
 def holding_layout(fit: Fit, links: pd.DataFrame) -> Positions:
     """Places for the `holding_links` and the significant slope edges, which hold at every cut-off."""
-    return arrange([Network(fit.features, links, "slope"), build_network(fit, "slope", Selection(0, SIGNIFICANT))])
+    significant = build_network(fit, SLOPE.key, Selection(0, SIGNIFICANT))
+    return arrange([Network(fit.features, links, SLOPE.key), significant])
 
 
 def module_payload(modules: Modules, name: str) -> Payload:

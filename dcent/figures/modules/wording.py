@@ -8,16 +8,12 @@ import pandas as pd
 from dcent.figures.text import shorten, tested
 from dcent.findings.modules import find
 from dcent.findings.modules.find import LEVEL, Modules
+from dcent.kinds import KINDS
 
-KIND_NAMES = {"slope": "slope", "intercept": "level", "visit": "fluctuation"}
+KIND_NAMES = {key: kind.name for key, kind in KINDS.items()}
 # From this mean overlap in resamples on, the list of members can be taken nearly as it stands.
 STABLE = 0.75
 
-_TOGETHER = {
-    "slope": "changed together: subjects in whom one member rose faster tended to have the others rise faster too",
-    "intercept": "were high or low together: subjects who were high in one member tended to be high in the others",
-    "visit": "fluctuated together: a sample above its subject's own line in one member tended to be so in the others",
-}
 _MOST_TRAITS = 3
 
 
@@ -90,7 +86,7 @@ def _members(modules: Modules, name: str) -> str:
     row, labels = _row(modules, name), modules.fit.study.labels
     leading = _and([labels[feature] for feature in row["leading"]])
     led = "led by " * int(row["size"] > len(row["leading"]))
-    return f"{row['size']:,} features ({KIND_NAMES[modules.kind]} module {name}, {led}{leading})"
+    return f"{row['size']:,} features ({KINDS[modules.kind].name} module {name}, {led}{leading})"
 
 
 def _what(modules: Modules, name: str) -> str:
@@ -99,13 +95,14 @@ def _what(modules: Modules, name: str) -> str:
     named = _and(against) if 0 < len(against) <= 3 else f"{len(against):,} members"
     but = f", except for {named}, which went the opposite way" if against else ""
     seemingly = "" if fit.has_tests else "seemingly "
-    return f"In {_subjects(modules, name)}, {_members(modules, name)} {seemingly}{_TOGETHER[modules.kind]}{but}."
+    did = KINDS[modules.kind].module_meaning
+    return f"In {_subjects(modules, name)}, {_members(modules, name)} {seemingly}{did}{but}."
 
 
 def _subjects(modules: Modules, name: str) -> str:
-    """One sample says nothing of a slope or a fluctuation."""
+    """One sample says nothing of a slope, or of a departure from it."""
     samples = modules.scores.dropna(subset=name)["subject"].astype(str).value_counts()
-    count = len(samples) if modules.kind == "intercept" else int((samples > 1).sum())
+    count = len(samples) if KINDS[modules.kind].least_samples == 1 else int((samples > 1).sum())
     repeated = " with repeated samples" * (count < len(samples))
     return f"{count:,} {'simulated ' * modules.fit.study.simulated}subjects{repeated}"
 

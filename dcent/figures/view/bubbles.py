@@ -22,8 +22,8 @@ def bubble_chart(
     linked = degree[degree > 0].sort_values(ascending=False, kind="stable")
     if linked.empty:
         return {"bubbles": [], "note": "No feature has an edge, so there are no bubbles.", "provenance": []}
-    visible = linked.head(MOST_BUBBLES)
-    radii = np.sqrt(visible.to_numpy(dtype=float) / visible.iloc[0])
+    largest = linked.head(MOST_BUBBLES)
+    radii = np.sqrt(largest.to_numpy(dtype=float) / largest.iloc[0])
     centres = pack_circles(radii + _GAP)
     low, high = (centres - radii[:, None]).min(axis=0), (centres + radii[:, None]).max(axis=0)
     # A few bubbles do not swell to fill the chart.
@@ -31,13 +31,13 @@ def bubble_chart(
     circles = np.column_stack([centres - (low + high) / 2, radii]) / reach
 
     bubbles = []
-    for (name, count), (x, y, radius) in zip(visible.items(), circles.tolist(), strict=True):
+    for (name, count), (x, y, radius) in zip(largest.items(), circles.tolist(), strict=True):
         colour = module_colour(modules.get(name, 0))
         names = {"name": name, "label": labels[name] if labels else name}
         bubbles.append({**names, "degree": int(count), "x": x, "y": y, "radius": radius, "colour": colour})
     notes = ["Area: number of edges"]
-    if len(linked) > len(visible):
-        notes.append(f"top {len(visible)} of {len(linked):,}")
+    if len(linked) > len(largest):
+        notes.append(f"top {len(largest)} of {len(linked):,}")
     if provenance.simulated and SIMULATED not in provenance.parts:  # only the reference is
         notes.append(SIMULATED)
     return {"bubbles": bubbles, "note": " · ".join(notes), "provenance": provenance.lines(_LETTERS)}

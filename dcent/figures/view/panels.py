@@ -11,6 +11,7 @@ import pandas as pd
 from dcent.figures.times import LARGE_FIT as LARGE_FIT
 from dcent.figures.times import slider_times as slider_times
 from dcent.figures.wording import network_title, rho_name, why_empty
+from dcent.kinds import MARGINAL
 from dcent.network import Comparison, Network, Selection
 from dcent.network.follow_up import well_followed
 from dcent.network.significance import controls_fdr
@@ -90,8 +91,8 @@ def timeline_panel(fit: Fit, selection: Selection) -> Panel:
     if timeline.total:
         empty = f"No pair is an edge at this time. Move the slider, or {looser}."
     else:
-        empty = "No pair is an edge at any time. " + why_empty(fit, "marginal", selection, fit.origin)
-    return Panel(network_title(fit, "marginal"), timeline, empty, selection, rho_name(selection))
+        empty = "No pair is an edge at any time. " + why_empty(fit, MARGINAL.key, selection, fit.origin)
+    return Panel(network_title(fit, MARGINAL.key), timeline, empty, selection, rho_name(selection))
 
 
 def reference_panel(title: str, links: pd.DataFrame, measure: str = "score") -> Panel:

@@ -13,7 +13,7 @@ _MOVES = np.concatenate([[0], np.outer([0.35, 0.7, 1], np.exp(2j * np.pi * np.ar
 
 
 def clear_edges(points: np.ndarray, affinity: sparse.csr_array, widths: np.ndarray, height: float) -> np.ndarray:
-    """The points after each has had a few turns to take its best small step. No step makes two boxes overlap."""
+    """The points after each has taken its best small step a few times. No step makes two boxes overlap."""
     edges = sparse.triu(affinity).tocoo()
     one, other, importance = edges.row, edges.col, np.sqrt(edges.data / edges.data.max())
     places = points[:, 0] + 1j * points[:, 1]

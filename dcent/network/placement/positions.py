@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from dcent.kinds import KINDS, MARGINAL, SLOPE, has_slopes
 from dcent.network.network import Network, Selection, ask_together, question, strongest_per_node
 from dcent.network.placement.clearing import MOST_NODES, clear_edges
 from dcent.network.placement.groups import Groups
@@ -39,8 +40,6 @@ _WEAKEST_LINK = 0.15
 _MOST_LINKS = 200_000
 # Further networks add few pairs to the thresholded static ones, and in a large fit each can take a pass.
 _MOST_FEATURES_FOR_MORE = 1000
-# The slope network is the first that people look at, and often the sparsest, so its edges are kept shortest.
-_PULL = {"slope": 3.0, "intercept": 1.0, "visit": 0.5, "marginal": 0.5}
 
 _layouts: WeakKeyDictionary[Fit, Positions] = WeakKeyDictionary()
 
@@ -66,10 +65,10 @@ def layout_questions(fit: Fit) -> list[Question]:
 
 def _views(fit: Fit) -> list[tuple[str, float | None, float | None]]:
     views: list[tuple[str, float | None, float | None]] = [(kind, None, None) for kind in fit.kinds]
-    if "slope" in fit.kinds and len(fit.features) <= _MOST_FEATURES_FOR_MORE:
-        views += [("marginal", t, None) for t in fit.time_range]
+    if has_slopes(fit) and len(fit.features) <= _MOST_FEATURES_FOR_MORE:
+        views += [(MARGINAL.key, t, None) for t in fit.time_range]
         # The first picture is of the significant slope edges, which thresholding can have set to zero.
-        views += [("slope", None, SIGNIFICANT)] * fit.has_tests
+        views += [(SLOPE.key, None, SIGNIFICANT)] * fit.has_tests
     return views
 
 
@@ -119,5 +118,5 @@ def _affinity(networks: Sequence[Network]) -> sparse.csr_array:
     total = sparse.csr_array((len(networks[0].features),) * 2)
     for network in networks:
         strongest = strongest_per_node(network.adjacency(), _PARTNERS).power(3)
-        total = total + _PULL[network.kind] * (strongest + strongest.T)
+        total = total + KINDS[network.kind].pull * (strongest + strongest.T)
     return total

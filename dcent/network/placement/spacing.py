@@ -22,7 +22,7 @@ def make_room(
     aspect = np.clip(spread[:, 0] / spread[:, 1], np.where(members > len(points) / 2, 1.6, 0.7), 1.8)
     extent = np.sqrt(np.column_stack([area * aspect, area / aspect]))
 
-    # Even spacing keeps labels apart, and the embedding's own gaps show the modules: take some of each.
+    # Even spacing keeps labels apart, and the embedding's own gaps show the clusters: take some of each.
     evenness = np.interp(members, [30, 200, 1000], [0.2, 0.7, 0.9])[:, None]
     uneven = centred / spread * extent / np.sqrt(12)
     points = evenness * _evenly(uneven, groups, boxes[:, 0], extent) + (1 - evenness) * uneven
