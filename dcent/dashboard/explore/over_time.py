@@ -10,6 +10,7 @@ from dcent.dashboard.explore.tables import show_rows
 from dcent.dashboard.explore.view import network_view, slider_step
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
+from dcent.dashboard.widgets.guards import send_to
 from dcent.dashboard.widgets.module_search import modules_of, show_search
 from dcent.dashboard.widgets.table import csv_button
 from dcent.dashboard.widgets.text import md
@@ -29,13 +30,12 @@ _DEGREE_STEPS = 20
 def require_times(fit: Fit) -> None:
     """End the page, with the reason, if the fit knows nothing of change."""
     if not has_slopes(fit):
-        st.info(
+        send_to(
+            "networks",
+            "hub",
             "Each subject was sampled once, so this study cannot show change over time. "
             "Its one network is on the Networks page.",
-            icon=":material/info:",
         )
-        st.page_link("pages/networks.py", label="Go to Networks", icon=":material/hub:")
-        st.stop()
 
 
 def choose_moment(fit: Fit) -> CurrentNetwork:

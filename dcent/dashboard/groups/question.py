@@ -9,6 +9,7 @@ import streamlit as st
 from dcent.dashboard.explore.controls import bound
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.workspace import adjustable
+from dcent.dashboard.widgets.guards import send_to
 from dcent.errors import InputError
 from dcent.findings.groups.compare import Question
 from dcent.findings.groups.membership import is_number, named_groups, subject_values, usual_split
@@ -30,13 +31,12 @@ def choose_question(fit: Fit) -> Question:
     """The row of controls. Until there is a question, say what is needed and end the page."""
     offered = list(dict.fromkeys([*adjustable(fit.study), *fit.study.covariates]))
     if not offered:
-        st.info(
+        send_to(
+            "data",
+            "table",
             "This study has no column that puts its subjects in groups. Add one, such as case or control, to your "
             "file or your sample sheet.",
-            icon=":material/info:",
         )
-        st.page_link("pages/data.py", label="Go to Data", icon=":material/table:")
-        st.stop()
     with st.container(horizontal=True, gap="medium", vertical_alignment="bottom"):
         by = _column(fit, offered)
         if by is None:

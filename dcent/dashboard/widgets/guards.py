@@ -1,5 +1,7 @@
 """What a page says when its input is missing, simulated or out of date."""
 
+from typing import NoReturn
+
 import streamlit as st
 
 from dcent.dashboard.session.current import workspace
@@ -10,6 +12,13 @@ from dcent.dashboard.widgets.refits import offer_new_method
 from dcent.dashboard.widgets.text import md
 from dcent.model import Fit
 from dcent.study.study import Study
+
+
+def send_to(page: str, icon: str, reason: str) -> NoReturn:
+    """Say why this page has nothing to show, link to the one that helps, and end it."""
+    st.info(reason, icon=":material/info:")
+    st.page_link(f"pages/{page}.py", label=f"Go to {page.capitalize()}", icon=f":material/{icon}:")
+    st.stop()
 
 
 def require_study() -> Study:
@@ -32,11 +41,9 @@ def require_fit() -> Fit:
     space = workspace()
     if space.fit is None:
         require_study()
-        if FIT_JOB in space.jobs:
-            st.info("The model is being fitted. This page fills in when it is done.", icon=":material/hourglass:")
-        else:
-            st.info("This page needs a fitted model. Fit one on the Model page.", icon=":material/info:")
-            st.page_link("pages/model.py", label="Go to Model", icon=":material/tune:")
+        if FIT_JOB not in space.jobs:
+            send_to("model", "tune", "This page needs a fitted model. Fit one on the Model page.")
+        st.info("The model is being fitted. This page fills in when it is done.", icon=":material/hourglass:")
         st.stop()
     show_banners(space.fit.study)
     return space.fit
