@@ -162,7 +162,8 @@ def test_the_negative_control_shows_the_librarys_counts(fit):
     expected = dcent.negative_control(fit, fdr=0.05)
     for kind in fit.kinds:
         false = max(np.mean(expected.flipped[kind]), np.mean(expected.shuffled) * (kind == "slope"))
-        line = rf"{kind.capitalize()}:\*\* {expected.found[kind]} edges?, and {false:.1f} from noise alone"
+        name = kind.replace("intercept", "level").capitalize()
+        line = rf"{name}:\*\* {expected.found[kind]} edges?, and {false:.1f} from noise alone"
         assert re.search(line, texts(app.markdown))
     assert "--shuffles 5" in texts(open_page("export", space=app.session_state["workspace"]).text)
 
