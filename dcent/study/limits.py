@@ -1,12 +1,9 @@
 """The largest input that is read, and the checks that refuse more before the memory is taken."""
 
-import os
-import re
-from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 
 from dcent.errors import InputError
+from dcent.study.memory import free_memory
 
 MAX_FILE_BYTES = 2 * 2**30
 MAX_UNPACKED_BYTES = 4 * 2**30
@@ -72,25 +69,3 @@ def check_memory(name: str, needed: int) -> None:
             f"Reading {name} needs about {size_text(needed)} of memory, and {size_text(free)} is free. "
             "Close other programs, or remove the features or samples that you do not need."
         )
-
-
-def free_memory() -> int | None:
-    """Bytes that this process may still take, by the machine, its container and its own cap; None if unknown."""
-    bounds = []
-    with suppress(AttributeError, ValueError, OSError):
-        bounds.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    if available := _figure("/proc/meminfo", r"MemAvailable:\s+(\d+)"):
-        bounds.append(available * 1024)
-    if container := _figure("/sys/fs/cgroup/memory.max", r"(\d+)"):
-        bounds.append(container - _figure("/sys/fs/cgroup/memory.stat", r"\banon (\d+)"))
-    if cap := _figure("/proc/self/limits", r"Max address space\s+(\d+)"):
-        bounds.append(cap - _figure("/proc/self/status", r"VmSize:\s+(\d+)") * 1024)
-    return max(min(bounds), 0) if bounds else None
-
-
-def _figure(path: str, pattern: str) -> int:
-    try:
-        found = re.search(pattern, Path(path).read_text())
-    except OSError:
-        return 0
-    return int(found[1]) if found else 0

@@ -1,7 +1,6 @@
 """Visitors' work, kept in memory while they are away, within bounds."""
 
 import gc
-import os
 import secrets
 import threading
 import time
@@ -10,6 +9,7 @@ from dataclasses import dataclass, field
 
 from dcent.dashboard.server.footprint import footprint
 from dcent.dashboard.session.workspace import Workspace
+from dcent.study.memory import total_memory
 
 KEPT_SECONDS = 24 * 3600
 SAFE_SECONDS = 180  # a reload, or a short break in the network, never costs work
@@ -20,10 +20,8 @@ COLLECT_AFTER_SECONDS = (3, 30)
 
 def idle_budget() -> int:
     """The bytes that absent visitors may hold together: a third of the memory, or 4 GiB where that is unknown."""
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 3
-    except (AttributeError, ValueError, OSError):
-        return 4 * 2**30
+    total = total_memory()
+    return 4 * 2**30 if total is None else total // 3
 
 
 @dataclass(eq=False)

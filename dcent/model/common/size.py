@@ -5,7 +5,8 @@ import numpy as np
 from dcent.errors import InputError
 from dcent.model.common.design import Design
 from dcent.model.common.nominal import nominal_visits
-from dcent.study.limits import free_memory, size_text
+from dcent.study.limits import size_text
+from dcent.study.memory import free_memory
 
 DCENT1_VARIABLES = 6_000  # features x visits
 DCENT2_FEATURES = 1_000
