@@ -7,9 +7,10 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import Page, ViewportSize, expect, sync_playwright
 
-from tests.browser.support.harness import button, go_to, launch_chromium, load_example, open_app, settle, watched_page
+from tests.browser.support.harness import button, go_to, launch_chromium, load_example, open_app, watched_page
 from tests.browser.support.network_view import figure_panel, middle, time_slider
 from tests.browser.support.server import running_server
+from tests.browser.support.waiting import settle
 
 FOLDER = Path(__file__).resolve().parents[1] / "docs" / "images"
 WINDOW: ViewportSize = {"width": 1280, "height": 800}

@@ -1,7 +1,6 @@
 """The wheel, installed away from the checkout, has all that `dcent` and `dcent fit` need."""
 
 import os
-import socket
 import subprocess
 import sys
 import sysconfig
@@ -12,10 +11,11 @@ from pathlib import Path
 import pandas as pd
 import psutil
 import pytest
-from playwright.sync_api import Error, expect, sync_playwright
+from playwright.sync_api import Error, sync_playwright
 
 from tests.browser.support.harness import button, download, go_to, launch_chromium, load_example, open_app, watched_page
-from tests.browser.support.server import ROOT, wait_for
+from tests.browser.support.server import ROOT, free_port, wait_for
+from tests.browser.support.waiting import expect
 from tests.export.studies import table
 
 VARIABLES = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHONPATH", "STREAMLIT_"))}
@@ -49,10 +49,7 @@ def dcent(tmp_path_factory):
 @pytest.fixture(scope="module")
 def served(dcent, tmp_path_factory):
     """The process, its port and the folder that it was started in."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    folder = tmp_path_factory.mktemp("elsewhere")
+    port, folder = free_port(), tmp_path_factory.mktemp("elsewhere")
     with subprocess.Popen([dcent, "--port", str(port), "--no-browser"], cwd=folder, env=VARIABLES) as server:
         try:
             wait_for(lambda: server.poll() is not None or listening(server.pid), "the server to start")

@@ -5,9 +5,9 @@ import re
 
 import pytest
 from PIL import Image
-from playwright.sync_api import expect
 
-from tests.browser.support.harness import choose, download, go_to, load_example, open_app, settle
+from tests.browser.support.harness import choose, download, go_to, load_example, open_app
+from tests.browser.support.waiting import expect
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
@@ -33,7 +33,5 @@ def test_a_chart_is_drawn_again_when_its_data_change(page):
     chart = page.locator(".st-key-chart_trajectories")
     first, line = chart.locator(".ytitle").text_content(), chart.locator(".js-line").first.get_attribute("d")
     choose(page, "Feature", "IL10")
-    # As a list, which waits for there to be just one: on a busy machine the earlier chart lingers for a moment.
-    expect(chart.locator(".ytitle")).to_have_text([re.compile("^IL10")])
-    settle(page)
+    expect(chart.locator(".ytitle")).to_have_text(re.compile("^IL10"))
     assert "IL10" not in first and chart.locator(".js-line").first.get_attribute("d") != line

@@ -6,10 +6,10 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
-from playwright.sync_api import expect
 
-from tests.browser.support.harness import button, choose, choose_file, download, go_to, load_example, settle
+from tests.browser.support.harness import button, choose, choose_file, download, go_to, load_example
 from tests.browser.support.network_view import blank_spot, drag, drawn_edges, middle, places, table_edges
+from tests.browser.support.waiting import expect
 
 FUNCOUP = (
     "0:ProteinA\t1:ProteinB\t5:PPV\t10:LLR_PEX\n"
@@ -29,7 +29,6 @@ def compare(page):
 def use_simulated(page):
     button(page, "Use the simulated reference").click()
     expect(page.locator(".dcent-panel[data-edges]")).to_have_count(2)
-    settle(page)
 
 
 def downloaded(page):
@@ -90,7 +89,6 @@ def test_an_upload_is_filtered_kept_across_pages_and_survives_a_bad_one(compare)
     choose_file(compare, "reference_network", ("FC6.0_H.sapiens_full.gz", gzip.compress(FUNCOUP.encode())))
     theirs = compare.locator(".dcent-panel[data-edges]").nth(1)
     expect(theirs).to_have_attribute("data-edges", "2")
-    settle(compare)
     choose(compare, "Reference evidence", "Protein co-expression (PEX)")
     expect(theirs).to_have_attribute("data-edges", "1")
 
@@ -99,5 +97,4 @@ def test_an_upload_is_filtered_kept_across_pages_and_survives_a_bad_one(compare)
     button(compare, "Files").click()
     choose_file(compare, "reference_network", ("yeast.csv", b"YAL001C,YBR123C\n"))
     expect(compare.get_by_test_id("stAlertContentError")).to_contain_text("names none of the study's features")
-    settle(compare)
     assert drawn_edges(compare, 1) == {("FGA", "FGG"): 0.95}

@@ -3,7 +3,6 @@
 import io
 
 import pytest
-from playwright.sync_api import expect
 
 import dcent
 from dcent.study import Upload
@@ -16,10 +15,10 @@ from tests.browser.support.harness import (
     go_to,
     load_example,
     open_app,
-    settle,
     upload,
 )
 from tests.browser.support.studies import AWKWARD, as_file, study_frame
+from tests.browser.support.waiting import expect, settle
 
 
 def count(page, label):
@@ -29,7 +28,6 @@ def count(page, label):
 def open_tab(page, title, showing):
     page.get_by_role("tab", name=title).click()
     expect(page.get_by_text(showing).first).to_be_visible()
-    settle(page)
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
@@ -75,7 +73,6 @@ def test_guesses_are_corrected_in_place_also_after_a_change_of_page(page):
     page.get_by_role("textbox", name="Find columns").fill("TNF")
     page.keyboard.press("Enter")
     expect(page.get_by_text("Role for the 1 found")).to_be_visible()
-    settle(page)
     grid = page.get_by_test_id("stDataFrame").nth(1)  # under the table that results
     grid.click(position={"x": 20, "y": 50})
     page.keyboard.press("ArrowRight")
@@ -109,7 +106,6 @@ def test_bad_input_is_explained_and_the_data_and_the_fit_stay(page):
     ]:
         choose_file(page, "measurements", file)
         expect(page.locator(".st-key-reading_problem")).to_contain_text(words)
-        settle(page)
     go_to(page, "Networks")
     expect(page.locator(".dcent-panel").first).to_have_attribute("data-edges", "1")
     expect(page.get_by_text("earlier fit")).to_have_count(0)

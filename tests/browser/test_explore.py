@@ -7,7 +7,6 @@ from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect
 
 import dcent
 from tests.browser.support.harness import (
@@ -19,7 +18,6 @@ from tests.browser.support.harness import (
     go_to,
     load_example,
     open_app,
-    settle,
     upload,
 )
 from tests.browser.support.network_view import (
@@ -34,12 +32,12 @@ from tests.browser.support.network_view import (
     time_slider,
 )
 from tests.browser.support.studies import AWKWARD, as_file, study_frame
+from tests.browser.support.waiting import expect, settle
 
 
 def open_tab(page, title):
     page.get_by_role("tab", name=title, exact=True).click()
     expect(page.get_by_role("tabpanel", name=title, exact=True).get_by_test_id("stDownloadButton")).to_be_visible()
-    settle(page)
 
 
 def downloaded(page):
@@ -49,7 +47,6 @@ def downloaded(page):
 def raise_cutoff(page):
     page.get_by_role("slider", name="Cut-off").press("PageUp")
     expect(page.locator(".dcent-heading")).not_to_contain_text("|ρ| > 0.3")
-    settle(page)
 
 
 def test_the_network_and_its_slider_are_in_sight_without_scrolling(page):
@@ -70,7 +67,6 @@ def test_clicks_bring_up_partners_and_evidence(page):
         assert "FGA" not in places(page)
         button(page, "Close").click()
         expect(page.locator(".dcent-view")).to_have_attribute("data-picked", "[]")
-        settle(page)
     page.mouse.click(*middle(page, "TNNI3", "TNNT2"))
     expect(details).to_contain_text(f"ρ slope = {everything['TNNI3', 'TNNT2']:.2f}")
     expect(details).to_contain_text("TNNT2: raw slope")
@@ -87,7 +83,6 @@ def test_a_chosen_feature_cuts_the_table_down_until_escape_is_pressed_anywhere(p
     page.locator(".dcent-view").scroll_into_view_if_needed()
     page.mouse.click(*middle(page, "IGFBP7"))
     expect(page.get_by_text("Edges of IGFBP7")).to_be_visible()
-    settle(page)
     own = whole[(whole["source"] == "IGFBP7") | (whole["target"] == "IGFBP7")].reset_index(drop=True)
     pd.testing.assert_frame_equal(downloaded(page), own)
     page.get_by_role("slider", name="Cut-off").press("Escape")
@@ -177,7 +172,6 @@ def test_the_views_code_is_sent_once_a_page(server, new_page):
 def test_the_downloads_of_the_networks_page_match_the_screen(page):
     load_example(page)
     expect(page.locator(".dcent-heading")).to_contain_text("q ≤ 0.05")
-    settle(page)
     edges, table = drawn_edges(page), downloaded(page)
     assert table_edges(table) == pytest.approx(edges)
     assert set(table["data"]) == {"simulated"}
@@ -221,7 +215,6 @@ def test_the_table_and_downloads_follow_the_slider(page):
     first = drawn_edges(page)
     time_slider(page).press("End")
     expect(page.get_by_text("Edges at year 30")).to_be_visible()
-    settle(page)
     last, table = drawn_edges(page), downloaded(page)
     assert set(table["time"]) == {30}
     assert table_edges(table) == pytest.approx(last, abs=1e-5)
@@ -255,7 +248,6 @@ def test_an_empty_network_leads_to_a_curved_mean_and_to_the_evidence_of_a_lead(p
     expect(
         page.get_by_role("img", name=re.compile(r"With 60 subjects, slope correlations over about 0\.\d"))
     ).to_be_visible()
-    settle(page)
     lead = downloaded(page).iloc[0]
     assert lead["evidence"] == "unproven" and lead["q"] > 0.05
     page.get_by_test_id("stDataFrame").first.locator(".dvn-scroller").click(position={"x": 16, "y": 50})

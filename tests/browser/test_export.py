@@ -6,7 +6,6 @@ import zipfile
 
 import networkx as nx
 import pytest
-from playwright.sync_api import expect
 
 from dcent.cli import main
 from dcent.export.report import report_html
@@ -20,9 +19,9 @@ from tests.browser.support.harness import (
     go_to,
     load_example,
     open_app,
-    settle,
     upload,
 )
+from tests.browser.support.waiting import expect, settle
 from tests.export.studies import (
     NAMES,
     assert_same_results,
@@ -66,7 +65,6 @@ def raise_cutoff(page):
     expect(slider).to_have_value("0.3")
     slider.press("PageUp")
     expect(page.locator(".st-key-command")).to_contain_text("--cutoff 0.4 ")
-    settle(page)
 
 
 def test_the_download_equals_the_screen_and_the_command_repeats_it(page, tmp_path, monkeypatch):

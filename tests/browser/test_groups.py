@@ -4,11 +4,11 @@ import io
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect
 
-from tests.browser.support.harness import button, download, fit, go_to, settle, upload
+from tests.browser.support.harness import button, download, fit, go_to, upload
 from tests.browser.support.network_view import drawn_edges, middle, slider_time, snapshot, table_edges, time_slider
 from tests.browser.support.studies import as_file
+from tests.browser.support.waiting import expect, settle
 from tests.findings.groups.cohorts import LINKED, group, together
 
 
@@ -20,7 +20,6 @@ def test_from_an_upload_to_the_features_and_the_links_that_differ(page):
     fit(page)
     go_to(page, "Groups")
     expect(page.locator(".st-key-group_sentences")).to_contain_text("1 higher in <b>case</b> (F0)")
-    settle(page)
     features = pd.read_csv(io.BytesIO(download(page, button(page, "Download CSV"))))
     assert features.query("level_q <= 0.05")["feature"].tolist() == ["F0", "F7"]
 
@@ -48,7 +47,6 @@ def test_from_an_upload_to_the_features_and_the_links_that_differ(page):
     page.get_by_role("radio", name="Levels").click()
     page.get_by_role("radio", name="Links that differ").click()
     expect(page.locator(".dcent-legend")).to_contain_text(["higher in <b>case</b>"])
-    settle(page)
     assert len(snapshot(page)["edges"]) == len(links)
     page.mouse.click(*middle(page, "F2", "F3"))
     expect(page.locator(".st-key-group_evidence")).to_contain_text("<b>case</b>: ρ = +0.")

@@ -5,11 +5,11 @@ import io
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect
 
 import dcent
-from tests.browser.support.harness import button, choose_file, download, go_to, settle, upload
+from tests.browser.support.harness import button, choose_file, download, go_to, upload
 from tests.browser.support.studies import as_file, study_frame
+from tests.browser.support.waiting import expect, settle
 
 # FunCoup 6's compact layout, with invented scores: IL6 with TNF, and CRP with LEP, by their UniProt accessions.
 FUNCOUP = (
@@ -63,12 +63,10 @@ def test_from_an_upload_to_a_downloaded_table(page):
     assert ("IL6", "TNF") in at_the_end
     assert at_the_end == pytest.approx(edges_of(expected.edges("marginal", t=6, fdr=0.05), "rho_raw"), abs=1e-4)
     expect(page.locator('[class*="st-key-download_"][class*="marginal"][class*="6"]').first).to_be_visible()
-    settle(page)
     assert edges_of(downloaded(page)) == pytest.approx(at_the_end, abs=1e-4)
 
     go_to(page, "Known links")
     choose_file(page, "reference_network", ("FC6.0_H.sapiens_compact.gz", gzip.compress(FUNCOUP.encode())))
     expect(page.locator(".dcent-panel[data-edges]")).to_have_count(2)
-    settle(page)
     statuses = {(row.source, row.target): row.status for row in downloaded(page).itertuples()}
     assert statuses == {("IL6", "TNF"): "both", ("CRP", "LEP"): "reference_only"}

@@ -3,11 +3,11 @@
 import io
 
 import pandas as pd
-from playwright.sync_api import expect
 
-from tests.browser.support.harness import button, choose, choose_file, download, go_to, settle, upload
+from tests.browser.support.harness import button, choose, choose_file, download, go_to, upload
 from tests.browser.support.network_view import snapshot
 from tests.browser.support.studies import as_file
+from tests.browser.support.waiting import expect, settle
 from tests.findings.modules.planted import planted
 
 
@@ -31,7 +31,6 @@ def test_from_an_upload_to_a_named_module_its_course_and_its_csv(page):
     expect(page.locator(".st-key-module_sentences")).to_contain_text("stronger than expected by chance")
     choose(page, "Split by", "group")
     expect(page.locator(".st-key-chart_module_course .legend")).to_contain_text("<b>drug</b>")
-    settle(page)
     scores = pd.read_csv(io.BytesIO(download(page, button(page, "Scores (CSV)"))))
     assert len(scores.merge(frame, on=["subject", "time", "group"]).dropna(subset="M1")) == len(frame)
 

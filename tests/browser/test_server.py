@@ -2,10 +2,10 @@
 
 import psutil
 import pytest
-from playwright.sync_api import expect
 
-from tests.browser.support.harness import load_example, settle
+from tests.browser.support.harness import load_example
 from tests.browser.support.server import running_server
+from tests.browser.support.waiting import expect, settle
 
 
 @pytest.fixture(scope="module", params=[False, True], ids=["dcent", "streamlit run"])

@@ -1,9 +1,8 @@
 """Several files of measurements in a real browser."""
 
-from playwright.sync_api import expect
-
-from tests.browser.support.harness import button, choose_file, open_app, settle
+from tests.browser.support.harness import button, choose_file, open_app
 from tests.browser.support.studies import as_file, study_frame
+from tests.browser.support.waiting import expect
 
 
 def test_visits_are_chosen_together_and_one_more_is_added(server, new_page):
@@ -14,8 +13,6 @@ def test_visits_are_chosen_together_and_one_more_is_added(server, new_page):
     page.locator('[class*="st-key-measurements"] input[type="file"]').set_input_files(files)
     samples = page.get_by_test_id("stMetric").filter(has_text="Samples").get_by_test_id("stMetricValue")
     expect(samples).to_have_text("180")
-    settle(page)
     button(page, "Add a file").click()
     choose_file(page, "further_measurements", last)
     expect(samples).to_have_text("240")
-    settle(page)

@@ -5,13 +5,14 @@ import re
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect
+from playwright import sync_api
 
 import dcent
 from dcent.simulate import simulate
-from tests.browser.support.harness import button, download, fit, go_to, open_app, settle, upload
+from tests.browser.support.harness import button, download, fit, go_to, open_app, upload
 from tests.browser.support.server import running_server, wait_for
 from tests.browser.support.studies import as_file, study_frame
+from tests.browser.support.waiting import expect, settle
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +42,11 @@ def let_go(server, name):
     (server.log.parent / f"{name}.go").touch()
 
 
+def finish(server, name, page):
+    let_go(server, name)
+    expect(page.get_by_test_id("stProgress")).to_have_count(0)
+
+
 def start_fit(page, name, frame):
     upload(page, as_file(frame, name))
     go_to(page, "Model")
@@ -55,9 +61,8 @@ def test_a_long_fit_shows_the_time_left_and_survives_a_change_of_page(held, visi
     )
     go_to(page, "Networks")
     expect(page.get_by_test_id("stProgress")).to_contain_text("left")
-    let_go(held, "long.csv")
+    finish(held, "long.csv", page)
     expect(page.locator(".dcent-panel").first).to_have_attribute("data-edges", "1")
-    expect(page.get_by_test_id("stProgress")).to_have_count(0)
 
 
 def test_cancel_stops_the_work_and_keeps_the_earlier_fit(held, visit):
@@ -78,8 +83,8 @@ def test_five_visitors_who_fit_at_once_each_get_their_own_result(held, visit):
     # One file name for all: nothing may be told apart, or shared, by name.
     pages = [start_fit(visit(), "same.csv", frame) for frame in frames]
     wait_for(lambda: held.log.read_text().count("started same.csv") == 5, "all five fits to be running")
-    let_go(held, "same.csv")
     for page, frame, partner in zip(pages, frames, frames[0].columns[5:], strict=True):
+        finish(held, "same.csv", page)
         expect(page.locator(".st-key-fit_current")).to_be_visible()
         go_to(page, "Networks")
         shown = pd.read_csv(io.BytesIO(download(page, button(page, "Download CSV"))))
@@ -96,7 +101,7 @@ def test_a_reload_keeps_the_page_the_work_and_a_running_fit_from_everyone_else(h
     logged(held, "started reloaded.csv")
     page.reload()
     expect(page.get_by_test_id("stProgress")).to_contain_text("Waiting for the test")
-    let_go(held, "reloaded.csv")
+    finish(held, "reloaded.csv", page)
     expect(page.locator(".st-key-fit_current")).to_contain_text("60 subjects")
     assert held.log.read_text().count("started reloaded.csv") == 1
     page.get_by_role("tab", name="Convergence").click()
@@ -138,7 +143,7 @@ def test_work_outlasts_its_session_and_comes_back_in_a_new_tab_but_not_in_a_seco
         later.evaluate("window.open(location.href)")
     expect(opened.value.locator(".dcent-panel").first).to_have_attribute("data-edges", "1")
     later.get_by_test_id("stTopNavLink").filter(has_text="Model", visible=True).click()
-    button(later, "Continue here").click()
+    later.get_by_role("button", name="Continue here").click()
     expect(later.locator(".st-key-fit_current")).to_be_visible()
 
 
@@ -177,7 +182,7 @@ def test_when_memory_is_short_the_oldest_idle_work_goes_and_an_open_tab_keeps_it
     expect(older.get_by_text("Your earlier work is no longer here")).to_be_visible()
     newer.goto(f"{held.url}/model")
     for page, name in (newer, "newer.csv"), (stays, "open.csv"):
-        let_go(held, name)
+        finish(held, name, page)
         expect(page.locator(".st-key-fit_current")).to_be_visible()
 
 
@@ -189,7 +194,8 @@ def test_a_pass_over_all_pairs_shows_its_progress_and_stops_when_the_visitor_mov
         upload(page, as_file(study.table, "wide.csv"))
         fit(page)
         page.get_by_test_id("stTopNavLink").filter(has_text="Networks", visible=True).click()
-        expect(page.get_by_test_id("stProgress")).to_contain_text(re.compile(r"all pairs · 40% · about \d+ s left"))
+        under_way = sync_api.expect(page.get_by_test_id("stProgress"))  # this run does not settle
+        under_way.to_contain_text(re.compile(r"all pairs · 40% · about \d+ s left"))
         assert "stopped a pass" not in server.log.read_text()
         page.get_by_role("slider", name="Cut-off").press("End")
         logged(server, "stopped a pass")
@@ -197,6 +203,5 @@ def test_a_pass_over_all_pairs_shows_its_progress_and_stops_when_the_visitor_mov
         page.get_by_role("slider", name="Cut-off").press("Home")
         edges = len(dcent.fit(study).links("slope", 0))
         expect(page.locator(".dcent-panel").first).to_have_attribute("data-edges", str(edges))
-        settle(page)
         expect(page.get_by_test_id("stProgress")).to_have_count(0)
         assert "Traceback" not in server.log.read_text()

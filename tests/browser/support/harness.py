@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from playwright.sync_api import Browser, Locator, Page, Playwright, expect
+from playwright.sync_api import Browser, Locator, Page, Playwright
 
-PATIENCE_MS = 60_000
-expect.set_options(timeout=PATIENCE_MS)
+from tests.browser.support.waiting import PATIENCE_MS, expect, follow_runs, settle
 
 # On a link to an inner page, Streamlit first tries that page as the server's base path, and logs the two 404s.
 _BASE_PATH_PROBE = re.compile(r"/\w+/_stcore/(health|host-config)")
@@ -30,6 +29,7 @@ def watched_page(browser: Browser, **options: Any) -> Iterator[Page]:
     """A new visitor's tab. Fails on leaving if it logged an error or asked another host for anything."""
     context = browser.new_context(**{"viewport": {"width": 1280, "height": 720}, **options})
     context.set_default_timeout(PATIENCE_MS)
+    follow_runs(context)
     problems: list[str] = []
 
     def check_host(url: str) -> None:
@@ -54,21 +54,6 @@ def watched_page(browser: Browser, **options: Any) -> Iterator[Page]:
     assert not seen, "\n".join(seen)
 
 
-def settle(page: Page, name: str | None = None) -> None:
-    """Wait until the script and any search for modules have ended, on the page of that name if one is given.
-
-    Just after a click the script may not have begun: first `expect` what the click brings about.
-    """
-    page.wait_for_function(
-        """name => document.querySelector(name ? `#dcent-page[data-page="${name}"]` : "#dcent-page")
-            && document.querySelector('[data-testid="stApp"][data-test-script-state="notRunning"]')
-            && !document.querySelector('[class*="st-key-cancel_modules"]')
-            && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')""",
-        arg=name,
-    )
-    assert page.get_by_test_id("stException").all_inner_texts() == []
-
-
 def open_app(page: Page, url: str) -> None:
     page.goto(url)
     settle(page)
@@ -76,6 +61,7 @@ def open_app(page: Page, url: str) -> None:
 
 def go_to(page: Page, title: str) -> None:
     """Change page by its title in the top bar, such as "Over time"."""
+    settle(page)
     page.mouse.move(0, 0)
     page.get_by_test_id("stTopNavLink").filter(has_text=title, visible=True).first.click()
     page.mouse.move(0, 0)  # no tooltip stays open
@@ -87,19 +73,23 @@ def page_name(title: str) -> str:
 
 
 def button(page: Page, label: str) -> Locator:
+    settle(page)
     return page.get_by_role("button", name=label).filter(visible=True).first
 
 
 def choose(page: Page, label: str, option: str) -> None:
     """Pick an option in the select box or multiselect of that label."""
+    settle(page)
     box = page.get_by_role("combobox", name=re.compile(re.escape(label))).first
     box.click()
     box.fill(option)
     page.get_by_role("option", name=option, exact=True).first.click()
+    settle(page)
 
 
 def choose_file(page: Page, key: str, file: File) -> None:
     """Give a path, or a name and bytes, to the uploader whose key starts with `key`."""
+    settle(page)
     box = page.locator(f'[class*="st-key-{key}"] input[type="file"]')
     if isinstance(file, Path):
         box.set_input_files(file)
@@ -118,10 +108,8 @@ def upload(page: Page, file: File, samples: File | None = None) -> None:
     choose_file(page, "measurements", file)
     if samples is not None:
         expect(page.get_by_test_id("stCaptionContainer").filter(has_text=_name(file)).first).to_be_visible()
-        settle(page)
         choose_file(page, "sample_sheet", samples)
     expect(page.locator(".st-key-study_summary")).to_contain_text(_name(samples or file))
-    settle(page)
 
 
 def fit(page: Page) -> None:
@@ -129,11 +117,11 @@ def fit(page: Page) -> None:
     go_to(page, "Model")
     button(page, "Fit the model").click()
     expect(page.locator(".st-key-fit_current")).to_be_visible()
-    settle(page)
 
 
 def download(page: Page, control: Locator) -> bytes:
     """Click a download button and give the file's bytes."""
+    settle(page)
     with page.expect_download() as started:
         control.click()
     return Path(started.value.path()).read_bytes()

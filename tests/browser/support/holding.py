@@ -6,13 +6,17 @@ import weakref
 from dataclasses import replace
 from pathlib import Path
 
+from streamlit.runtime.scriptrunner.script_runner import ScriptRunner
+
 from dcent import model
+from dcent.dashboard import frame
 from dcent.dashboard.server import store
 from dcent.dashboard.session import prefetch, returning
 from dcent.model.adjusted import survey
 from dcent.model.adjusted.large import ledger
 from dcent.model.results import choice
 from dcent.network.placement import positions
+from tests.browser.support.waiting import HELD
 
 log = logging.getLogger(__name__).warning
 
@@ -27,7 +31,7 @@ def hold_fits():
         log(f"started {name}")
         try:
             while not Path(f"{name}.go").exists():
-                progress(0.4, "waiting for the test")
+                progress(0.4, HELD)
                 time.sleep(0.05)
         except Exception:
             log(f"cancelled {name}")
@@ -78,3 +82,18 @@ def hold_passes():
         return real_pass(scores, work, runner, *common)
 
     choice.over_tiles = held_pass
+
+
+def slow_runs():
+    """Each run of the script begins late, and lingers before it ends, when old elements are still on the page."""
+    real_run, real_pages = ScriptRunner._run_script, frame.show_pages
+
+    def late_run(runner, rerun):
+        time.sleep(0.5)
+        real_run(runner, rerun)
+
+    def lingering_pages(pages):
+        real_pages(pages)
+        time.sleep(0.5)
+
+    ScriptRunner._run_script, frame.show_pages = late_run, lingering_pages

@@ -2,9 +2,8 @@
 
 from xml.etree import ElementTree
 
-from playwright.sync_api import expect
-
 from tests.browser.support.harness import button, download
+from tests.browser.support.waiting import expect
 
 SVG = "{http://www.w3.org/2000/svg}"
 

@@ -42,6 +42,12 @@ class Server:
             connection.close()
 
 
+def free_port(address: str = "127.0.0.1") -> int:
+    with socket.socket() as probe:
+        probe.bind((address, 0))
+        return probe.getsockname()[1]
+
+
 def wait_for(condition: Callable[[], object], what: str, seconds: float = 90) -> None:
     deadline = time.monotonic() + seconds
     while not condition():
@@ -63,9 +69,7 @@ def running_server(
 
     `address` is where the flags or the environment make it listen.
     """
-    with socket.socket() as probe:
-        probe.bind((address, 0))
-        port = probe.getsockname()[1]
+    port = free_port(address)
     if checkout:
         command = ["-m", "streamlit", "run", "app.py", "--server.port", str(port), "--server.headless", "true"]
     else:

@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import os
 import re
 import shutil
 import subprocess
@@ -73,7 +74,10 @@ def test_the_files_have_the_size_and_font_asked_for_and_are_white_in_a_dark_page
     expect(button(page, "Save the figure as PDF")).to_be_disabled()
 
 
-@pytest.mark.skipif(not shutil.which("pdftoppm"), reason="needs Poppler's pdftoppm, pdftotext and pdffonts")
+@pytest.mark.skipif(
+    not shutil.which("pdftoppm") and os.environ.get("DCENT_REQUIRE_BROWSER") != "1",
+    reason="needs Poppler's pdftoppm, pdftotext and pdffonts",
+)
 def test_another_program_draws_the_pdf_like_the_png_and_reads_every_script(show, tmp_path):
     page = show(renamed(awkward_fit(), SCRIPTS))
     figure_panel(page, {"Width": 127, "Height": 101.6, "Font": 10})
