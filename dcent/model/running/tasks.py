@@ -123,6 +123,7 @@ def one_blas_thread() -> Iterator[None]:
     """Keep BLAS from competing with the task threads; on small matrices its own threads only cost time.
 
     The limit belongs to the process, so the first fit to start sets it and the last to end lifts it.
+    threadpoolctl reaches OpenBLAS, MKL, BLIS and FlexiBLAS. With Apple's Accelerate this does nothing.
     """
     global _blas_users
     with _blas_lock:
