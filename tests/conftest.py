@@ -1,5 +1,6 @@
 import sys
 
+import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -11,6 +12,9 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+# Workbooks are read back by another library than DCENt's own reader uses. pandas warns that its default will change.
+pd.set_option("io.excel.xlsx.reader", "openpyxl")
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -7,7 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 import pytest
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import dcent
 from dcent.model import ALGORITHMS, cluster
@@ -17,7 +17,7 @@ from tests.model.studies import NETWORKS, proteome, small
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_progress_rises_to_one_and_can_cancel(algorithm):
-    reports, blas = [], [pool["num_threads"] for pool in threadpool_info()]
+    reports = []
     dcent.fit(small(), algorithm, progress=lambda fraction, stage: reports.append((fraction, stage)))
     fractions = [fraction for fraction, _ in reports]
     assert np.diff(fractions).min() > -1e-12 and fractions[-1] == 1
@@ -27,9 +27,11 @@ def test_progress_rises_to_one_and_can_cancel(algorithm):
         if fraction > 0.5:
             raise KeyboardInterrupt
 
-    with pytest.raises(KeyboardInterrupt):
-        dcent.fit(small(), algorithm, progress=cancel)
-    assert [pool["num_threads"] for pool in threadpool_info()] == blas
+    with threadpool_limits(2):  # the tests may start with one thread, which a limit that stays would not change
+        before = threadpool_info()
+        with pytest.raises(KeyboardInterrupt):
+            dcent.fit(small(), algorithm, progress=cancel)
+        assert threadpool_info() == before
 
 
 def test_fits_at_the_same_time_keep_apart():

@@ -14,6 +14,13 @@ from dcent.study import Upload, read_study
 from tests.study.formats.exports import assert_same, drawn, genes_of, ids_of, sheet_of
 from tests.study.made_up import csv, question, refusal, said, text
 
+
+def for_r(frame):
+    """rdata cannot write the type that pandas 3 gives to text."""
+    plain = frame.astype({name: object for name in frame if isinstance(frame[name].dtype, pd.StringDtype)})
+    return plain if isinstance(frame.index, pd.RangeIndex) else plain.set_axis(frame.index.astype(object))
+
+
 FRAME = drawn(0)
 WRITERS = {
     "sav": lambda frame, path: pyreadstat.write_sav(frame, path),
@@ -21,8 +28,8 @@ WRITERS = {
     "dta": lambda frame, path: pyreadstat.write_dta(frame, path),
     "old.dta": lambda frame, path: frame.to_stata(path, write_index=False, version=114),
     "xpt": lambda frame, path: pyreadstat.write_xport(frame, path, file_format_version=5),
-    "rds": lambda frame, path: rdata.write_rds(path, frame),
-    "RData": lambda frame, path: rdata.write_rda(path, {"study": frame, "alpha": 0.05}, compression="xz"),
+    "rds": lambda frame, path: rdata.write_rds(path, for_r(frame)),
+    "RData": lambda frame, path: rdata.write_rda(path, {"study": for_r(frame), "alpha": 0.05}, compression="xz"),
 }
 
 
@@ -62,9 +69,9 @@ def test_labels_and_declared_missing_values(tmp_path):
 
 def test_the_tables_of_an_r_workspace_are_its_sheets(tmp_path):
     counts = FRAME[genes_of(FRAME)].set_axis(ids_of(FRAME)).T
-    rdata.write_rda(tmp_path / "a.RData", {"counts": counts, "metadata": sheet_of(FRAME)})
+    rdata.write_rda(tmp_path / "a.RData", {"counts": for_r(counts), "metadata": for_r(sheet_of(FRAME))})
     assert_same(read_study(tmp_path / "a.RData"), FRAME)
-    rdata.write_rda(tmp_path / "b.RData", {"raw": FRAME, "clean": FRAME})
+    rdata.write_rda(tmp_path / "b.RData", {"raw": for_r(FRAME), "clean": for_r(FRAME)})
     assert list(question(tmp_path / "b.RData").choices) == ["raw", "clean", "*"]
     rdata.write_rds(tmp_path / "c.rds", np.arange(3.0))
     assert "no data frame" in refusal(tmp_path / "c.rds")

@@ -114,7 +114,7 @@ def test_a_failed_formula_is_pointed_out():
 
 @pytest.fixture
 def h5ad(tmp_path, recwarn):
-    anndata = pytest.importorskip("anndata")
+    anndata = pytest.importorskip("anndata", reason="scripts/test-anndata runs this, in an environment with AnnData")
     values, sheet = apart(clean())
     matrix = values[FEATURES].to_numpy()
     obs = sheet.set_index("sample").assign(n_counts=np.arange(12) + 0.5).astype({"subject": object})
