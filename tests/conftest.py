@@ -17,6 +17,11 @@ settings.load_profile("seeded")
 pd.set_option("io.excel.xlsx.reader", "openpyxl")
 
 
+def pytest_make_parametrize_id(val, argname):
+    """A packed file holds the time of its making, and all test processes must arrive at the same names."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(autouse=True, scope="session")
 def _fewer_null_copies():
     """Every export tests its modules. These are enough for p ≤ 0.05."""
