@@ -18,7 +18,7 @@ HELD = "Waiting for the test"  # the stage of a job that a test holds back, whic
 sync_api.expect.set_options(timeout=PATIENCE_MS)
 
 # Widgets put off their message to the server: a button until the next task, a slider until it has rested.
-_COUNT_SHORT_TIMERS = """if (location.protocol === "http:") {
+_COUNT_SHORT_TIMERS = """if (!window.shortTimers) {
     const { setTimeout: set, clearTimeout: clear } = window, pending = (window.shortTimers = new Set());
     window.setTimeout = (action, delay, ...rest) => {
         if (delay > 300) return set(action, delay, ...rest);
