@@ -1,6 +1,6 @@
 """The one error that bad input raises."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 class InputError(ValueError):
@@ -16,3 +16,11 @@ def listing(names: Iterable[object], most: int = 8) -> str:
     words = [str(name) for name in names]
     first = ", ".join(words[:most])
     return first if len(words) <= most else f"{first} and {len(words) - most:,} more"
+
+
+def series(words: Sequence[str], last: str = "and") -> str:
+    """
+    >>> series(["a", "b", "c"])
+    'a, b and c'
+    """
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else words[0]

@@ -19,7 +19,7 @@ class Weight(IntEnum):
 
 @dataclass(frozen=True)
 class Remedy:
-    """The fit that would be free of a notice: with these `settings` of `dcent.fit`, and these further `covariates`.
+    """The fit that would be free of a notice: the same, but with these `settings` of `dcent.fit`.
 
     `label` says what it does in a few words, as on a button, and `hint` in a sentence.
     """
@@ -27,7 +27,6 @@ class Remedy:
     label: str
     hint: str = ""
     settings: Mapping[str, Any] = field(default_factory=dict)
-    covariates: tuple[str, ...] = ()
 
 
 class Notice(str):
@@ -74,15 +73,6 @@ class Notice(str):
         """Cut short of any subject's or sample's name, for files that are shared."""
         return self.reworded(self.partition(NAMES_FOLLOW)[0])
 
-    def details(self) -> dict[str, Any]:
-        """All but the text, as plain JSON values."""
-        return vars(self) | {"weight": int(self.weight), "remedy": self.remedy and asdict(self.remedy)}
-
-    @classmethod
-    def restored(cls, text: str, details: Mapping[str, Any]) -> "Notice":
-        remedy = details["remedy"] and Remedy(**details["remedy"] | {"covariates": (*details["remedy"]["covariates"],)})
-        return cls(text, **{**details, "remedy": remedy})
-
 
 def as_notices(
     texts: Iterable[str], cause: str, weight: Weight = Weight.NOTE, findings: Iterable[str] = ()
@@ -92,6 +82,27 @@ def as_notices(
     return tuple(one if isinstance(one, Notice) else Notice(one, cause, weight, findings=touched) for one in texts)
 
 
+def by_weight(notices: Iterable[Notice]) -> list[Notice]:
+    """Each once, the weightiest first."""
+    return sorted(dict.fromkeys(notices), key=lambda notice: -notice.weight)
+
+
 def warnings_for(notices: Iterable[Notice], finding: str, kind: str | None = None) -> list[Notice]:
     """Those that must be read with a finding, in their order."""
     return [one for one in notices if one.weight is Weight.WARNING and one.touches(finding, kind)]
+
+
+def notices_to_json(notices: Iterable[Notice]) -> list[dict[str, Any]]:
+    return [
+        {"text": str(one), **vars(one), "weight": int(one.weight), "remedy": one.remedy and asdict(one.remedy)}
+        for one in as_notices(notices, "")
+    ]
+
+
+def notices_from_json(saved: Iterable[str | Mapping[str, Any]]) -> tuple[Notice, ...]:
+    """Before format 4, only the sentences were saved."""
+    return tuple(Notice(one) if isinstance(one, str) else _restored(**one) for one in saved)
+
+
+def _restored(remedy: dict[str, Any] | None, **others: Any) -> Notice:
+    return Notice(**others, remedy=Remedy(**remedy) if remedy else None)

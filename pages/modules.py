@@ -9,6 +9,7 @@ from dcent.dashboard.modules.course import show_course
 from dcent.dashboard.modules.members import show_members
 from dcent.dashboard.modules.traits import show_traits
 from dcent.dashboard.widgets.guards import require_fit
+from dcent.dashboard.widgets.refits import show_warnings
 from dcent.kinds import has_slopes
 
 fit = require_fit()
@@ -19,6 +20,7 @@ with listed:
     chosen = overview.choose_module(modules)
 with main:
     overview.show_summary(chosen)
+    show_warnings(modules.notices, "modules")
     open_tab(
         {
             **({"Course over time": lambda: show_course(chosen)} if has_slopes(fit) else {}),

@@ -10,7 +10,7 @@ from dcent.dashboard.explore.tabs import open_tab
 from dcent.dashboard.explore.view import picked
 from dcent.dashboard.widgets.guards import require_fit
 from dcent.dashboard.widgets.module_search import show_search
-from dcent.dashboard.widgets.refits import offer_curve, offer_groups
+from dcent.dashboard.widgets.refits import show_warnings
 
 fit = require_fit()
 current = networks.choose_network(fit)
@@ -24,8 +24,7 @@ with side:
         show_details(fit, current.kind, current.selection, direct=current.direct)
     else:
         networks.offer_modules(current)
-        offer_curve(fit)
-        offer_groups(fit, current.kind)
+        show_warnings(fit.notices, "edges", current.kind)
         if not current.network().links.empty:
             networks.show_bubbles(current)
         elif current.whole.network().links.empty and not current.direct:

@@ -8,7 +8,7 @@ from dcent.dashboard.explore.edges import show_edges
 from dcent.dashboard.explore.tabs import open_tab
 from dcent.dashboard.explore.view import picked
 from dcent.dashboard.widgets.guards import require_fit
-from dcent.dashboard.widgets.refits import offer_groups
+from dcent.dashboard.widgets.refits import show_warnings
 
 fit = require_fit()
 over_time.require_times(fit)
@@ -21,7 +21,7 @@ with side:
     if picked(fit):
         show_details(fit, current.kind, current.selection, current.t)
     else:
-        offer_groups(fit)
+        show_warnings(fit.notices, "edges")
         curves.show_leading_changes(fit)
 
 open_tab(

@@ -1,26 +1,21 @@
 """The flags of `dcent fit`. Each is stored under its setting's name, and only if given: defaults live elsewhere."""
 
 import argparse
-import math
+from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any
 
-from dcent.export.command import flag
-from dcent.export.findings import USUAL_GENE_SETS
+from dcent.export.findings import FINDINGS
+from dcent.export.flags import Flag, flag, number
+from dcent.export.results import USUAL_GENE_SETS
 from dcent.export.tables import MOST_WHOLE, STRONGEST
 from dcent.findings.gene_sets.collection import BUNDLED
+from dcent.kinds import KINDS
 from dcent.model import ALGORITHMS, RULES, TRENDS, Settings
 from dcent.network import ReferenceFilter, Selection
 from dcent.paths import expand_home
 from dcent.study import ReadOptions
 from dcent.study.prepare.transforms import TRANSFORMS
-
-
-def number(text: str) -> float:
-    """A finite number. The name of this function is part of argparse's message."""
-    if not math.isfinite(value := float(text)):
-        raise ValueError(text)
-    return value
 
 
 def add_fit_flags(parser: argparse.ArgumentParser) -> None:
@@ -37,8 +32,9 @@ def add_fit_flags(parser: argparse.ArgumentParser) -> None:
     _model(parser.add_argument_group("model"))
     _edges(parser.add_argument_group("edges"))
     sets = f"Test the modules against {', '.join(BUNDLED)} or a GMT file. Default: {USUAL_GENE_SETS[0]}."
-    _repeated(parser.add_argument_group("modules"), "gene_sets", "NAME|FILE", sets)
-    _groups(parser.add_argument_group("groups"))
+    _repeated(parser.add_argument_group("gene sets"), "gene_sets", "NAME|FILE", sets)
+    for finding in FINDINGS:
+        _declared(parser.add_argument_group(finding.key), finding.flags)
     _reference(parser.add_argument_group("reference network"))
 
 
@@ -81,11 +77,13 @@ def _model(group: Any) -> None:
     default = Settings()
     _choice(group, "algorithm", ALGORITHMS, "Default: adjusted, which allows for noise that a sample's features share.")
     _repeated(group, "covariates", "COLUMN", "Adjust for this column.")
+    causes = "Remove the technical causes that the fit finds, all of them, or one that a notice names."
+    _repeated(group, "adjust", "technical|all|NAME", causes)
     _repeated(group, "interactions", "COLUMN", "Let this covariate's effect change with time.")
     _switch(group, "shared_covariates", "One covariate effect for all features, as in the paper.")
     _switch(group, "capping", "Do not limit the values that lie far from their feature's mean trend.", "store_false")
     _choice(group, "trend", TRENDS, f"The shape of each feature's mean over time. Default: {default.trend}.")
-    _add(group, "origin", "T|first", "The time of the intercept network. Default: the mean time.", time_or_first)
+    _add(group, "origin", "T|first", "The time of the level network. Default: the mean time.", time_or_first)
     _choice(group, "rule", RULES, "The threshold rule. Default: adaptive_lasso for adjusted, else soft.")
     _add(group, "strength", "LAMBDA", "The threshold in standard errors. Default: chosen from the data.", number)
     _add(group, "folds", "N", f"Folds of the cross-validation in DCENt 1 and 2. Default: {default.folds}.", int)
@@ -105,20 +103,19 @@ def _edges(group: Any) -> None:
     _add(group, "resamples", "N", "Measure the slope edges' stability over N resamples of the subjects.", int)
 
 
-def _groups(group: Any) -> None:
-    _add(group, "groups", "COLUMN", "Compare the groups of subjects that this column gives.")
-    _repeated(group, "group_levels", "VALUE", "A group to compare. A difference is the first less the second.")
-    _add(group, "group_split", "X", "Compare those over this value of a number with the rest.", number)
-    _switch(group, "group_all_times", "Compare over all times, not only those that the groups share.")
-    _add(group, "group_from", "T", "The first time to compare.", number)
-    _add(group, "group_to", "T", "The last time to compare.", number)
+def _declared(group: Any, flags: Iterable[Flag]) -> None:
+    for one in flags:
+        if one.metavar is None:
+            _switch(group, one.name, one.meaning)
+        else:
+            (_repeated if one.repeats else _add)(group, one.name, one.metavar, one.meaning, one.parse)
 
 
 def _reference(group: Any) -> None:
     _add(group, "reference", "FILE", "A FunCoup file, a STRING file or any edge list to compare with.")
     _switch(group, "example_reference", "Compare with the example's simulated reference.")
     _add(group, "mapping", "FILE", "A table from the study's features to the reference's identifiers.")
-    _choice(group, "compare", ("slope", "intercept", "visit", "marginal"), "The network to compare. Default: slope.")
+    _choice(group, "compare", KINDS, "The network to compare. Default: slope.")
     _add(group, "score", "X", f"The lowest score of a link. Default: {ReferenceFilter().score}.", number)
     _add(group, "evidence", "TYPE", "Keep the links with this type of evidence, such as PEX.")
     _switch(group, "only_in_file", "Treat features that the reference never names as unknown, not as unconnected.")

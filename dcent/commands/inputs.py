@@ -5,7 +5,8 @@ from dataclasses import fields, replace
 from typing import Any
 
 from dcent.errors import InputError, listing
-from dcent.export.command import flag
+from dcent.export.flags import Flags, flag
+from dcent.kinds import KINDS, SLOPE
 from dcent.model import Fit, Settings, load
 from dcent.network import Reference, ReferenceFilter, Selection, read_reference
 from dcent.simulate import EXAMPLE_REFERENCE_NAME, example_reference, example_study
@@ -14,8 +15,6 @@ from dcent.study.annotate import annotate, with_labels
 from dcent.study.files.source import TextStream
 from dcent.study.prepare import Preparation, prepare
 from dcent.study.prepare.feature_list import split_list
-
-Flags = Mapping[str, Any]
 
 
 def _names(settings: Any) -> list[str]:
@@ -48,7 +47,8 @@ def check_flags(given: Flags) -> None:
         _refuse(given, COMPARISON, "There is no --reference to compare with")
     if "subset_by" in given and not given.keys() & {"subset_levels", "subset_from", "subset_to"}:
         raise InputError("--subset-by needs the values to keep. Add --subset-level, --subset-from or --subset-to.")
-    if given.get("algorithm", "adjusted") != "adjusted" and ("fdr" in given or given.get("compare") == "visit"):
+    needs_tests = "fdr" in given or KINDS[given.get("compare", SLOPE.key)].needs_tests
+    if given.get("algorithm", "adjusted") != "adjusted" and needs_tests:
         raise InputError("DCENt 1 and 2 give no false discovery rate and no visit network. Use --algorithm adjusted.")
     if given.get("algorithm", "adjusted") != "adjusted":
         _refuse(given, ["capping"], "DCENt 1 and 2 limit no values")

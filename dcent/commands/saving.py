@@ -1,43 +1,44 @@
 """What `dcent fit` puts into an analysis file, and takes from one."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
-from dcent.commands.inputs import Flags
-from dcent.export.findings import Findings
-from dcent.export.results import Results
-from dcent.findings.gene_sets.collection import BUNDLED, read_gene_sets
+from dcent.export.flags import Flags
+from dcent.export.results import USUAL_GENE_SETS, Results
+from dcent.findings.gene_sets.collection import BUNDLED, GeneSets, read_gene_sets
+from dcent.kinds import SLOPE
+from dcent.saved.display import display_from_json, display_to_json
 from dcent.saved.extras import Extras, Resampling, analysis_bytes, extras_of
 
 
-def saved_findings(findings: Findings, extras: Extras, given: Flags, view: Mapping[str, Any]) -> Findings:
-    """With the saved modules and, unless the flags name others, the gene sets that were on screen."""
-    findings, chosen = replace(findings, modules=extras.modules), view.get("gene_sets")
-    if "gene_sets" in given:
-        return findings
-    if isinstance(chosen, str) and chosen in BUNDLED:
-        return replace(findings, gene_sets=[read_gene_sets(chosen)])
-    return replace(findings, gene_sets=extras.gene_sets) if chosen == "own" and extras.gene_sets else findings
+def chosen_gene_sets(given: Flags, extras: Extras, view: object) -> list[GeneSets]:
+    """Those that the flags name, or else those that were on screen when the analysis was saved."""
+    chosen = display_from_json(view).gene_sets
+    if "gene_sets" not in given and chosen == "own" and extras.gene_sets:
+        return list(extras.gene_sets)
+    return list(map(read_gene_sets, given.get("gene_sets", [chosen] if chosen in BUNDLED else USUAL_GENE_SETS)))
 
 
 def with_saved(results: Results, extras: Extras) -> Results:
     """What the flags do not ask for anew is as it was saved."""
     fit, checks = results.fit, dict(results.checks)
     if results.reference is None and extras.reference is not None:
-        kind = "marginal" if fit.view.get("compared") == "marginal" else fit.view.get("kind")
-        compared = kind if kind in (*fit.kinds, "marginal") else results.compared
+        compared = display_from_json(fit.view).compared_kind(fit)
         results = replace(
             results, reference=extras.reference, reference_filter=extras.reference_filter, compared=compared
         )
     if (control := extras.controls.get(results.selection)) is not None:
         checks.setdefault("negative_control", control)
     for asked, table in extras.stability.items():
-        if asked == Resampling("slope", results.selection, None, asked.resamples, fit.settings.seed):
+        if asked == _resampling(results, asked.resamples):
             checks.setdefault("slope_stability", _counted(table, asked))
-    return replace(results, checks=checks, groups=results.groups or extras.groups)
+    return replace(results, checks=checks, answers=extras.answers)
+
+
+def _resampling(results: Results, resamples: int) -> Resampling:
+    """What --resamples asks."""
+    return Resampling(SLOPE.key, results.selection, None, resamples, results.fit.settings.seed)
 
 
 def _counted(table: pd.DataFrame, asked: Resampling) -> pd.DataFrame:
@@ -49,18 +50,16 @@ def analysis_of(results: Results) -> bytes:
     """The content of analysis.dcent. An analysis that is exported again loses nothing."""
     fit, checks, earlier = results.fit, results.checks, extras_of(results.fit)
     bundled = {name: key for key, (name, _) in BUNDLED.items()}
-    collections = results.found.collections
-    own = tuple(one for one in collections if one.name not in bundled)
+    own = tuple(one for one in results.collections if one.name not in bundled)
     stability, controls = dict(earlier.stability), dict(earlier.controls)
     if (table := checks.get("slope_stability")) is not None:
-        stability[Resampling("slope", results.selection, None, table.attrs["resamples"], fit.settings.seed)] = table
+        stability[_resampling(results, table.attrs["resamples"])] = table
     if "negative_control" in checks:
         controls[results.selection] = checks["negative_control"]
-    view = {**fit.view, **results.view()}
-    view["gene_sets"] = "own" if own else bundled[collections[0].name]
+    display = display_from_json(fit.view)
+    display.gene_sets = "own" if own else bundled[results.collections[0].name]
     if results.reference is not None:
-        view.pop("compared", None)
-        view["compared" if results.compared == "marginal" else "kind"] = results.compared
-    reference = results.reference, results.reference_filter
-    extras = Extras(*reference, own or earlier.gene_sets, results.found.modules, results.groups, stability, controls)
-    return analysis_bytes(fit, view, extras)
+        display.compare(results.compared)
+    answers = [answer for finding in results.findings for answer in finding.answers]
+    extras = Extras(results.reference, results.reference_filter, own or earlier.gene_sets, answers, stability, controls)
+    return analysis_bytes(fit, display_to_json(display) | results.view(), extras)

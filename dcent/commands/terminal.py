@@ -6,7 +6,9 @@ import time
 from collections.abc import Iterable
 
 from dcent.commands.inputs import READING
-from dcent.export.command import flag
+from dcent.export.command import shell_flags
+from dcent.export.flags import flag
+from dcent.notices import Notice, Weight, by_weight
 
 # How often a long stage reports to a log, where a line cannot be rewritten.
 LOG_SECONDS = 10
@@ -47,6 +49,15 @@ class Terminal:
         if self._width:
             sys.stderr.write(f"\r{' ' * self._width}\r")
             self._width = 0
+
+    def notify(self, notices: Iterable[Notice]) -> None:
+        """Show notices, the weightiest first, each with the flags of its remedy."""
+        for notice in by_weight(notices):
+            flags = shell_flags(notice.remedy.settings) if notice.remedy and notice.weight else ""
+            self.say(
+                "Warning" if notice.weight is Weight.WARNING else "Notice",
+                [notice + f" To refit: {flags}" * bool(flags)],
+            )
 
     def say(self, lead: str, messages: Iterable[str]) -> None:
         """Show messages, with the reader's options spelled as flags and a file's control characters made harmless.

@@ -5,7 +5,7 @@ import io
 import json
 import platform
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any
@@ -16,16 +16,16 @@ from dcent.errors import listing
 from dcent.export import contents, graphs
 from dcent.export.command import repeat_command
 from dcent.export.edges import EdgeFile
-from dcent.export.findings import direct_table
 from dcent.export.formats.workbook import workbook_bytes
 from dcent.export.limited import limited_by_feature
 from dcent.export.methods import methods_text
 from dcent.export.notices import shared_notices, significance_notice, simulation_notices, stale_notice
 from dcent.export.report import report_html
 from dcent.export.results import Results
-from dcent.export.tables import csv_bytes, flat_table, marked_stale, other_labels, with_label_columns
+from dcent.export.tables import csv_bytes, direct_table, flat_table, marked_stale, other_labels, with_label_columns
 from dcent.figures.provenance import of_fit
 from dcent.figures.wording import selection_rule
+from dcent.kinds import KINDS
 from dcent.model import Progress
 from dcent.model.running.tasks import Runner
 from dcent.version import __version__
@@ -83,7 +83,7 @@ def omissions(results: Results) -> list[str]:
     if cut := [kind for kind, one in networks.items() if results.rows_written(len(one.links)) < len(one.links)]:
         notes.append(
             f"The workbook and the GraphML files ({listing(cut)}) have no more edges than those tables. "
-            "Each feature's degree, strength, betweenness and module are still those of the whole network."
+            "Each feature's degree, strength, betweenness and community are still those of the whole network."
         )
     for kind, network in networks.items():
         if kind not in cut and len(network.links) > graphs.MOST_GRAPHML_EDGES:
@@ -113,6 +113,7 @@ def _files(
         share = 0.3 / len(edge_files)
         yield f"{file.name}.csv", file.csv(runner.part(f"Writing {file.name}.csv", share * done, share * (done + 1)))
     others = _tables(results, progress)
+    private = {name: others.pop(name) for name in list(others) if f"{name}.csv" in contents.PRIVATE_FILES}
     for name, table in others.items():
         progress(0.4, "Writing the tables")
         yield f"{name}.csv", csv_bytes(table)
@@ -123,9 +124,9 @@ def _files(
     for kind in results.networks:
         progress(0.65, "Writing the networks")
         yield f"{kind}.graphml", graphs.network_graphml(results, kind, tables[f"{kind}_edges"])
-    for kind, links in results.by_group.links.items() if results.by_group else ():
-        if len(links):
-            yield f"group_{kind}.graphml", graphs.differences_graphml(results, kind, links)
+    for finding in results.findings:
+        for name, graph in finding.graphs().items():
+            yield f"{name}.graphml", graphs.finding_graphml(results, graph)
     if len(fit.features) <= MOST_MATRIX_FEATURES:
         # A column of marks would spoil the square, so the corner cell carries the mark of simulated data.
         corner = "feature (simulated data)" if fit.study.simulated else "feature"
@@ -138,10 +139,7 @@ def _files(
     yield contents.REPORT_FILE, report_html(results).encode()
     if analysis is not None:
         yield contents.ANALYSIS_FILE, analysis
-        yield contents.SCORES_FILE, csv_bytes(results.found.scores(), fit.study.simulated)
-        if len(fit.limited):
-            limited = with_label_columns(fit.limited, fit.study.labels)
-            yield contents.LIMITED_FILE, csv_bytes(limited, fit.study.simulated)
+        yield from ((f"{name}.csv", csv_bytes(table)) for name, table in private.items())
 
 
 def _tables(results: Results, progress: Progress) -> dict[str, pd.DataFrame]:
@@ -154,12 +152,13 @@ def _tables(results: Results, progress: Progress) -> dict[str, pd.DataFrame]:
     progress(0.3, "Describing the features")
     tables = {"changes": fit.changes()} if results.has_course else {}
     tables |= {"nodes": results.nodes, "features": fit.feature_table, **results.checks}
-    progress(0.35, "Describing the modules")
-    tables |= {**results.found.tables(), "direct_links": direct_table(fit)}
-    if results.by_group:
-        tables |= results.by_group.tables()
+    for finding in results.findings:
+        progress(0.35, f"Describing the {finding.key}")
+        tables |= finding.tables()
+    tables["direct_links"] = direct_table(fit)
     if len(fit.limited):
         tables["limited_features"] = limited_by_feature(fit)
+        tables["limited_values"] = fit.limited
     tables = {name: flat(table, fit.study.simulated) for name, table in tables.items()}
     if results.reference is not None and (comparison := results.comparison) is not None:
         written = results.compared_edges
@@ -176,7 +175,7 @@ def _tables(results: Results, progress: Progress) -> dict[str, pd.DataFrame]:
 def _matrices(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     fit = results.fit
     for kind, network in results.networks.items():
-        yield f"{kind}_matrix", fit.marginal(results.time) if kind == "marginal" else fit.correlation(kind)
+        yield f"{kind}_matrix", fit.marginal(results.time) if KINDS[kind].needs_time else fit.correlation(kind)
         if fit.has_tests:
             yield f"{kind}_p_matrix", fit.p_values(kind, network.t)
     covariance = fit.random_effects_cov
@@ -193,13 +192,16 @@ def _summary(results: Results) -> list[str]:
         *simulation_notices(results),
         f"Edges are the pairs with {selection_rule(results.selection)}, where ρ is the column rho.",
         *filter(None, [significance_notice(results)]),
-        f"The intercept network is at {label} {fit.origin:g}.",
+        f"The level network, which the files call intercept, is at {label} {fit.origin:g}.",
         f"The marginal network's GraphML file and matrices are at {label} {results.time:g}.",
-        *([f"The {results.compared} network is compared with {results.reference.name}."] if results.reference else []),
-        *(results.by_group.sentences() if results.by_group else []),
+        *(
+            [f"The {KINDS[results.compared].name} network is compared with {results.reference.name}."]
+            if results.reference
+            else []
+        ),
+        *(sentence for finding in results.findings for sentence in finding.sentences()),
         *omissions(results),
         *contents.describe_columns(fit.has_tests, results.selection.fdr is None),
-        *[contents.GROUP_COLUMNS] * bool(results.groups),
         *[contents.LABEL_COLUMNS] * bool(other_labels(fit.study.labels)),
     ]
 
@@ -212,7 +214,7 @@ def _contents(results: Results, names: list[str]) -> bytes:
     else:
         privacy = "No file here holds a subject's measurements."
     privacy += f" {contents.SETTINGS_FILE} repeats your settings, so it names any sample or column that they name."
-    parts = [_summary(results), [privacy], contents.describe_files(names), shared_notices(results)]
+    parts: list[Sequence[str]] = [_summary(results), [privacy], contents.describe_files(names), shared_notices(results)]
     return ("\n\n".join("\n".join(lines) for lines in parts if lines) + "\n").encode()
 
 

@@ -9,9 +9,8 @@ from typing import Any
 
 from dcent.errors import InputError
 from dcent.export.contents import ANALYSIS_FILE
-from dcent.export.findings import USUAL_GENE_SETS, Findings
-from dcent.export.groups import group_flags
-from dcent.export.results import Results
+from dcent.export.flags import flag
+from dcent.export.results import USUAL_GENE_SETS, Results
 from dcent.figures.provenance import is_outdated
 from dcent.figures.view.panels import slider_start
 from dcent.findings.gene_sets.collection import BUNDLED
@@ -23,28 +22,6 @@ from dcent.study import Study
 from dcent.study.prepare.steps import Preparation, preparations, prepare
 
 OUT = "dcent_results"
-
-# A setting's flag is its name with dashes, but for these. One that is given once for each item is in the singular.
-_FLAGS = {
-    "covariates": "--covariate",
-    "interactions": "--interaction",
-    "roles": "--role",
-    "features": "--feature",
-    "subset_levels": "--subset-level",
-    "group_levels": "--group",
-    "exclude_samples": "--exclude-sample",
-    "score": "--reference-score",
-    "capping": "--no-capping",
-}
-
-
-def flag(name: str) -> str:
-    """The flag of `dcent fit` for a setting.
-
-    >>> flag("time_map"), flag("roles")
-    ('--time-map', '--role')
-    """
-    return _FLAGS.get(name, f"--{name.replace('_', '-')}")
 
 
 def repeat_arguments(results: Results) -> list[str]:
@@ -71,13 +48,12 @@ def repeat_arguments(results: Results) -> list[str]:
         settings |= {"example_reference": True} if reference.simulated else {"reference": reference.name}
         settings |= {"mapping": reference.mapping_name, "compare": results.compared}
         settings |= _changed(results.reference_filter, ReferenceFilter())
-    keys, asked = {name: key for key, (name, _) in BUNDLED.items()}, (results.findings or Findings()).gene_sets
-    if (
-        chosen := tuple(one if isinstance(one, str) else keys.get(one.name, one.name) for one in asked)
-    ) != USUAL_GENE_SETS:
+    keys = {name: key for key, (name, _) in BUNDLED.items()}
+    chosen = tuple(one if isinstance(one, str) else keys.get(one.name, one.name) for one in results.gene_sets)
+    if chosen != USUAL_GENE_SETS:
         settings["gene_sets"] = chosen
-    if results.groups is not None:
-        settings |= group_flags(results.groups)
+    for finding in results.findings:
+        settings |= finding.as_flags()
     for table in results.checks.values():
         settings |= table.attrs
     files = [] if source is None else [source] if source == ANALYSIS_FILE else study.record.get("sources", [source])
@@ -88,7 +64,12 @@ def repeat_arguments(results: Results) -> list[str]:
 
 def repeat_command(results: Results, windows: bool = os.name == "nt") -> str:
     """The command as one line for this computer's shell."""
-    return " ".join(map(_windows_word if windows else shlex.quote, repeat_arguments(results)))
+    return _line(repeat_arguments(results), windows)
+
+
+def shell_flags(settings: Mapping[str, Any]) -> str:
+    """These settings as flags for this computer's shell."""
+    return _line([word for name, value in settings.items() for word in _words(name, value)], os.name == "nt")
 
 
 def data_source(fit: Fit) -> str | None:
@@ -140,6 +121,10 @@ def _words(name: str, value: Any) -> Iterator[str]:
 def _text(value: Any) -> str:
     """Numbers keep every digit: a rounded cut-off or time could change an edge."""
     return "" if value is None else str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _line(words: list[str], windows: bool) -> str:
+    return " ".join(map(_windows_word if windows else shlex.quote, words))
 
 
 def _windows_word(word: str) -> str:

@@ -2,34 +2,28 @@
 
 from collections.abc import Iterable
 
+from dcent.export.findings import FINDINGS
+from dcent.kinds import KINDS
+
 SETTINGS_FILE, ANALYSIS_FILE, CONTENTS_FILE = "settings.json", "analysis.dcent", "contents.txt"
 REPORT_FILE, WORKBOOK_FILE, METHODS_FILE = "report.html", "tables.xlsx", "methods.txt"
-LIMITED_FILE, SCORES_FILE = "limited_values.csv", "module_scores.csv"
-PRIVATE_FILES = (ANALYSIS_FILE, LIMITED_FILE, SCORES_FILE)
+LIMITED_FILE = "limited_values.csv"
+PRIVATE_FILES = (ANALYSIS_FILE, LIMITED_FILE, *(name for finding in FINDINGS for name in finding.private_files))
 
-_KINDS = ("slope", "intercept", "visit", "marginal")
+_NAMES = [(key, kind.name) for key, kind in KINDS.items()]
 
 DESCRIPTIONS = {
     REPORT_FILE: "The interactive networks, the main tables, the notices and the methods. Works offline.",
     WORKBOOK_FILE: "The tables in one workbook. Use it in Excel, which turns SEPT2 in a CSV file into a date.",
     METHODS_FILE: "A paragraph for a methods section, with its references.",
     "slope_edges.csv": "Pairs of features that change together over time.",
-    "intercept_edges.csv": "Pairs that are high or low together at the origin.",
+    "intercept_edges.csv": "Pairs that are high or low together at the origin: the level network.",
     "visit_edges.csv": "Pairs that fluctuate together from sample to sample.",
     "marginal_edges.csv": "Pairs whose measurements are correlated, at each of several times.",
     "changes.csv": "The pairs whose correlation changes most clearly over time, whether edges or not.",
-    "modules.csv": "Groups of features that go together, with their tests. They do not depend on the cut-off.",
-    "module_members.csv": "Each module's features, with their signs and how closely they follow the rest.",
-    "module_courses.csv": "Each supported module's mean score at each visit, with its 95% band.",
-    "module_gene_sets.csv": "The gene sets that share two genes or more with a supported module, and their tests.",
-    "module_traits.csv": "How each supported module's level and slope go with the subjects' traits.",
-    SCORES_FILE: "Each supported module's score in each sample. HOLDS SUBJECT-LEVEL DATA.",
-    "group_features.csv": "Each feature's difference between the groups, in level and in slope, with its tests.",
-    "group_modules.csv": "The same for each supported module's score, and how well it holds together in each group.",
-    "group_networks.csv": "For each kind of network, p that it is the same in the groups.",
-    "group_links.csv": "The links whose correlation differs between the groups, with q at most 0.05.",
+    **{name: meaning for finding in FINDINGS for name, meaning in finding.files.items()},
     "direct_links.csv": "The pairs that stay most correlated given all other features. A ranking, with no test.",
-    "nodes.csv": "Each feature's annotation, degree, strength, betweenness, graph community (module) and own fit.",
+    "nodes.csv": "Each feature's annotation, tested modules, centrality, untested community (`module`) and own fit.",
     "features.csv": "Each feature's own mixed model: mean intercept and slope, and variances.",
     "limited_features.csv": "How many of each feature's values were extreme, and were limited for the fit.",
     LIMITED_FILE: "Each of those values, with its subject, time and limit. HOLDS SUBJECT-LEVEL DATA.",
@@ -39,10 +33,9 @@ DESCRIPTIONS = {
     "reference_matches.csv": "How each feature was looked up in the reference.",
     "negative_control.csv": "The number of edges in the real data, and in copies where none can be true.",
     "slope_stability.csv": "How often each slope edge returns when the subjects are resampled.",
-    **{f"{kind}.graphml": f"The {kind} network with positions, for Cytoscape or Gephi." for kind in _KINDS},
-    **{f"group_{kind}.graphml": f"The {kind} links that differ between the groups." for kind in _KINDS[:3]},
-    **{f"{kind}_matrix.csv": f"Thresholded {kind} correlations of all pairs, with no cut-off." for kind in _KINDS},
-    **{f"{kind}_p_matrix.csv": f"Unadjusted p values of all {kind} correlations." for kind in _KINDS},
+    **{f"{key}.graphml": f"The {name} network with positions, for Cytoscape or Gephi." for key, name in _NAMES},
+    **{f"{key}_matrix.csv": f"Thresholded {name} correlations of all pairs, with no cut-off." for key, name in _NAMES},
+    **{f"{key}_p_matrix.csv": f"Unadjusted p values of all {name} correlations." for key, name in _NAMES},
     "random_effects_cov.csv": "D, the covariance of all random intercepts and slopes.",
     ANALYSIS_FILE: "The study, the fit and its findings, to open in the dashboard. HOLDS SUBJECT-LEVEL DATA.",
     CONTENTS_FILE: "This list.",
@@ -50,7 +43,6 @@ DESCRIPTIONS = {
 }
 
 LABEL_COLUMNS = "source_label, target_label, feature_label: what the pictures call the features of those columns."
-GROUP_COLUMNS = "first, second: the two groups of a row. A difference is the first less the second."
 _THRESHOLDED = "the correlation after thresholding, which sets weak ones to zero and may shrink the rest"
 
 

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from dcent.figures.provenance import is_outdated
+from dcent.kinds import SLOPE
 from dcent.model import Fit, NegativeControl
 
 AS_SAMPLED, SHUFFLE, FLIP = "as sampled", "shuffle", "sign flip"
@@ -25,11 +26,11 @@ def control_table(control: NegativeControl) -> pd.DataFrame:
     `attrs` holds the flag that gives the table.
     """
     rows = {AS_SAMPLED: dict(control.found)}
-    rows |= {f"{SHUFFLE} {number}": {"slope": count} for number, count in enumerate(control.shuffled, 1)}
+    rows |= {f"{SHUFFLE} {number}": {SLOPE.key: count} for number, count in enumerate(control.shuffled, 1)}
     for kind, counts in control.flipped.items():
         for number, count in enumerate(counts, 1):
             rows.setdefault(f"{FLIP} {number}", {})[kind] = count
-    kinds = list(dict.fromkeys(["slope", *control.found]))
+    kinds = list(dict.fromkeys([SLOPE.key, *control.found]))
     table = pd.DataFrame(list(rows.values()), index=pd.Index(rows, name="visits"), columns=kinds)
     table = table.astype("Int64").add_suffix("_edges").reset_index()
     table.attrs = {"shuffles": max(map(len, control.flipped.values()))}

@@ -9,6 +9,7 @@ import pandas as pd
 from dcent.export import graphs
 from dcent.export.results import Results
 from dcent.export.tables import csv_bytes, edge_pieces, edge_table, flat_table, marked_stale, with_label_columns
+from dcent.kinds import KINDS
 from dcent.model.running.tasks import Runner
 from dcent.network.network import network_size
 from dcent.study.limits import size_text
@@ -31,7 +32,7 @@ class EdgeFile:
     def totals(self) -> dict[float | None, int]:
         """The edges of each part, written or not."""
         results = self.results
-        if self.kind != "marginal":
+        if not KINDS[self.kind].needs_time:
             return {None: len(results.networks[self.kind].links)}
         return {time: network_size(results.fit, self.kind, results.selection, time) for time in results.times}
 

@@ -2,17 +2,12 @@
 
 from collections.abc import Iterator
 
-from dcent.export.findings import Findings
-from dcent.export.groups import group_methods
+from dcent.errors import series
 from dcent.export.notices import stale_notice
 from dcent.export.results import Results
 from dcent.figures.provenance import may_name_levels, span_text
-from dcent.figures.text import series
 from dcent.figures.wording import selection_rule
-from dcent.findings.modules.find import LEVEL, MOST_SEARCHED
-from dcent.findings.modules.search import CUT
-from dcent.findings.modules.similarity import LEAST_ERROR
-from dcent.findings.modules.traits import subject_traits
+from dcent.kinds import KINDS
 from dcent.model import Fit
 from dcent.model.results.support import is_robust
 from dcent.network import EVIDENCE
@@ -53,8 +48,8 @@ def methods_paragraph(results: Results) -> str:
             *_robustness(results),
             *thresholding,
             *_edges(results),
-            *_modules(results),
-            *(group_methods(results.groups) if results.groups else ()),
+            *(sentence for finding in results.findings for sentence in finding.methods()),
+            "Direct links were ranked by ridge-regularised partial correlations, with no test.",
             *_comparison(results),
         ]
     )
@@ -189,40 +184,13 @@ def _edges(results: Results) -> Iterator[str]:
         yield f"{rule}, with no criterion of significance{plain}."
     else:
         yield f"{rule}."
-    counts = [f"{len(results.networks[kind].links):,} {kind}" for kind in results.fit.kinds]
+    counts = [f"{len(results.networks[kind].links):,} {KINDS[kind].name}" for kind in results.fit.kinds]
     yield f"This gave {series(counts)} edges."
     if not results.fit.has_tests:
         yield "The edges were not tested for significance."
     elif not controls_fdr(selection):
-        passing = [f"{count:,} {kind}" for kind, count in results.significant.items()]
+        passing = [f"{count:,} {KINDS[kind].name}" for kind, count in results.significant.items()]
         yield f"Of these, {series(passing)} edges had a Benjamini–Hochberg adjusted p value of at most 0.05."
-
-
-def _modules(results: Results) -> Iterator[str]:
-    """It works without the modules, so that a page can show the paragraph at once."""
-    fit = results.fit
-    if fit.has_tests:
-        yield (
-            "Modules were found by average linkage on the pairs' signed z values, with standard errors of at least "
-            f"{LEAST_ERROR:g}, cut at a mean of {CUT:g}. A module counted as supported if p ≤ {LEVEL:g} against the "
-            "strongest module of null copies, in which each subject's deviations were mirrored at random and, for "
-            "slopes and intercepts, also of copies that kept the noise shared within samples."
-        )
-    else:
-        yield "Modules were found by average linkage on the signed correlations, and were not tested."
-    if len(fit.features) > MOST_SEARCHED:
-        yield f"The search used the {MOST_SEARCHED:,} best connected features; others then joined the module they fit."
-    yield (
-        "Where gene sets matched the features, they were tested by the hypergeometric distribution against the "
-        "measured genes, with Benjamini–Hochberg adjustment within each module and collection."
-    )
-    yield from dict.fromkeys(one.credit for one in (results.findings or Findings()).collections)
-    if len(subject_traits(fit).columns):
-        yield (
-            "Each subject's level and slope in a module's score were regressed on each trait by weighted least squares "
-            "with HC3 standard errors, with Benjamini–Hochberg adjustment over a network's modules and traits."
-        )
-    yield "Direct links were ranked by ridge-regularised partial correlations, with no test."
 
 
 def _comparison(results: Results) -> Iterator[str]:
@@ -233,8 +201,9 @@ def _comparison(results: Results) -> Iterator[str]:
     rules = [f"{reference.score_name} ≥ {chosen.score:g}"] if reference.score_name else []
     if chosen.evidence:
         rules.append(f"{EVIDENCE.get(chosen.evidence, chosen.evidence)} evidence")
-    when = f" at {results.fit.study.time_label} {results.time:g}" if results.compared == "marginal" else ""
+    kind = KINDS[results.compared]
+    when = f" at {results.fit.study.time_label} {results.time:g}" if kind.needs_time else ""
     links = f", using links with {series(rules)}" if rules else ""
-    yield f"The {results.compared} network{when} was compared with {source}{links}."
+    yield f"The {kind.name} network{when} was compared with {source}{links}."
     yield describe_scope(reference, chosen, results.fit.features)
     yield comparison.summary()

@@ -2,30 +2,34 @@
 
 from dcent.export.results import Results
 from dcent.figures.wording import why_empty
+from dcent.kinds import KINDS
 from dcent.network.reference.scope import comparison_notices
 from dcent.network.significance import SIGNIFICANT
+from dcent.notices import Notice, Weight, as_notices, by_weight
 
 SIMULATED = "These data are simulated. They come from no real people, and support no biological conclusion."
+SAVED_STALE = Notice(
+    "This analysis was saved while its fit was out of date. The later changes to the data or settings are not in it.",
+    "saved-stale",
+    Weight.CAUTION,
+)
 SIMULATED_REFERENCE = "The reference network is simulated: its links are invented, and are not FunCoup's."
-# A notice that names subjects, samples or dates does so after these words.
-NAMES_FOLLOW = " Which: "
 
 
-def shared_notices(results: Results) -> list[str]:
-    """The notices of the fit, the study and the reference, cut short of any subject's name."""
+def shared_notices(results: Results) -> list[Notice]:
+    """Those of the fit, its findings, the study and the reference, the weightiest first, with no subject's name."""
     study, reference = results.fit.study, results.reference
     compared = comparison_notices(reference, results.reference_filter) if reference else []
     notices = [
         *results.fit.notices,
         *results.value_notices,
-        *results.found.notices(),
-        *(results.fit.direct(kind, 0).attrs["note"] for kind in results.fit.kinds),
-        *(f"Groups: {notice}" for notice in (results.groups.notices if results.groups else ())),
+        *(notice for finding in results.findings for notice in finding.notices()),
+        *as_notices((results.fit.direct(kind, 0).attrs["note"] for kind in results.fit.kinds), "size"),
         *study.notices,
-        *(f"Reference network: {notice}" for notice in compared),
-        *results.nodes.attrs["notes"],
+        *as_notices((f"Reference network: {notice}" for notice in compared), "reference"),
+        *as_notices(results.nodes.attrs["notes"], "size"),
     ]
-    return list(dict.fromkeys(notice.partition(NAMES_FOLLOW)[0] for notice in notices if notice))
+    return by_weight(notice.without_names() for notice in notices if notice)
 
 
 def simulation_notices(results: Results) -> list[str]:
@@ -46,7 +50,9 @@ def significance_notice(results: Results) -> str | None:
         return None
     if not fit.has_tests:
         return "The edges were not tested for significance."
-    counts = ", ".join(f"{results.significant[kind]:,} of {total:,} {kind}" for kind, total in totals.items())
+    counts = ", ".join(
+        f"{results.significant[kind]:,} of {total:,} {KINDS[kind].name}" for kind, total in totals.items()
+    )
     return f"Significant at q ≤ {SIGNIFICANT}: {counts} edges."
 
 

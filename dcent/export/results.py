@@ -1,17 +1,22 @@
 """What is exported: a fit, and the display settings under which it is seen."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
-from dcent.export.findings import Findings
-from dcent.export.groups import Compared
+from dcent.export.findings import FINDINGS, question_of
+from dcent.export.findings.modules import ModulesFinding
+from dcent.export.findings.protocol import Finding
 from dcent.export.tables import rows_of_use
-from dcent.findings.groups.compare import Groups
-from dcent.model import Fit
+from dcent.figures.modules.networks import with_tested_modules
+from dcent.findings.gene_sets.collection import GeneSets, read_gene_sets
+from dcent.kinds import KINDS, MARGINAL, SLOPE
+from dcent.model import Fit, Progress
+from dcent.model.running.tasks import Runner
 from dcent.network import (
     Comparison,
     Network,
@@ -27,7 +32,12 @@ from dcent.network import (
 from dcent.network.network import ask_together
 from dcent.network.significance import is_significant
 from dcent.network.summaries import first_questions
+from dcent.notices import Notice
 from dcent.study.prepare.quality import outlying_samples, value_notices
+
+USUAL_GENE_SETS = ("reactome",)
+
+F = TypeVar("F", bound=Finding)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +48,8 @@ class Results:
         at: the time of the marginal network, which is the slider's; None for the first time of the study.
         compared: the kind of network that is set against the reference.
         checks: further tables by name, such as the negative control's. Each has in `attrs` the flag that gives it.
-        findings: the modules that were found already, and the gene sets that were chosen.
+        answers: what the findings' functions have returned so far, such as `Modules` and `Groups`.
+        gene_sets: the collections to test findings against.
         stale: why the fit no longer matches the data or the settings on screen, as a sentence.
         all_edges: whether to write every edge of a network, however many there are.
     """
@@ -48,10 +59,10 @@ class Results:
     at: float | None = None
     reference: Reference | None = None
     reference_filter: ReferenceFilter = field(default_factory=ReferenceFilter)
-    compared: str = "slope"
+    compared: str = SLOPE.key
     checks: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-    findings: Findings | None = None
-    groups: Groups | None = None
+    answers: Sequence[object] = ()
+    gene_sets: Sequence[str | GeneSets] = USUAL_GENE_SETS
     stale: str | None = None
     all_edges: bool = False
 
@@ -79,7 +90,7 @@ class Results:
     @cached_property
     def networks(self) -> dict[str, Network]:
         """Each kind of network, the marginal one at `time`."""
-        fit, kinds = self.fit, (*self.fit.kinds, "marginal")
+        fit, kinds = self.fit, (*self.fit.kinds, MARGINAL.key)
         ask_together(fit, first_questions(fit, self.selection))
         return {kind: build_network(fit, kind, self.selection, self.time) for kind in kinds}
 
@@ -110,27 +121,46 @@ class Results:
         return {kind: int(is_significant(fit, self.networks[kind], cutoff).sum()) for kind in fit.kinds}
 
     @cached_property
-    def found(self) -> Findings:
-        """`findings`, with the modules of every network."""
-        return (self.findings or Findings()).completed(self.fit)
+    def findings(self) -> list[Finding]:
+        """Those that have something to tell."""
+        every = (finding(self) for finding in FINDINGS)
+        return [one for one in every if one.known or list(one.usual_questions(self.fit))]
+
+    def finding(self, wanted: type[F]) -> F:
+        return next(one for one in self.findings if isinstance(one, wanted))
+
+    def answered(
+        self,
+        asked: Iterable[tuple[type[Finding], Hashable]] = (),
+        progress: Progress | None = None,
+        executor: Executor | None = None,
+    ) -> "Results":
+        """With the answers to these questions and to the usual ones, in a way that can be followed and cancelled."""
+        known = {finding.slot(question): one for one in self.answers for finding, question in [question_of(one)]}
+        usual = [(one, question) for one in FINDINGS for question in one.usual_questions(self.fit)]
+        todo = [*((one, question) for one, question in usual if one.slot(question) not in known), *asked]
+        for done, (finding, question) in enumerate(todo):
+            part = Runner(progress).part(f"Finding the {finding.key}", done / len(todo), (done + 1) / len(todo))
+            known[finding.slot(question)] = finding.compute(self.fit, question, part.report_from, executor)
+        return replace(self, answers=list(known.values()))
 
     @cached_property
-    def by_group(self) -> Compared | None:
-        return Compared(self.groups, self.found.modules, self.fit.study.labels) if self.groups else None
+    def collections(self) -> list[GeneSets]:
+        return list(dict.fromkeys(map(read_gene_sets, self.gene_sets)))
 
     @cached_property
     def nodes(self) -> pd.DataFrame:
-        return node_table(self.fit, self.selection)
+        return with_tested_modules(node_table(self.fit, self.selection), self.finding(ModulesFinding).by_kind)
 
     def measures(self, kind: str) -> pd.DataFrame:
-        """Each feature's degree, strength, betweenness and module in one network."""
-        if kind == "marginal":
+        """Each feature's degree, strength, betweenness and community (`module`) in one network."""
+        if KINDS[kind].needs_time:
             return hubs(self.networks[kind]).assign(module=modules(self.networks[kind]))
         names = {f"{kind}_{name}": name for name in ("degree", "strength", "betweenness", "module")}
         return self.nodes.set_index("feature")[list(names)].rename(columns=names)
 
     @cached_property
-    def value_notices(self) -> list[str]:
+    def value_notices(self) -> list[Notice]:
         return value_notices(self.fit.study, outlying_samples(self.fit.study))
 
     @cached_property

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dcent.figures.wording import interval_text
+from dcent.kinds import KINDS
 from dcent.model import Fit
 from dcent.model.results import choice, edges
 from dcent.model.results.fit import fitted_model
@@ -18,6 +19,7 @@ from dcent.study.names.labels import beside_name
 MOST_LEADS = 20
 # No spreadsheet opens a longer table of edges, and nobody reads one. Of such a network only the strongest are written.
 MOST_WHOLE, STRONGEST = 1_000_000, 100_000
+DIRECT_LINKS = 500
 SIMULATED_COLUMN = "data"
 FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -30,7 +32,7 @@ def edge_table(
 
     `rho` is the ρ that chose the edge. Where that is the unthresholded one, the other is in `rho_thresholded`.
     """
-    t = t if kind == "marginal" else None
+    t = t if KINDS[kind].needs_time else None
     return as_exported(fit.edges(kind, selection.cutoff, t, fdr=selection.fdr, limit=limit), selection, t)
 
 
@@ -38,11 +40,12 @@ def edge_pieces(
     fit: Fit, kind: str, selection: Selection, t: float | None, start: int, stop: int
 ) -> Iterator[pd.DataFrame]:
     """These rows of an `edge_table`, some at a time. `t` is None for a static network."""
-    view = fitted_model(fit).view(kind, t)
-    chosen = choice.select(fitted_model(fit), view, selection.cutoff, selection.fdr, stop)
+    fitted = fitted_model(fit)
+    view = fitted.view(kind, t)
+    chosen = choice.select(fitted, view, selection.cutoff, selection.fdr, stop)
     for row in range(start, stop, edges.DESCRIBED_AT_ONCE):
         piece = chosen.take(slice(row, row + edges.DESCRIBED_AT_ONCE))
-        table = edges.described(fitted_model(fit), np.column_stack([piece.source, piece.target]), view)
+        table = edges.described(fitted, np.column_stack([piece.source, piece.target]), view)
         yield as_exported(table, selection, t)
 
 
@@ -155,3 +158,20 @@ def _as_text(value: object) -> object:
     if isinstance(value, str) and FORMULA.match(value) and not NUMBER.fullmatch(value):
         return f"'{value}"
     return value
+
+
+def direct_table(fit: Fit) -> pd.DataFrame:
+    return stacked({kind: fit.direct(kind, DIRECT_LINKS) for kind in fit.kinds})
+
+
+def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The tables of several networks as one, with their `kind` first."""
+    return joined([table.assign(kind=kind) for kind, table in tables.items()], 1)
+
+
+def joined(tables: list[pd.DataFrame], keys: int) -> pd.DataFrame:
+    """One under the other, with the last `keys` columns first."""
+    for table in tables:
+        table.attrs = {}
+    table = pd.concat([one for one in tables if len(one)] or tables[:1], ignore_index=True)
+    return table[[*table.columns[-keys:], *table.columns[:-keys]]]

@@ -2,7 +2,6 @@
 
 import html
 import textwrap
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -36,14 +35,6 @@ def axis_name(name: str, letters: int = 40) -> str:
     """
     rows = textwrap.wrap(name, max(letters, 2 * len(name) // 3)) if len(name) > letters else [name]
     return "<br>".join(map(chart_text, rows))
-
-
-def series(words: Sequence[str], last: str = "and") -> str:
-    """
-    >>> series(["a", "b", "c"])
-    'a, b and c'
-    """
-    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else words[0]
 
 
 def tested(name: str, value: float) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from dcent.figures.times import moment
 from dcent.kinds import KINDS, LEVEL, has_slopes
-from dcent.model.adjusted.surveyed import MOST_CHANGES
+from dcent.model.adjusted.parts.changing import MOST_CHANGES
 from dcent.model.results.support import detectable
 from dcent.network import Reference, ReferenceFilter, Selection
 from dcent.network.follow_up import fitted_samples

@@ -3,9 +3,10 @@
 from dcent.model.algebra.thresholding import Threshold
 from dcent.model.common.convergence import Convergence
 from dcent.model.fitting import fit
+from dcent.model.opening import load
 from dcent.model.resampling import NegativeControl, edge_stability, negative_control
 from dcent.model.results.edges import weights
-from dcent.model.results.fit import Fit, load
+from dcent.model.results.fit import Fit
 from dcent.model.results.over_time import Timeline
 from dcent.model.running.tasks import Progress, cluster
 from dcent.model.settings import ALGORITHMS, RULES, TRENDS, Settings

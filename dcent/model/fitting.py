@@ -14,6 +14,9 @@ from dcent.model.adjusted.capping import Limited, odd_values
 from dcent.model.adjusted.scores import scores_of
 from dcent.model.algebra.arrays import Floats
 from dcent.model.algebra.thresholding import Threshold
+from dcent.model.causes.notices import cause_notices
+from dcent.model.causes.search import find_causes
+from dcent.model.common.cause import ENTRY, FACTOR, SHARES, Cause
 from dcent.model.common.convergence import Convergence
 from dcent.model.common.design import Design, Measurements, design_of, measurements, usable
 from dcent.model.common.estimate import Estimate
@@ -27,7 +30,8 @@ from dcent.model.results.fitted import Fitted
 from dcent.model.results.notices import notices
 from dcent.model.results.value_notices import of_limited, of_shapes
 from dcent.model.running.tasks import Progress, Runner, one_blas_thread
-from dcent.model.settings import Settings
+from dcent.model.settings import KEYWORDS, Settings
+from dcent.notices import by_weight
 from dcent.study.study import Study
 
 
@@ -44,7 +48,7 @@ def fit(
 
     Args:
         algorithm: "adjusted", "dcent1" or "dcent2".
-        origin: the time of the intercept network: a time, "first", or None for the mean time of the samples.
+        origin: the time of the level network: a time, "first", or None for the mean time of the samples.
         progress: called with the fraction done and the stage. An exception that it raises cancels the fit.
         executor: where independent tasks run; by default on this machine's cores.
         settings: the other fields of `Settings`.
@@ -54,31 +58,57 @@ def fit(
     known = [field.name for field in fields(Settings)]
     if unknown := [name for name in settings if name not in known]:
         raise InputError(f"There is no setting {listing(unknown)}. The settings are: {', '.join(known)}.")
-    return fit_with(study, Settings(algorithm, origin, **settings), Runner(progress, executor))
+    return fit_with(study, Settings(algorithm, origin, **settings), Runner(progress, executor), causes=None)
 
 
-def fit_with(study: Study, settings: Settings, runner: Runner, held: Sequence[Threshold] = ()) -> Fit:
-    """`held` gives the λs of an earlier fit, to use in place of choosing new ones."""
+def fit_with(
+    study: Study,
+    settings: Settings,
+    runner: Runner,
+    held: Sequence[Threshold] = (),
+    causes: Sequence[Cause] | None = (),
+) -> Fit:
+    """`held` gives the λs of an earlier fit, in place of new ones. The `causes` are searched for if None."""
     started = time.perf_counter()
-    design = design_of(study, settings)
+    design, search = design_of(study, settings, causes or ()), causes is None
     check_size(len(study.features), design, settings.algorithm)
     with one_blas_thread():
-        data = measurements(study, design, list(study.features), runner.part("Checking the data", 0, 0.04))
+        data = measurements(study, design, list(study.features), runner.part("Checking the data", 0, 0.02))
         data, left_out = usable(data, design)
+        if causes is None:
+            _require_known(study, settings)
+            causes = find_causes(study, design, data, runner.part("Looking for plates, groups and factors", 0.02, 0.06))
+            if any(cause.is_removed_by(settings) for cause in causes):
+                design = design_of(study, settings, causes)
+                check_size(len(data.features), design, settings.algorithm)
+                data, more = usable(data, design)
+                left_out |= {why: [*left_out.get(why, ()), *names] for why, names in more.items()}
         check_patterns(data.values, design, settings.algorithm)
         of_values = list(of_shapes(study, data))
         limited = Limited.nothing()
         if settings.algorithm == "adjusted" and settings.capping:
-            limited = odd_values(data.values, design, runner.part("Limiting odd values", 0.04, 0.08))
+            limited = odd_values(data.values, design, runner.part("Limiting odd values", 0.06, 0.08))
             data = limited.apply(data)
         first = _first_step(data.values, design, settings, runner.part("Fitting each feature", 0.08, 0.2))
-        estimate, convergence = _estimate(data, design, first, settings, held, runner.part("", 0.2, 0.99))
-        fitted = Fitted(data.features, data.mean, data.sd, design, estimate, limited)
+        estimate, convergence = _estimate(data, design, first, settings, held, runner.part("", 0.2, 0.97))
+        fitted = Fitted(data.features, data.mean, data.sd, design, estimate, limited, tuple(causes))
         unconverged = tuple(fitted.names[~first.converged])
         convergence = replace(convergence, unconverged_features=unconverged, seconds=time.perf_counter() - started)
-        said = (*of_values, *notices(fitted, study, data.values, left_out, settings, convergence), *of_limited(fitted))
+        of_causes = list(cause_notices(fitted, study, settings)) if search else []
+        said = (
+            *of_causes,
+            *of_values,
+            *notices(fitted, study, data.values, left_out, settings, convergence),
+            *of_limited(fitted),
+        )
     runner.part("Done", 1, 1).report(1)
-    return Fit(study, settings, convergence, said, fitted)
+    return Fit(study, settings, convergence, tuple(by_weight(said)), fitted)
+
+
+def _require_known(study: Study, settings: Settings) -> None:
+    known = [*KEYWORDS, *map(str, study.sample_info), ENTRY, FACTOR, SHARES]
+    if unknown := [name for name in settings.adjusted_for if name not in known]:
+        raise InputError(f"There is no {listing(unknown)} to adjust for. Choose from: {listing(known, 20)}.")
 
 
 def _first_step(values: Floats, design: Design, settings: Settings, runner: Runner) -> FirstStep:

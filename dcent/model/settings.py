@@ -9,7 +9,8 @@ from dcent.errors import InputError
 
 ALGORITHMS = ("adjusted", "dcent1", "dcent2")
 RULES = ("soft", "hard", "scad", "mcp", "adaptive_lasso")
-TRENDS = ("line", "curve")
+KEYWORDS = ("technical", "all")  # of `adjust`
+TRENDS = ("line", "curve", "auto")
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,10 @@ class Settings:
         max_iterations: where they stop regardless.
         interactions: the covariates whose effect may change with time.
         shared_covariates: one covariate effect for all standardised features, the paper's single γ.
-        trend: the mean of each feature over time: a "line", or a free "curve".
+        trend: the mean of each feature over time: a "line", or a free "curve". With "auto", `adjusted` takes a
+            curve wherever the times allow it, as fine as the data show it to be, and DCENt 1 and 2 a line.
         capping: whether `adjusted` limits the values that lie far from their feature's mean trend.
+        adjust: the causes to remove, of those that the fit finds: "technical", "all", or some names.
     """
 
     algorithm: str = "adjusted"
@@ -43,6 +46,7 @@ class Settings:
     shared_covariates: bool = False
     trend: str = "line"
     capping: bool = True
+    adjust: str | tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         require_choice("algorithm", self.algorithm, ALGORITHMS)
@@ -58,6 +62,7 @@ class Settings:
             "interactions": tuple(dict.fromkeys(names)),
             "shared_covariates": bool(self.shared_covariates),
             "capping": bool(self.capping),
+            "adjust": _one_or_several(self.adjust),
         }
         if self.origin not in (None, "first"):
             plain["origin"] = require_number('origin, unless it is "first",', self.origin)
@@ -69,6 +74,23 @@ class Settings:
     @property
     def resolved_rule(self) -> str:
         return self.rule or ("adaptive_lasso" if self.algorithm == "adjusted" else "soft")
+
+    @property
+    def resolved_trend(self) -> str:
+        """The paper's algorithms keep its line."""
+        return "line" if self.trend == "auto" and self.algorithm != "adjusted" else self.trend
+
+    @property
+    def adjusted_for(self) -> tuple[str, ...]:
+        return (self.adjust,) if isinstance(self.adjust, str) else self.adjust or ()
+
+
+def _one_or_several(adjust: object) -> str | tuple[str, ...] | None:
+    names = [] if adjust is None else [adjust] if isinstance(adjust, str) else adjust
+    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
+        raise InputError(f'adjust must be "technical", "all", or the names of some causes, not {adjust!r}.')
+    distinct = tuple(dict.fromkeys(names))
+    return distinct if len(distinct) > 1 else next(iter(distinct), None)
 
 
 def require_choice(name: str, value: object, choices: Collection[str]) -> None:

@@ -147,16 +147,6 @@ class Display(_Choices):
         """A static kind is shared with the Networks page, which has no other."""
         self.kind, self.compared = (self.kind, kind) if KINDS[kind].needs_time else (kind, None)
 
-    # For the callers that still take it for a dict.
-    def __contains__(self, key: str) -> bool:
-        return key in display_to_json(self)
-
-    def __getitem__(self, key: str) -> Any:
-        return display_to_json(self)[key]
-
-    def __setitem__(self, key: str, value: object) -> None:
-        self.update(**{key: value})
-
 
 def display_from_json(saved: object) -> Display:
     """From a fit's `view`.

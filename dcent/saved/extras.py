@@ -2,23 +2,20 @@
 
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
+from dcent.export.findings import FINDINGS, finding_of
+from dcent.export.formats.members import array_bytes, read_array, read_table, table_bytes
 from dcent.findings.gene_sets import GeneSets
-from dcent.findings.groups.compare import Groups
-from dcent.findings.modules.find import Modules
 from dcent.model import Fit
 from dcent.model.results.archive import refusing_damage
 from dcent.network import Reference, ReferenceFilter, Selection
-from dcent.saved.groups import pack_groups, unpack_groups
-from dcent.saved.parts import array_bytes, read_array, read_table, table_bytes
 
 _INDEX = "index.json"
-_MODULE_TABLES = {"table": ("module", "p"), "members": ("feature", "module"), "scores": ("subject", "time")}
 
 
 @dataclass(frozen=True)
@@ -34,13 +31,15 @@ class Resampling:
 
 @dataclass(frozen=True, eq=False)
 class Extras:
-    """`gene_sets` are the user's own. `controls` are the negative control's tables, by the edges that they counted."""
+    """`gene_sets` are the user's own, and `answers` the findings'.
+
+    `controls` are the negative control's tables, by the edges that they counted.
+    """
 
     reference: Reference | None = None
     reference_filter: ReferenceFilter = field(default_factory=ReferenceFilter)
     gene_sets: tuple[GeneSets, ...] = ()
-    modules: Mapping[str, Modules] = field(default_factory=dict)
-    groups: Groups | None = None
+    answers: Sequence[object] = ()
     stability: Mapping[Resampling, pd.DataFrame] = field(default_factory=dict)
     controls: Mapping[Selection, pd.DataFrame] = field(default_factory=dict)
 
@@ -50,15 +49,15 @@ def analysis_bytes(fit: Fit, view: Mapping[str, Any], extras: Extras) -> bytes:
     members: dict[str, bytes] = {}
     for name, tables in ("stability", extras.stability), ("controls", extras.controls):
         members |= {f"{name}/{place}.parquet": table_bytes(table) for place, table in enumerate(tables.values())}
-    index = {
+    index: dict[str, Any] = {
         "reference": extras.reference and _pack_reference(extras.reference, members),
         "reference_filter": asdict(extras.reference_filter),
         "gene_sets": [{"name": one.name, "credit": one.credit, "sets": dict(one.sets)} for one in extras.gene_sets],
-        "modules": [_pack_modules(one, members) for one in extras.modules.values()],
-        "groups": extras.groups and pack_groups(extras.groups, members),
         "stability": list(map(asdict, extras.stability)),
         "controls": list(map(asdict, extras.controls)),
     }
+    for finding in FINDINGS:
+        index[finding.key] = [finding.save(one, members) for one in extras.answers if finding_of(one) is finding]
     replace(fit, _extras={_INDEX: json.dumps(index).encode(), **members}).save(file := io.BytesIO(), view)
     return file.getvalue()
 
@@ -73,8 +72,7 @@ def extras_of(fit: Fit) -> Extras:
             index["reference"] and _unpack_reference(index["reference"], members, fit),
             ReferenceFilter(**index["reference_filter"]),
             tuple(map(_unpack_gene_sets, index["gene_sets"])),
-            {about["kind"]: _unpack_modules(about, members, fit) for about in index["modules"]},
-            index["groups"] and unpack_groups(index["groups"], members, fit),
+            tuple(_unpack_answers(index, members, fit)),
             {
                 Resampling(**about | {"selection": Selection(**about["selection"])}): read_table(
                     members[f"stability/{place}.parquet"], "source", "target", "stability"
@@ -86,6 +84,13 @@ def extras_of(fit: Fit) -> Extras:
                 for place, about in enumerate(index["controls"])
             },
         )
+
+
+def _unpack_answers(index: Mapping[str, Any], members: Mapping[str, bytes], fit: Fit) -> Iterator[object]:
+    for finding in FINDINGS:
+        saved = index.get(finding.key) or []
+        for about in saved if isinstance(saved, list) else [saved]:  # format 3 has its one comparison bare
+            yield finding.load(about, members, fit)
 
 
 def _pack_reference(reference: Reference, members: dict[str, bytes]) -> dict[str, Any]:
@@ -105,19 +110,3 @@ def _unpack_reference(about: dict[str, Any], members: Mapping[str, bytes], fit: 
 
 def _unpack_gene_sets(about: dict[str, Any]) -> GeneSets:
     return GeneSets(about["name"], about["credit"], {name: tuple(genes) for name, genes in about["sets"].items()})
-
-
-def _pack_modules(modules: Modules, members: dict[str, bytes]) -> dict[str, Any]:
-    members |= {
-        f"modules/{modules.kind}_{name}.parquet": table_bytes(getattr(modules, name)) for name in _MODULE_TABLES
-    }
-    return {"kind": modules.kind, "seed": modules.seed, "notices": modules.notices}
-
-
-def _unpack_modules(about: dict[str, Any], members: Mapping[str, bytes], fit: Fit) -> Modules:
-    kind = about["kind"]
-    tables = {name: read_table(members[f"modules/{kind}_{name}.parquet"], *has) for name, has in _MODULE_TABLES.items()}
-    tables["table"]["leading"] = pd.Series(list(map(tuple, tables["table"]["leading"])), dtype=object)
-    if kind not in fit.kinds or not tables["members"]["feature"].isin(fit.features).all():
-        raise ValueError("the modules are another fit's")
-    return Modules(fit, kind, about["seed"], notices=tuple(about["notices"]), **tables)

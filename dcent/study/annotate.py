@@ -9,6 +9,7 @@ from dataclasses import replace
 import pandas as pd
 
 from dcent.errors import InputError, listing
+from dcent.notices import as_notices
 from dcent.study.cells import vocabulary
 from dcent.study.cells.table import Table, unique_names
 from dcent.study.choices.decisions import Reading, counted
@@ -54,7 +55,7 @@ def annotate(study: Study, source: Source | pd.DataFrame) -> Study:
     return replace(
         study,
         annotation=_merged(study.annotation.reindex(study.features), _standardised(facts).reindex(study.features)),
-        notices=(*study.notices, *notices),
+        notices=(*study.notices, *as_notices(notices, "annotation")),
         record={**study.record, "annotation": source_name(file) if file and repeats else None},
     )
 

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from dcent.errors import InputError, listing
+from dcent.notices import Notice
 from dcent.study.names.labels import label_features
 
 
@@ -47,7 +48,7 @@ class Study:
     annotation: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     time_label: str = "time"
     simulated: bool = False
-    notices: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
     record: Mapping[str, Any] = field(default_factory=dict, repr=False)
     # So that a subset can be taken as if the file had held nothing else. A saved or prepared study has neither.
     _repeats: Repeats | None = field(default=None, repr=False)

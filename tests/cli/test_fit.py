@@ -12,7 +12,7 @@ import pytest
 
 from dcent import model
 from dcent.cli import main
-from dcent.export.command import flag
+from dcent.export.flags import flag
 from dcent.network import ReferenceFilter, Selection
 from dcent.resources import APP_ROOT
 from dcent.study import ReadOptions
@@ -35,7 +35,7 @@ def test_the_tables_are_the_librarys_and_a_second_run_leaves_nothing_stale(folde
 
     assert fit("study.csv --out out --algorithm dcent1 --cutoff 0.99 --quiet") == 0
     said = capsys.readouterr().err
-    assert "Fitting" not in said and "Empty intercept network" in said
+    assert "Fitting" not in said and "Empty level network" in said
     assert not [name for name in files_in(folder / "out") if name.startswith(("comparison", "visit", "analysis"))]
 
 
@@ -87,8 +87,8 @@ def test_the_negative_control_of_two_visits_has_sign_flips_only(folder, capsys):
     assert list(control.index) == ["as sampled", "sign flip 1", "sign flip 2"]
     real = len(pd.read_csv("out/intercept_edges.csv"))
     assert control.loc["as sampled", "intercept_edges"] == real > 0
-    assert f"Negative control, intercept: {real} edges" in capsys.readouterr().out
-    assert f"Intercept: {real} edges" in (folder / "out/report.html").read_text("utf-8")
+    assert f"Negative control, level: {real} edges" in capsys.readouterr().out
+    assert f"Level: {real} edges" in (folder / "out/report.html").read_text("utf-8")
 
 
 def test_a_list_of_features_from_a_file(folder, capsys):
@@ -216,7 +216,7 @@ def test_a_huge_table_is_announced_before_the_wait_and_a_flag_writes_all_of_it(f
     monkeypatch.setattr("dcent.export.tables.STRONGEST", 4)
     assert fit("study.csv --out out --cutoff 0 --fdr 1") == 0
     said = capsys.readouterr()
-    assert said.err.index("visit_edges.csv has the strongest 4 of 28") < said.err.index("Finding the slope modules")
+    assert said.err.index("visit_edges.csv has the strongest 4 of 28") < said.err.index("Finding the modules")
     assert "28 visit" in said.out and len(pd.read_csv("out/visit_edges.csv")) == 4
 
     assert fit("study.csv --out out --cutoff 0 --fdr 1 --all-edges") == 0

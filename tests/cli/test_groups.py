@@ -55,7 +55,7 @@ def test_all_groups_are_compared_without_naming_a_tiny_one_in_what_is_passed_on(
 )
 def test_the_command_repeats_a_comparison(folder, asked):
     fit = dcent.fit(dcent.read_study(FILE), seed=3)
-    assert_repeats(Results(fit, groups=dcent.compare_groups(fit, seed=3, **asked)), folder, FILE)
+    assert_repeats(Results(fit, answers=[dcent.compare_groups(fit, seed=3, **asked)]), folder, FILE)
 
 
 @pytest.mark.parametrize(

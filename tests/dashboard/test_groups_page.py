@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import dcent
-from dcent.dashboard.session.groups import GROUPS_JOB, known_groups
 from dcent.dashboard.session.workspace import FIT_JOB
 from dcent.findings.groups.compare import Question
 from dcent.simulate import example_study
@@ -17,14 +16,14 @@ TABLE = together(group("a", 20, level=3), group("*b*", 20), group("c", 20))
 TABLE = TABLE.assign(age=TABLE["subject"].str[-2:].astype(int) + 40, day=np.where(TABLE["time"] > 1, "late", "early"))
 
 
-def answered(app, job=GROUPS_JOB):
+def answered(app, job="groups"):
     jobs = app.session_state["workspace"].jobs
     assert job not in jobs or jobs[job].wait(120)
     return after_searches(app.run())
 
 
 def sizes(app):
-    return known_groups(answered(app).session_state["workspace"]).sizes
+    return answered(app).session_state["workspace"].jobs["groups"].result.sizes
 
 
 @pytest.fixture
@@ -69,7 +68,7 @@ def test_a_cancelled_comparison_waits_for_a_click(monkeypatch):
         app = open_page("groups", fit=dcent.fit(read(TABLE)))
         control(app.button, "Cancel").click().run()
         release.set()
-    assert GROUPS_JOB not in app.session_state["workspace"].jobs
+    assert "groups" not in app.session_state["workspace"].jobs
     control(app.button, "Compare the groups").click().run()
     assert len(sizes(app)) == 3
 
@@ -103,8 +102,8 @@ def test_groups_that_drift_apart_are_named_beside_the_edges_that_they_make(page)
     table.iloc[:, :8] += 2 * (table[["arm"]] == "a").to_numpy() * (table[["time"]].to_numpy() - 2)
     app = after_searches(open_page(page, fit=dcent.fit(read(table))))
     assert "About 100% of the slope edges owe" in texts(app.warning)
-    control(app.button, "Adjust for arm and its trend").click().run()
-    assert answered(app, FIT_JOB).session_state["workspace"].fit.settings.interactions == ("arm",)
+    control(app.button, "Adjust for arm").click().run()
+    assert answered(app, FIT_JOB).session_state["workspace"].fit.settings.adjust == "arm"
     assert "edges owe" not in texts(app.warning)
 
 
@@ -113,7 +112,7 @@ def test_the_model_page_offers_to_adjust_for_groups_that_make_edges():
     table.iloc[:, :8] += 3 * (table[["arm"]] == "a").to_numpy()
     app = open_page("model", fit=dcent.fit(read(table)))
     assert "About 100% of the level edges owe" in texts(app.warning)
-    control(app.button, "Adjust for arm and its trend").click().run()
+    control(app.button, "Adjust for arm").click().run()
     space = answered(app, FIT_JOB).session_state["workspace"]
-    assert (space.fit.study.covariates, space.fit.settings.interactions, space.stale) == (("arm",), ("arm",), None)
+    assert (space.fit.settings.adjust, space.stale) == ("arm", None)
     assert not app.warning

@@ -12,7 +12,7 @@ from dcent.model.results.support import is_robust
 from dcent.simulate import example_study
 from dcent.study import Upload
 from tests.browser.support.studies import study_frame
-from tests.dashboard.apps import control, open_page, texts
+from tests.dashboard.apps import after_searches, control, open_page, texts
 from tests.figures.fits import earlier_fit
 
 PAGES = ["data", "model", "networks", "over_time", "compare", "export"]
@@ -187,11 +187,14 @@ def test_the_samples_with_limited_values_are_listed_unless_limiting_is_off():
 def test_one_button_refits_a_mean_that_bends(fit, page):
     frame = study_frame()
     frame.iloc[:, 4:] += 3 * frame["time"].isin([2, 4]).to_numpy()[:, None]
-    app = open_page(page, fit=dcent.fit(dcent.read_study(frame)))
+    app = open_page(page, fit=dcent.fit(dcent.read_study(frame), trend="line"))
     if page == "model":
         unfolded(app)
+    else:
+        app.session_state["workspace"].view.kind = "visit"
+        after_searches(app.run())
     space = finish(control(app.button, "Refit with a curved mean").click().run())
-    assert space.fit.settings == Settings(trend="curve") and space.stale is None
+    assert space.fit.settings == Settings(trend="auto") and space.stale is None
     assert unfolded(app.switch_page("pages/model.py")).session_state["workspace"].stale is None
     for other in (app, open_page(page, fit=fit)):
         assert not [button for button in other.button if "Refit" in button.label]

@@ -71,8 +71,8 @@ def test_own_gene_sets_name_a_module_outlast_a_bad_file_and_reach_the_export(mon
     exported, space = [], app.session_state["workspace"]
     monkeypatch.setattr(downloads, "show_downloads", exported.append)
     open_page("export", space=space)
-    assert [one.name for one in exported[0].findings.collections] == ["own.gmt"]
-    assert exported[0].findings.modules == {"slope": searches.known_modules(space, "slope")}
+    assert [one.name for one in exported[0].collections] == ["own.gmt"]
+    assert exported[0].answers == [searches.known_modules(space, "slope")]
 
 
 def test_a_study_without_a_module_says_so_and_offers_another_network():
@@ -105,7 +105,7 @@ def test_a_search_blocks_no_page_and_stays_cancelled_until_it_is_asked_for(monke
         release.wait(120)
         return dcent.find_modules(*arguments, **keywords)
 
-    monkeypatch.setattr(searches, "find_modules", held)
+    monkeypatch.setattr("dcent.export.findings.modules.find_modules", held)
     space = app.session_state["workspace"]
     space.open_fit(clear_fit())
     app.switch_page("pages/networks.py").run()

@@ -10,7 +10,6 @@ import dcent
 from dcent.cli import main
 from dcent.export.bundle import bundle_files
 from dcent.export.command import repeat_arguments
-from dcent.export.findings import Findings
 from dcent.export.results import Results
 from dcent.findings.gene_sets.collection import read_gene_sets
 from dcent.findings.modules.traits import module_traits
@@ -29,7 +28,9 @@ def files():
 def test_the_tables_are_the_librarys(files):
     modules = dcent.find_modules(fitted())
     written = read_csv(files["modules.csv"]).query("kind == 'slope'")
-    pd.testing.assert_frame_equal(written[["module", "size", "p"]], modules.table[["module", "size", "p"]])
+    pd.testing.assert_frame_equal(
+        written[["module", "size", "p"]], modules.table[["module", "size", "p"]], check_dtype=False
+    )
     members = read_csv(files["module_members.csv"]).query("kind == 'slope' and supported")
     assert dict(zip(members["feature"], members["sign"], strict=True)) == dict(zip(NAMES[:3], [1, 1, -1], strict=True))
     assert list(read_csv(files["module_traits.csv"]).query("kind == 'slope'")["p"]) == list(module_traits(modules)["p"])
@@ -45,7 +46,7 @@ def test_the_graph_and_the_report_have_the_modules(files):
     assert [graph.nodes[name].get("found_module") for name in NAMES[:4]] == ["M1", "M1", "M1", None]
     assert graph.nodes[NAMES[2]]["module_sign"] == -1 and graph.edges[NAMES[0], NAMES[1]]["partial"] > 0.2
     report = files["report.html"].decode()
-    assert "Slope module M1" in report and "Fluctuation modules: none" in report and "Direct visit links" in report
+    assert "Slope module M1" in report and "Visit modules: none" in report and "Direct visit links" in report
     assert "average linkage" in files["methods.txt"].decode()
 
 
@@ -56,8 +57,8 @@ def test_scores_come_only_with_the_analysis(files):
 
 
 def test_sets_that_match_nothing_cost_a_notice_and_nothing_else():
-    findings = Findings(gene_sets=[read_gene_sets(Upload("sets.gmt", GMT.encode())), "hallmark"])
-    results = Results(fitted(), findings=findings)
+    gene_sets = [read_gene_sets(Upload("sets.gmt", GMT.encode())), "hallmark"]
+    results = Results(fitted(), gene_sets=gene_sets)
     assert (
         b"No gene set was tested. No feature is in any set of sets.gmt" in dict(bundle_files(results))["contents.txt"]
     )
@@ -70,7 +71,7 @@ def test_the_command_tests_a_file_of_sets_and_refuses_a_bad_one_before_the_fit(t
     words = ["fit", str(tmp_path / "study.csv"), "--out", str(tmp_path / "out"), "--gene-sets"]
     assert main([*words, str(tmp_path / "absent.gmt")]) == 2 and not (tmp_path / "out").exists()
     assert main([*words, str(tmp_path / "sets.gmt")]) == 0
-    assert "Supported modules: 2 slope, 0 intercept, 0 visit." in capsys.readouterr().out
+    assert "Supported modules: 2 slope, 0 level, 0 visit." in capsys.readouterr().out
     files = files_in(tmp_path / "out")
     sets = read_csv(files["module_gene_sets.csv"])
     assert set(sets["set"]) == {"'=<b>first", "second"} and (sets["overlap"] == 6).all() and (sets["q"] < 1e-4).all()

@@ -62,9 +62,9 @@ def test_it_gives_the_same_files_again_with_no_other_file_and_no_search(run, tmp
 
 def test_it_goes_through_the_dashboard_and_the_library_whole(run, tmp_path):
     space = opened(run / "analysis.dcent")
-    space.view["dragged"] = {"layout": {"F2": [1.5, -2]}}
+    space.view.dragged = {"layout": {"F2": [1.5, -2]}}
     dcent.load(io.BytesIO(saver(space)())).save(tmp_path / "again.dcent")
-    assert dcent.load(tmp_path / "again.dcent").view["dragged"] == space.view["dragged"]
+    assert dcent.load(tmp_path / "again.dcent").view["dragged"] == space.view.dragged
     assert main(["fit", str(tmp_path / "again.dcent"), "--save-analysis", "--out", str(tmp_path / "out")]) == 0
     assert_same_results(files_in(run), files_in(tmp_path / "out"))
 
@@ -80,7 +80,7 @@ def test_every_page_shows_what_was_saved_and_starts_no_work(run, monkeypatch):
     assert space.reference is None
     model = open_page("model", space=space)
     model.session_state["model_tab"] = "Negative control"
-    assert "**Intercept:**" in texts(after_searches(model.run()).markdown)
+    assert "**Level:**" in texts(after_searches(model.run()).markdown)
 
 
 def test_stability_that_was_measured_on_a_page_comes_back_on_that_page():
@@ -95,11 +95,17 @@ def test_stability_that_was_measured_on_a_page_comes_back_on_that_page():
 def test_format_three_still_opens_with_all_its_findings():
     """The first release with this format wrote the file from a simulated study. Never write it again."""
     extras = extras_of(fit := dcent.load(FORMAT_3.with_suffix(".dcent")))
+    *modules, groups = extras.answers
     expected = json.loads(FORMAT_3.with_suffix(".json").read_text())
-    assert extras.groups.features["level_difference"].tolist() == pytest.approx(expected["level_difference"])
-    assert extras.groups.modules("intercept")["rho_first"].tolist() == pytest.approx(expected["rho_first"])
-    assert extras.groups.edges("slope")[["source", "target"]].to_numpy().tolist() == [["F6", "F7"]]
-    assert sorted(extras.modules["intercept"].members["feature"]) == ["F2", "F3", "F4", "F5"]
+    assert groups.features["level_difference"].tolist() == pytest.approx(expected["level_difference"])
+    assert groups.modules("intercept")["rho_first"].tolist() == pytest.approx(expected["rho_first"])
+    assert groups.edges("slope")[["source", "target"]].to_numpy().tolist() == [["F6", "F7"]]
+    assert sorted(next(one for one in modules if one.kind == "intercept").members["feature"]) == [
+        "F2",
+        "F3",
+        "F4",
+        "F5",
+    ]
     assert extras.reference.network(fit.features, extras.reference_filter).links["weight"].tolist() == pytest.approx(
         [0.9, 0.8]
     )

@@ -7,21 +7,18 @@ import streamlit as st
 
 from dcent.dashboard.data.wording import in_page_words
 from dcent.dashboard.widgets.text import show_notices
+from dcent.notices import Notice, Weight, by_weight
 from dcent.study import Preview
 
 _IN_SIGHT = 2
-# Notices that name these options tell of a guess that changes who or what is fitted.
-_WEIGHTY = re.compile(r"option (split_by|suspects|ids|missing|rank)\b|by their order")
 _LONG_LIST = re.compile(r"(?<=: )((?:[^,:]{1,120}, ){3})(?:[^,:]{1,120}, ){2,}(?:[^,:]|,\d){1,120}?\.(?= [A-Z]|$)")
 
 
-def show_reading_notices(notices: Sequence[str], preview: Preview | None) -> None:
+def show_reading_notices(notices: Sequence[Notice], preview: Preview | None) -> None:
     """A few notices in short, and all of them in full on a click."""
-    ordered = sorted(
-        dict.fromkeys(notices), key=lambda text: ("option split_by" not in text, not _WEIGHTY.search(text))
-    )
+    ordered = by_weight(notices)
     worded = [in_page_words(notice, preview, in_tab=True) for notice in ordered]
-    weighty = sum(bool(_WEIGHTY.search(notice)) for notice in ordered)
+    weighty = sum(notice.weight > Weight.NOTE for notice in ordered)
     count = len(worded) if len(worded) <= _IN_SIGHT else min(max(weighty, 1), _IN_SIGHT)
     short = [folded(notice) for notice in worded[:count]]
     show_notices(short)

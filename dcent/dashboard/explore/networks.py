@@ -22,9 +22,8 @@ from dcent.figures.view.bubbles import bubble_chart
 from dcent.figures.view.payload import MOST_EDGES, Payload, view_payload
 from dcent.figures.wording import power_text
 from dcent.findings.modules.traits import reported_modules
-from dcent.kinds import KINDS, SLOPE
+from dcent.kinds import KINDS
 from dcent.model import Fit
-from dcent.model.results.support import mean_bends
 from dcent.network import cutoff_curve, hubs, node_table
 from dcent.network.significance import controls_fdr
 
@@ -81,11 +80,6 @@ def show_network(current: CurrentNetwork) -> None:
         )
 
     network_view(current.drawn(("payload", around), build), key="networks")
-    if current.kind == SLOPE.key:
-        # These edges may be false, and the visitor may have come here past the Model page.
-        for notice in fit.notices:
-            if "shared sample noise" in notice:
-                st.warning(md(notice), icon=":material/warning:")
 
 
 def offer_modules(current: CurrentNetwork) -> None:
@@ -96,10 +90,7 @@ def offer_modules(current: CurrentNetwork) -> None:
             groups = f"{count:,} groups of features change" if count > 1 else "one group of features changes"
             st.markdown(f"Few pairs are significant alone, but **{groups} together** beyond chance.")
             hint = "Each module's members, course over time, biology and traits."
-            is_next = not mean_bends(current.fit)
-            if st.button(
-                "See the modules", type="primary" if is_next else "secondary", icon=":material/bubble_chart:", help=hint
-            ):
+            if st.button("See the modules", type="primary", icon=":material/bubble_chart:", help=hint):
                 if current.module:
                     workspace().view.open_module = current.kind, f"M{current.module}"
                 st.switch_page("pages/modules.py")

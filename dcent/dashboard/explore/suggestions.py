@@ -10,7 +10,6 @@ from dcent.dashboard.explore.tables import lead_headings, pickable_table
 from dcent.dashboard.session.current import Workspace, workspace
 from dcent.dashboard.widgets.text import md
 from dcent.kinds import KINDS
-from dcent.model.results.support import mean_bends
 from dcent.model.running.passes import if_quick
 from dcent.network import Selection
 from dcent.network.significance import FDR_OFF, SIGNIFICANT, controls_fdr
@@ -31,7 +30,7 @@ def suggest_networks(empty: CurrentNetwork) -> None:
         for label, other, count in offered:
             st.button(
                 label if count is None else f"{label}: {count:,} edge{'s' * (count != 1)}",
-                type="primary" if label == best and not mean_bends(empty.fit) else "secondary",
+                type="primary" if label == best else "secondary",
                 help="Sets the controls above. It needs no new fit.",
                 on_click=_switch_to,
                 args=[space, other],
@@ -47,7 +46,7 @@ def suggest_networks(empty: CurrentNetwork) -> None:
                 "Chance alone gives pairs like these, so treat them as ideas to test. Tick one for its evidence."
             )
     elif not empty.fit.has_tests:
-        reasons = [notice for notice in empty.fit.notices if f"expect {KINDS[empty.kind].name} edges" in notice]
+        reasons = [one for one in empty.fit.notices if one.cause == "low-power" and one.touches("edges", empty.kind)]
         st.caption(md(" ".join(["No edge does not mean no link.", *reasons])))
 
 

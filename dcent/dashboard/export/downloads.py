@@ -1,7 +1,6 @@
 """The three downloads: everything, the report alone, and the analysis to come back to."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -15,7 +14,6 @@ from dcent.dashboard.widgets.text import md
 from dcent.export.bundle import bundle_files, omissions, zip_bytes
 from dcent.export.command import OUT
 from dcent.export.contents import ANALYSIS_FILE, REPORT_FILE
-from dcent.export.findings import Findings
 from dcent.export.report import report_html
 from dcent.export.results import Results
 from dcent.model import Progress
@@ -67,17 +65,12 @@ def _everything(results: Results) -> None:
 
 def _zip(results: Results, progress: Progress | None) -> bytes:
     runner = Runner(progress)
-    results = _with_modules(results, runner.part("Finding the modules", 0, 0.6).report_from)
+    results = results.answered(progress=runner.part("Completing the findings", 0, 0.6).report_from)
     return zip_bytes(bundle_files(results, progress=runner.part("Writing the files", 0.6, 1).report_from))
 
 
 def _report(results: Results, progress: Progress | None) -> bytes:
-    return report_html(_with_modules(results, progress)).encode()
-
-
-def _with_modules(results: Results, progress: Progress | None) -> Results:
-    """Find those that no page has asked for yet, in a way that can be followed and cancelled."""
-    return replace(results, findings=(results.findings or Findings()).completed(results.fit, progress))
+    return report_html(results.answered(progress=progress)).encode()
 
 
 def _prepared(

@@ -9,10 +9,9 @@ from dcent.dashboard.explore.view import slider_step
 from dcent.dashboard.model.control import finished_control
 from dcent.dashboard.modules.biology import chosen_gene_sets
 from dcent.dashboard.session.current import workspace
-from dcent.dashboard.session.groups import known_groups
-from dcent.dashboard.session.modules import known_modules
+from dcent.dashboard.session.findings import answers
 from dcent.dashboard.widgets.text import md
-from dcent.export.findings import Findings
+from dcent.errors import series
 from dcent.export.notices import significance_notice
 from dcent.export.results import Results
 from dcent.kinds import KINDS, MARGINAL, has_slopes
@@ -28,10 +27,8 @@ def choose_results(fit: Fit) -> Results:
         selection = selection_controls(fit)
         control = finished_control(space)
         checks = {} if control is None else {"negative_control": control}
-        modules = {kind: found for kind in fit.kinds if (found := known_modules(space, kind))}
-        reference, findings = (space.reference, space.reference_filter), Findings(modules, [chosen_gene_sets()])
-        compared, groups = space.view.compared_kind(fit), known_groups(space)
-        results = Results(fit, selection, _time(fit), *reference, compared, checks, findings, groups, space.stale)
+        network = selection, _time(fit), space.reference, space.reference_filter, space.view.compared_kind(fit)
+        results = Results(fit, *network, checks, answers(space), [chosen_gene_sets()], space.stale)
         summary = space.memo(("export", "summary", settings_key(results)), lambda: _summary(results))
         st.caption(md(f"{summary} {_DIRECT * bool(direct_count(fit))}"), width=640)
     return results
@@ -45,10 +42,10 @@ def settings_key(results: Results) -> Hashable:
         results.reference,
         results.reference_filter,
         results.compared,
-        results.groups and results.groups.question,
+        *(tuple(finding.as_flags().items()) for finding in results.findings),
         results.stale,
         *results.checks,
-        *(results.findings.gene_sets if results.findings else ()),
+        *results.gene_sets,
     )
 
 
@@ -65,6 +62,5 @@ def _summary(results: Results) -> str:
         text += f", and {counts[MARGINAL.key]:,} at {when}, where the slider is"
     if results.reference is not None:
         text += f". The {KINDS[results.compared].name} network is compared with {results.reference.name}"
-    if results.groups is not None:
-        text += f". The groups of {results.groups.by} are compared"
+    text += f". With them come the {series([finding.key for finding in results.findings])}"
     return " ".join(filter(None, [f"{text}.", significance_notice(results)]))

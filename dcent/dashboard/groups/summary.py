@@ -3,11 +3,12 @@
 import streamlit as st
 
 from dcent.dashboard.session.current import workspace
-from dcent.dashboard.session.groups import GROUPS_JOB, known_groups, start_comparison
+from dcent.dashboard.session.findings import answer_to, ask, was_asked
 from dcent.dashboard.session.modules import known_modules
 from dcent.dashboard.widgets.copy_box import copy_box
 from dcent.dashboard.widgets.progress import QUICK_SECONDS, show_progress
 from dcent.dashboard.widgets.text import show_error, show_notices
+from dcent.export.findings.groups import GroupsFinding
 from dcent.figures.groups.wording import group_sentences
 from dcent.findings.groups.compare import Groups, Question, tested_modules
 from dcent.model import Fit
@@ -15,20 +16,21 @@ from dcent.model import Fit
 
 def require_answer(question: Question) -> Groups:
     """A new question starts by itself. Until it is answered, show the progress or the error, and end the page."""
-    space = workspace()
-    if question != space.asked:
-        start_comparison(space, question)
-        space.jobs[GROUPS_JOB].wait(QUICK_SECONDS)
-    job = space.jobs.get(GROUPS_JOB)
+    space, slot = workspace(), GroupsFinding.slot(question)
+    if not was_asked(space, GroupsFinding, question):
+        ask(space, GroupsFinding, question).wait(QUICK_SECONDS)
+    job = space.jobs.get(slot)
     if job is not None and job.wait() and job.error is not None:
         show_error(job.error, "The groups were not compared.")
-    elif (groups := known_groups(space)) is not None:
+    elif (groups := answer_to(space, GroupsFinding, question)) is not None:
         return groups
     elif job is not None:
-        show_progress(GROUPS_JOB)
+        show_progress(slot)
     else:
         hint = "You can use other pages meanwhile."
-        st.button("Compare the groups", type="primary", help=hint, on_click=start_comparison, args=[space, question])
+        if st.button("Compare the groups", type="primary", help=hint):
+            ask(space, GroupsFinding, question)
+            st.rerun()
     st.stop()
 
 

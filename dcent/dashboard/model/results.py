@@ -10,19 +10,19 @@ from dcent.dashboard.session.current import Workspace
 from dcent.dashboard.session.workspace import FIT_JOB
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.feature_picker import pick_feature
-from dcent.dashboard.widgets.refits import offer_curve, offer_groups, other_notices
+from dcent.dashboard.widgets.refits import show_notice
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, show_table
 from dcent.dashboard.widgets.text import md, show_leading_notices
 from dcent.errors import listing
 from dcent.export.contents import LIMITED_FILE
 from dcent.export.limited import limited_by_sample
 from dcent.figures.diagnostics import convergence_figure, threshold_figure
-from dcent.figures.provenance import is_outdated, of_fit
+from dcent.figures.provenance import OUTDATED, is_outdated, of_fit
 from dcent.figures.study import trajectories_figure
 from dcent.figures.wording import ALGORITHM_NAMES
 from dcent.kinds import LEVEL, SLOPE
 from dcent.model import Fit
-from dcent.model.results.support import mean_bends
+from dcent.notices import Weight
 
 _FEATURE_COLUMNS = {
     "intercept": ("Mean level", "The mean at the time at which levels are compared."),
@@ -43,13 +43,15 @@ def show_results(space: Workspace, fit: Fit) -> None:
     with st.container(key="fit_current" if is_fresh else "fit_earlier", horizontal=True, vertical_alignment="center"):
         st.markdown(_headline(fit), width="stretch")
         hint = "Which features change together, and which are the hubs."
-        is_next = is_fresh and not mean_bends(fit) and not is_outdated(fit)
+        is_next = is_fresh and not is_outdated(fit)
         if st.button("See the networks", type="primary" if is_next else "secondary", icon=":material/hub:", help=hint):
             st.switch_page("pages/networks.py")
     with st.container(key="fit_notices"):
-        offer_curve(fit, in_full=True)
-        offer_groups(fit)
-        show_leading_notices(other_notices(fit))
+        notices = [notice for notice in fit.notices if notice != OUTDATED]  # which is above every page
+        warnings = [notice for notice in notices if notice.weight is Weight.WARNING]
+        for notice in warnings:
+            show_notice(notice)
+        show_leading_notices([notice for notice in notices if notice not in warnings])
     views = {
         "Each feature's fit": _one_feature,
         "All features": _all_features,

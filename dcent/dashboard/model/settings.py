@@ -7,7 +7,6 @@ import streamlit as st
 
 from dcent.dashboard.session.current import Workspace
 from dcent.dashboard.session.workspace import adjustable
-from dcent.dashboard.widgets.refits import curve_key
 from dcent.dashboard.widgets.text import plain_errors
 from dcent.figures.times import rounded_time
 from dcent.figures.wording import ALGORITHM_NAMES
@@ -25,7 +24,7 @@ _DEFAULT, _MEAN, _FIRST, _CHOSEN = "Default", "Mean time", "First visit", "A tim
 
 def settings_controls(space: Workspace, study: Study) -> bool:
     """Show the settings and keep them in the workspace. False if they cannot be used as they stand."""
-    now, key = space.settings, f"model_{space.edition}"
+    now, key = space.settings, f"model_{space.edition}_{space.remedies}"
     algorithm = st.radio(
         "Algorithm",
         list(ALGORITHM_NAMES),
@@ -126,11 +125,10 @@ def _origin(now: Settings, study: Study, key: str) -> str | float | None:
 
 def _mean_model(space: Workspace, key: str) -> dict[str, Any]:
     now, covariates = space.settings, space.covariates
-    # By way of the widget's state, which the button that refits with a curve sets too.
-    st.session_state.setdefault(curve_key(space), now.trend == "curve")
     curve = st.toggle(
         "Mean trend is a curve",
-        key=curve_key(space),
+        now.trend != "line",
+        key=f"{key}_curve",
         help="For features that rise and then fall, as after a vaccine. Subjects still differ from the mean by a line.",
     )
     interactions = st.multiselect(
@@ -148,7 +146,7 @@ def _mean_model(space: Workspace, key: str) -> dict[str, Any]:
         help="As in the paper. When off, each feature has its own effect, since age does not move all proteins alike.",
     )
     return {
-        "trend": "curve" if curve else "line",
+        "trend": now.trend if curve == (now.trend != "line") else "auto" if curve else "line",
         "interactions": interactions,
         "shared_covariates": shared,
     }

@@ -11,7 +11,7 @@ from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, for_screen
 from dcent.dashboard.widgets.text import md, show_error
 from dcent.errors import InputError
-from dcent.export.findings import USUAL_GENE_SETS
+from dcent.export.results import USUAL_GENE_SETS
 from dcent.figures.modules.gene_sets import MOST_SETS, enrichment_chart, leading_sets
 from dcent.figures.modules.wording import significant_sets
 from dcent.findings.gene_sets import BUNDLED, GeneSets, read_gene_sets

@@ -12,7 +12,6 @@ from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.copy_box import copy_box
 from dcent.dashboard.widgets.module_search import modules_of, show_search
-from dcent.dashboard.widgets.refits import offer_curve
 from dcent.dashboard.widgets.table import csv_button
 from dcent.dashboard.widgets.text import md
 from dcent.figures.modules.heat_maps import relations_chart
@@ -30,6 +29,7 @@ from dcent.findings.modules.links import module_relations
 from dcent.findings.modules.traits import reported_modules
 from dcent.kinds import KINDS
 from dcent.model import Fit
+from dcent.notices import Weight
 
 _MOST_UNSCROLLED = 8
 _LIST_HELP = (
@@ -84,7 +84,6 @@ def _show_none(modules: Modules) -> None:
         "That does not show that there is none: a weak or small group takes more subjects or visits to find.",
         icon=":material/info:",
     )
-    offer_curve(fit)
     with st.container(horizontal=True, vertical_alignment="center"):
         for place, kind in enumerate(one for one in fit.kinds if one != modules.kind):
             st.button(
@@ -115,7 +114,6 @@ def choose_module(modules: Modules) -> Chosen:
         )
     _show_unsupported(modules)
     _show_notices(modules)
-    offer_curve(modules.fit)
     return chosen
 
 
@@ -142,7 +140,8 @@ def _show_unsupported(modules: Modules) -> None:
 
 def _show_notices(modules: Modules) -> None:
     for notice in modules.notices:
-        st.caption(md(notice))
+        if notice.weight is not Weight.WARNING:
+            st.caption(md(notice))
 
 
 def _listed(modules: Modules) -> pd.DataFrame:

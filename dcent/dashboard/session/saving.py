@@ -5,19 +5,15 @@ from dataclasses import replace
 from functools import partial
 
 from dcent.dashboard.session.background import Job
-from dcent.dashboard.session.groups import GROUPS_JOB, known_groups
-from dcent.dashboard.session.modules import job_name, known_modules
+from dcent.dashboard.session.findings import answers, restore
 from dcent.dashboard.session.workspace import CONTROL_JOB, Workspace
+from dcent.export.notices import SAVED_STALE
 from dcent.findings.groups.compare import Question
 from dcent.memo import Memo
 from dcent.model import Fit
 from dcent.network import Selection
 from dcent.saved.display import GroupChoices, display_from_json, display_to_json
 from dcent.saved.extras import Extras, Resampling, analysis_bytes, extras_of
-
-SAVED_STALE = (
-    "This analysis was saved while its fit was out of date. The later changes to the data or settings are not in it."
-)
 
 
 def stability_job(kind: str) -> str:
@@ -33,8 +29,7 @@ def saver(space: Workspace) -> Callable[[], bytes]:
         space.reference,
         space.reference_filter,
         (space.own_gene_sets,) if space.own_gene_sets else (),
-        {kind: found for kind in fit.kinds if (found := known_modules(space, kind))},
-        known_groups(space),
+        answers(space),
         {key: table for key, table in done.items() if isinstance(key, Resampling)},
         {key: table for key, table in done.items() if isinstance(key, Selection)},
     )
@@ -49,15 +44,13 @@ def open_saved(space: Workspace, fit: Fit, memo: Memo | None = None) -> None:
     space.open_fit(fit, memo)
     space.reference, space.reference_filter = extras.reference, extras.reference_filter
     space.own_gene_sets = next(iter(extras.gene_sets), space.own_gene_sets)
-    space.searched = set(extras.modules)
-    space.jobs |= {job_name(kind): Job.finished(modules) for kind, modules in extras.modules.items()}
+    restore(space, extras.answers)
     space.jobs |= {stability_job(asked.kind): Job.finished(table, asked) for asked, table in extras.stability.items()}
     for selection, table in extras.controls.items():
         space.jobs[CONTROL_JOB] = Job.finished(table, selection)
-    if extras.groups is not None:
-        space.asked = extras.groups.question
-        space.jobs[GROUPS_JOB] = Job.finished(extras.groups, space.asked)
-        space.view.groups = _choices(space.asked)
+    for question in space.asked.values():
+        if isinstance(question, Question):
+            space.view.groups = _choices(question)
     for asked in extras.stability:  # the command line saves no controls
         resampling = {"resamples": asked.resamples, "resample_seed": asked.seed}
         space.view = display_from_json(resampling | display_to_json(space.view))

@@ -10,7 +10,6 @@ from dcent.dashboard.session.draft import Draft
 from dcent.dashboard.session.reference_files import Uploads
 from dcent.errors import InputError
 from dcent.findings.gene_sets import GeneSets
-from dcent.findings.groups.compare import Question
 from dcent.memo import Memo
 from dcent.model import Fit, Settings
 from dcent.network import Reference, ReferenceFilter, Selection
@@ -50,12 +49,12 @@ class Workspace:
         fit: the last fit that finished. It may be of earlier data: see `stale`, and draw from `fit.study`.
         set_aside: while the fit has no tests, the selection to go back to with one that has.
         own_gene_sets: those of the visitor's GMT file.
-        searched: the networks of this fit whose search for modules has been started, though perhaps cancelled.
-        asked: the comparison of groups that was last started on this fit, though perhaps cancelled.
+        asked: the findings' questions that were put to this fit, by their slots, though perhaps cancelled.
         view: what was chosen on the pages, which is saved with the analysis.
         study_memo: results derived from the study; emptied when it or its preparation changes.
         memo: results derived from the fit; emptied when that changes.
         edition: goes up when the study is replaced. In a widget's key, it resets the widget.
+        remedies: goes up when a notice's remedy changes the settings, and so resets the Model page's controls.
         page, tabs: where the visitor was, to come back to.
     """
 
@@ -78,13 +77,13 @@ class Workspace:
     reference_filter: ReferenceFilter = field(default_factory=ReferenceFilter)
     reference_files: Uploads = field(default_factory=Uploads)
     own_gene_sets: GeneSets | None = None
-    searched: set[str] = field(default_factory=set)
-    asked: Question | None = None
+    asked: dict[str, Hashable] = field(default_factory=dict)
     view: Display = field(default_factory=Display)
     study_memo: Memo = field(default_factory=Memo)
     memo: Memo = field(default_factory=Memo)
     jobs: dict[str, Job] = field(default_factory=dict)
     edition: int = 0
+    remedies: int = 0
     page: str = ""
     tabs: dict[str, str] = field(default_factory=dict)
 
@@ -200,7 +199,7 @@ class Workspace:
             self.reference = None
         self._suit_selection(fit)
         self.cancel(*self.jobs)
-        self.searched, self.asked = set(), None
+        self.asked = {}
         self.fit, self.fitted_recipe, self.memo = fit, recipe, memo or Memo()
         self._rename_fit()  # the names may have changed while it ran
 

@@ -8,8 +8,9 @@ from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.workspace import FIT_JOB
 from dcent.dashboard.widgets.example import example_button
 from dcent.dashboard.widgets.fit_button import start_fit
-from dcent.dashboard.widgets.refits import offer_new_method
+from dcent.dashboard.widgets.refits import show_notice
 from dcent.dashboard.widgets.text import md
+from dcent.figures.provenance import OUTDATED, is_outdated
 from dcent.model import Fit
 from dcent.study.study import Study
 
@@ -62,5 +63,5 @@ def show_banners(study: Study, *, offer_refit: bool = True) -> None:
                 if offer_refit and FIT_JOB not in space.jobs and st.button("Fit again", help=hint):
                     start_fit(space)
                     st.rerun()
-        if space.fit is not None and study is space.fit.study:
-            offer_new_method(space.fit)
+        if space.fit is not None and study is space.fit.study and is_outdated(space.fit):
+            show_notice(OUTDATED)

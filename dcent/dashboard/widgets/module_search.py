@@ -3,9 +3,11 @@
 import streamlit as st
 
 from dcent.dashboard.session.current import workspace
-from dcent.dashboard.session.modules import job_name, known_modules, start_search
+from dcent.dashboard.session.findings import was_asked
+from dcent.dashboard.session.modules import known_modules, start_search
 from dcent.dashboard.widgets.progress import show_progress
 from dcent.dashboard.widgets.text import show_error
+from dcent.export.findings.modules import ModulesFinding
 from dcent.findings.modules.find import Modules
 from dcent.kinds import KINDS, static_kind
 
@@ -24,11 +26,11 @@ def show_search(kind: str, found: Modules | None) -> None:
     with st.container(key="module_search"):
         if found is not None:
             return
-        if kind not in space.searched:
+        if not was_asked(space, ModulesFinding, kind):
             start_search(space, kind)
-        job = space.jobs.get(job_name(kind))
+        job = space.jobs.get(ModulesFinding.slot(kind))
         if job is not None and job.error is None:
-            show_progress(job_name(kind))
+            show_progress(ModulesFinding.slot(kind))
             return
         if job is not None and job.error is not None:
             show_error(job.error, "The modules were not found.")

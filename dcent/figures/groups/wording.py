@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from dcent.errors import series
 from dcent.figures.provenance import Provenance, of_study
-from dcent.figures.text import series, shorten, tested
+from dcent.figures.text import shorten, tested
 from dcent.figures.times import rounded_time
 from dcent.findings.groups.compare import Groups
 from dcent.findings.groups.links import POWER

@@ -10,7 +10,6 @@ from dcent.findings.modules import find
 from dcent.findings.modules.find import LEVEL, Modules
 from dcent.kinds import KINDS
 
-KIND_NAMES = {key: kind.name for key, kind in KINDS.items()}
 # From this mean overlap in resamples on, the list of members can be taken nearly as it stands.
 STABLE = 0.75
 

@@ -21,7 +21,7 @@ from dcent.model.results.block import Block, best_connected
 from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.running.tasks import Progress, Runner, one_blas_thread
 from dcent.model.settings import require_count
-from dcent.notices import Notice, Weight
+from dcent.notices import Notice, Weight, warnings_for
 
 MOST_SEARCHED = 1000  # features
 LEVEL = 0.05
@@ -107,7 +107,7 @@ def find_modules(
 
 
 def _notices(fit: Fit, kind: str) -> tuple[Notice, ...]:
-    notice, notices = partial(Notice, findings=("modules",), kinds=(kind,)), []
+    notice, notices = partial(Notice, findings=("modules",), kinds=(kind,)), warnings_for(fit.notices, "modules", kind)
     if not fit.has_tests:
         text = "With DCENt 1 and 2 the modules are untested. The visit-adjusted algorithm tests them."
         notices.append(notice(text, "untested-modules", Weight.WARNING))

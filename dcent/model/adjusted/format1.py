@@ -25,10 +25,14 @@ from dcent.model.algebra.contrasts import View, entries, polynomial
 from dcent.model.algebra.information import quadratic_weights
 from dcent.model.algebra.thresholding import threshold
 from dcent.model.common.estimate import Course, Pairs
+from dcent.notices import Notice, Remedy, Weight
 
-NOTICE = (
+NOTICE = Notice(
     "This analysis was saved by an earlier DCENt, and shows the numbers that it had then. A new fit is more reliable: "
-    "it limits odd values, lets no few subjects make an edge, and bends a curve only where the data show a change."
+    "it limits odd values, lets no few subjects make an edge, and bends a curve only where the data show a change.",
+    "earlier-method",
+    Weight.CAUTION,
+    remedy=Remedy("Make a new fit", "Fit the same data with today's method. The saved file stays.", {"capping": True}),
 )
 
 

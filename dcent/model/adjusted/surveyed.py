@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dcent.model.adjusted.parts.changing import MOST_CHANGES, Changes
+from dcent.model.adjusted.parts.changing import Changes
 from dcent.model.adjusted.parts.coverage import Coverage
 from dcent.model.adjusted.parts.edge_tests import EdgeTests
 from dcent.model.adjusted.parts.store import PairStore
@@ -22,8 +22,6 @@ from dcent.model.algebra.thresholding import Threshold
 from dcent.model.common.estimate import Course, Estimate, Pairs
 from dcent.model.common.first_step import FirstStep
 from dcent.model.common.visits import Visits
-
-__all__ = ["MOST_CHANGES", "SurveyedEstimate", "strengths"]
 
 
 def strengths(thresholds: Sequence[Threshold], classes: dict[View, str]) -> dict[View, float]:

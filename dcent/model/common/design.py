@@ -1,6 +1,7 @@
 """From a study to the arrays of the model: ordered samples, standardised time and features, fixed effects."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,7 +10,8 @@ import pandas as pd
 
 from dcent.errors import InputError, listing
 from dcent.model.algebra.arrays import Floats, Indices, spans
-from dcent.model.common.fixed_effects import FixedEffects, fixed_effects
+from dcent.model.common.cause import COURSE, Cause
+from dcent.model.common.fixed_effects import FixedEffects, curve_basis, fixed_effects
 from dcent.model.common.visits import Visits
 from dcent.model.running.tasks import Runner
 from dcent.model.settings import Settings
@@ -17,6 +19,7 @@ from dcent.study.study import Study
 
 FEWEST_SUBJECTS = 5
 FEWEST_REPEATED = 3
+MOST_DRAG, MOST_STRETCH = 0.5, 3  # of the time axis by a tenth of the subjects, in SDs of the others' times
 BATCH_CELLS = 2**19  # cells of one batch of features: small enough to stay in the processor's cache
 
 
@@ -59,7 +62,10 @@ class Design:
         return dealt[np.argsort(np.argsort(self.labels))]
 
 
-def design_of(study: Study, settings: Settings) -> Design:
+def design_of(
+    study: Study, settings: Settings, causes: Sequence[Cause] = (), axis: tuple[float, float] | None = None
+) -> Design:
+    """Of the `causes`, those that the settings remove become fixed effects. `axis` is a saved centre and scale."""
     covariates = study.table[list(study.covariates)]
     rows = np.flatnonzero(covariates.notna().all(axis=1))
     subject, labels = pd.factorize(study.table["subject"].iloc[rows].astype(str), sort=True)
@@ -73,12 +79,44 @@ def design_of(study: Study, settings: Settings) -> Design:
     order = np.lexsort([subject, visit])
     rows, subject, times = rows[order], subject[order], times[order]
 
-    centre, scale = (float(times.mean()), float(times.std())) if np.ptp(times) else (float(times[0]), 1.0)
+    centre, scale = axis or _time_axis(times, subject)
     visits = Visits(subject, (times - centre) / scale)
-    fixed = fixed_effects(visits.time, covariates.iloc[rows], settings)
-    _require_free_subjects(visits, fixed, study.covariates)
+    removed = [cause.of_rows(rows) for cause in causes if cause.is_removed_by(settings)]
+    fixed = _fixed(visits, covariates.iloc[rows], settings, removed)
     origin = centre if settings.origin is None else times.min() if settings.origin == "first" else settings.origin
     return Design(rows, np.asarray(labels, dtype=str)[by_count], visits, times, centre, scale, float(origin), fixed)
+
+
+def _time_axis(times: Floats, subject: Indices) -> tuple[float, float]:
+    """The mean and SD of the times; of those that most subjects share, if a few long stays would decide them."""
+    if not np.ptp(times):
+        return float(times[0]), 1.0
+    ends = pd.Series(times).groupby(subject).agg(["min", "max"])
+    first, last = np.quantile(ends["min"], 0.1, method="higher"), np.quantile(ends["max"], 0.9, method="lower")
+    usual = times[(times >= first) & (times <= last)]
+    if len(np.unique(usual)) > 1 and (
+        abs(times.mean() - usual.mean()) > MOST_DRAG * usual.std() or times.std() > MOST_STRETCH * usual.std()
+    ):
+        times = usual
+    return float(times.mean()), float(times.std())
+
+
+def _fixed(visits: Visits, covariates: pd.DataFrame, settings: Settings, removed: Sequence[Cause]) -> FixedEffects:
+    def effects(curved: bool) -> FixedEffects:
+        fixed = fixed_effects(visits.time, covariates, settings, curved, removed)
+        _require_free_subjects(visits, fixed, [*covariates, *(one.name for one in removed if one.source != COURSE)])
+        return fixed
+
+    if settings.resolved_trend == "auto" and _allows_curve(visits):
+        with suppress(InputError):  # as when a covariate is the visit's name
+            return effects(True)
+    return effects(settings.resolved_trend == "curve")
+
+
+def _allows_curve(visits: Visits) -> bool:
+    """Whether a curve would leave at least half of the samples that tell the error, or else the slopes."""
+    telling = sum(layer.stop - layer.start for layer in visits.layers[min(len(visits.layers), 3) - 1 :])
+    return 2 * len(curve_basis(visits.time)) <= telling
 
 
 def _require_subjects(counts: Indices, settings: Settings, incomplete: list[str]) -> None:

@@ -77,7 +77,7 @@ def with_covariates(
     runner: Runner,
 ) -> FirstStep:
     """Run `each_feature` on the design's fixed effects, with one γ for all features if it is `shared`."""
-    matrix, split = design.fixed.matrix, design.fixed.trend_columns
+    matrix, split = design.fixed.matrix, design.fixed.own_columns
     if not shared or split == len(matrix):
         return each_feature(values, matrix, runner)
     common = shared_effects(each_feature(values, matrix, runner.part(runner.stage, 0, 0.5)), split)

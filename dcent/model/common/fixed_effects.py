@@ -1,13 +1,16 @@
-"""The fixed-effects matrix X: a line in time, perhaps a curve, and the covariates."""
+"""The fixed-effects matrix X: a line in time, perhaps a curve, the causes that are removed, and the covariates."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.interpolate import BSpline
 
 from dcent.errors import InputError, listing
-from dcent.model.algebra.arrays import Floats
+from dcent.model.algebra.arrays import Floats, ratio
+from dcent.model.common.cause import COURSE, IN_SHAPE, IN_SLOPE, Cause
 from dcent.model.settings import Settings
 
 MOST_FREE_TIMES = 12
@@ -16,11 +19,12 @@ MOST_LEVELS = 200
 
 @dataclass(frozen=True, eq=False)
 class FixedEffects:
-    """X, transposed: the line's columns, then the curve's, then the covariates'.
+    """X, transposed: the line's columns, then the curve's, the removed causes' and the covariates'.
 
     Attributes:
         matrix: (p, samples).
         trend_columns: how many columns the line and the curve take.
+        own_columns: how many come before the covariates', and so are never shared between features.
         moves: (p,) whether a column is a function of time, or an interaction with it.
         intercept, slope: (p,) the weights on the coefficients that give the line at standardised time zero, with
             numeric covariates at zero and the others at their first level, as lme4 reports it.
@@ -28,30 +32,65 @@ class FixedEffects:
 
     matrix: Floats
     trend_columns: int
+    own_columns: int
     moves: np.ndarray
     intercept: Floats
     slope: Floats
 
 
-def fixed_effects(time: Floats, covariates: pd.DataFrame, settings: Settings) -> FixedEffects:
+class _Column(NamedTuple):
+    """`name` is for an error; `intercept` and `slope` are its weights in the line."""
+
+    name: str
+    values: Floats
+    moves: bool = False
+    intercept: float = 0
+    slope: float = 0
+
+
+def fixed_effects(
+    time: Floats, covariates: pd.DataFrame, settings: Settings, curved: bool, causes: Sequence[Cause] = ()
+) -> FixedEffects:
+    """The `causes` are those to remove, with their columns in the order of `time`."""
     if unknown := [name for name in settings.interactions if name not in covariates]:
         raise InputError(f"{listing(unknown)} cannot interact with time without being a covariate. Add it as one.")
-    # Each column: its name for an error, its values, whether it moves with time, and its weights in the line.
-    columns: list[tuple[str, Floats, bool, float, float]] = [("the intercept", np.ones_like(time), False, 1, 0)]
+    trend = [_Column("the intercept", np.ones_like(time), intercept=1)]
     if time.any():
-        columns.append(("time", time, True, 0, 1))
-    if settings.trend == "curve":
-        columns += [("the mean curve over time", bend, True, 0, 0) for bend in curve_basis(time)]
-    trend_columns = len(columns)
+        trend.append(_Column("time", time, moves=True, slope=1))
+    if curved:
+        trend += [_Column("the mean curve over time", bend, moves=True) for bend in curve_basis(time)]
+    given = list(_covariate_columns(time, covariates, settings))
+    _refuse_collinear([*trend, *given])
+    trend += _new_columns([cause for cause in causes if cause.source == COURSE], [*trend, *given])
+    found = _new_columns([cause for cause in causes if cause.source != COURSE], [*trend, *given])
+    _, matrix, moves, intercept, slope = (np.array(part) for part in zip(*trend, *found, *given, strict=True))
+    return FixedEffects(
+        matrix, len(trend), len(trend) + len(found), moves, intercept.astype(float), slope.astype(float)
+    )
+
+
+def _covariate_columns(time: Floats, covariates: pd.DataFrame, settings: Settings) -> Iterator[_Column]:
     for name, values in covariates.items():
         for coded in _coded(str(name), values):
             scaled, zero = (coded - coded.mean()) / coded.std(), -coded.mean() / coded.std()
-            columns.append((str(name), scaled, False, zero, 0))
+            yield _Column(str(name), scaled, intercept=zero)
             if name in settings.interactions:
-                columns.append((f"{name} × time", scaled * time, True, 0, zero))
-    names, matrix, moves, intercept, slope = (np.array(part) for part in zip(*columns, strict=True))
-    _refuse_collinear(matrix, names)
-    return FixedEffects(matrix, trend_columns, moves, intercept.astype(float), slope.astype(float))
+                yield _Column(f"{name} × time", scaled * time, moves=True, slope=zero)
+
+
+def _new_columns(causes: Sequence[Cause], others: list[_Column]) -> list[_Column]:
+    """The causes' columns, standardised, less those that the earlier ones hold already, as a cage holds its diet."""
+    if not causes:
+        return []
+    span, kept = np.linalg.qr(np.transpose([column.values for column in others]))[0].T, []
+    for cause in causes:
+        for effect, values in zip(cause.effects, cause.columns, strict=True):
+            scaled = ratio(values - values.mean(), values.std())
+            left = scaled - span @ scaled @ span
+            if np.mean(left**2) > 1e-6:
+                span = np.vstack([span, left / np.linalg.norm(left)])
+                kept.append(_Column(cause.name, scaled, moves=effect in (IN_SLOPE, IN_SHAPE)))
+    return kept
 
 
 def curve_basis(time: Floats) -> Floats:
@@ -60,11 +99,15 @@ def curve_basis(time: Floats) -> Floats:
     if len(distinct) <= MOST_FREE_TIMES:
         curves = (time[:, None] == distinct).astype(float)
     else:
-        knots = np.quantile(distinct, [0, 0, 0, 0, 0.25, 0.5, 0.75, 1, 1, 1, 1])
-        curves = BSpline.design_matrix(time, knots, 3).toarray()
+        curves = spline(time, np.quantile(distinct, [0, 0.25, 0.5, 0.75, 1]))
     line = np.column_stack([np.ones_like(time), time])
     bends, sizes, _ = np.linalg.svd(curves - line @ np.linalg.lstsq(line, curves, rcond=None)[0], full_matrices=False)
     return bends[:, sizes > 1e-8].T * np.sqrt(len(time))
+
+
+def spline(time: Floats, knots: Floats) -> Floats:
+    """(samples, columns) cubic B-splines. The first and the last knot are the ends of the range."""
+    return BSpline.design_matrix(time, np.pad(knots, 3, mode="edge"), 3).toarray()
 
 
 def _coded(name: str, values: pd.Series) -> list[Floats]:
@@ -85,7 +128,8 @@ def _coded(name: str, values: pd.Series) -> list[Floats]:
     return [(codes == level).astype(float) for level in range(1, len(levels))]
 
 
-def _refuse_collinear(matrix: Floats, names: np.ndarray) -> None:
+def _refuse_collinear(columns: list[_Column]) -> None:
+    matrix, names = np.array([column.values for column in columns]), np.array([column.name for column in columns])
     gram = matrix @ matrix.T / matrix.shape[1]
     sizes, directions = np.linalg.eigh(gram)
     if sizes[0] > 1e-10:

@@ -18,13 +18,14 @@ import pyarrow as pa
 
 from dcent.errors import InputError
 from dcent.model.adjusted import format1
-from dcent.model.adjusted.algorithm import AdjustedEstimate, threshold_classes
 from dcent.model.adjusted.capping import Limited
+from dcent.model.adjusted.estimate import AdjustedEstimate, threshold_classes
 from dcent.model.adjusted.robust import KINDS
 from dcent.model.adjusted.scores import scores_of
 from dcent.model.adjusted.significance import BINS
 from dcent.model.adjusted.survey import Survey
 from dcent.model.algebra.thresholding import Threshold
+from dcent.model.common.cause import Cause
 from dcent.model.common.convergence import Convergence
 from dcent.model.common.design import Design, design_of, measurements
 from dcent.model.common.estimate import DenseEstimate, Estimate, Pairs
@@ -33,11 +34,12 @@ from dcent.model.common.size import require_memory
 from dcent.model.results.fitted import Fitted
 from dcent.model.running.tasks import Runner
 from dcent.model.settings import Settings
+from dcent.notices import Notice, notices_from_json, notices_to_json
 from dcent.paths import expand_home
 from dcent.study.study import Study
 from dcent.version import __version__
 
-FORMAT, VERSION = "dcent-analysis", 3
+FORMAT, VERSION = "dcent-analysis", 4
 _EXTRAS = "extras/"
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, pa.ArrowException, EOFError, OSError, RuntimeError),
@@ -51,7 +53,7 @@ class Analysis(NamedTuple):
     study: Study
     settings: Settings
     convergence: Convergence
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
     fitted: Fitted
     view: Mapping[str, Any]
     extras: Mapping[str, bytes]
@@ -77,22 +79,26 @@ def save(analysis: Analysis, target: str | PathLike[str] | BinaryIO) -> None:
 
 def _write(analysis: Analysis, file: BinaryIO) -> None:
     study, fitted, estimate = analysis.study, analysis.fitted, analysis.fitted.estimate
-    described = ("features", "covariates", "time_label", "simulated", "notices")
+    described = ("features", "covariates", "time_label", "simulated")
     manifest = {
         "format": FORMAT,
         "version": VERSION,
         "written_by": __version__,
-        "study": {name: getattr(study, name) for name in described} | {"record": dict(study.record)},
+        "study": {name: getattr(study, name) for name in described}
+        | {"record": dict(study.record), "notices": notices_to_json(study.notices)},
         "settings": asdict(analysis.settings),
         "features": fitted.features,
-        "notices": analysis.notices,
+        "notices": notices_to_json(analysis.notices),
         "convergence": asdict(analysis.convergence),
         "thresholds": [
             {**vars(one), "grid": one.grid.tolist(), "loss": one.loss.tolist()} for one in estimate.thresholds
         ],
         "view": dict(analysis.view),
+        "time_axis": [fitted.design.centre, fitted.design.scale],
+        "causes": [{k: v for k, v in vars(one).items() if k != "columns"} for one in fitted.causes or ()],
     }
     arrays = {"study/values": study.table[study.features].to_numpy(dtype=float), "mean": fitted.mean, "sd": fitted.sd}
+    arrays |= {f"causes/{place}": one.columns for place, one in enumerate(fitted.causes or ())}
     arrays |= {f"first_step/{name}": values for name, values in vars(estimate.first).items()}
     if isinstance(estimate, DenseEstimate):
         arrays |= {"random_effects_cov": estimate.random_effects_cov, "error_var": estimate.error_var}
@@ -167,25 +173,37 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Analysis:
         pd.read_parquet(io.BytesIO(archive.read(f"study/{name}.parquet")))
         for name in ("samples", "sample_info", "annotation")
     )
-    described = _with_tuples(manifest["study"], "covariates", "notices")
+    described = _with_tuples(manifest["study"], "covariates")
+    described["notices"] = notices_from_json(described["notices"])
     values = _array(archive, "study/values", len(samples), len(described["features"]))
     table = pd.concat([samples, pd.DataFrame(values, samples.index, described["features"], copy=False)], axis=1)
     study = Study(table, sample_info=sample_info, annotation=annotation, **described)
 
     settings, features = Settings(**manifest["settings"]), manifest["features"]
-    design = design_of(study, settings)
+    causes = tuple(
+        Cause(**_with_tuples(about, "effects"), columns=_array(archive, f"causes/{place}", None, len(table)))
+        for place, about in enumerate(manifest.get("causes", ()))
+    )
+    design = design_of(study, settings, causes, tuple(manifest.get("time_axis", ())) or _earlier_axis(study))
     limited = Limited.nothing()
     if "checked_above" in manifest:
         count = len(feature := _array(archive, "limited/feature", None))
         limited = Limited(feature, _array(archive, "limited/sample", count), _array(archive, "limited/value", count))
     estimate = _read_estimate(archive, manifest, study, design, settings, limited)
     mean, sd = (_array(archive, name, len(features)) for name in ("mean", "sd"))
-    fitted = Fitted(features, mean, sd, design, estimate, limited)
-    record, notices = _with_tuples(manifest["convergence"], "history", "unconverged_features"), manifest["notices"]
-    if isinstance(estimate, format1.FormatOneEstimate) and format1.NOTICE not in notices:
-        notices = [format1.NOTICE, *notices]
+    fitted = Fitted(features, mean, sd, design, estimate, limited, causes if "causes" in manifest else None)
+    record = _with_tuples(manifest["convergence"], "history", "unconverged_features")
+    notices = notices_from_json(manifest["notices"])
+    if isinstance(estimate, format1.FormatOneEstimate):
+        notices = tuple(dict.fromkeys([format1.NOTICE, *notices]))
     extras = {name.removeprefix(_EXTRAS): archive.read(name) for name in archive.namelist() if name.startswith(_EXTRAS)}
-    return Analysis(study, settings, Convergence(**record), tuple(notices), fitted, manifest["view"], extras)
+    return Analysis(study, settings, Convergence(**record), notices, fitted, manifest["view"], extras)
+
+
+def _earlier_axis(study: Study) -> tuple[float, float]:
+    """Before format 4, the mean and the SD of all fitted samples' times."""
+    times = study.table.dropna(subset=list(study.covariates))["time"].to_numpy(dtype=float)
+    return (float(times.mean()), float(times.std())) if np.ptp(times) else (float(times[0]), 1.0)
 
 
 def _read_estimate(

@@ -10,16 +10,17 @@ import numpy as np
 import pandas as pd
 
 from dcent.errors import InputError
+from dcent.kinds import MARGINAL
 from dcent.model.algebra.thresholding import Threshold
 from dcent.model.common.convergence import Convergence
 from dcent.model.results import archive, choice, direct, edges, matrices, observed, over_time
 from dcent.model.results.fitted import Fitted
 from dcent.model.results.over_time import Timeline
 from dcent.model.settings import Settings, require_count
+from dcent.notices import Notice
 from dcent.study.study import Study
 
 MOST_REPORTED_TIMES = 10
-DISTORTED = "the network's thinning there is no finding"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,14 +30,14 @@ class Fit:
     A `kind` is "slope", "intercept" or "visit"; where a method takes `t`, it may also be "marginal".
 
     Attributes:
-        notices: what the user should know, in sentences.
+        notices: what the user should know, in sentences, each with its cause, weight and remedy.
         view: the display settings that were saved with an analysis.
     """
 
     study: Study = field(repr=False)
     settings: Settings
     convergence: Convergence
-    notices: tuple[str, ...] = field(repr=False)
+    notices: tuple[Notice, ...] = field(repr=False)
     _fitted: Fitted = field(repr=False)
     view: Mapping[str, Any] = field(default_factory=dict, repr=False)
     # Members of the file that it was opened from, which dcent.saved reads. They go into any file that it is saved to.
@@ -83,7 +84,7 @@ class Fit:
     @property
     def time_notice(self) -> str | None:
         """The one of `notices`, if any, on curves that thresholding bends. Only analyses of format 1 have it."""
-        return next((notice for notice in self.notices if DISTORTED in notice), None)
+        return next((notice for notice in self.notices if notice.cause == "thinned-curves"), None)
 
     @property
     def feature_table(self) -> pd.DataFrame:
@@ -162,8 +163,8 @@ class Fit:
         This is a ranking, and has no p. `rho` is the plain correlation, before thresholding where the fit has that.
         Of more than 1,500 features the best connected are used, and `attrs["note"]` says so.
         """
-        if kind == "marginal":
-            raise InputError("Direct links are ranked in the slope, intercept and visit networks. Choose one of those.")
+        if kind == MARGINAL.key:
+            raise InputError("Direct links are ranked in the slope, level and visit networks. Choose one of those.")
         view, limit = self._fitted.view(kind), require_count("limit", limit, 0)
         return self._fitted.remember(("direct", view), lambda: direct.direct_links(self._fitted, view))[:limit].copy()
 
@@ -218,8 +219,3 @@ class Fit:
 def fitted_model(fit: Fit) -> Fitted:
     """The design and the estimate behind a fit, for the package's own use. An attribute would be public."""
     return fit._fitted
-
-
-def load(source: str | PathLike[str] | BinaryIO) -> Fit:
-    """Open an analysis that `Fit.save` wrote."""
-    return Fit(*archive.read(source))

@@ -15,6 +15,7 @@ from dcent.model.adjusted.significance import Discoveries
 from dcent.model.adjusted.surveyed import SurveyedEstimate
 from dcent.model.algebra.arrays import Floats, Indices
 from dcent.model.algebra.contrasts import View
+from dcent.model.common.cause import Cause
 from dcent.model.common.design import Design
 from dcent.model.common.estimate import Estimate, Pairs
 from dcent.model.settings import require_choice, require_number
@@ -22,7 +23,10 @@ from dcent.model.settings import require_choice, require_number
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """`mean` and `sd` (K,) undo the standardising of `features`, which followed the limiting of their odd values."""
+    """`mean` and `sd` (K,) undo the standardising of `features`, which followed the limiting of their odd values.
+
+    `causes` are all that were found, whether removed or not; None in a file from before they were looked for.
+    """
 
     features: list[str]
     mean: Floats
@@ -30,12 +34,13 @@ class Fitted:
     design: Design
     estimate: Estimate
     limited: Limited
+    causes: tuple[Cause, ...] | None = ()
     remember: Memo = field(default_factory=Memo, init=False)
     ranked: Memo = field(default_factory=lambda: Memo(16, 2**31), init=False)  # what took a pass over all pairs
 
     def __reduce__(self) -> tuple[type, tuple]:
         """Copies, as for another process, leave the cache and its lock behind."""
-        return Fitted, (self.features, self.mean, self.sd, self.design, self.estimate, self.limited)
+        return Fitted, (self.features, self.mean, self.sd, self.design, self.estimate, self.limited, self.causes)
 
     @cached_property
     def names(self) -> pd.Index:

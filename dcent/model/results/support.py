@@ -13,7 +13,6 @@ from dcent.model.algebra.information import variance_of
 from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.results import edges
 from dcent.model.results.fit import Fit, fitted_model
-from dcent.model.results.notices import BENDS
 from dcent.model.results.ranking import rank
 
 FEW_CARRIERS = 3
@@ -31,11 +30,6 @@ class Carriers:
 def is_robust(fit: Fit) -> bool:
     """False for DCENt 1 and 2, and for a visit-adjusted analysis that was saved in format 1."""
     return isinstance(fitted_model(fit).estimate, AdjustedEstimate)
-
-
-def mean_bends(fit: Fit) -> bool:
-    """Whether the fit took the mean for a line, and found that it is none."""
-    return any(notice.startswith(BENDS) for notice in fit.notices)
 
 
 def carriers(fit: Fit, first: str, second: str, kind: str, t: float | None = None) -> Carriers | None:

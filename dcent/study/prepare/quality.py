@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from dcent.notices import Notice, Weight
 from dcent.study.prepare.transforms import TRANSFORMS, sampled_values, suggest_transform
 from dcent.study.study import Study
 
@@ -37,26 +38,29 @@ def outlying_samples(study: Study) -> pd.DataFrame:
     return samples[far | sparse].sort_values("distance", ascending=False, kind="stable").reset_index(drop=True)
 
 
-def outlier_notice(outliers: pd.DataFrame) -> str | None:
+def outlier_notice(outliers: pd.DataFrame) -> Notice | None:
     """A warning about the result of `outlying_samples` that names no subject; None if there are none."""
     if outliers.empty:
         return None
     count = "1 sample stands" if len(outliers) == 1 else f"{len(outliers):,} samples stand"
-    return (
+    return Notice(
         f"{count} apart from the rest. The default fit limits what one sample can do, but DCENt 1 and 2 do not. If a "
-        "transform does not bring it in, check it, and see whether your findings hold without it."
+        "transform does not bring it in, check it, and see whether your findings hold without it.",
+        "outliers",
+        Weight.CAUTION,
     )
 
 
-def value_notices(study: Study, outliers: pd.DataFrame) -> list[str]:
+def value_notices(study: Study, outliers: pd.DataFrame) -> list[Notice]:
     """What to know of the values before a fit: a transform that is due, and the `outlying_samples`."""
     return [notice for notice in (transform_notice(study), outlier_notice(outliers)) if notice]
 
 
-def transform_notice(study: Study) -> str | None:
+def transform_notice(study: Study) -> Notice | None:
     """A sentence on the transform that is due, if one is."""
     if suggestion := suggest_transform(study):
-        return f"{suggestion[1]} No transform was applied; consider {TRANSFORMS[suggestion[0]].label}."
+        text = f"{suggestion[1]} No transform was applied; consider {TRANSFORMS[suggestion[0]].label}."
+        return Notice(text, "untransformed", Weight.CAUTION)
     return None
 
 

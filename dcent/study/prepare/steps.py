@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from dcent.errors import InputError, listing
+from dcent.notices import as_notices
 from dcent.study.prepare.feature_list import match_features
 from dcent.study.prepare.transforms import TRANSFORMS, log2, suggest_transform
 from dcent.study.study import Study
@@ -112,7 +113,7 @@ def prepare(study: Study, preparation: Preparation) -> Study:
         covariates=covariates,
         sample_info=study.sample_info.loc[rows].reset_index(drop=True) if has_info else study.sample_info,
         annotation=study.annotation.loc[study.annotation.index.isin(kept)],
-        notices=(*study.notices, *notices),
+        notices=(*study.notices, *as_notices(notices, "preparation")),
         record=_with_preparation(study.record, preparation),
         _repeats=None,
         _ids_in_file={},

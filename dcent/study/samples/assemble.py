@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from dcent.errors import InputError, listing
+from dcent.notices import Notice, Weight
 from dcent.study.cells.spelling import number_text
 from dcent.study.cells.table import unique_names
 from dcent.study.choices.decisions import Reading, counted
@@ -16,6 +19,8 @@ from dcent.study.samples.describe import Samples
 from dcent.study.samples.features import name_features
 from dcent.study.samples.summaries import without_statistics
 from dcent.study.study import Repeats, Study
+
+_CHANGES_STUDY = re.compile(r"option (suspects|ids|missing|rank)\b|by their order")
 
 
 def assemble(measured: Measurements, samples: Samples, reading: Reading) -> Study:
@@ -54,7 +59,7 @@ def assemble(measured: Measurements, samples: Samples, reading: Reading) -> Stud
         sample_info,
         annotation,
         samples.time_label,
-        notices=tuple(reading.notices),
+        notices=tuple(map(_weighed, reading.notices)),
         record={"averaged_over": differ} if repeats and (differ := _differing(repeats)) else {},
         _repeats=repeats,
         _ids_in_file=samples.ids_in_file,
@@ -99,3 +104,9 @@ def _averaged(
 
 def _differing(repeats: Repeats, *, gaps_count: bool = True) -> list[str]:
     return [name for name in repeats.info if repeats.info[name].groupby(repeats.rows).nunique(not gaps_count).max() > 1]
+
+
+def _weighed(text: str) -> Notice:
+    """A guess weighs more if the option that corrects it changes who or what is fitted; most, if it splits subjects."""
+    weight = Weight.CAUTION if _CHANGES_STUDY.search(text) else Weight.NOTE
+    return Notice(text, "reading", Weight.WARNING if "option split_by" in text else weight, findings=["study"])

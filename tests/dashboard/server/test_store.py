@@ -10,6 +10,7 @@ import dcent
 from dcent.dashboard.server import store
 from dcent.dashboard.server.footprint import footprint
 from dcent.dashboard.session.workspace import Workspace
+from dcent.saved.display import Display
 from dcent.simulate import simulate
 
 MEGABYTE = 2**20
@@ -22,7 +23,9 @@ class Server:
 
     def visit(self, name, megabytes=1):
         self.open.add(name)
-        return self.store.keep(Workspace(view={"held": np.zeros(megabytes * MEGABYTE // 8)}), lambda: name in self.open)
+        return self.store.keep(
+            Workspace(view=Display({"held": np.zeros(megabytes * MEGABYTE // 8)})), lambda: name in self.open
+        )
 
     def leave(self, name, *, then=0):
         self.open.discard(name)
@@ -31,7 +34,7 @@ class Server:
         self.store.sweep()
 
     def held(self, *kept):
-        assert all(self.store.holds(one) == ("held" in one.space.view) for one in kept)
+        assert all(self.store.holds(one) == ("held" in one.space.view.other) for one in kept)
         return [self.store.holds(one) for one in kept]
 
 

@@ -7,13 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import dcent
 from dcent.findings.groups import compare, whole
 from dcent.findings.groups.influence import Likeness
 from dcent.findings.groups.moments import moments_differ
-from dcent.findings.groups.pooling import strongest_pooling
 from dcent.findings.groups.whole import distance
-from tests.findings.groups.cohorts import LINKED, compared, group, read, together
+from tests.findings.groups.cohorts import LINKED, compared, group, together
 
 
 @pytest.mark.parametrize("kind", ["slope", "intercept", "visit"])
@@ -107,13 +105,3 @@ def test_it_is_seeded_and_equal_in_other_processes():
     assert not here.overall.equals(compared(*groups, seed=1).overall)
     fractions = [fraction for fraction, _ in stages]
     assert np.all(np.diff(fractions) > -1e-9) and fractions[-1] == 1 and "Shuffling the groups" in dict(stages).values()
-
-
-def test_edges_that_only_reflect_the_groups_are_noticed_until_the_fit_adjusts_for_them():
-    table = together(group("a", linked="intercept"), group("b", linked="intercept"))
-    assert strongest_pooling(dcent.fit(read(table))) is None
-    table.iloc[:, :8] += (table[["arm"]] == "a").to_numpy() * (table[["time"]].to_numpy() - 2) * 2
-    pooling = strongest_pooling(dcent.fit(read(table)))
-    assert (pooling.by, pooling.kind, pooling.share) == ("arm", "slope", 1)
-    adjusted = dcent.fit(read(table, ["arm"]), interactions=["arm"])
-    assert strongest_pooling(adjusted) is None and adjusted.edges("slope", fdr=0.05).empty

@@ -40,12 +40,3 @@ def test_many_subjects_carry_an_ordinary_edge():
         found = support.carriers(fit, *pairs[0], kind, t)
         assert 7 < found.subjects < 25 and found.total == 100 and not found.few
     assert support.carriers(dcent.fit(study, "dcent1"), *pairs[0], "slope") is None
-
-
-def test_a_bend_is_known_until_the_mean_is_a_curve():
-    study = small(60, 6, 5)
-    bent = with_table(
-        study, study.table.assign(**study.table[study.features].add(4 * study.table["time"] ** 2, axis=0))
-    )
-    fits = dcent.fit(bent), dcent.fit(bent, trend="curve"), dcent.fit(study)
-    assert [support.mean_bends(fit) for fit in fits] == [True, False, False]

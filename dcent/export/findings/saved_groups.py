@@ -5,14 +5,16 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+from dcent.export.formats.members import read_table, table_bytes
 from dcent.findings.groups.cohort import cohort_of
 from dcent.findings.groups.compare import Groups, Pooled, Question
 from dcent.findings.groups.membership import membership
-from dcent.model import Fit, load
+from dcent.model import Fit
+from dcent.model.results import archive
 from dcent.model.running.tasks import Runner
-from dcent.saved.parts import read_table, table_bytes
+from dcent.notices import notices_from_json, notices_to_json
 
-_PLAIN = ("by", "levels", "sizes", "window", "at", "seed", "notices")
+_PLAIN = ("by", "levels", "sizes", "window", "at", "seed")
 
 
 def pack_groups(groups: Groups, members: dict[str, bytes]) -> dict[str, Any]:
@@ -24,7 +26,7 @@ def pack_groups(groups: Groups, members: dict[str, bytes]) -> dict[str, Any]:
         fit.save(file := io.BytesIO())
         members[f"groups/fit_{place}.dcent"] = file.getvalue()
     inner = {"asked": asdict(groups.question), "split": groups.cohort.membership.split, "fits": len(groups._fits)}
-    return {name: getattr(groups, name) for name in _PLAIN} | inner
+    return {name: getattr(groups, name) for name in _PLAIN} | inner | {"notices": notices_to_json(groups.notices)}
 
 
 def unpack_groups(about: Mapping[str, Any], members: Mapping[str, bytes], fit: Fit) -> Groups:
@@ -34,12 +36,15 @@ def unpack_groups(about: Mapping[str, Any], members: Mapping[str, bytes], fit: F
     overall = read_table(members["groups/overall.parquet"], "p")
     return Groups(
         **plain,
+        notices=notices_from_json(about["notices"]),
         features=read_table(members["groups/features.parquet"], "level_q", "slope_q"),
         overall=overall,
         question=asked,
         cohort=cohort_of(fit.study, chosen, plain["window"], fit.settings),
         _pooled=Pooled(fit, Runner()),
-        _fits=tuple(load(io.BytesIO(members[f"groups/fit_{place}.dcent"])) for place in range(about["fits"])),
+        _fits=tuple(
+            Fit(*archive.read(io.BytesIO(members[f"groups/fit_{place}.dcent"]))) for place in range(about["fits"])
+        ),
         _links={kind: read_table(members[f"groups/links_{kind}.parquet"], "q") for kind in overall.index},
     )
 

@@ -1,0 +1,19 @@
+"""The one list of findings, which the workspace, the saved analysis, every export and the command line walk."""
+
+from collections.abc import Hashable
+
+from dcent.export.findings.groups import GroupsFinding
+from dcent.export.findings.modules import ModulesFinding
+from dcent.export.findings.protocol import Finding
+
+FINDINGS: list[type[Finding]] = [ModulesFinding, GroupsFinding]
+
+
+def finding_of(answer: object) -> type[Finding] | None:
+    return next((finding for finding in FINDINGS if isinstance(answer, finding.answer_type)), None)
+
+
+def question_of(answer: object) -> tuple[type[Finding], Hashable]:
+    finding = finding_of(answer)
+    assert finding is not None
+    return finding, finding.question_of(answer)

@@ -1,0 +1,204 @@
+"""Modules, with their gene sets and traits, as a finding."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from dcent.errors import InputError
+from dcent.export.findings.protocol import Finding
+from dcent.export.formats.members import read_table, table_bytes
+from dcent.export.sections import MOST_ROWS, Section, first_rows
+from dcent.export.tables import joined, other_labels, stacked, with_inline_labels
+from dcent.figures.modules.networks import module_numbers
+from dcent.figures.modules.wording import module_sentences, module_title
+from dcent.findings.gene_sets.enrichment import enrich
+from dcent.findings.modules.course import module_course
+from dcent.findings.modules.find import LEVEL, MOST_SEARCHED, Modules, find_modules
+from dcent.findings.modules.search import CUT
+from dcent.findings.modules.similarity import LEAST_ERROR
+from dcent.findings.modules.traits import module_traits, reported_modules, subject_traits
+from dcent.kinds import KINDS
+from dcent.model import Fit, Progress
+from dcent.notices import Notice, as_notices, notices_from_json, notices_to_json, warnings_for
+
+FEWEST_SHARED = 2  # genes of a module in a set, for the set to be listed
+MOST_REPORTED = 12  # modules of each network, in the report
+_SAVED_TABLES = {"table": ("module", "p"), "members": ("feature", "module"), "scores": ("subject", "time")}
+
+
+class ModulesFinding(Finding[str, Modules]):
+    """A question is the kind of network to search."""
+
+    key = "modules"
+    answer_type = Modules
+    files: ClassVar = {
+        "modules.csv": "Groups of features that go together, with their tests. They do not depend on the cut-off.",
+        "module_members.csv": "Each module's features, with their signs and how closely they follow the rest.",
+        "module_courses.csv": "Each supported module's mean score at each visit, with its 95% band.",
+        "module_gene_sets.csv": "The gene sets that share two genes or more with a supported module, and their tests.",
+        "module_traits.csv": "How each supported module's level and slope go with the subjects' traits.",
+        "module_scores.csv": "Each supported module's score in each sample. HOLDS SUBJECT-LEVEL DATA.",
+    }
+    private_files = ("module_scores.csv",)
+
+    @classmethod
+    def usual_questions(cls, fit: Fit) -> Iterable[str]:
+        return fit.kinds
+
+    @classmethod
+    def slot(cls, question: str) -> str:
+        return f"modules_{question}"
+
+    @classmethod
+    def compute(cls, fit: Fit, question: str, progress: Progress | None, executor: Executor | None) -> Modules:
+        return find_modules(fit, question, fit.settings.seed, progress=progress, executor=executor)
+
+    @classmethod
+    def question_of(cls, answer: Modules) -> str:
+        return answer.kind
+
+    @classmethod
+    def save(cls, answer: Modules, members: dict[str, bytes]) -> dict[str, Any]:
+        for name in _SAVED_TABLES:
+            members[f"modules/{answer.kind}_{name}.parquet"] = table_bytes(getattr(answer, name))
+        return {"kind": answer.kind, "seed": answer.seed, "notices": notices_to_json(answer.notices)}
+
+    @classmethod
+    def load(cls, about: Mapping[str, Any], members: Mapping[str, bytes], fit: Fit) -> Modules:
+        kind = about["kind"]
+        tables = {n: read_table(members[f"modules/{kind}_{n}.parquet"], *has) for n, has in _SAVED_TABLES.items()}
+        tables["table"]["leading"] = pd.Series(list(map(tuple, tables["table"]["leading"])), dtype=object)
+        if kind not in fit.kinds or not tables["members"]["feature"].isin(fit.features).all():
+            raise ValueError("the modules are another fit's")
+        notices = *warnings_for(fit.notices, cls.key, kind), *notices_from_json(about["notices"])
+        return Modules(fit, kind, about["seed"], notices=tuple(dict.fromkeys(notices)), **tables)
+
+    @classmethod
+    def for_fit(cls, answer: Modules, fit: Fit) -> Modules:
+        return answer if answer.fit is fit else replace(answer, fit=fit)
+
+    @cached_property
+    def by_kind(self) -> dict[str, Modules]:
+        return {modules.kind: modules for modules in self.answers}
+
+    @cached_property
+    def numbers(self) -> dict[str, pd.Series]:
+        """What colours the nodes of each static network."""
+        return {kind: module_numbers(modules) for kind, modules in self.by_kind.items()}
+
+    def sentences(self) -> Iterator[str]:
+        counts = ", ".join(f"{len(reported_modules(one)):,} {KINDS[one.kind].name}" for one in self.answers)
+        yield f"{'Supported' if self.results.fit.has_tests else 'Untested'} modules: {counts}."
+
+    def notices(self) -> list[Notice]:
+        return [*super().notices(), *as_notices(self._enriched[1], "gene-sets", findings=[self.key])]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        kinds, reported = self.by_kind.items(), list(self._reported())
+        tables = {
+            "modules": stacked({kind: _listed(one) for kind, one in kinds}),
+            "module_members": stacked({k: one.members.merge(one.table[["module", "supported"]]) for k, one in kinds}),
+            "module_traits": stacked(self._traits),
+        }
+        courses = [(one.kind, name, module_course(one, name).drop(columns="group")) for one, name in reported]
+        sets = [
+            (one.kind, name, table[table["overlap"] >= FEWEST_SHARED].assign(collection=table.attrs["collection"]))
+            for one, name in reported
+            for table in self._enrichment(one.kind, name)
+        ]
+        for file, parts in ("module_courses", courses), ("module_gene_sets", sets):
+            if parts:
+                tables[file] = joined([table.assign(kind=kind, module=name) for kind, name, table in parts], 2)
+        scores = {f"{one.kind}_{name}": one.scores[name] for one, name in reported}
+        return tables | {"module_scores": self.answers[0].scores[["subject", "time"]].assign(**scores)}
+
+    def node_attributes(self, kind: str | None) -> Iterator[pd.DataFrame]:
+        if (modules := self.by_kind.get(kind or "")) is not None:
+            members = modules.members.set_index("feature").rename(columns={"sign": "module_sign"})
+            members = members[members["module"].isin(reported_modules(modules))]
+            # A release wrote it as found_module.
+            yield members.rename(columns={"module": "tested_module"}).assign(found_module=members["module"])
+
+    def sections(self) -> Iterator[Section]:
+        """Each supported module in sentences, with its members."""
+        for kind, modules in self.by_kind.items():
+            names, title = reported_modules(modules), f"{KINDS[kind].name.capitalize()} module"
+            warnings = warnings_for(modules.notices, self.key, kind)
+            if not names:
+                note = "No group of features goes together more than chance would have it."
+                yield Section(f"{kind}_modules", f"{title}s: none", f"{note} A larger study might show some.")
+            for name in names[:MOST_REPORTED]:
+                sets = min(self._enrichment(kind, name), key=lambda table: min(table["q"], default=1), default=None)
+                members = modules.members[modules.members["module"] == name].drop(columns="module")
+                said = module_sentences(modules, name, self._traits[kind], sets)
+                note = " ".join([*said, first_rows(MOST_ROWS, len(members), "module_members.csv")]).strip()
+                table = with_inline_labels(members.head(MOST_ROWS), self.results.fit.study.labels)
+                yield Section(f"{kind}_{name}", f"{title} {module_title(modules, name, sets)}", note, table, warnings)
+            if len(names) > MOST_REPORTED:
+                more = f"{len(names) - MOST_REPORTED:,} more {title.lower()}s"
+                yield Section(f"{kind}_more", more, "They are in modules.csv and the files beside it.")
+
+    def methods(self) -> Iterator[str]:
+        fit = self.results.fit
+        if fit.has_tests:
+            yield (
+                "Modules were found by average linkage on the pairs' signed z values, with standard errors of at least "
+                f"{LEAST_ERROR:g}, cut at a mean of {CUT:g}. A module counted as supported if p ≤ {LEVEL:g} against "
+                "the strongest module of null copies, in which each subject's deviations were mirrored at random "
+                "and, for slopes and intercepts, also of copies that kept the noise shared within samples."
+            )
+        else:
+            yield "Modules were found by average linkage on the signed correlations, and were not tested."
+        if len(fit.features) > MOST_SEARCHED:
+            yield f"The search used the {MOST_SEARCHED:,} best connected features; others joined the module they fit."
+        yield (
+            "Where gene sets matched the features, they were tested by the hypergeometric distribution against the "
+            "measured genes, with Benjamini–Hochberg adjustment within each module and collection."
+        )
+        yield from dict.fromkeys(one.credit for one in self.results.collections)
+        if len(subject_traits(fit).columns):
+            yield (
+                "Each subject's level and slope in a module's score were regressed on each trait by weighted least "
+                "squares with HC3 standard errors, with Benjamini–Hochberg adjustment over a network's modules and "
+                "traits."
+            )
+
+    def _reported(self) -> Iterator[tuple[Modules, str]]:
+        """Each supported module; every module, where none is tested."""
+        return ((modules, name) for modules in self.answers for name in reported_modules(modules))
+
+    @cached_property
+    def _traits(self) -> dict[str, pd.DataFrame]:
+        return {kind: module_traits(modules) for kind, modules in self.by_kind.items()}
+
+    @cached_property
+    def _enriched(self) -> tuple[dict[tuple[str, str], list[pd.DataFrame]], list[str]]:
+        tables: dict[tuple[str, str], list[pd.DataFrame]] = {}
+        notices, fit = [], self.results.fit
+        for collection in self.results.collections:
+            try:
+                for modules, name in self._reported():
+                    genes = modules.members.loc[modules.members["module"] == name, "feature"]
+                    table = enrich(genes, fit.features, collection, study=fit.study)
+                    tables.setdefault((modules.kind, name), []).append(table)
+                    notices += table.attrs["notices"]
+            except InputError as error:  # as when the features are no genes; the other results still stand
+                notices.append(f"No gene set was tested. {error}")
+        return tables, notices
+
+    def _enrichment(self, kind: str, name: str) -> list[pd.DataFrame]:
+        """One reported module's table for each collection that matches the features."""
+        return self._enriched[0].get((kind, name), [])
+
+
+def _listed(modules: Modules) -> pd.DataFrame:
+    """The modules with their leading members as text: by name, and by label where any differs."""
+    leading, labels = modules.table["leading"], modules.fit.study.labels
+    table = modules.table.assign(leading=leading.map(", ".join))
+    if not other_labels(labels):
+        return table
+    return table.assign(leading_labels=[", ".join(labels[name] for name in names) for names in leading])

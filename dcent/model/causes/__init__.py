@@ -1,0 +1,1 @@
+"""The search for what moves many features at once: plates, pooled groups, the time at entry, a common factor."""

@@ -1,0 +1,42 @@
+"""A notice is a string that keeps its cause, weight and remedy wherever it goes."""
+
+import copy
+import json
+import pickle
+
+import pytest
+
+from dcent.notices import Notice, Remedy, Weight, by_weight, notices_from_json, notices_to_json, warnings_for
+
+PLATES = Notice(
+    "Plates differ. Which: P01, P02.",
+    "cause:plate",
+    Weight.WARNING,
+    findings=["edges", "modules"],
+    kinds=["visit"],
+    remedy=Remedy("Adjust for plate", "Fit again.", {"adjust": ["technical"]}),
+)
+
+
+@pytest.mark.parametrize(
+    "carry",
+    [
+        copy.deepcopy,
+        lambda notice: pickle.loads(pickle.dumps(notice)),
+        lambda notice: notices_from_json(json.loads(json.dumps(notices_to_json([notice]))))[0],
+    ],
+)
+def test_it_travels_whole(carry):
+    assert (carried := carry(PLATES)) == "Plates differ. Which: P01, P02." and vars(carried) == vars(PLATES)
+
+
+def test_names_are_cut_and_nothing_else():
+    assert (short := PLATES.without_names()) == "Plates differ." and vars(short) == vars(PLATES)
+
+
+def test_a_warning_goes_with_what_it_touches():
+    everywhere, note = Notice("All.", "all", Weight.WARNING), Notice("A note.", "note")
+    notices = [note, PLATES, everywhere, note]
+    assert warnings_for(notices, "modules", "visit") == warnings_for(notices, "edges") == [PLATES, everywhere]
+    assert warnings_for(notices, "edges", "slope") == warnings_for(notices, "groups") == [everywhere]
+    assert by_weight(notices) == [PLATES, everywhere, note]
