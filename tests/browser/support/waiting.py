@@ -26,7 +26,7 @@ _COUNT_SHORT_TIMERS = """if (!window.shortTimers) {
         pending.add(id);
         return id;
     };
-    window.clearTimeout = (id) => (pending.delete(id), clear(id));
+    window.clearTimeout = window.clearInterval = (id) => (pending.delete(id), clear(id)); // either ends any timer
 }"""
 
 _LOOKS_AT_REST = """({ name, held }) => {
