@@ -15,6 +15,7 @@ from dcent.study.cells.table import Table, unique_names
 from dcent.study.choices.decisions import Reading, counted
 from dcent.study.choices.options import ReadOptions
 from dcent.study.choices.preview import Ambiguous
+from dcent.study.detection import limit_notices
 from dcent.study.files.containers import load
 from dcent.study.files.source import Source, source_name
 from dcent.study.names import identifiers as ids
@@ -56,6 +57,7 @@ def annotate(study: Study, source: Source | pd.DataFrame) -> Study:
         study,
         annotation=_merged(study.annotation.reindex(study.features), _standardised(facts).reindex(study.features)),
         notices=(*study.notices, *as_notices(notices, "annotation")),
+        notices=(*study.notices, *notices, *limit_notices(study, facts)),
         record={**study.record, "annotation": source_name(file) if file and repeats else None},
     )
 

@@ -11,8 +11,10 @@ from dcent.study.cells import vocabulary
 from dcent.study.cells.table import Table
 from dcent.study.cells.vocabulary import key
 from dcent.study.choices.decisions import Reading, counted
+from dcent.study.detection import LIMIT
 from dcent.study.files.header import Outline, Rows, first_cell
 from dcent.study.files.layout import Layout
+from dcent.study.formats.common.detection_limits import long_limits, wide_limits
 from dcent.study.formats.common.rows import (
     cells_of,
     keeps_controls,
@@ -95,6 +97,7 @@ def _wide(table: Table, reading: Reading) -> Layout:
     warnings = table.where(matches(table, ids, "(?i)^assay[ _]warning"))
     if len(warnings):
         _tell_assays((name for name in assays.index if matches(warnings, name, _WARNED).any()), reading)
+    annotation = known_annotation(above).join(wide_limits(table, ids, above, list(assays.index)))
     table = table.where(~matches(table, ids, _FOOTER))
     kinds = next((name for name in rest if key(name) == "sampletype"), None)
     table = _without_control_samples(table, ids, kinds, reading)
@@ -104,7 +107,7 @@ def _wide(table: Table, reading: Reading) -> Layout:
     roles |= {ids: "sample"} | dict.fromkeys(assays.index, "feature")
     titles = (re.match("(?i)(NPX|Quantified|Ct) data", "".join(row).strip()) for row in table.above)
     quantity = next((found[1] for found in titles if found), "")
-    return Layout(table, "Olink wide export", "wide", roles, known_annotation(above), True, quantity=quantity)
+    return Layout(table, "Olink wide export", "wide", roles, annotation, True, quantity=quantity)
 
 
 def _assay_rows(table: Table) -> pd.DataFrame:
@@ -133,6 +136,8 @@ def _long(table: Table, by_key: dict[str, str], values: str, reading: Reading) -
     _tell_assays(table.column(assay).typed[warned].unique(), reading)
     roles = {name: "ignore" for name in table.names if _QC.search(key(name))}
     roles |= {ids: "sample", assay: "feature_name", values: "value"}
+    if limited := long_limits(table, by_key, values):
+        table, roles[LIMIT] = limited, "annotation"
     return Layout(table, "Olink long export", "long", roles, quantity="NPX" if key(values) == "npx" else "Quantified")
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from dcent.errors import InputError, listing
 from dcent.notices import as_notices
+from dcent.study.detection import MOST_BELOW, SHARE, share_below_detection
 from dcent.study.prepare.feature_list import match_features
 from dcent.study.prepare.transforms import TRANSFORMS, log2, suggest_transform
 from dcent.study.study import Study
@@ -34,6 +35,7 @@ class Preparation:
         subset_range: the lowest and highest value of that column to keep; None leaves an end open.
         time_range: the first and last time to keep; None leaves an end open.
         exclude_samples: the (subject, time) of samples to leave out.
+        drop_undetected: leave out features most of whose values are below their limit of detection.
     """
 
     transform: str = "none"
@@ -47,6 +49,7 @@ class Preparation:
     subset_range: Range | None = None
     time_range: Range | None = None
     exclude_samples: tuple[tuple[str, float], ...] = ()
+    drop_undetected: bool = False
 
     def __post_init__(self) -> None:
         # JSON and widgets give lists and NumPy numbers; plain tuples keep equal preparations equal and hashable.
@@ -92,7 +95,8 @@ def prepare(study: Study, preparation: Preparation) -> Study:
     study = _repeats_within_subset(study, preparation, notices)
     rows = _choose_samples(study, preparation, notices)
     raw = study.table.loc[rows, study.features].reset_index(drop=True)
-    kept = _filter_features(study, raw, preparation, notices)
+    below = share_below_detection(study, rows)
+    kept = _filter_features(study, raw, below, preparation, notices)
     transform = TRANSFORMS[preparation.transform]
     values, remarks = transform.apply(raw if transform.across_features else raw[kept])
     notices += remarks
@@ -106,6 +110,7 @@ def prepare(study: Study, preparation: Preparation) -> Study:
         ids = design["subject"].map(study._ids_in_file)
         design = design.assign(subject=ids) if ids.nunique() == design["subject"].nunique() else design
     has_info = len(study.sample_info) == len(rows)
+    annotation = study.annotation.assign(**{SHARE: below}) if below.notna().any() else study.annotation
     return replace(
         study,
         table=pd.concat([design, values[kept]], axis=1),
@@ -114,6 +119,8 @@ def prepare(study: Study, preparation: Preparation) -> Study:
         sample_info=study.sample_info.loc[rows].reset_index(drop=True) if has_info else study.sample_info,
         annotation=study.annotation.loc[study.annotation.index.isin(kept)],
         notices=(*study.notices, *as_notices(notices, "preparation")),
+        annotation=annotation.loc[annotation.index.isin(kept)],
+        notices=(*study.notices, *notices),
         record=_with_preparation(study.record, preparation),
         _repeats=None,
         _ids_in_file={},
@@ -237,7 +244,9 @@ def _within(values: pd.Series, ends: Range) -> np.ndarray:
     return (x >= (-np.inf if low is None else low)) & (x <= (np.inf if high is None else high))
 
 
-def _filter_features(study: Study, raw: pd.DataFrame, preparation: Preparation, notices: list[str]) -> list[str]:
+def _filter_features(
+    study: Study, raw: pd.DataFrame, below: pd.Series, preparation: Preparation, notices: list[str]
+) -> list[str]:
     """The features that pass the list and the filters, which are judged on the untransformed values."""
     kept = np.ones(raw.shape[1], dtype=bool)
 
@@ -265,6 +274,10 @@ def _filter_features(study: Study, raw: pd.DataFrame, preparation: Preparation, 
         (~missing & (x != 0)).mean(axis=0) >= preparation.min_prevalence,
         f"those detected in under {preparation.min_prevalence * 100:g}% of samples",
     )
+    if preparation.drop_undetected:
+        keep(~(below > MOST_BELOW).to_numpy(), "those mostly below their limit of detection")
+        if below.isna().all():
+            notices.append("No feature was left out as undetected, since no limit of detection is known.")
     return raw.columns[kept].tolist()
 
 
