@@ -9,10 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
-from dcent.findings.modules.search import Cluster
-from dcent.findings.modules.similarity import unit
+from dcent.findings.modules.search import Cluster, partners
+from dcent.findings.modules.similarity import similarity_of, unit
 from dcent.model.adjusted.scores import weighted
-from dcent.model.algebra.arrays import Floats, ratio
+from dcent.model.algebra.arrays import Floats, Indices, ratio
 from dcent.model.algebra.contrasts import View
 from dcent.model.algebra.information import combine, multiply
 from dcent.model.common.visits import LineBasis
@@ -29,6 +29,7 @@ class Copies:
     Attributes:
         residuals: (K, samples), zero at missing cells.
         weights: (5, K, K) what each sum of the row's and the column's scores counts for; every pair stands once.
+        leaders: (K,) the feature with which each is mirrored: itself, or its partner in a pair that is kept.
     """
 
     residuals: Floats
@@ -36,6 +37,7 @@ class Copies:
     own: Floats
     has_error: bool
     weights: Floats
+    leaders: Indices
 
     @classmethod
     def of(cls, fitted: Fitted, study: Study, block: Block, view: View) -> "Copies":
@@ -47,10 +49,11 @@ class Copies:
         first = tests.first.take(block.features)
         residuals = fitted_values(fitted, study, block.features) - first.coefficients @ design.fixed.matrix
         basis = LineBasis.of(design.visits, ~np.isnan(residuals))
-        return cls(np.nan_to_num(residuals), basis, first.own, design.has_error, weights)
+        leaders = np.minimum(np.arange(len(residuals)), partners(block.square(similarity_of(fitted, pairs, view))))
+        return cls(np.nan_to_num(residuals), basis, first.own, design.has_error, weights, leaders)
 
     def flipped(self, rng: np.random.Generator) -> Floats:
-        """Each subject's course of each feature is mirrored at random: no link is true, and odd subjects stay odd."""
+        """Each subject's course of each feature, or kept pair, is mirrored at random. Odd subjects stay odd."""
         return self.evidence(self.residuals * self.basis.visits.spread(self._signs(rng)))
 
     def with_real_noise(self, rng: np.random.Generator) -> Floats:
@@ -96,7 +99,7 @@ class Copies:
         return weighted(self.residuals, self.basis, self.own, self.has_error)
 
     def _signs(self, rng: np.random.Generator) -> Floats:
-        return rng.choice([-1.0, 1.0], (len(self.own), self.basis.visits.subjects))
+        return rng.choice([-1.0, 1.0], (len(self.own), self.basis.visits.subjects))[self.leaders]
 
     def _noise(self, remainders: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """(K, subjects) one draw of noise, alike in all features, and where there is one.

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from dcent.errors import InputError
+from dcent.findings.modules.candidates import candidates, searched_among
 from dcent.findings.modules.copies import Copies
 from dcent.findings.modules.members import Group, describe, extend, scores_of
 from dcent.findings.modules.search import Cluster, search
@@ -17,7 +18,7 @@ from dcent.findings.modules.similarity import similarity_of
 from dcent.kinds import SLOPE, VISIT
 from dcent.model.algebra.arrays import Floats, Mask
 from dcent.model.algebra.contrasts import View
-from dcent.model.results.block import Block, best_connected
+from dcent.model.results.block import Block
 from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.running.tasks import Progress, Runner, one_blas_thread
 from dcent.model.settings import require_count
@@ -73,14 +74,14 @@ def find_modules(
     runner = Runner(progress, executor, stage="Searching for modules")
     runner.report(0)
     with one_blas_thread():
-        block = Block.of(fitted, best_connected(fitted, view, MOST_SEARCHED))
+        features = candidates(fitted, fit.study)
+        block = Block.of(fitted, searched_among(fitted, view, features, MOST_SEARCHED))
         clusters = search(block.square(similarity_of(fitted, block.pairs, view)))
         p = stability = np.full(len(clusters), np.nan)
         if fit.has_tests and clusters:
             p, stability = _check(fit, block, view, clusters, seed, runner.part("Testing the modules", 0.1, 0.9))
-        groups = extend(
-            fitted, view, [Group(block.features[one.members], one.signs) for one in clusters], block.features
-        )
+        groups = [Group(block.features[one.members], one.signs) for one in clusters]
+        groups = extend(fitted, view, groups, features[~np.isin(features, block.features)])
         described = [describe(fitted, view, group) for group in groups]
     names = [f"M{number}" for number in range(1, len(described) + 1)]
     table = pd.DataFrame(
@@ -103,17 +104,22 @@ def find_modules(
     scores = scores_of(fitted, fit.study, dict(zip(names, described, strict=True)))
     runner.part("Done", 1, 1).report(1)
     members = members.astype({"sign": int, "membership": float})
-    return Modules(fit, kind, seed, table, members, scores, _notices(fit, kind))
+    return Modules(fit, kind, seed, table, members, scores, _notices(fit, kind, len(features)))
 
 
 def _notices(fit: Fit, kind: str) -> tuple[Notice, ...]:
     notice, notices = partial(Notice, findings=("modules",), kinds=(kind,)), warnings_for(fit.notices, "modules", kind)
+def _notices(fit: Fit, kind: str, detected: int) -> tuple[Notice, ...]:
+    notice, notices = partial(Notice, findings=("modules",), kinds=(kind,)), []
     if not fit.has_tests:
         text = "With DCENt 1 and 2 the modules are untested. The visit-adjusted algorithm tests them."
         notices.append(notice(text, "untested-modules", Weight.WARNING))
-    if len(fit.features) > MOST_SEARCHED:
+    if left_out := len(fit.features) - detected:
+        text = f"Assays that are mostly below their limit of detection are in no module: {left_out:,} of "
+        notices.append(notice(f"{text}{len(fit.features):,}.", "undetected-left-out", Weight.NOTE))
+    if detected > MOST_SEARCHED:
         text = (
-            f"Modules were found and tested among the {MOST_SEARCHED:,} best connected of {len(fit.features):,} "
+            f"Modules were found and tested among the {MOST_SEARCHED:,} best connected of {detected:,} "
             "features. The others then joined the module that they fit, if any. A small module can be missed."
         )
         notices.append(notice(text, "partial-search", Weight.NOTE))
@@ -126,7 +132,8 @@ def _check(
     """Each cluster's p and stability.
 
     p compares a cluster with the strongest of each null copy, and is the larger from the two sorts of copy: flips keep
-    odd subjects, and the others keep shared noise. In the visit network that noise is the signal. A cluster that one
+    odd subjects, and the others keep shared noise. In the visit network that noise is the signal. Both keep pairs, so
+    that a cluster must be stronger than those which pairs make with bystanders or with each other. A cluster that one
     or two subjects make can edge past its own flips, so p is also no less than that of the subjects' contributions.
     """
     copies, size = Copies.of(fitted_model(fit), fit.study, block, view), int(len(block.features) > PANEL)

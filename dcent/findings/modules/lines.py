@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dcent.model.algebra.arrays import Floats, ratio
+from dcent.model.algebra.arrays import Floats, Mask, ratio
 from dcent.model.common.design import Design
 from dcent.model.common.first_step import first_step
 from dcent.model.common.fixed_effects import curve_basis
@@ -20,6 +20,13 @@ class Lines:
     weights: Floats
 
 
+def covariate_columns(design: Design) -> tuple[Floats, Mask]:
+    """(columns, samples) all that the fit adjusts for, without interactions, and which vary within subjects."""
+    visits, fixed = design.visits, design.fixed
+    columns = fixed.matrix[fixed.trend_columns :][~fixed.moves[fixed.trend_columns :]]
+    return columns, np.abs(columns - visits.spread(columns[:, visits.layers[0]])).max(axis=1, initial=0) > 1e-9
+
+
 def subject_lines(scores: Floats, design: Design) -> dict[str, Lines]:
     """The "level" over a subject's own samples, and the "slope", about a mean that is free to bend.
 
@@ -30,8 +37,7 @@ def subject_lines(scores: Floats, design: Design) -> dict[str, Lines]:
     basis = LineBasis.of(visits, observed)
     if design.most_visits == 1:
         return {"level": Lines(np.nan_to_num(scores), observed.astype(float))}
-    covariates = fixed.matrix[fixed.trend_columns :][~fixed.moves[fixed.trend_columns :]]
-    varying = np.abs(covariates - visits.spread(covariates[:, visits.layers[0]])).max(axis=1, initial=0) > 1e-9
+    covariates, varying = covariate_columns(design)
     columns = np.vstack([fixed.matrix[:2], curve_basis(visits.time), covariates[varying]])
     first = first_step(scores, columns, visits, Runner(serial=True))
     level, trend = basis.project(np.nan_to_num(scores - first.coefficients @ columns))

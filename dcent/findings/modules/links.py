@@ -38,7 +38,8 @@ def module_links(modules: Modules, name: str, per_member: int = 3) -> pd.DataFra
     best = np.zeros_like(agreeing, dtype=bool)
     np.put_along_axis(best, np.argsort(-agreeing, axis=1, kind="stable")[:, :per_member], True, axis=1)
     chosen = np.flatnonzero(((best | best.T) & (agreeing > 0))[block.row, block.column])
-    chosen = chosen[np.argsort(-np.abs(rho[chosen]), kind="stable")]
+    ends = np.sort([block.row[chosen], block.column[chosen]], axis=0)
+    chosen = chosen[np.lexsort([*ends[::-1], -np.abs(rho[chosen])])]
     source, target, significant = block.pairs.source[chosen], block.pairs.target[chosen], np.zeros(len(chosen), bool)
     if fitted.has_tests:
         significant = fitted.tests.z(fitted.tests.pairs(source, target), view) >= fitted.discoveries(view).critical(

@@ -24,7 +24,7 @@ PAIRS_AT_ONCE = 2**17
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """Features of the fit with their signs, in the order of their names. The first `found` came from the search."""
+    """Features of the fit with their signs, in their canonical order. The first `found` came from the search."""
 
     features: Indices
     signs: Floats
@@ -46,9 +46,9 @@ class Members:
     rho: float
 
 
-def extend(fitted: Fitted, view: View, groups: list[Group], searched: Indices) -> list[Group]:
+def extend(fitted: Fitted, view: View, groups: list[Group], others: Indices) -> list[Group]:
     """Each feature that was not searched joins the group with which its mean evidence is highest, and past the cut."""
-    others = np.setdiff1d(np.flatnonzero(fitted.estimate.first.varies(view)), searched)
+    others = others[fitted.estimate.first.varies(view)[others]]
     if not groups or not len(others):
         return groups
     anchors = [group.anchors() for group in groups]
@@ -93,7 +93,7 @@ def describe(fitted: Fitted, view: View, group: Group) -> Members:
         with_anchors[rest] = rho.reshape(len(rest), -1) @ anchors.signs * group.signs[rest]
     variance = among.sum() - (place >= 0) * (2 * with_anchors + 1)
     membership = np.clip(ratio(with_anchors, np.sqrt(np.maximum(variance, 0))), -1, 1)
-    order = np.lexsort([np.array(fitted.features)[group.features], -membership.round(9)])
+    order = np.argsort(-membership.round(9), kind="stable")
     turn = np.sign(group.signs.sum()) or group.signs[order[0]]
     mean = float(np.mean(with_anchors / (len(anchors.features) - (place >= 0))))
     return Members(group.features[order], turn * group.signs[order], membership[order], mean)

@@ -21,6 +21,12 @@ class Cluster:
     strength: float
 
 
+def partners(evidence: Floats) -> Indices:
+    """Each row's partner, where two are each other's strongest link and reach the cut; else the row itself."""
+    rows, best = np.arange(len(evidence)), np.abs(evidence).argmax(axis=1)
+    return np.where((best[best] == rows) & (np.abs(evidence[rows, best]) >= CUT), best, rows)
+
+
 def search(evidence: Floats) -> list[Cluster]:
     """The clusters of a symmetric matrix with a zero diagonal, strongest first."""
     rows = np.flatnonzero((np.abs(evidence) >= CUT).any(axis=1))  # no mean can reach the cut for the others

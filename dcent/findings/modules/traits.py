@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
-from scipy.stats import rankdata
+from scipy.stats import rankdata, zscore
 
 from dcent.findings.modules.find import Modules
-from dcent.findings.modules.lines import subject_lines
+from dcent.findings.modules.lines import covariate_columns, subject_lines
 from dcent.model.algebra.arrays import Floats
 from dcent.model.algebra.multiplicity import q_values
+from dcent.model.common.design import Design
 from dcent.model.results.fit import Fit, fitted_model
 
 FEWEST_IN_GROUP = 5
@@ -49,10 +50,7 @@ def module_traits(modules: Modules) -> pd.DataFrame:
     names, scores, rows = [name for name, kept in zip(names, enough, strict=True) if kept], scores[enough], []
     lines = subject_lines(scores, design) if names else {}
     for trait in traits:
-        others = traits[[name for name in modules.fit.study.covariates if name in traits and name != trait]]
-        controls = np.ones((len(traits), 1))
-        if not others.empty:
-            controls = np.hstack([controls, pd.get_dummies(others).to_numpy(dtype=float)])
+        controls = _controls(design, traits[trait])
         for group, coded in _codings(traits[trait]):
             for effect, line in lines.items():
                 for name, values, weights in zip(names, line.values, line.weights, strict=True):
@@ -60,6 +58,20 @@ def module_traits(modules: Modules) -> pd.DataFrame:
                         rows.append((name, trait, group, effect, *found[:4], np.nan, found[4]))
     table = pd.DataFrame(rows, columns=COLUMNS).sort_values("p", kind="stable", ignore_index=True)
     return table.assign(q=q_values(table["p"].to_numpy())) if rows else table
+
+
+def _controls(design: Design, trait: pd.Series) -> Floats:
+    """(subjects, columns) a constant, and the design's covariates of the subjects but for those that code the trait."""
+    columns, varying = covariate_columns(design)
+    columns, known = columns[~varying][:, design.visits.layers[0]].T, trait.notna().to_numpy()
+    if columns.size and known.all():
+        is_number = pd.api.types.is_numeric_dtype(trait)
+        codes = (trait.to_frame() if is_number else pd.get_dummies(trait.astype(str))).to_numpy(dtype=float)
+        is_own = (np.abs(zscore(columns).T @ zscore(codes)) / len(trait) > 1 - 1e-9).any(axis=1)
+        # Another covariate may mark one of the trait's groups; the trait's own mark all but one.
+        if is_own.sum() >= codes.shape[1] - 1:
+            columns = columns[:, ~is_own]
+    return np.column_stack([np.ones(len(trait)), columns])
 
 
 def _codings(values: pd.Series) -> Iterator[tuple[str, Floats]]:
