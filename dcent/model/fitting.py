@@ -6,8 +6,6 @@ from concurrent.futures import Executor
 from dataclasses import fields, replace
 from typing import Any
 
-import numpy as np
-
 from dcent.errors import InputError, listing
 from dcent.model.adjusted.algorithm import adjusted
 from dcent.model.adjusted.capping import Limited, odd_values
@@ -21,6 +19,7 @@ from dcent.model.common.convergence import Convergence
 from dcent.model.common.design import Design, Measurements, design_of, measurements, usable
 from dcent.model.common.estimate import Estimate
 from dcent.model.common.first_step import FirstStep, mixed_models, with_covariates
+from dcent.model.common.order import canonical_order
 from dcent.model.common.size import check_patterns, check_size
 from dcent.model.paper.cross_section import cross_section, regress
 from dcent.model.paper.dcent1 import dcent1
@@ -122,8 +121,9 @@ def _estimate(
 ) -> tuple[Estimate, Convergence]:
     if settings.algorithm == "adjusted":
         scores = scores_of(data.values, design, first, runner.part("Scoring each subject", 0, 0.1))
-        by_name, runner = np.argsort(data.features), runner.part("Testing all pairs", 0.1, 1)
-        return adjusted(scores, design, first, by_name, settings, held, runner), Convergence()
+        order = canonical_order(lambda batch: data.values[batch], len(data.values), design.visits)
+        runner = runner.part("Testing all pairs", 0.1, 1)
+        return adjusted(scores, design, first, order, settings, held, runner), Convergence()
     residuals = data.values - first.coefficients @ design.fixed.matrix
     settings = replace(settings, strength=held[0].strength) if held else settings
     if design.most_visits == 1:
