@@ -1,7 +1,7 @@
 """Limits of detection, and the share of each feature's values that lie below them.
 
-The annotation's `lod` has a feature's limit in the file's units, or one a plate, as in "P1=0.3;P2=0.5". A transform
-loses those units, so it leaves the share in the annotation.
+The annotation has a feature's limit in the file's units, or one a plate, as in "P1=0.3;P2=0.5". A transform loses
+those units, so a preparation leaves the share in the annotation.
 """
 
 from collections.abc import Iterable
@@ -16,7 +16,8 @@ from dcent.study.cells.spelling import number_text
 from dcent.study.cells.vocabulary import key
 from dcent.study.study import Study
 
-LIMIT, SHARE = "lod", "share_below_lod"
+# The word "id" keeps a column that holds the plates' names from being taken for the features' labels.
+LIMIT, BY_PLATE, SHARE = "lod", "lod_by_plate_id", "share_below_lod"
 MOST_BELOW = 0.5
 
 
@@ -41,15 +42,15 @@ def undetected(study: Study) -> list[str]:
     return list(shares.index[shares > MOST_BELOW])
 
 
-def detection_notice(study: Study) -> Notice | None:
+def detection_notices(study: Study) -> list[Notice]:
     if not (names := undetected(study)):
-        return None
+        return []
     text = (
         f"Most values are below the limit of detection in {len(names):,} of {len(study.features):,} assays: "
         f"{listing(names, 20)}. Such an assay reads its plate's background, so its edges may be no biology. "
         "The filter of undetected assays leaves them out."
     )
-    return Notice(text, "below-detection", Weight.WARNING, findings=("edges",))
+    return [Notice(text, "below-detection", Weight.WARNING, findings=("edges",))]
 
 
 def limit_notices(study: Study, given: pd.DataFrame) -> list[Notice]:
@@ -65,7 +66,7 @@ def limit_notices(study: Study, given: pd.DataFrame) -> list[Notice]:
 
 
 def limit_text(limits: Iterable[tuple[str, float]]) -> str:
-    """A cell of `lod`, from (plate, limit). The plate may be empty."""
+    """A cell of the annotation, from (plate, limit). The plate may be empty."""
     known = {_plate(plate): number for plate, number in limits if np.isfinite(number)}
     if len(known) > 1 and len(set(known.values())) == 1:
         known = {"": known.popitem()[1]}
@@ -79,7 +80,7 @@ def _is_transformed(study: Study) -> bool:
 
 def _cells(annotation: pd.DataFrame) -> dict[str, object]:
     """Of several such columns the last counts, since the user's annotation follows the export's."""
-    columns = [cells for name, cells in annotation.items() if key(str(name)) == LIMIT]
+    columns = [cells for name, cells in annotation.items() if key(str(name)) in (LIMIT, key(BY_PLATE))]
     return {str(feature): cell for cells in columns for feature, cell in cells.dropna().items()}
 
 

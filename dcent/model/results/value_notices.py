@@ -10,6 +10,7 @@ from dcent.model.algebra.arrays import spans
 from dcent.model.common.design import BATCH_CELLS, Measurements
 from dcent.model.results.fitted import Fitted
 from dcent.notices import Notice, Weight
+from dcent.study.detection import detection_notices
 from dcent.study.prepare.quality import transform_notice
 from dcent.study.study import Study
 
@@ -19,6 +20,7 @@ MOST_NAMED_SAMPLES = 5
 def of_shapes(study: Study, data: Measurements) -> Iterator[Notice]:
     if notice := transform_notice(study):
         yield notice
+    yield from detection_notices(study)
     batches = spans(len(data.values), BATCH_CELLS // data.values.shape[1])
     if len(tied := np.flatnonzero(np.concatenate([mostly_one_value(data.values[batch]) for batch in batches]))):
         yield Notice(

@@ -11,7 +11,7 @@ from dcent.study.cells import vocabulary
 from dcent.study.cells.table import Table
 from dcent.study.cells.vocabulary import key
 from dcent.study.choices.decisions import Reading, counted
-from dcent.study.detection import LIMIT
+from dcent.study.detection import BY_PLATE
 from dcent.study.files.header import Outline, Rows, first_cell
 from dcent.study.files.layout import Layout
 from dcent.study.formats.common.detection_limits import long_limits, wide_limits
@@ -137,7 +137,7 @@ def _long(table: Table, by_key: dict[str, str], values: str, reading: Reading) -
     roles = {name: "ignore" for name in table.names if _QC.search(key(name))}
     roles |= {ids: "sample", assay: "feature_name", values: "value"}
     if limited := long_limits(table, by_key, values):
-        table, roles[LIMIT] = limited, "annotation"
+        table, roles[BY_PLATE] = limited, "annotation"
     return Layout(table, "Olink long export", "long", roles, quantity="NPX" if key(values) == "npx" else "Quantified")
 
 

@@ -1,4 +1,4 @@
-"""The limits of detection in Olink's exports, as cells of the annotation's `lod`."""
+"""The limits of detection in Olink's exports, as cells of the annotation."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import pandas as pd
 
 from dcent.study.cells.table import Table
 from dcent.study.cells.vocabulary import key
-from dcent.study.detection import LIMIT, limit_text
+from dcent.study.detection import BY_PLATE, LIMIT, limit_text
 from dcent.study.formats.common.rows import cells_of
 
 _NAMES = ("platelod", "lod", "maxlod")  # a plate's own limit comes first
@@ -24,11 +24,12 @@ def wide_limits(table: Table, ids: str, above: pd.DataFrame, assays: list[str]) 
         for assay, limits in zip(assays, rows.matrix(assays, strict=False).T, strict=True):
             own = plates.get(panels[assay]) or next(iter(plates.values()), [""] * len(rows))
             found[assay] = found.get(assay) or limit_text(zip(own, limits, strict=True))
-    return pd.DataFrame({LIMIT: found} if any(found.values()) else {}, dtype=object)
+    header = BY_PLATE if any("=" in text for text in found.values()) else LIMIT
+    return pd.DataFrame({header: found} if any(found.values()) else {}, dtype=object)
 
 
 def long_limits(table: Table, by_key: dict[str, str], values: str) -> Table | None:
-    """The table with a column `lod` that has one cell an assay, if it gives limits in the units of `values`."""
+    """The table with a column that has one cell an assay, if it gives limits in the units of `values`."""
     names: tuple[str, ...] = ("lodquant",) if key(values) != "npx" else ("lodnpx",)
     # Beside both quantities, a plain LOD could be of either.
     names = (*names, *_NAMES) if key(values) == "npx" or "npx" not in by_key else names
@@ -44,6 +45,5 @@ def long_limits(table: Table, by_key: dict[str, str], values: str) -> Table | No
     # One row of each assay carries its text, which may be long.
     cells, (distinct, first) = np.full(len(table), "", dtype=object), np.unique(assays, return_index=True)
     cells[first] = [texts[assay] for assay in distinct]
-    slots = {name: slot for name, slot in table.slots.items() if name != LIMIT}
-    positions = {LIMIT: max(table.positions.values()) + 1, **table.positions}
-    return replace(table.with_text(LIMIT, cells.tolist()), slots=slots, positions=positions)
+    positions = {**table.positions, BY_PLATE: len(table.names)}
+    return replace(table.with_text(BY_PLATE, cells.tolist()), positions=positions)
