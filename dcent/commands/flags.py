@@ -60,6 +60,7 @@ def _preparation(group: Any) -> None:
     _choice(group, "transform", TRANSFORMS, "Applied before features are filtered. Default: none.")
     _add(group, "max_missing", "SHARE", "Keep features missing in at most this share of samples, 0 to 1.", number)
     _add(group, "min_prevalence", "SHARE", "Keep features measured and not zero in at least this share.", number)
+    _switch(group, "drop_undetected", "Leave out assays with most values below their limit of detection.")
     _add(group, "most_variable", "N", "Keep the N features of the largest variance.", int)
     _repeated(group, "features", "NAME", "Keep this feature, by its name, symbol or accession.")
     _add(group, "feature_list", "FILE", "Keep the features named in this text file.")
@@ -82,7 +83,9 @@ def _model(group: Any) -> None:
     _repeated(group, "interactions", "COLUMN", "Let this covariate's effect change with time.")
     _switch(group, "shared_covariates", "One covariate effect for all features, as in the paper.")
     _switch(group, "capping", "Do not limit the values that lie far from their feature's mean trend.", "store_false")
-    _choice(group, "trend", TRENDS, f"The shape of each feature's mean over time. Default: {default.trend}.")
+    _choice(
+        group, "trend", TRENDS, "The mean over time. Default: auto, a curve for adjusted and a line for the others."
+    )
     _add(group, "origin", "T|first", "The time of the level network. Default: the mean time.", time_or_first)
     _choice(group, "rule", RULES, "The threshold rule. Default: adaptive_lasso for adjusted, else soft.")
     _add(group, "strength", "LAMBDA", "The threshold in standard errors. Default: chosen from the data.", number)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from dcent.errors import series
+from dcent.export.methods_causes import cause_methods, mean_trend
 from dcent.export.notices import stale_notice
 from dcent.export.results import Results
 from dcent.figures.provenance import may_name_levels, span_text
@@ -100,6 +101,8 @@ def _preparation(chosen: Preparation, study: Study) -> Iterator[str]:
         features.append(f"missing in at most {chosen.max_missing * 100:g}% of samples")
     if chosen.min_prevalence > 0:
         features.append(f"detected in at least {chosen.min_prevalence * 100:g}% of samples")
+    if chosen.drop_undetected:
+        features.append("above their limit of detection in at least half of the samples")
     if features:
         yield f"We kept the features that were {series(features)}."
     if chosen.most_variable is not None:
@@ -112,15 +115,15 @@ def _model(fit: Fit) -> Iterator[str]:
     if most_visits == 1:
         yield "With one sample a subject, the network is the cross-sectional correlation of the measurements."
     else:
-        trend = "a linear" if settings.trend == "line" else "a flexible"
         yield (
-            f"Each feature was described by a linear mixed model with {trend} mean trend in time and a random "
+            f"Each feature was described by a linear mixed model with {mean_trend(fit)} and a random "
             f"intercept and slope for each subject, with the intercept at {fit.study.time_label} {fit.origin:.4g}."
         )
     if covariates:
         effects = "effects common to all standardised features" if settings.shared_covariates else "effects of its own"
         terms = [*covariates, *(f"the interaction of {name} with time" for name in settings.interactions)]
         yield f"Each feature was adjusted for {series(terms)}, with {effects}."
+    yield from cause_methods(fit)
     if most_visits > 1:
         yield f"Covariances between features were estimated with {_ALGORITHMS[settings.algorithm]}."
         yield "A random effect whose variance was under 1.64 standard errors was given no edges."

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from dcent.errors import listing
+from dcent.figures.adjustments import adjusted_for, has_curve
 from dcent.figures.text import shorten
 from dcent.figures.wording import ALGORITHM_NAMES, selection_rule
 from dcent.model.adjusted import format1
@@ -80,10 +81,10 @@ def of_fit(fit: Fit, selection: Selection | None = None) -> Provenance:
         parts.append("earlier method")
     elif fit.has_tests and not settings.capping:
         parts.append("extreme values not limited")
-    if settings.trend == "curve":
+    if has_curve(fit):
         parts.append("curved mean")
-    if study.covariates:
-        parts.append(shorten(f"covariates: {listing(study.covariates, 3)}", _LONGEST_PART))
+    if adjusted := adjusted_for(fit):
+        parts.append(shorten(f"adjusted for {listing(adjusted, 3)}", _LONGEST_PART))
     if selection is not None:
         caveat = "" if controls_fdr(selection) else ", significant or not" if fit.has_tests else ", untested"
         parts.append(selection_rule(selection) + caveat)
@@ -125,7 +126,9 @@ def _prepared(chosen: Preparation, study: Study) -> Iterator[str]:
         yield f"{chosen.min_visits} or more visits"
     if count := len(chosen.exclude_samples):
         yield f"{count:,} sample{'s' * (count > 1)} left out"
-    if chosen.features or chosen.most_variable or chosen.max_missing < 1 or chosen.min_prevalence:
+    if any(
+        [chosen.features, chosen.most_variable, chosen.max_missing < 1, chosen.min_prevalence, chosen.drop_undetected]
+    ):
         yield f"{len(study.features):,} chosen features"
     if chosen.transform != "none":
         yield TRANSFORMS[chosen.transform].label

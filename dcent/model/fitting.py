@@ -6,11 +6,13 @@ from concurrent.futures import Executor
 from dataclasses import fields, replace
 from typing import Any
 
+import numpy as np
+
 from dcent.errors import InputError, listing
 from dcent.model.adjusted.algorithm import adjusted
 from dcent.model.adjusted.capping import Limited, odd_values
 from dcent.model.adjusted.scores import scores_of
-from dcent.model.algebra.arrays import Floats
+from dcent.model.algebra.arrays import Floats, Indices
 from dcent.model.algebra.thresholding import Threshold
 from dcent.model.causes.notices import cause_notices
 from dcent.model.causes.search import find_causes
@@ -121,8 +123,7 @@ def _estimate(
 ) -> tuple[Estimate, Convergence]:
     if settings.algorithm == "adjusted":
         scores = scores_of(data.values, design, first, runner.part("Scoring each subject", 0, 0.1))
-        order = canonical_order(lambda batch: data.values[batch], len(data.values), design.visits)
-        runner = runner.part("Testing all pairs", 0.1, 1)
+        order, runner = _order(data, design, settings), runner.part("Testing all pairs", 0.1, 1)
         return adjusted(scores, design, first, order, settings, held, runner), Convergence()
     residuals = data.values - first.coefficients @ design.fixed.matrix
     settings = replace(settings, strength=held[0].strength) if held else settings
@@ -131,3 +132,10 @@ def _estimate(
     own_columns = design.fixed.matrix[: first.precision.shape[1]]
     algorithm = dcent1 if settings.algorithm == "dcent1" else dcent2
     return algorithm(residuals, own_columns, design, first, settings, runner)
+
+
+def _order(data: Measurements, design: Design, settings: Settings) -> Indices:
+    """From which features are sampled. A line is asked for to repeat earlier releases, which sorted them by name."""
+    if settings.trend == "line":
+        return np.argsort(data.features)
+    return canonical_order(data.values.__getitem__, len(data.values), design.visits)

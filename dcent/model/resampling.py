@@ -12,6 +12,7 @@ from dcent.errors import InputError
 from dcent.kinds import SLOPE
 from dcent.model.algebra.arrays import Floats, Mask
 from dcent.model.algebra.thresholding import Threshold
+from dcent.model.common.cause import Cause
 from dcent.model.fitting import fit_with
 from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.results.support import is_robust
@@ -53,8 +54,9 @@ def negative_control(
     many, each subject's course of each feature is mirrored about the mean at random, which leaves no edge of any kind.
     """
     seeds, settings = _seeds(seed, 2 * require_count("number of shuffles", shuffles, 1)), _settings(fit)
+    causes = _causes(fit)
     # The copies get today's method, so an analysis from an earlier one is compared through a new fit.
-    real = fit_with(_as_fitted(fit), settings, Runner()) if fit.has_tests and not is_robust(fit) else fit
+    real = fit_with(_as_fitted(fit), settings, Runner(), causes=causes) if fit.has_tests and not is_robust(fit) else fit
     found = {kind: len(real.links(kind, cutoff, fdr=fdr)) for kind in fit.kinds}
     design = fitted_model(fit).design
     residuals = _less_effects(fit, np.ones_like(design.fixed.moves))
@@ -63,7 +65,10 @@ def negative_control(
         level = _less_effects(fit, design.fixed.moves)
         copies += [(partial(_shuffled, level, child), (SLOPE.key,)) for child in seeds[:shuffles]]
     outer, inner = _runners(fit, "Refitting data with nothing true", progress, executor, len(copies))
-    tasks = (partial(_edges, *copy, settings, cutoff, fdr, runner) for copy, runner in zip(copies, inner, strict=True))
+    tasks = (
+        partial(_edges, *copy, settings, causes, cutoff, fdr, runner)
+        for copy, runner in zip(copies, inner, strict=True)
+    )
     counts, size = list(outer.run(tasks, len(copies))), len(fit.features)
     flipped = dict(zip(fit.kinds, zip(*counts[:shuffles], strict=True), strict=True))
     shuffled = tuple(slopes for (slopes,) in counts[shuffles:])
@@ -90,7 +95,7 @@ def edge_stability(
     if links.empty:
         return links[["source", "target"]].assign(stability=np.empty(0))
     outer, inner = _runners(fit, "Refitting resampled subjects", progress, executor, resamples)
-    refit = partial(_returning, study, _settings(fit), fit.thresholds, links, (kind, cutoff, t), fdr)
+    refit = partial(_returning, study, _settings(fit), _causes(fit), fit.thresholds, links, (kind, cutoff, t), fdr)
     tasks = (partial(refit, child, runner) for child, runner in zip(seeds, inner, strict=True))
     returned, fitted = np.zeros(len(links)), 0
     for found in outer.run(tasks, resamples):
@@ -121,6 +126,14 @@ def _runners(
 
 def _settings(fit: Fit) -> Settings:
     return replace(fit.settings, origin=fit.origin)
+
+
+def _causes(fit: Fit) -> list[Cause]:
+    """Those that the fit removed, for the rows of `_as_fitted`. No copy is searched anew."""
+    fitted = fitted_model(fit)
+    samples = fit.study.table[["subject", "time"]].reset_index(drop=True).iloc[fitted.design.rows]
+    rows = samples.sort_values(["subject", "time"]).index.to_numpy()
+    return [cause.of_rows(rows) for cause in fitted.causes or () if cause.is_removed_by(fit.settings)]
 
 
 def _as_fitted(fit: Fit, values: Floats | None = None) -> Study:
@@ -157,17 +170,19 @@ def _edges(
     copy: Callable[[], Study],
     kinds: tuple[str, ...],
     settings: Settings,
+    causes: list[Cause],
     cutoff: float,
     fdr: float | None,
     runner: Runner,
 ) -> tuple[int, ...]:
-    refit = fit_with(copy(), settings, runner)
+    refit = fit_with(copy(), settings, runner, causes=causes)
     return tuple(len(refit.links(kind, cutoff, fdr=fdr)) for kind in kinds)
 
 
 def _returning(
     study: Study,
     settings: Settings,
+    causes: list[Cause],
     held: tuple[Threshold, ...],
     links: pd.DataFrame,
     network: tuple[str, float, float | None],
@@ -180,8 +195,9 @@ def _returning(
     drawn = [samples[at] for at in np.random.default_rng(seed).integers(len(samples), size=len(samples))]
     labels = np.repeat(np.arange(len(drawn)), [len(rows) for rows in drawn]).astype(str)
     table = study.table.iloc[np.concatenate(drawn)].reset_index(drop=True).assign(subject=labels)
+    causes = [cause.of_rows(np.concatenate(drawn)) for cause in causes]
     try:
-        found = fit_with(replace(study, table=table), settings, runner, held).links(*network, fdr=fdr)
+        found = fit_with(replace(study, table=table), settings, runner, held, causes).links(*network, fdr=fdr)
     except InputError:
         return None
     both = links.merge(found, on=["source", "target"], how="left")

@@ -19,7 +19,7 @@ class Settings:
 
     Attributes:
         algorithm: one of `ALGORITHMS`.
-        origin: the time of the intercept network: a time, "first", or None for the mean time of the samples.
+        origin: the time of the level network: a time, "first", or None for the mean time of the samples.
         rule: one of `RULES`; None means adaptive lasso for `adjusted` and soft for the others.
         strength: λ, the threshold in standard errors; None chooses it from the data.
         folds: folds of the cross-validation of λ (DCENt 1 and 2).
@@ -44,7 +44,7 @@ class Settings:
     max_iterations: int = 500
     interactions: tuple[str, ...] = ()
     shared_covariates: bool = False
-    trend: str = "line"
+    trend: str = "auto"
     capping: bool = True
     adjust: str | tuple[str, ...] | None = None
 

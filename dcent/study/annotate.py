@@ -56,8 +56,7 @@ def annotate(study: Study, source: Source | pd.DataFrame) -> Study:
     return replace(
         study,
         annotation=_merged(study.annotation.reindex(study.features), _standardised(facts).reindex(study.features)),
-        notices=(*study.notices, *as_notices(notices, "annotation")),
-        notices=(*study.notices, *notices, *limit_notices(study, facts)),
+        notices=(*study.notices, *as_notices(notices, "annotation"), *limit_notices(study, facts)),
         record={**study.record, "annotation": source_name(file) if file and repeats else None},
     )
 

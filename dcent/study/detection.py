@@ -73,6 +73,11 @@ def limit_text(limits: Iterable[tuple[str, float]]) -> str:
     return ";".join(f"{plate}={float(number)!r}".removeprefix("=") for plate, number in known.items())
 
 
+def joined_limits(cells: pd.Series) -> pd.Series:
+    """One cell for each feature of the index, from those of several files."""
+    return cells.dropna().astype(object).groupby(level=0).agg(lambda own: ";".join(dict.fromkeys(own)))
+
+
 def _is_transformed(study: Study) -> bool:
     steps = [*study.record.get("earlier_preparations", []), study.record.get("preparation", {})]
     return any("transform" in step for step in steps)

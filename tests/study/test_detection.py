@@ -27,19 +27,25 @@ def annotated(header="lod", limits=LIMITS.loc["P1"]):
     return dcent.read_study(TABLE, subject="subject", time="time", annotation=annotation)
 
 
-def wide(*footer):
+def wide_file(*footer, plate=None):
     rows = [["NPX data"], ["Panel", *["Inflammation"] * 4], ["Assay", *ASSAYS, "Plate ID"]]
     rows += [["Uniprot ID", "P05231", "P01375", "P60568"], ["OlinkID", "OID1", "OID2", "OID3"], []]
     rows += [[name, *row] for name, row in zip(SHEET["SampleID"], TABLE[[*ASSAYS, "plate"]].to_numpy(), strict=True)]
+    rows = [row for row in rows if not plate or row[-1:] != ["P2" if plate == "P1" else "P1"]]
     text = "\n".join(",".join(map(str, [*row, *[""] * (5 - len(row))])) for row in [*rows, [], *footer])
-    return dcent.read_study(Upload("npx.csv", text.encode()), SHEET)
+    return Upload(f"npx{plate}.csv", text.encode())
 
 
-def long(header, values="NPX", **more):
+def wide(*footer):
+    return dcent.read_study(wide_file(*footer), SHEET)
+
+
+def long(header, values="NPX", apart=False, **more):
     rows = TABLE.assign(SampleID=SHEET["SampleID"]).melt(["SampleID", "plate"], ASSAYS, "Assay", values)
     limits = [LIMITS.loc[plate, assay] for plate, assay in zip(rows["plate"], rows["Assay"], strict=True)]
     rows = rows.assign(OlinkID="OID" + rows["Assay"], **{header: limits}, **more).rename(columns={"plate": "PlateID"})
-    return dcent.read_study(Upload("npx.parquet", rows.to_parquet()), SHEET)
+    files = rows.groupby("PlateID") if apart else [("all", rows)]
+    return dcent.read_study([Upload(f"npx{name}.parquet", own.to_parquet()) for name, own in files], SHEET)
 
 
 def assert_shares(study, below):
@@ -61,6 +67,12 @@ def test_a_wide_export_gives_one_limit_or_one_a_plate():
 @pytest.mark.parametrize(("header", "more"), [("LOD", {}), ("lod", {}), ("PlateLOD", {"MaxLOD": 9.0})])
 def test_a_long_export_gives_one_limit_a_plate(header, more):
     assert_shares(long(header, **more), BY_PLATE)
+
+
+def test_files_of_one_plate_each_keep_their_limits():
+    assert_shares(long("LOD", apart=True), BY_PLATE)
+    files = [wide_file(["Plate LOD", *LIMITS.loc[plate], plate], plate=plate) for plate in LIMITS.index]
+    assert_shares(dcent.read_study(files, SHEET), BY_PLATE)
 
 
 def test_limits_are_not_taken_for_labels():

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from dcent.study import Study
+from dcent.study.detection import undetected
 from dcent.study.prepare.feature_list import split_list
 from dcent.study.prepare.steps import Preparation, Range, levels
 from dcent.study.prepare.transforms import TRANSFORMS
@@ -25,7 +26,7 @@ def preparation_controls(study: Study, now: Preparation, key: str) -> dict[str, 
     )
     st.caption(TRANSFORMS[transform].description)
     with st.expander("Choose features", expanded=True):
-        features = _feature_filters(now, key)
+        features = _feature_filters(study, now, key)
     with st.expander("Choose samples"):
         samples = _sample_filters(study, now, key)
     return {"transform": transform, **features, **samples}
@@ -41,7 +42,7 @@ def _percent(label: str, share: float, key: str, hint: str) -> float:
     return st.number_input(label, 0, 100, round(100 * share), step=5, key=key, help=hint) / 100
 
 
-def _feature_filters(now: Preparation, key: str) -> dict[str, Any]:
+def _feature_filters(study: Study, now: Preparation, key: str) -> dict[str, Any]:
     left, right = st.columns(2)
     with left:
         hint = "Keep features that are missing in at most this share of the samples."
@@ -58,6 +59,11 @@ def _feature_filters(now: Preparation, key: str) -> dict[str, Any]:
         placeholder="All features",
         help="Keep this many features: those that vary most after the transform.",
     )
+    drop_undetected = now.drop_undetected
+    if below := undetected(study):
+        hint = "Most of their values lie below their limit of detection, so they read their plate's background."
+        label = f"Leave out {len(below):,} undetected assay{'s' * (len(below) > 1)}"
+        drop_undetected = st.checkbox(label, drop_undetected, key=f"{key}_undetected", help=hint)
     pasted = st.text_area(
         "Keep only these",
         "\n".join(now.features),
@@ -69,6 +75,7 @@ def _feature_filters(now: Preparation, key: str) -> dict[str, Any]:
     return {
         "max_missing": max_missing,
         "min_prevalence": prevalence,
+        "drop_undetected": drop_undetected,
         "most_variable": most_variable,
         "features": split_list(pasted),
     }

@@ -16,6 +16,7 @@ from dcent.dashboard.widgets.text import md, show_leading_notices
 from dcent.errors import listing
 from dcent.export.contents import LIMITED_FILE
 from dcent.export.limited import limited_by_sample
+from dcent.figures.adjustments import adjusted_for
 from dcent.figures.diagnostics import convergence_figure, threshold_figure
 from dcent.figures.provenance import OUTDATED, is_outdated, of_fit
 from dcent.figures.study import trajectories_figure
@@ -69,7 +70,7 @@ def show_results(space: Workspace, fit: Fit) -> None:
 def _headline(fit: Fit) -> str:
     record, study = fit.convergence, fit.study
     badge = ":green-badge[Converged]" if record.converged else ":red-badge[Did not converge]"
-    adjusted = f", adjusted for {md(listing(study.covariates))}" if study.covariates else ""
+    adjusted = f", adjusted for {md(listing(names))}" if (names := adjusted_for(fit)) else ""
     limited = f", with {len(fit.limited):,} extreme value{'s' * (len(fit.limited) > 1)} limited" * bool(
         len(fit.limited)
     )

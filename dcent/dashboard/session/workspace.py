@@ -21,6 +21,7 @@ from dcent.study.annotate import annotate, label_choices, with_labels
 from dcent.study.prepare import Preparation, prepare
 
 FIT_JOB, CONTROL_JOB = "fit", "negative_control"
+USUAL_SETTINGS = Settings(adjust="technical")
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ class Workspace:
     preparation: Preparation = field(default_factory=Preparation)
     prepared: Study | None = None
     covariates: tuple[str, ...] = ()
-    settings: Settings = field(default_factory=Settings)
+    settings: Settings = USUAL_SETTINGS
     fit: Fit | None = None
     fitted_recipe: Recipe | None = None
     selection: Selection = field(default_factory=lambda: Selection(fdr=SIGNIFICANT))
@@ -122,7 +123,7 @@ class Workspace:
         self.annotation = None
         self.preparation = Preparation()
         self.covariates = study.covariates
-        self.settings = Settings(algorithm=self.settings.algorithm)
+        self.settings = replace(USUAL_SETTINGS, algorithm=self.settings.algorithm)
         self.study_memo = Memo()
         self.edition += 1
 

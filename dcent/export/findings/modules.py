@@ -24,6 +24,7 @@ from dcent.findings.modules.traits import module_traits, reported_modules, subje
 from dcent.kinds import KINDS
 from dcent.model import Fit, Progress
 from dcent.notices import Notice, as_notices, notices_from_json, notices_to_json, warnings_for
+from dcent.study.detection import undetected
 
 FEWEST_SHARED = 2  # genes of a module in a set, for the set to be listed
 MOST_REPORTED = 12  # modules of each network, in the report
@@ -151,8 +152,11 @@ class ModulesFinding(Finding[str, Modules]):
                 "the strongest module of null copies, in which each subject's deviations were mirrored at random "
                 "and, for slopes and intercepts, also of copies that kept the noise shared within samples."
             )
+            yield "Mutually strongest pairs were mirrored together, so that a single pair could not support a module."
         else:
             yield "Modules were found by average linkage on the signed correlations, and were not tested."
+        if undetected(fit.study):
+            yield "Assays with most values below their limit of detection were left out of the modules."
         if len(fit.features) > MOST_SEARCHED:
             yield f"The search used the {MOST_SEARCHED:,} best connected features; others joined the module they fit."
         yield (

@@ -107,10 +107,8 @@ def find_modules(
     return Modules(fit, kind, seed, table, members, scores, _notices(fit, kind, len(features)))
 
 
-def _notices(fit: Fit, kind: str) -> tuple[Notice, ...]:
-    notice, notices = partial(Notice, findings=("modules",), kinds=(kind,)), warnings_for(fit.notices, "modules", kind)
 def _notices(fit: Fit, kind: str, detected: int) -> tuple[Notice, ...]:
-    notice, notices = partial(Notice, findings=("modules",), kinds=(kind,)), []
+    notice, notices = partial(Notice, findings=("modules",), kinds=(kind,)), warnings_for(fit.notices, "modules", kind)
     if not fit.has_tests:
         text = "With DCENt 1 and 2 the modules are untested. The visit-adjusted algorithm tests them."
         notices.append(notice(text, "untested-modules", Weight.WARNING))

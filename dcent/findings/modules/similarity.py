@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dcent.model.adjusted.algorithm import AdjustedEstimate
+from dcent.model.adjusted.estimate import AdjustedEstimate
 from dcent.model.adjusted.surveyed import SurveyedEstimate
 from dcent.model.algebra.arrays import Floats
 from dcent.model.algebra.contrasts import View

@@ -38,24 +38,24 @@ def adjusted(
     scores: Scores,
     design: Design,
     first: FirstStep,
-    by_name: Indices,
+    order: Indices,
     settings: Settings,
     held: Sequence[Threshold],
     runner: Runner,
 ) -> AdjustedEstimate:
-    """`by_name` sorts the features, so that their order changes nothing. `held` gives an earlier fit's λs to use."""
+    """`order` sorts the features, so that the file's order changes nothing. `held` gives an earlier fit's λs to use."""
     origin, rule, visits = design.standard_time(design.origin), settings.resolved_rule, design.visits
     choose = partial(_thresholds, design, settings, held)
-    partners = _evenly_spaced(scores, by_name, PARTNERS)
+    partners = _evenly_spaced(scores, order, PARTNERS)
     score_test = _score_test(scores, partners, design, first, runner.part(runner.stage, 0, 0.1))
-    examine, sieve = _plan_survey(scores, by_name, design, first, score_test, choose)
+    examine, sieve = _plan_survey(scores, order, design, first, score_test, choose)
     found = survey(scores, examine, sieve, runner.part(runner.stage, 0.1, 1))
     thresholds, kept = choose(found), scores.kept(bool(sieve))
     return AdjustedEstimate(first, origin, thresholds, rule, visits, found, kept, score_test.excess, examine.above)
 
 
-def _evenly_spaced(scores: Scores, by_name: Indices, count: int) -> Scores:
-    return scores.take(np.unique(by_name[np.linspace(0, len(by_name) - 1, count).round().astype(int)]))
+def _evenly_spaced(scores: Scores, order: Indices, count: int) -> Scores:
+    return scores.take(np.unique(order[np.linspace(0, len(order) - 1, count).round().astype(int)]))
 
 
 def _score_test(scores: Scores, partners: Scores, design: Design, first: FirstStep, runner: Runner) -> RobustScoreTest:
@@ -69,7 +69,7 @@ def _score_test(scores: Scores, partners: Scores, design: Design, first: FirstSt
 
 def _plan_survey(
     scores: Scores,
-    by_name: Indices,
+    order: Indices,
     design: Design,
     first: FirstStep,
     score_test: RobustScoreTest,
@@ -77,11 +77,11 @@ def _plan_survey(
 ) -> tuple[Examiner, Sieve | None]:
     """How pairs are examined, and which are kept. A pilot of one tile settles the short cuts of a large study."""
     origin, visits = design.standard_time(design.origin), design.visits
-    classes, total = threshold_classes(origin), len(by_name) * (len(by_name) - 1) // 2
-    examine, costly = Examiner(score_test, visits, list(classes)), is_costly(len(by_name), len(visits.time))
+    classes, total = threshold_classes(origin), len(order) * (len(order) - 1) // 2
+    examine, costly = Examiner(score_test, visits, list(classes)), is_costly(len(order), len(visits.time))
     if not costly and total <= surveying.KEEP_ALL:
         return examine, None
-    pilot = survey(_evenly_spaced(scores, by_name, surveying.TILE), examine, None, Runner())
+    pilot = survey(_evenly_spaced(scores, order, surveying.TILE), examine, None, Runner())
     if costly and _few_links(pilot):
         examine = replace(examine, above=SPARSE_Z)
     if total <= surveying.KEEP_ALL:

@@ -14,6 +14,7 @@ from dcent.model.causes.shifts import Shift
 from dcent.model.common.cause import BY_SAMPLE, COURSE, FACTOR, IN_LEVEL, IN_SHAPE, IN_SLOPE, SHARES, Cause
 from dcent.model.common.design import Design, Measurements
 from dcent.model.common.fixed_effects import curve_basis
+from dcent.model.common.order import canonical_order
 from dcent.model.running.tasks import Runner
 from dcent.study.study import Study
 
@@ -25,7 +26,7 @@ Term = tuple[str, Floats]  # an effect, and its columns
 
 def find_causes(study: Study, design: Design, data: Measurements, runner: Runner) -> tuple[Cause, ...]:
     """Those that the design's fixed effects leave."""
-    order = np.argsort(data.features)
+    order = canonical_order(data.values.__getitem__, len(data.values), design.visits)
     count = min(len(order), int(np.clip(EXAMINED_CELLS // len(design.rows), FEWEST_EXAMINED, MOST_EXAMINED)))
     values = data.values[order[np.linspace(0, len(order) - 1, count).round().astype(int)]]
     odd = odd_values(values, design, runner.part(runner.stage, 0, 0.2))

@@ -9,7 +9,7 @@ import pandas as pd
 from dcent.model.adjusted.significance import p_value
 from dcent.model.algebra.arrays import Floats
 from dcent.model.algebra.contrasts import SLOPE, View, entries, level_at, move_origin
-from dcent.model.common.design import measurements
+from dcent.model.common.design import design_of, measurements
 from dcent.model.common.estimate import Pairs
 from dcent.model.common.first_step import mixed_models
 from dcent.model.common.size import require_memory
@@ -77,12 +77,18 @@ def _variances(fitted: Fitted, own: Floats, sd: Floats) -> tuple[Floats, Floats,
 
 
 def feature_table(fitted: Fitted, study: Study, settings: Settings) -> pd.DataFrame:
-    """The fits are of the values as measured. The guard is the networks', which saw the limited ones."""
-    guard, origin, fixed = fitted.estimate.first, fitted.estimate.origin, fitted.design.fixed
+    """The fits are of the values as measured. The guard is the networks', which saw the limited ones.
+
+    The mean is a line, as in lme4, unless a curve was asked for by name.
+    """
+    guard, origin, design = fitted.estimate.first, fitted.estimate.origin, fitted.design
+    if settings.trend == "auto" and design.fixed.trend_columns > 2:
+        design = design_of(study, replace(settings, trend="line"), fitted.causes or (), (design.centre, design.scale))
+    fixed = design.fixed
     first, mean, sd = guard, fitted.mean, fitted.sd
-    if len(fitted.limited.value):
-        data = measurements(study, fitted.design, fitted.features, Runner())
-        first = mixed_models(data.values, fitted.design, settings.shared_covariates, Runner())
+    if len(fitted.limited.value) or design is not fitted.design:
+        data = measurements(study, design, fitted.features, Runner())
+        first = mixed_models(data.values, design, settings.shared_covariates, Runner())
         mean, sd = data.mean, data.sd
     names = ("intercept_var", "intercept_slope_cov", "slope_var", "error_var")
     columns = {

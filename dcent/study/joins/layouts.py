@@ -8,6 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from dcent.study.cells.table import unique_names
+from dcent.study.detection import BY_PLATE, LIMIT, joined_limits
 from dcent.study.files.layout import Layout
 from dcent.study.joins.tables import Block, combined
 
@@ -25,6 +26,8 @@ def joined_layout(layouts: Sequence[Layout], blocks: Sequence[Block], headers: M
                 ids.setdefault(new, layout.sample_ids[old])
         described += [layout.annotation.rename(index=block.names)] * (not layout.annotation.empty)
     annotation = pd.concat(described) if described else pd.DataFrame()
+    for name in annotation.columns.intersection([LIMIT, BY_PLATE]):
+        annotation[name] = annotation.index.map(joined_limits(annotation[name]))
     return replace(
         layouts[0],
         table=combined(blocks, headers),

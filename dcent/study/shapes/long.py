@@ -11,6 +11,7 @@ from dcent.study.cells import vocabulary
 from dcent.study.cells.column import Column, groups_of
 from dcent.study.cells.table import Table
 from dcent.study.choices.decisions import Reading, counted
+from dcent.study.detection import BY_PLATE, joined_limits
 from dcent.study.files.layout import Layout, Measurements, nothing_left
 from dcent.study.samples.apart import is_label, kept_apart, split_names
 from dcent.study.samples.codes import CODES, blank_codes
@@ -55,7 +56,9 @@ def _gather(layout: Layout, keys: list[str], reading: Reading) -> tuple[Measurem
         name, role = column.name, layout.role(column.name, reading)
         is_open = role is None and name not in [*keys, *reading.covariates] and not vocabulary.describes_sample(name)
         is_open = is_open and name != reading.options.split_by
-        if (is_open or role == "annotation") and (rows := _one_each(column, features)) is not None:
+        if name == BY_PLATE:  # each joined file has its own plates
+            facts[name] = joined_limits(pd.Series(column.labels, features)).reindex(range(features.max() + 1))
+        elif (is_open or role == "annotation") and (rows := _one_each(column, features)) is not None:
             facts[name] = column.take(rows).labels
             reading.assign(table.name, [name], "annotation", "has one value for each feature")
         elif (rows := _one_each(column, samples)) is not None:
