@@ -86,6 +86,7 @@ def _model(group: Any) -> None:
     _choice(
         group, "trend", TRENDS, "The mean over time. Default: auto, a curve for adjusted and a line for the others."
     )
+    group.add_argument(flag("window"), nargs=2, type=number, metavar=("FIRST", "LAST"), help="Fit only these times.")
     _add(group, "origin", "T|first", "The time of the level network. Default: the mean time.", time_or_first)
     _choice(group, "rule", RULES, "The threshold rule. Default: adaptive_lasso for adjusted, else soft.")
     _add(group, "strength", "LAMBDA", "The threshold in standard errors. Default: chosen from the data.", number)

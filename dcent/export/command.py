@@ -7,6 +7,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from dcent.errors import InputError
 from dcent.export.contents import ANALYSIS_FILE
 from dcent.export.flags import flag
@@ -109,6 +111,8 @@ def _changed(settings: Any, defaults: Any) -> dict[str, Any]:
 def _words(name: str, value: Any) -> Iterator[str]:
     if value is True:
         yield flag(name)
+    elif name == "window" and value:
+        yield from [flag(name), *(np.format_float_positional(end, trim="-") for end in value)]
     elif isinstance(value, Mapping | list | tuple):
         for item in value.items() if isinstance(value, Mapping) else value:
             yield from _words(name, item if isinstance(item, str) else "=".join(map(_text, item)))

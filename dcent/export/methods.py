@@ -44,6 +44,7 @@ def methods_paragraph(results: Results) -> str:
     return " ".join(
         [
             *steps,
+            *_window(fit),
             _data(fit),
             *_model(fit),
             *_robustness(results),
@@ -64,6 +65,11 @@ def methods_text(results: Results) -> str:
 def references(results: Results) -> tuple[str, ...]:
     """Those that the paragraph cites. The last is of thresholding, which only a thresholded selection uses."""
     return _REFERENCES if results.selection.fdr is None else _REFERENCES[:-1]
+
+
+def _window(fit: Fit) -> Iterator[str]:
+    if fit.settings.window:
+        yield f"Only the samples whose {fit.study.time_label} was {span_text(fit.settings.window)} were fitted."
 
 
 def _data(fit: Fit) -> str:

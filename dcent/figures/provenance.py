@@ -81,6 +81,8 @@ def of_fit(fit: Fit, selection: Selection | None = None) -> Provenance:
         parts.append("earlier method")
     elif fit.has_tests and not settings.capping:
         parts.append("extreme values not limited")
+    if settings.window:
+        parts.append(f"{study.time_label} {span_text(settings.window)}")
     if has_curve(fit):
         parts.append("curved mean")
     if adjusted := adjusted_for(fit):

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
 
@@ -26,10 +27,11 @@ from dcent.model.common.size import check_patterns, check_size
 from dcent.model.paper.cross_section import cross_section, regress
 from dcent.model.paper.dcent1 import dcent1
 from dcent.model.paper.dcent2 import dcent2
-from dcent.model.results.fit import Fit
+from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.results.fitted import Fitted
 from dcent.model.results.notices import notices
 from dcent.model.results.value_notices import of_limited, of_shapes
+from dcent.model.running.passes import pass_runner
 from dcent.model.running.tasks import Progress, Runner, one_blas_thread
 from dcent.model.settings import KEYWORDS, Settings
 from dcent.notices import by_weight
@@ -104,6 +106,20 @@ def fit_with(
         )
     runner.part("Done", 1, 1).report(1)
     return Fit(study, settings, convergence, tuple(by_weight(said)), fitted)
+
+
+def fully_adjusted(fit: Fit) -> Fit | None:
+    """The fit that `adjust="all"` would give, made once. None if this is it, or if the study is too small for it."""
+    fitted, settings = fitted_model(fit), replace(fit.settings, adjust="all", origin=fit.origin)
+    if all(cause.is_removed_by(fit.settings) == cause.is_removed_by(settings) for cause in fitted.causes or ()):
+        return None
+
+    def refit() -> list[Fit]:
+        with suppress(InputError):
+            return [fit_with(fit.study, settings, pass_runner(), causes=fitted.causes or ())]
+        return []
+
+    return next(iter(fitted.ranked("fully adjusted", refit)), None)
 
 
 def _require_known(study: Study, settings: Settings) -> None:

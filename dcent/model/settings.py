@@ -32,6 +32,7 @@ class Settings:
             curve wherever the times allow it, as fine as the data show it to be, and DCENt 1 and 2 a line.
         capping: whether `adjusted` limits the values that lie far from their feature's mean trend.
         adjust: the causes to remove, of those that the fit finds: "technical", "all", or some names.
+        window: a first and a last time; only those samples are fitted.
     """
 
     algorithm: str = "adjusted"
@@ -47,6 +48,7 @@ class Settings:
     trend: str = "auto"
     capping: bool = True
     adjust: str | tuple[str, ...] | None = None
+    window: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         require_choice("algorithm", self.algorithm, ALGORITHMS)
@@ -66,6 +68,8 @@ class Settings:
         }
         if self.origin not in (None, "first"):
             plain["origin"] = require_number('origin, unless it is "first",', self.origin)
+        if self.window is not None:
+            plain["window"] = _window(self.window)
         if self.strength is not None:
             plain["strength"] = require_number("threshold strength", self.strength, 0)
         for name, value in plain.items():
@@ -83,6 +87,15 @@ class Settings:
     @property
     def adjusted_for(self) -> tuple[str, ...]:
         return (self.adjust,) if isinstance(self.adjust, str) else self.adjust or ()
+
+
+def _window(ends: object) -> tuple[float, float]:
+    if isinstance(ends, str) or not isinstance(ends, Collection) or len(ends) != 2:
+        raise InputError(f"The window must be a first and a last time, such as (0, 7), not {ends!r}.")
+    first, last = (require_number("window's first and last time each", end) for end in ends)
+    if first > last:
+        raise InputError(f"No time lies from {first:g} to {last:g}. Give the window's first time first.")
+    return first, last
 
 
 def _one_or_several(adjust: object) -> str | tuple[str, ...] | None:

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from dcent.model.results.fit import fitted_model
+
 if TYPE_CHECKING:
     from dcent.model import Fit
 
@@ -14,9 +16,8 @@ ENOUGH_SUBJECTS = 20
 
 
 def fitted_samples(fit: Fit) -> pd.DataFrame:
-    """The subject and time of the samples that the fit used: those with every covariate."""
-    described = fit.study.table[["subject", "time", *fit.study.covariates]]
-    return described.dropna()[["subject", "time"]]
+    """The subject and time of the samples that the fit used: those in its window, with every covariate."""
+    return fit.study.table[["subject", "time"]].iloc[np.sort(fitted_model(fit).design.rows)]
 
 
 def subjects_followed(fit: Fit, times: np.ndarray) -> np.ndarray:

@@ -146,7 +146,7 @@ def test_zoom_and_dragged_nodes_survive_a_change_of_cutoff_and_of_page(page):
 
 def test_the_controls_show_their_values_on_every_page(page):
     load_example(page)
-    page.get_by_role("radio", name="Levels").click()
+    page.get_by_role("radio", name="Level or intercept").click()
     expect(page.locator(".dcent-heading")).to_contain_text("intercept")
     raise_cutoff(page)
     choose(page, "False discovery rate", "10%")
@@ -157,7 +157,7 @@ def test_the_controls_show_their_values_on_every_page(page):
         expect(page.locator(".dcent-heading")).to_contain_text("|ρ| > 0.4 and q ≤ 0.1")
         expect(page.get_by_role("slider", name="Cut-off")).to_have_value("0.4")
         expect(page.get_by_role("combobox", name="False discovery rate")).to_have_value("10%")
-    expect(page.get_by_role("radio", name="Levels")).to_be_checked()
+    expect(page.get_by_role("radio", name="Level or intercept")).to_be_checked()
 
 
 def test_the_views_code_is_sent_once_a_page(server, new_page):

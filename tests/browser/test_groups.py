@@ -44,7 +44,7 @@ def test_from_an_upload_to_the_features_and_the_links_that_differ(page):
     assert slider_time(page) == 4
     expect(page.locator(".dcent-heading")).to_contain_text(["(80 subjects) at time 4", "(70 subjects) at time 4"])
 
-    page.get_by_role("radio", name="Levels").click()
+    page.get_by_role("radio", name="Level or intercept").click()
     page.get_by_role("radio", name="Links that differ").click()
     expect(page.locator(".dcent-legend")).to_contain_text(["higher in <b>case</b>"])
     assert len(snapshot(page)["edges"]) == len(links)

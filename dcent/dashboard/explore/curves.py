@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from dcent.dashboard.explore.controls import bound
-from dcent.dashboard.explore.courses import (
+from dcent.dashboard.explore.first_drawn import (
     LEADING,
     Pair,
     changing_pairs,

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dcent.dashboard.explore.courses import pair_curves, pairs_chart
 from dcent.dashboard.explore.current_network import CurrentNetwork, touching
 from dcent.dashboard.explore.curves import band_caption
+from dcent.dashboard.explore.first_drawn import pair_curves, pairs_chart
 from dcent.dashboard.explore.tables import pickable_table
 from dcent.dashboard.explore.tabs import open_tab
 from dcent.dashboard.explore.view import pick, picked

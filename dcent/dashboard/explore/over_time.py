@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from dcent.dashboard.explore import courses
+from dcent.dashboard.explore import first_drawn
 from dcent.dashboard.explore.controls import selection_controls
 from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.explore.tables import show_rows
@@ -54,7 +54,7 @@ def choose_moment(fit: Fit) -> CurrentNetwork:
 
 def show_moving_network(current: CurrentNetwork) -> None:
     """The network with its slider."""
-    network_view(courses.moving_network(current), key="over_time")
+    network_view(first_drawn.moving_network(current), key="over_time")
     show_search(current.kind, current.found)
     if current.selection.fdr is None and current.fit.time_notice:
         st.warning(md(current.fit.time_notice), icon=":material/warning:")

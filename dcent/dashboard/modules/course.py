@@ -8,8 +8,8 @@ from dcent.dashboard.modules.chosen import Chosen
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.table import csv_button
-from dcent.figures.courses import MOST_LINES
 from dcent.figures.modules.course import course_chart
+from dcent.figures.subject_lines import MOST_LINES
 from dcent.findings.modules.course import module_course, subject_groups
 from dcent.findings.modules.find import LEVEL, Modules
 from dcent.findings.modules.traits import MOST_GROUPS, reported_modules, subject_traits

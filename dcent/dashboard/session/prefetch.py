@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 
-from dcent.dashboard.explore import courses
+from dcent.dashboard.explore import first_drawn
 from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.session.background import Progress
 from dcent.dashboard.widgets.table import MOST_ROWS
@@ -48,6 +48,6 @@ def _steps(fit: Fit, memo: Memo) -> Iterator[Callable[[], object]]:
         yield partial(memo, ("node table", selection), partial(node_table, fit, selection))
     if has_slopes(fit):
         first = CurrentNetwork(fit, memo, MARGINAL.key, selection, slider_start(fit))
-        yield partial(courses.moving_network, first)
+        yield partial(first_drawn.moving_network, first)
         yield partial(first.strongest_edges, MOST_ROWS)
-        yield partial(courses.leading_curves, fit, memo)
+        yield partial(first_drawn.leading_curves, fit, memo)

@@ -7,9 +7,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dcent.figures.chart import message_chart, rule, styled
-from dcent.figures.courses import course_figure
 from dcent.figures.palette import NEUTRAL, group_colours, group_symbol, translucent
 from dcent.figures.scatter import pair_points
+from dcent.figures.subject_lines import course_figure
 from dcent.figures.text import axis_name, chart_text, shorten, tested
 from dcent.findings.groups.compare import Groups
 from dcent.findings.groups.views import compared_samples, group_fits

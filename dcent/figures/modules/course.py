@@ -2,9 +2,9 @@
 
 import plotly.graph_objects as go
 
-from dcent.figures.courses import course_figure
 from dcent.figures.modules.wording import module_number
 from dcent.figures.palette import group_colours, module_colour
+from dcent.figures.subject_lines import course_figure
 from dcent.findings.modules.course import module_samples
 from dcent.findings.modules.find import Modules
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from dcent.findings.courses import visit_numbers
 from dcent.findings.groups.compare import Groups
 from dcent.findings.groups.links import Side
+from dcent.findings.visit_means import visit_numbers
 from dcent.model.adjusted.intervals import NORMAL_95
 from dcent.model.algebra.arrays import Floats, Indices
 from dcent.model.results.fit import Fit, fitted_model

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from dcent.errors import InputError
-from dcent.findings.courses import mean_course, visit_numbers
 from dcent.findings.modules.find import Modules
 from dcent.findings.modules.traits import subject_traits
+from dcent.findings.visit_means import mean_course, visit_numbers
 from dcent.model.results.fit import fitted_model
 
 

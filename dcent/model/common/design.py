@@ -67,7 +67,7 @@ def design_of(
 ) -> Design:
     """Of the `causes`, those that the settings remove become fixed effects. `axis` is a saved centre and scale."""
     covariates = study.table[list(study.covariates)]
-    rows = np.flatnonzero(covariates.notna().all(axis=1))
+    rows = np.flatnonzero(covariates.notna().all(axis=1) & in_window(study, settings))
     subject, labels = pd.factorize(study.table["subject"].iloc[rows].astype(str), sort=True)
     times = study.table["time"].to_numpy(dtype=float)[rows]
     counts = np.bincount(subject)
@@ -85,6 +85,18 @@ def design_of(
     fixed = _fixed(visits, covariates.iloc[rows], settings, removed)
     origin = centre if settings.origin is None else times.min() if settings.origin == "first" else settings.origin
     return Design(rows, np.asarray(labels, dtype=str)[by_count], visits, times, centre, scale, float(origin), fixed)
+
+
+def in_window(study: Study, settings: Settings) -> pd.Series:
+    """For each row of the study's table."""
+    time = study.table["time"]
+    inside = time.between(*settings.window or (-np.inf, np.inf))
+    if settings.window and time[inside].nunique() < min(2, time.nunique()):
+        raise InputError(
+            f"The window from {settings.window[0]:g} to {settings.window[1]:g} holds fewer than two of the study's "
+            f"times ({listing(f'{one:g}' for one in np.unique(time))}). Widen it."
+        )
+    return inside
 
 
 def _time_axis(times: Floats, subject: Indices) -> tuple[float, float]:
@@ -122,11 +134,14 @@ def _allows_curve(visits: Visits) -> bool:
 def _require_subjects(counts: Indices, settings: Settings, incomplete: list[str]) -> None:
     if len(counts) < FEWEST_SUBJECTS:
         cause = f" with a value for {listing(incomplete)}" if incomplete else ""
+        cause += " in the window" * bool(settings.window)
         raise InputError(
             f"The study has {len(counts)} subjects{cause}, and a network needs at least {FEWEST_SUBJECTS}. "
             "Check the subject column, the covariates and the filters."
         )
     repeated = int((counts > 1).sum())
+    if settings.window and repeated < FEWEST_REPEATED:
+        raise InputError(f"Only {repeated} of the subjects have two samples in the window. Widen it.")
     if not repeated and settings.algorithm != "dcent2":
         raise InputError(
             "Every subject has one sample, so nothing can be known about change over time. Check the subject column, "

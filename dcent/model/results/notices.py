@@ -12,6 +12,7 @@ from dcent.model.algebra.arrays import Floats, ratio
 from dcent.model.algebra.contrasts import SLOPE
 from dcent.model.algebra.information import variance_of
 from dcent.model.common.convergence import Convergence
+from dcent.model.common.design import in_window
 from dcent.model.common.nominal import nominal_visits
 from dcent.model.common.visits import LineBasis
 from dcent.model.results.fitted import Fitted
@@ -40,7 +41,7 @@ def notices(
         *_of_design(fitted, settings),
         *_of_power(fitted),
         *_of_guard(fitted),
-        *_of_omissions(fitted, study, left_out),
+        *_of_omissions(fitted, study, left_out, settings),
     )
 
 
@@ -64,12 +65,21 @@ def _of_convergence(convergence: Convergence) -> Iterator[Notice]:
         )
 
 
-def _of_omissions(fitted: Fitted, study: Study, left_out: dict[str, list[str]]) -> Iterator[Notice]:
+def _of_omissions(fitted: Fitted, study: Study, left_out: dict[str, list[str]], settings: Settings) -> Iterator[Notice]:
     for why, names in left_out.items():
         yield Notice(f"Left out of the fit as {why}: {listing(names, 20)}.", "features-left-out")
-    if dropped := len(study.table) - len(fitted.design.rows):
+    inside = int(in_window(study, settings).sum())
+    if settings.window:
+        yield Notice(
+            f"Only the {inside:,} of {len(study.table):,} samples from {study.time_label} {settings.window[0]:g} to "
+            f"{settings.window[1]:g} were fitted.",
+            "window",
+            Weight.CAUTION,
+            remedy=Remedy("Fit all times", "All else stays.", {"window": None}),
+        )
+    if dropped := inside - len(fitted.design.rows):
         lacking = [name for name in study.covariates if study.table[name].isna().any()]
-        text = f"{dropped:,} of {len(study.table):,} samples lack a value for {listing(lacking)}, and were left out."
+        text = f"{dropped:,} of {inside:,} samples lack a value for {listing(lacking)}, and were left out."
         yield Notice(text, "samples-left-out", Weight.CAUTION)
 
 

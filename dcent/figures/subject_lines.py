@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from dcent.figures.chart import message_chart, styled
 from dcent.figures.palette import NEUTRAL, group_symbol, translucent
 from dcent.figures.text import axis_name, chart_text, shorten
-from dcent.findings.courses import mean_course
+from dcent.findings.visit_means import mean_course
 
 MOST_LINES = 150
 
