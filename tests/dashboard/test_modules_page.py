@@ -17,7 +17,7 @@ from dcent.memo import Memo
 from dcent.network import Selection, read_reference
 from dcent.study import Upload
 from tests.dashboard.apps import after_searches, control, open_page, texts
-from tests.findings.modules.planted import TRUE, fitted, planted
+from tests.findings.modules.planted import TRUE, fitted, parting_arms, planted
 
 ARM = "*arm* <b>"
 GMT = "\n".join(["*First*\t\t" + "\t".join(TRUE[0]), "Second\t\t" + "\t".join(TRUE[1])]).encode()
@@ -187,3 +187,19 @@ def test_direct_links_replace_the_edges_on_networks_and_compare():
     table = open_page("compare", space=space).dataframe[0].value
     assert sorted(table["partial"].dropna()) == sorted(fit.direct("slope", 25)["partial"])
     assert "rho" not in table
+
+
+def test_a_module_that_a_cause_made_is_marked_in_the_list_and_in_its_charts():
+    app = open_page("modules", fit=fitted(parting_arms()))
+    assert ["may be due to arm" in one for one in app.radio(key="open_module").options] == [True, False]
+    assert "1 does not survive adjusting" in texts(app.markdown)
+    for tab in "Course over time", "Traits", "All modules":
+        charts = [json.loads(chart.proto.spec) for chart in on_tab(app, tab).get("plotly_chart")]
+        assert charts
+        assert all("† may be due to arm" in str(chart) for chart in charts)
+
+
+def test_warnings_are_shown_where_no_module_is_supported():
+    app = open_page("modules", fit=fitted(planted(60, features=2, modules=0), "dcent1"))
+    assert "No group of features" in texts(app.info)
+    assert "the modules are untested" in texts(app.warning)

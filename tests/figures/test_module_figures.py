@@ -63,13 +63,13 @@ def test_only_a_significant_set_or_trait_is_named(modules):
     (first, enriched), (second, plain) = holding(modules, "F00"), holding(modules, "F06")
     assert module_title(modules, first, enriched) == module_title(modules, first) + " (<b>First</b>)"
     assert module_title(modules, second, plain) == module_title(modules, second)
-    what, sure, meaning = module_sentences(modules, first, module_traits(modules), enriched)
+    what, sure, _, meaning = module_sentences(modules, first, module_traits(modules), enriched)
     assert "In 120 subjects, 6 features" in what
     assert all(name in what.split("except for")[1] for name in ("F04", "F05"))
     assert "(p ≤ 0.025, allowing for the search)" in sure
     assert "a lower slope in subjects with arm = placebo" in meaning
     assert "frailty" not in meaning
-    meaning = module_sentences(modules, second, module_traits(modules), plain)[2]
+    meaning = module_sentences(modules, second, module_traits(modules), plain)[-1]
     assert meaning.startswith("No set of own.gmt was enriched")
     assert "not significantly associated" in meaning
 

@@ -77,7 +77,7 @@ def show_biology(chosen: Chosen) -> None:
         )
     if len(enrichment):
         with st.container(horizontal=True, vertical_alignment="center"):
-            table = enrichment.assign(collection=chosen.gene_sets.name)
+            table = chosen.marked(enrichment.assign(collection=chosen.gene_sets.name))
             csv_button(table, chosen.file_name("gene_sets.csv"), simulated=chosen.simulated)
             st.caption(
                 "Shown are the sets with two or more of the module's genes; 3/8 is three of a set's eight measured "

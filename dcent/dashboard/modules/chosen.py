@@ -7,10 +7,11 @@ from typing import TypeVar
 import pandas as pd
 
 from dcent.errors import InputError
+from dcent.figures.modules.wording import mark_meaning, marked_name
 from dcent.figures.provenance import Provenance, of_fit
 from dcent.findings.gene_sets import GeneSets, enrich
 from dcent.findings.modules.find import Modules
-from dcent.findings.modules.traits import module_traits, reported_modules
+from dcent.findings.modules.traits import module_traits, not_surviving, reported_modules, with_survival
 from dcent.kinds import KINDS
 from dcent.memo import Memo
 
@@ -38,8 +39,14 @@ class Chosen:
     def provenance(self, *more: str, every: bool = False) -> Provenance:
         """For a chart of this module, or of `every` one."""
         whole, kind = of_fit(self.modules.fit), KINDS[self.modules.kind].name
-        which = f"{kind} modules" if every else f"{kind} module {self.name}"
-        return replace(whole, parts=(*whole.parts, which + ", untested" * (not self.modules.fit.has_tests), *more))
+        which = f"{kind} modules" if every else f"{kind} module {marked_name(self.modules, self.name)}"
+        mark = [mark_meaning(self.modules)] * any(every or name == self.name for name in not_surviving(self.modules))
+        which += ", untested" * (not self.modules.fit.has_tests)
+        return replace(whole, parts=(*whole.parts, which, *mark, *more))
+
+    def marked(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A table of this module, for a download."""
+        return with_survival(table, self.modules, self.name)
 
     def file_name(self, content: str) -> str:
         """A name for a download, such as slope_M1_members."""

@@ -12,7 +12,7 @@ from dcent.figures.modules.course import course_chart
 from dcent.figures.subject_lines import MOST_LINES
 from dcent.findings.modules.course import module_course, subject_groups
 from dcent.findings.modules.find import LEVEL, Modules
-from dcent.findings.modules.traits import MOST_GROUPS, reported_modules, subject_traits
+from dcent.findings.modules.traits import MOST_GROUPS, reported_modules, subject_traits, with_score_marks
 
 _SPLIT_HELP = (
     "Any column that has one value a subject. A number is split at its median. "
@@ -27,7 +27,12 @@ def show_course(chosen: Chosen) -> None:
         by = _split_control(chosen)
         scores_button(chosen, by)
         means = chosen.file_name("means.csv")
-        csv_button(lambda: module_course(modules, name, by), means, simulated=chosen.simulated, label="Means (CSV)")
+        csv_button(
+            lambda: chosen.marked(module_course(modules, name, by)),
+            means,
+            simulated=chosen.simulated,
+            label="Means (CSV)",
+        )
         st.caption("The scores are subject-level data, with one row a sample.")
     with chart:
         figure = chosen.derived(("course", by), lambda: course_chart(modules, name, by))
@@ -48,7 +53,7 @@ def scores_button(chosen: Chosen, by: str | None = None) -> None:
         scores = chosen.modules.scores[["subject", "time", *reported_modules(chosen.modules)]].copy()
         if by is not None:
             scores.insert(2, "group", scores["subject"].astype(str).map(subject_groups(chosen.modules, by)))
-        return scores
+        return with_score_marks(scores, chosen.modules)
 
     csv_button(table, f"{chosen.modules.kind}_module_scores.csv", simulated=chosen.simulated, label="Scores (CSV)")
 

@@ -40,7 +40,8 @@ def show_members(chosen: Chosen) -> None:
         height, columns = 35 * min(len(listed), 12) + 38, ["feature", "membership", "direction"]
         pickable_table(listed, chosen.file_name("members"), ["feature"], columns=columns, height=height, **_HEADINGS)
         with st.container(horizontal=True):
-            csv_button(members, chosen.file_name("members.csv"), simulated=chosen.simulated, label="Members (CSV)")
+            file_name = chosen.file_name("members.csv")
+            csv_button(chosen.marked(members), file_name, simulated=chosen.simulated, label="Members (CSV)")
             if not has_slopes(fit):
                 scores_button(chosen)
         hint = "Strongest members first. Tick one for its values, or click a link for its evidence."

@@ -12,6 +12,7 @@ from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.copy_box import copy_box
 from dcent.dashboard.widgets.module_search import modules_of, show_search
+from dcent.dashboard.widgets.refits import show_warnings
 from dcent.dashboard.widgets.table import csv_button
 from dcent.dashboard.widgets.text import md
 from dcent.figures.modules.heat_maps import relations_chart
@@ -26,7 +27,7 @@ from dcent.figures.palette import module_colour
 from dcent.figures.text import shorten
 from dcent.findings.modules.find import LEVEL, Modules
 from dcent.findings.modules.links import module_relations
-from dcent.findings.modules.traits import reported_modules
+from dcent.findings.modules.traits import not_surviving, reported_modules
 from dcent.kinds import KINDS
 from dcent.model import Fit
 from dcent.notices import Weight
@@ -46,6 +47,12 @@ _HEADINGS = {
         format="%.2f",
         help="The mean overlap of the members with the nearest group when the subjects are resampled: 1 is the same "
         "members every time. A real group can have a low value, if its border is unclear.",
+    ),
+    "survives": st.column_config.CheckboxColumn(
+        "Survives", help="Whether the members still go together beyond chance once every cause is removed."
+    ),
+    "rho_adjusted": st.column_config.NumberColumn(
+        "Adjusted ρ", format="%.2f", help="The members' mean correlation once every cause is removed."
     ),
 }
 
@@ -73,7 +80,9 @@ def require_modules(fit: Fit) -> Modules:
 def _headline(modules: Modules) -> str:
     count, does = len(reported_modules(modules)), KINDS[modules.kind].verb
     groups = f"**{count:,} group{'s' * (count > 1)} of features that {does}**"
-    return f"{groups}, beyond chance" if modules.fit.has_tests else f"{groups} :gray-badge[Untested]"
+    groups += ", beyond chance" if modules.fit.has_tests else " :gray-badge[Untested]"
+    failed = len(not_surviving(modules))
+    return groups + f" :orange-badge[{failed:,} {'do' if failed > 1 else 'does'} not survive adjusting]" * bool(failed)
 
 
 def _show_none(modules: Modules) -> None:
@@ -84,6 +93,7 @@ def _show_none(modules: Modules) -> None:
         "That does not show that there is none: a weak or small group takes more subjects or visits to find.",
         icon=":material/info:",
     )
+    show_warnings(modules.notices, "modules")
     with st.container(horizontal=True, vertical_alignment="center"):
         for place, kind in enumerate(one for one in fit.kinds if one != modules.kind):
             st.button(
@@ -148,7 +158,7 @@ def _listed(modules: Modules) -> pd.DataFrame:
     table, labels = modules.table, modules.fit.study.labels
     leading = [", ".join(labels[feature] for feature in three) for three in table["leading"]]
     p = [p_text(modules, name).removeprefix("p ").removeprefix("= ") for name in table["module"]]
-    return table.assign(leading=leading, p=p)[list(_HEADINGS)]
+    return table.assign(leading=leading, p=p).filter(_HEADINGS)
 
 
 def show_summary(chosen: Chosen) -> None:
@@ -170,7 +180,8 @@ def show_relations(chosen: Chosen) -> None:
         csv_button(every, f"{modules.kind}_modules.csv", simulated=chosen.simulated)
     if chart is not None:
         with chart:
-            figure = relations_chart(chosen.of_all("relations", lambda: module_relations(modules)), chosen.name)
+            relations = chosen.of_all("relations", lambda: module_relations(modules))
+            figure = relations_chart(relations, chosen.name, not_surviving(modules))
             show_chart(figure, "module_relations", "How alike the modules are", chosen.provenance(every=True))
             st.caption(
                 "The mean ρ between two modules' leading members; it is not tested. "

@@ -7,11 +7,12 @@ from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.table import csv_button, for_screen
 from dcent.dashboard.widgets.text import md
 from dcent.errors import listing
+from dcent.figures.adjustments import adjusted_for
 from dcent.figures.modules.heat_maps import traits_chart, traits_height
 from dcent.figures.modules.wording import trait_name
 from dcent.figures.wording import interval_text
 from dcent.findings.modules.find import LEVEL
-from dcent.findings.modules.traits import FEWEST_IN_GROUP, MOST_GROUPS
+from dcent.findings.modules.traits import FEWEST_IN_GROUP, MOST_GROUPS, not_surviving, with_survival
 
 _HEADINGS = {
     "trait": st.column_config.Column("Trait", help="A number, or one group against the other subjects."),
@@ -24,7 +25,7 @@ _HEADINGS = {
 
 
 def show_traits(chosen: Chosen) -> None:
-    traits, study = chosen.traits(), chosen.modules.fit.study
+    traits, modules, covariates = chosen.traits(), chosen.modules, adjusted_for(chosen.modules.fit)
     if traits.empty:
         st.info(
             "**No trait could be tested.** A trait is a column with one value a subject, such as age or outcome: "
@@ -39,9 +40,9 @@ def show_traits(chosen: Chosen) -> None:
     verdict = f"{count or 'no'} significant association{'s' * (count > 1)}"
     elsewhere = f" The other modules have {others - count:,}." * (others > count)
     st.markdown(f"**{chosen.name} has {verdict}** at q ≤ {LEVEL}.{elsewhere}")
-    figure, provenance = traits_chart(traits, chosen.name), chosen.provenance(every=True)
+    figure, provenance = traits_chart(traits, chosen.name, not_surviving(modules)), chosen.provenance(every=True)
     show_chart(figure, "module_traits", "Modules against traits", provenance, height=traits_height(traits))
-    adjusted = f", adjusted for {md(listing(study.covariates))} where that is not the trait" * bool(study.covariates)
+    adjusted = f", adjusted for {md(listing(covariates))} where that is not the trait" * bool(covariates)
     st.caption(
         "Orange: subjects in that group, or with more of that trait, have a higher score (level) or one that rises "
         f"faster (slope). Blue: the reverse. Each subject counts once{adjusted}, and q allows for all {len(traits):,} "
@@ -52,4 +53,4 @@ def show_traits(chosen: Chosen) -> None:
         interval=list(map(interval_text, own["ci_low"], own["ci_high"])),
     )
     st.dataframe(for_screen(listed), hide_index=True, column_config=_HEADINGS, column_order=list(_HEADINGS))
-    csv_button(traits, f"{chosen.modules.kind}_module_traits.csv", simulated=chosen.simulated)
+    csv_button(with_survival(traits, modules), f"{modules.kind}_module_traits.csv", simulated=chosen.simulated)

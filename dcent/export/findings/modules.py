@@ -8,19 +8,28 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from dcent.errors import InputError
+from dcent.errors import InputError, listing
 from dcent.export.findings.protocol import Finding
 from dcent.export.formats.members import read_table, table_bytes
 from dcent.export.sections import MOST_ROWS, Section, first_rows
 from dcent.export.tables import joined, other_labels, stacked, with_inline_labels
+from dcent.figures.adjustments import removed_causes
 from dcent.figures.modules.networks import module_numbers
-from dcent.figures.modules.wording import module_sentences, module_title
+from dcent.figures.modules.wording import causes_left_in, module_sentences, module_title
 from dcent.findings.gene_sets.enrichment import enrich
 from dcent.findings.modules.course import module_course
 from dcent.findings.modules.find import LEVEL, MOST_SEARCHED, Modules, find_modules
 from dcent.findings.modules.search import CUT
 from dcent.findings.modules.similarity import LEAST_ERROR
-from dcent.findings.modules.traits import module_traits, reported_modules, subject_traits
+from dcent.findings.modules.survival import LEAST_MEDIAN, SLIGHT_LOSS
+from dcent.findings.modules.traits import (
+    module_traits,
+    not_surviving,
+    reported_modules,
+    subject_traits,
+    with_score_marks,
+    with_survival,
+)
 from dcent.kinds import KINDS
 from dcent.model import Fit, Progress
 from dcent.notices import Notice, as_notices, notices_from_json, notices_to_json, warnings_for
@@ -94,6 +103,10 @@ class ModulesFinding(Finding[str, Modules]):
     def sentences(self) -> Iterator[str]:
         counts = ", ".join(f"{len(reported_modules(one)):,} {KINDS[one.kind].name}" for one in self.answers)
         yield f"{'Supported' if self.results.fit.has_tests else 'Untested'} modules: {counts}."
+        failed = [f"{KINDS[one.kind].name} {name}" for one in self.answers for name in not_surviving(one)]
+        if failed:
+            causes = causes_left_in(self.answers[0])
+            yield f"Modules that do not survive adjusting for {causes}: {listing(failed, MOST_REPORTED)}."
 
     def notices(self) -> list[Notice]:
         return [*super().notices(), *as_notices(self._enriched[1], "gene-sets", findings=[self.key])]
@@ -102,25 +115,29 @@ class ModulesFinding(Finding[str, Modules]):
         kinds, reported = self.by_kind.items(), list(self._reported())
         tables = {
             "modules": stacked({kind: _listed(one) for kind, one in kinds}),
-            "module_members": stacked({k: one.members.merge(one.table[["module", "supported"]]) for k, one in kinds}),
-            "module_traits": stacked(self._traits),
+            "module_members": stacked({kind: _members(one) for kind, one in kinds}),
+            "module_traits": stacked({kind: with_survival(self._traits[kind], one) for kind, one in kinds}),
         }
-        courses = [(one.kind, name, module_course(one, name).drop(columns="group")) for one, name in reported]
+        courses = [(one, name, module_course(one, name).drop(columns="group")) for one, name in reported]
         sets = [
-            (one.kind, name, table[table["overlap"] >= FEWEST_SHARED].assign(collection=table.attrs["collection"]))
+            (one, name, table[table["overlap"] >= FEWEST_SHARED].assign(collection=table.attrs["collection"]))
             for one, name in reported
             for table in self._enrichment(one.kind, name)
         ]
         for file, parts in ("module_courses", courses), ("module_gene_sets", sets):
             if parts:
-                tables[file] = joined([table.assign(kind=kind, module=name) for kind, name, table in parts], 2)
-        scores = {f"{one.kind}_{name}": one.scores[name] for one, name in reported}
-        return tables | {"module_scores": self.answers[0].scores[["subject", "time"]].assign(**scores)}
+                named = [with_survival(part, one, name).assign(kind=one.kind, module=name) for one, name, part in parts]
+                tables[file] = joined(named, 2)
+        columns = {f"{one.kind}_{name}": one.scores[name] for one, name in reported}
+        scores = self.answers[0].scores[["subject", "time"]].assign(**columns)
+        for kind, one in kinds:
+            scores = with_score_marks(scores, one, f"{kind}_")
+        return tables | {"module_scores": scores}
 
     def node_attributes(self, kind: str | None) -> Iterator[pd.DataFrame]:
         if (modules := self.by_kind.get(kind or "")) is not None:
             members = modules.members.set_index("feature").rename(columns={"sign": "module_sign"})
-            members = members[members["module"].isin(reported_modules(modules))]
+            members = with_survival(members[members["module"].isin(reported_modules(modules))], modules)
             # A release wrote it as found_module.
             yield members.rename(columns={"module": "tested_module"}).assign(found_module=members["module"])
 
@@ -131,7 +148,8 @@ class ModulesFinding(Finding[str, Modules]):
             warnings = warnings_for(modules.notices, self.key, kind)
             if not names:
                 note = "No group of features goes together more than chance would have it."
-                yield Section(f"{kind}_modules", f"{title}s: none", f"{note} A larger study might show some.")
+                note += " A larger study might show some."
+                yield Section(f"{kind}_modules", f"{title}s: none", note, warnings=warnings)
             for name in names[:MOST_REPORTED]:
                 sets = min(self._enrichment(kind, name), key=lambda table: min(table["q"], default=1), default=None)
                 members = modules.members[modules.members["module"] == name].drop(columns="module")
@@ -155,6 +173,14 @@ class ModulesFinding(Finding[str, Modules]):
             yield "Mutually strongest pairs were mirrored together, so that a single pair could not support a module."
         else:
             yield "Modules were found by average linkage on the signed correlations, and were not tested."
+        if checked := next((one for one in self.known if "survives" in one.table), None):
+            again = f" and its strength passed that test again or fell by under {SLIGHT_LOSS:.0%}" * fit.has_tests
+            yield (
+                f"A module survived adjusting for {causes_left_in(checked)} if, in the adjusted fit, the median "
+                f"evidence of its pairs was at least {LEAST_MEDIAN / CUT:.0%} of the cut{again}."
+            )
+        if removed_causes(fit):
+            yield "Removed causes, other than biological columns, were also taken out of the modules' scores."
         if undetected(fit.study):
             yield "Assays with most values below their limit of detection were left out of the modules."
         if len(fit.features) > MOST_SEARCHED:
@@ -197,6 +223,10 @@ class ModulesFinding(Finding[str, Modules]):
     def _enrichment(self, kind: str, name: str) -> list[pd.DataFrame]:
         """One reported module's table for each collection that matches the features."""
         return self._enriched[0].get((kind, name), [])
+
+
+def _members(modules: Modules) -> pd.DataFrame:
+    return with_survival(modules.members.merge(modules.table[["module", "supported"]]), modules)
 
 
 def _listed(modules: Modules) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import plotly.graph_objects as go
 
-from dcent.figures.modules.wording import module_number
+from dcent.figures.modules.wording import marked_name, module_number
 from dcent.figures.palette import group_colours, module_colour
 from dcent.figures.subject_lines import course_figure
 from dcent.findings.modules.course import module_samples
@@ -14,4 +14,5 @@ def course_chart(modules: Modules, name: str, by: str | None = None, *, subjects
     samples = module_samples(modules, name, by)
     groups = sorted(samples["group"].unique())
     colours = dict.fromkeys(groups, module_colour(module_number(name))) if by is None else group_colours(groups)
-    return course_figure(samples, colours, by, (modules.fit.study.time_label, f"Score of {name}"), subjects)
+    axes = modules.fit.study.time_label, f"Score of {marked_name(modules, name)}"
+    return course_figure(samples, colours, by, axes, subjects)

@@ -1,5 +1,6 @@
 """Heat maps with one row a module: against the subjects' traits, and against the other modules."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dcent.figures.chart import message_chart, note, styled
-from dcent.figures.modules.wording import module_number, trait_name
+from dcent.figures.modules.wording import MARK, module_number, trait_name
 from dcent.figures.palette import DIVERGING
 from dcent.figures.text import chart_text, shorten, tested
 from dcent.findings.modules.find import LEVEL
@@ -16,7 +17,7 @@ MOST_MODULES, MOST_TRAITS = 20, 24
 _HEADINGS = {"level": "Level of the score", "slope": "Slope of the score"}
 
 
-def traits_chart(traits: pd.DataFrame, chosen: str | None = None) -> go.Figure:
+def traits_chart(traits: pd.DataFrame, chosen: str | None = None, marked: Collection[str] = ()) -> go.Figure:
     """`module_traits`, for level and for slope. A cell with q ≤ 0.05 has its r and a star; `chosen` is in bold.
 
     Of many traits, those with the smallest p are drawn; of many modules, the strongest and the chosen one.
@@ -45,7 +46,7 @@ def traits_chart(traits: pd.DataFrame, chosen: str | None = None) -> go.Figure:
             _cells(grid["r"].to_numpy(), marks, hover, len(modules), "r", xaxis=f"x{axis}", showscale=not place)
         )
         end = start + (0.48 if len(effects) > 1 else 1)
-        layout[f"xaxis{axis}"] = _axis(_marked(modules, chosen)) | {"domain": [start, end], "anchor": "y"}
+        layout[f"xaxis{axis}"] = _axis(_labels(modules, chosen, marked)) | {"domain": [start, end], "anchor": "y"}
         headings.append(note(_HEADINGS[effect], x=(start + end) / 2, y=1, xanchor="center", yanchor="bottom"))
     yaxis = _axis([chart_text(shorten(name, 32)) for name in names]) | {"autorange": "reversed"}
     key = note(f"* q ≤ {LEVEL}", x=1, y=0, xanchor="left", yanchor="top", xshift=8)
@@ -59,7 +60,7 @@ def traits_height(traits: pd.DataFrame) -> int:
     return 150 + 28 * min(max(len(traits.drop_duplicates(["trait", "group"])), 2), MOST_TRAITS)
 
 
-def relations_chart(relations: pd.DataFrame, chosen: str | None = None) -> go.Figure:
+def relations_chart(relations: pd.DataFrame, chosen: str | None = None, marked: Collection[str] = ()) -> go.Figure:
     """`module_relations`. The diagonal is left blank, since the search flatters it."""
     if len(relations) < 2:
         return message_chart("It takes two modules to relate them.")
@@ -68,12 +69,12 @@ def relations_chart(relations: pd.DataFrame, chosen: str | None = None) -> go.Fi
     marks = ["" if np.isnan(value) or len(names) > 8 else f"{round(value, 2) + 0.0:.2f}" for value in values]
     pairs = (f"{one} – {other}" for one in names for other in names)
     hover = [f"{pair}<br>Mean ρ of leading members = {value:.2f}" for pair, value in zip(pairs, values, strict=True)]
-    axis = _axis(_marked(names, chosen))
+    axis = _axis(_labels(names, chosen, marked))
     return styled([_cells(values, marks, hover, len(names), "ρ")], xaxis=axis, yaxis={**axis, "autorange": "reversed"})
 
 
-def _marked(names: list[str], chosen: str | None) -> list[str]:
-    return [f"<b>{name}</b>" if name == chosen else name for name in names]
+def _labels(names: list[str], chosen: str | None, marked: Collection[str]) -> list[str]:
+    return [(f"<b>{name}</b>" if name == chosen else name) + MARK * (name in marked) for name in names]
 
 
 def _axis(labels: list[str]) -> dict[str, Any]:

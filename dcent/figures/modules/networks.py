@@ -1,15 +1,16 @@
 """Modules in the network view: their colours, the links that hold them together, and one module by itself."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
-from dcent.figures.modules.wording import module_number, module_title
+from dcent.figures.modules.wording import mark_meaning, module_number, module_title
 from dcent.figures.view.panels import Panel
 from dcent.figures.view.payload import Payload, view_payload
 from dcent.findings.modules.find import Modules
 from dcent.findings.modules.links import MOST_LINKED, module_links
-from dcent.findings.modules.traits import reported_modules
+from dcent.findings.modules.traits import not_surviving, reported_modules
 from dcent.kinds import KINDS, SLOPE, STATIC_KINDS
 from dcent.model import Fit
 from dcent.network import Network, Selection, build_network
@@ -20,11 +21,17 @@ LINKS_PER_MEMBER = 3
 
 
 def module_numbers(modules: Modules) -> pd.Series:
-    """Each feature's place among the `reported_modules` as a number, 0 for none. A legend takes its name."""
+    """Each feature's place among the `reported_modules` as a number, 0 for none.
+
+    A legend takes its name, and from `attrs` the numbers that are `marked` as not surviving, and the `mark`'s meaning.
+    """
     members = modules.members[modules.members["module"].isin(reported_modules(modules))]
     numbers = pd.Series(list(map(module_number, members["module"])), members["feature"], dtype=int)
     called = f"{'' if modules.fit.has_tests else 'untested '}{KINDS[modules.kind].name} module"
-    return numbers.reindex(modules.fit.features, fill_value=0).rename(called)
+    numbers = numbers.reindex(modules.fit.features, fill_value=0).rename(called)
+    if marked := not_surviving(modules):
+        numbers.attrs = {"marked": list(map(module_number, marked)), "mark": mark_meaning(modules)}
+    return numbers
 
 
 def module_column(fit: Fit, kind: str) -> str:
@@ -36,14 +43,18 @@ def with_tested_modules(nodes: pd.DataFrame, modules_by_kind: Mapping[str, Modul
     """A table of features with a `module_column` for each of these kinds: such as "M1", and empty for none.
 
     The features are in the column `feature`, or else in the index. The new columns come before the first column of
-    communities, which is `module` or such as `slope_module`.
+    communities, which is `module` or such as `slope_module`. Where a module does not survive the adjustment, such
+    as `slope_module_survives` follows.
     """
     features = nodes.get("feature", nodes.index)
-    added = {}
+    added: dict[str, Any] = {}
     for kind in filter(modules_by_kind.__contains__, STATIC_KINDS):
         modules = modules_by_kind[kind]
         numbers = module_numbers(modules).reindex(features, fill_value=0)
         added[module_column(modules.fit, kind)] = [f"M{number}" if number else "" for number in numbers]
+        if not_surviving(modules):
+            survives = modules.table.set_index("module")["survives"].astype("boolean")
+            added[f"{kind}_module_survives"] = survives.reindex(added[module_column(modules.fit, kind)]).array
     communities = {"module", *(f"{kind}_module" for kind in STATIC_KINDS)}
     others = [name for name in nodes if name not in added]
     place = next((place for place, name in enumerate(others) if name in communities), len(others))

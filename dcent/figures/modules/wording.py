@@ -1,17 +1,22 @@
 """What a module is called, and what can be said of it in a paper. All of it is plain text."""
 
 import math
-from collections.abc import Sequence
 
 import pandas as pd
 
+from dcent.errors import series
+from dcent.figures.adjustments import adjusted_for, remaining_causes
 from dcent.figures.text import shorten, tested
 from dcent.findings.modules import find
 from dcent.findings.modules.find import LEVEL, Modules
+from dcent.findings.modules.traits import not_surviving
 from dcent.kinds import KINDS
+from dcent.model.causes.notices import called
 
 # From this mean overlap in resamples on, the list of members can be taken nearly as it stands.
 STABLE = 0.75
+
+MARK = "†"  # after the name of a module that does not survive the adjustment, where words have no room
 
 _MOST_TRAITS = 3
 
@@ -28,8 +33,24 @@ def module_number(name: str) -> int:
 def module_title(modules: Modules, name: str, enrichment: pd.DataFrame | None = None) -> str:
     """Such as "M1: PDGFB, ANGPT1, CCL5", with the best set of the module's `enrich` table if that is significant."""
     labels, best = modules.fit.study.labels, significant_sets(enrichment)
-    title = f"{name}: " + ", ".join(shorten(labels[feature], 32) for feature in _row(modules, name)["leading"])
-    return f"{title} ({shorten(best['set'].iloc[0], 60)})" if len(best) else title
+    title = f"{marked_name(modules, name)}: " + ", ".join(
+        shorten(labels[feature], 32) for feature in _row(modules, name)["leading"]
+    )
+    title = f"{title} ({shorten(best['set'].iloc[0], 60)})" if len(best) else title
+    return f"{title} {mark_meaning(modules)}" if name in not_surviving(modules) else title
+
+
+def marked_name(modules: Modules, name: str) -> str:
+    return name + MARK * (name in not_surviving(modules))
+
+
+def mark_meaning(modules: Modules) -> str:
+    """Such as "† may be due to arm"."""
+    return f"{MARK} may be due to {shorten(causes_left_in(modules, 'or'), 60)}"
+
+
+def causes_left_in(modules: Modules, last: str = "and") -> str:
+    return series([called(cause) for cause in remaining_causes(modules.fit)] or ["a cause that was left in"], last)
 
 
 def significant_sets(enrichment: pd.DataFrame | None) -> pd.DataFrame:
@@ -69,7 +90,7 @@ def module_sentences(
             "so this one is not supported.",
         ]
     meaning = "; ".join(filter(None, [_biology(enrichment), _traits(modules, name, traits)]))
-    sentences = [_what(modules, name), _how_sure(modules, name)]
+    sentences = [_what(modules, name), _how_sure(modules, name), *_after_adjusting(modules, name)]
     return [*sentences, f"{meaning[0].upper()}{meaning[1:]}."] if meaning else sentences
 
 
@@ -77,13 +98,9 @@ def _row(modules: Modules, name: str) -> pd.Series:
     return modules.table.set_index("module").loc[name]
 
 
-def _and(parts: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
-
-
 def _members(modules: Modules, name: str) -> str:
     row, labels = _row(modules, name), modules.fit.study.labels
-    leading = _and([labels[feature] for feature in row["leading"]])
+    leading = series([labels[feature] for feature in row["leading"]])
     led = "led by " * int(row["size"] > len(row["leading"]))
     return f"{row['size']:,} features ({KINDS[modules.kind].name} module {name}, {led}{leading})"
 
@@ -91,7 +108,7 @@ def _members(modules: Modules, name: str) -> str:
 def _what(modules: Modules, name: str) -> str:
     fit, members = modules.fit, modules.members
     against = [fit.study.labels[one] for one in members["feature"][(members["module"] == name) & (members["sign"] < 0)]]
-    named = _and(against) if 0 < len(against) <= 3 else f"{len(against):,} members"
+    named = series(against) if 0 < len(against) <= 3 else f"{len(against):,} members"
     but = f", except for {named}, which went the opposite way" if against else ""
     seemingly = "" if fit.has_tests else "seemingly "
     did = KINDS[modules.kind].module_meaning
@@ -116,6 +133,20 @@ def _how_sure(modules: Modules, name: str) -> str:
     return f"The group was stronger than expected by chance ({test}), {members} ({overlap})."
 
 
+def _after_adjusting(modules: Modules, name: str) -> list[str]:
+    row, causes = _row(modules, name), causes_left_in(modules)
+    if "survives" not in row:
+        return [f"It could not be checked with {causes} removed."] if remaining_causes(modules.fit) else []
+    if row["survives"]:
+        return [f"Its members still went together after adjusting for {causes}."]
+    fall = f"their mean ρ went from {row['rho']:.2f} to {round(row['rho_adjusted'], 2) + 0.0:.2f}"
+    clearly = "beyond chance" if modules.fit.has_tests else "clearly"
+    return [
+        f"It did not survive adjusting for {causes}: its members no longer went together {clearly} ({fall}), "
+        f"so it may be due to {causes_left_in(modules, 'or')}."
+    ]
+
+
 def _biology(enrichment: pd.DataFrame | None) -> str:
     if enrichment is None or enrichment.empty or not enrichment.attrs["selected"]:
         return ""
@@ -134,13 +165,14 @@ def _traits(modules: Modules, name: str, traits: pd.DataFrame | None) -> str:
     if own is None or own.empty:
         return ""
     found = own[own["q"] <= LEVEL].sort_values("p", kind="stable")
-    covariates = modules.fit.study.covariates
-    adjusted = f"after adjusting for {_and(covariates)}, " if covariates else ""
+    covariates = adjusted_for(modules.fit)
+    itself = " (but no trait for itself)" * bool(own["trait"].isin(covariates).any())
+    adjusted = f"after adjusting for {series(covariates)}{itself}, " if covariates else ""
     if found.empty:
         return f"{adjusted}it was not significantly associated with any tested trait (q > {LEVEL})"
     links = [_trait_link(row) for _, row in found.head(_MOST_TRAITS).iterrows()]
     more = len(found) - len(links)
-    return f"{adjusted}its score had {_and(links)}" + f", with {more} more association{'s' * (more > 1)}" * (more > 0)
+    return f"{adjusted}its score had {series(links)}" + f", with {more} more association{'s' * (more > 1)}" * (more > 0)
 
 
 def _trait_link(row: pd.Series) -> str:

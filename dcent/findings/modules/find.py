@@ -15,9 +15,11 @@ from dcent.findings.modules.copies import Copies
 from dcent.findings.modules.members import Group, describe, extend, scores_of
 from dcent.findings.modules.search import Cluster, search
 from dcent.findings.modules.similarity import similarity_of
+from dcent.findings.modules.survival import SLIGHT_LOSS, survival
 from dcent.kinds import SLOPE, VISIT
 from dcent.model.algebra.arrays import Floats, Mask
 from dcent.model.algebra.contrasts import View
+from dcent.model.fitting import fully_adjusted
 from dcent.model.results.block import Block
 from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.running.tasks import Progress, Runner, one_blas_thread
@@ -41,7 +43,9 @@ class Modules:
         table: one row a module. `rho` is the mean correlation of its members, each taken with its sign. `p` allows
             for the search over all modules, and `supported` is p ≤ 0.05. `stability` is the mean overlap (Jaccard)
             with the nearest module in resamples of the subjects. `leading` lists the three strongest members. With
-            DCENt 1 and 2, p and stability are NaN and no module is supported.
+            DCENt 1 and 2, p and stability are NaN and no module is supported. If the fit leaves causes in, `survives`
+            says whether the same members are still stronger than chance with all causes removed, and `rho_adjusted`
+            is their mean correlation then.
         members: feature, module, sign, membership: the correlation of the signed feature with the rest of its module.
             A feature in no module has no row.
         scores: one row a sample: subject, time, and each module's weighted mean of its standardised, signed members.
@@ -78,11 +82,15 @@ def find_modules(
         block = Block.of(fitted, searched_among(fitted, view, features, MOST_SEARCHED))
         clusters = search(block.square(similarity_of(fitted, block.pairs, view)))
         p = stability = np.full(len(clusters), np.nan)
+        strongest = None
         if fit.has_tests and clusters:
-            p, stability = _check(fit, block, view, clusters, seed, runner.part("Testing the modules", 0.1, 0.9))
+            p, stability, strongest = _check(
+                fit, block, view, clusters, seed, runner.part("Testing the modules", 0.1, 0.9)
+            )
         groups = [Group(block.features[one.members], one.signs) for one in clusters]
         groups = extend(fitted, view, groups, features[~np.isin(features, block.features)])
         described = [describe(fitted, view, group) for group in groups]
+        after_adjusting = _after_adjusting(fit, kind, block, clusters, strongest)
     names = [f"M{number}" for number in range(1, len(described) + 1)]
     table = pd.DataFrame(
         {
@@ -93,6 +101,7 @@ def find_modules(
             "supported": p <= LEVEL,
             "stability": stability,
             "leading": pd.Series([tuple(fitted.names[one.features[:3]]) for one in described], dtype=object),
+            **after_adjusting,
         }
     )
     rows = [
@@ -126,8 +135,8 @@ def _notices(fit: Fit, kind: str, detected: int) -> tuple[Notice, ...]:
 
 def _check(
     fit: Fit, block: Block, view: View, clusters: list[Cluster], seed: int, runner: Runner
-) -> tuple[Floats, Floats]:
-    """Each cluster's p and stability.
+) -> tuple[Floats, Floats, Floats]:
+    """Each cluster's p and stability, and the (sorts, copies) strengths of the null copies' strongest clusters.
 
     p compares a cluster with the strongest of each null copy, and is the larger from the two sorts of copy: flips keep
     odd subjects, and the others keep shared noise. In the visit network that noise is the signal. Both keep pairs, so
@@ -147,10 +156,32 @@ def _check(
         for start in range(0, count, COPIES_PER_TASK)
     ]
     results = [result for some in runner.run_with(copies, tasks, len(tasks)) for result in some]
-    strongest = np.reshape(results[: -RESAMPLES[size]], (len(nulls), -1, 1))
-    beaten = (strongest >= [cluster.strength for cluster in clusters]).sum(axis=1).max(axis=0)
+    strongest = np.reshape(results[: -RESAMPLES[size]], (len(nulls), -1))
     by_subjects = [ndtr(-parts.sum() / np.linalg.norm(parts)) for parts in map(copies.by_subject, clusters)]
-    return np.maximum((beaten + 1) / (NULL_COPIES[size] + 1), by_subjects), np.mean(results[-RESAMPLES[size] :], axis=0)
+    p = np.maximum(_p_among(strongest, np.array([cluster.strength for cluster in clusters])), by_subjects)
+    return p, np.mean(results[-RESAMPLES[size] :], axis=0), strongest
+
+
+def _p_among(strongest: Floats, strengths: Floats) -> Floats:
+    return ((strongest[..., None] >= strengths).sum(axis=1).max(axis=0) + 1) / (strongest.shape[1] + 1)
+
+
+def _after_adjusting(
+    fit: Fit, kind: str, block: Block, clusters: list[Cluster], strongest: Floats | None
+) -> dict[str, np.ndarray]:
+    """The members were chosen on these data, so they must again beat the strongest that the search finds by chance.
+
+    Evidence is in standard errors in both fits, so the null copies of the first serve the second too.
+    """
+    if (adjusted := fully_adjusted(fit)) is None:
+        return {}
+    searched = list(fitted_model(fit).names[block.features])
+    strengths, survives, rho = survival(fitted_model(adjusted), kind, searched, clusters)
+    if strongest is not None:
+        before = np.array([cluster.strength for cluster in clusters])
+        strengths = np.where(strengths >= (1 - SLIGHT_LOSS) * before, np.maximum(before, strengths), strengths)
+        survives &= _p_among(strongest, strengths) <= LEVEL
+    return {"survives": survives, "rho_adjusted": rho}
 
 
 def _each(

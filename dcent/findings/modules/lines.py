@@ -1,10 +1,12 @@
 """Each subject's own level and slope in a score, with how surely they are known."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from dcent.model.algebra.arrays import Floats, Mask, ratio
+from dcent.model.common.cause import Cause
 from dcent.model.common.design import Design
 from dcent.model.common.first_step import first_step
 from dcent.model.common.fixed_effects import curve_basis
@@ -25,6 +27,15 @@ def covariate_columns(design: Design) -> tuple[Floats, Mask]:
     visits, fixed = design.visits, design.fixed
     columns = fixed.matrix[fixed.trend_columns :][~fixed.moves[fixed.trend_columns :]]
     return columns, np.abs(columns - visits.spread(columns[:, visits.layers[0]])).max(axis=1, initial=0) > 1e-9
+
+
+def columns_of(design: Design, causes: Iterable[Cause]) -> Mask:
+    """Which of the design's fixed effects remove these causes."""
+    fixed, place = design.fixed, np.arange(len(design.fixed.matrix))
+    theirs = np.vstack([np.empty((0, len(design.rows))), *(cause.columns[:, design.rows] for cause in causes)])
+    theirs = ratio(theirs - theirs.mean(axis=1, keepdims=True), theirs.std(axis=1, keepdims=True))
+    is_same = (fixed.matrix @ theirs.T / len(design.rows) > 1 - 1e-9).any(axis=1)
+    return is_same & (place >= fixed.trend_columns) & (place < fixed.own_columns)
 
 
 def subject_lines(scores: Floats, design: Design) -> dict[str, Lines]:

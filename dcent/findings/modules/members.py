@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from dcent.findings.modules.lines import columns_of
 from dcent.findings.modules.search import CUT
 from dcent.findings.modules.similarity import similarity_of
 from dcent.model.adjusted.scores import solve_all
 from dcent.model.algebra.arrays import Floats, Indices, ratio, spans
 from dcent.model.algebra.contrasts import View
+from dcent.model.common.cause import COLUMN
 from dcent.model.common.estimate import Pairs
 from dcent.model.results.block import Block, unthresholded
 from dcent.model.results.fitted import Fitted
@@ -100,10 +102,16 @@ def describe(fitted: Fitted, view: View, group: Group) -> Members:
 
 
 def scores_of(fitted: Fitted, study: Study, modules: Mapping[str, Members]) -> pd.DataFrame:
-    """The samples keep their rows' labels in the study. One that lacks half of a module's weight has no score."""
-    rows, columns = fitted.design.rows, {}
+    """The samples keep their rows' labels in the study. One that lacks half of a module's weight has no score.
+
+    Removed causes are taken out, or the score would follow the plate or the common factor, and not the module. A
+    biological column stays in, as covariates do, so that its groups can be compared.
+    """
+    design, rows, columns = fitted.design, fitted.design.rows, {}
+    nuisance = columns_of(design, (one for one in fitted.causes or () if one.technical or one.source != COLUMN))
     for name, members in modules.items():
         values = fitted_values(fitted, study, members.features)
+        values -= fitted.estimate.first.coefficients[members.features][:, nuisance] @ design.fixed.matrix[nuisance]
         weights = np.maximum(members.membership, LEAST_WEIGHT)
         present = weights @ ~np.isnan(values)
         mean = ratio((weights * members.signs) @ np.nan_to_num(values), present)

@@ -1,6 +1,7 @@
 """How modules go with what is known of the subjects, tested with the subject as the unit."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,11 +9,12 @@ from scipy.special import stdtr, stdtrit
 from scipy.stats import rankdata, zscore
 
 from dcent.findings.modules.find import Modules
-from dcent.findings.modules.lines import covariate_columns, subject_lines
+from dcent.findings.modules.lines import columns_of, covariate_columns, subject_lines
 from dcent.model.algebra.arrays import Floats
 from dcent.model.algebra.multiplicity import q_values
 from dcent.model.common.design import Design
 from dcent.model.results.fit import Fit, fitted_model
+from dcent.model.results.fitted import Fitted
 
 FEWEST_IN_GROUP = 5
 MOST_GROUPS = 8
@@ -36,6 +38,26 @@ def reported_modules(modules: Modules) -> list[str]:
     return list(table.loc[table["supported"] | table["p"].isna(), "module"])
 
 
+def not_surviving(modules: Modules) -> list[str]:
+    """The `reported_modules` that a cause which the fit left in may have made."""
+    table = modules.table
+    failed = set(table.loc[~table["survives"], "module"]) if "survives" in table else set()
+    return [name for name in reported_modules(modules) if name in failed]
+
+
+def with_survival(table: pd.DataFrame, modules: Modules, name: str | None = None) -> pd.DataFrame:
+    """A table of one module, or with a column `module`, and last `module_survives` if the modules were checked."""
+    if "survives" not in modules.table:
+        return table
+    survives = modules.table.set_index("module")["survives"].astype("boolean")
+    return table.assign(module_survives=survives.reindex([name] * len(table) if name else table["module"]).array)
+
+
+def with_score_marks(scores: pd.DataFrame, modules: Modules, prefix: str = "") -> pd.DataFrame:
+    """A table with a column for each module, and such as `M1_survives` for each that does not."""
+    return scores.assign(**{f"{prefix}{name}_survives": False for name in not_surviving(modules)})
+
+
 def module_traits(modules: Modules) -> pd.DataFrame:
     """One row for each of `reported_modules`, trait and `effect` ("level" or "slope"), by rising p.
 
@@ -50,7 +72,7 @@ def module_traits(modules: Modules) -> pd.DataFrame:
     names, scores, rows = [name for name, kept in zip(names, enough, strict=True) if kept], scores[enough], []
     lines = subject_lines(scores, design) if names else {}
     for trait in traits:
-        controls = _controls(design, traits[trait])
+        controls = _controls(_without_cause(fitted_model(modules.fit), str(trait)), traits[trait])
         for group, coded in _codings(traits[trait]):
             for effect, line in lines.items():
                 for name, values, weights in zip(names, line.values, line.weights, strict=True):
@@ -58,6 +80,13 @@ def module_traits(modules: Modules) -> pd.DataFrame:
                         rows.append((name, trait, group, effect, *found[:4], np.nan, found[4]))
     table = pd.DataFrame(rows, columns=COLUMNS).sort_values("p", kind="stable", ignore_index=True)
     return table.assign(q=q_values(table["p"].to_numpy())) if rows else table
+
+
+def _without_cause(fitted: Fitted, name: str) -> Design:
+    """For the controls of a trait that was removed as a cause, which must not be adjusted for itself."""
+    design, fixed = fitted.design, fitted.design.fixed
+    kept = ~columns_of(design, (cause for cause in fitted.causes or () if cause.name == name))
+    return replace(design, fixed=replace(fixed, matrix=fixed.matrix[kept], moves=fixed.moves[kept]))
 
 
 def _controls(design: Design, trait: pd.Series) -> Floats:

@@ -38,3 +38,15 @@ def member_sets(modules, names=None):
 
 
 TRUE = [[f"F{j:02}" for j in range(start, start + 6)] for start in (0, 6)]
+
+
+def parting_arms(seed=0, visits=5):
+    """F00 to F05 are a true module. F20 to F29 have nothing in common but that they rise in one arm."""
+    table = planted(80, modules=1, seed=seed, visits=visits, arm=lambda *_: np.tile(["drug", "placebo"], 40))
+    rise = 2 * (table["arm"] == "drug") * table["time"]
+    return table.assign(**{f"F{j}": table[f"F{j}"] + rise for j in range(20, 30)})
+
+
+def holding(modules, feature):
+    """The name of the feature's module."""
+    return modules.members.set_index("feature").loc[feature, "module"]
