@@ -15,7 +15,7 @@ from dcent.commands.terminal import Terminal, printable
 from dcent.errors import listing
 from dcent.export.bundle import bundle_parts, omissions
 from dcent.export.contents import ANALYSIS_FILE, PRIVATE_FILES, REPORT_FILE
-from dcent.export.control import OF_A_NEW_FIT, control_table, verdicts
+from dcent.export.control import caveats, control_table, verdicts
 from dcent.export.edges import BYTES_A_ROW, EdgeFile
 from dcent.export.findings import FINDINGS
 from dcent.export.flags import Flags
@@ -23,7 +23,6 @@ from dcent.export.folder import check_folder, write_folder
 from dcent.export.notices import no_edges, significance_notice, simulation_notices
 from dcent.export.results import Results
 from dcent.export.tables import rows_of_use
-from dcent.figures.provenance import is_outdated
 from dcent.figures.wording import selection_rule
 from dcent.kinds import KINDS, SLOPE
 from dcent.model.running.passes import watching_passes
@@ -75,7 +74,7 @@ def _findings(results: Results) -> Iterator[str]:
     yield from (printable(sentence) for finding in results.findings for sentence in finding.sentences())
     if (control := results.checks.get("negative_control")) is not None:
         yield from (f"Negative control, {KINDS[kind].name}: {verdict}" for kind, verdict in verdicts(control).items())
-        yield from [OF_A_NEW_FIT] * is_outdated(results.fit)
+        yield from caveats(results.fit)
     if results.reference is not None and results.comparison is not None:
         scope = describe_scope(results.reference, results.reference_filter, results.fit.features)
         unfair = overstates_new(results.reference, results.reference_filter)

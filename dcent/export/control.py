@@ -16,8 +16,12 @@ OF_A_NEW_FIT = "All these counts are from new fits, so they do not vouch for the
 
 
 def explanation(fit: Fit) -> str:
-    """What the control does."""
-    return f"{_EXPLANATION} {OF_A_NEW_FIT}" if is_outdated(fit) else _EXPLANATION
+    """What the control does, and what it cannot."""
+    return " ".join([_EXPLANATION, *caveats(fit)])
+
+
+def caveats(fit: Fit) -> list[str]:
+    return [NegativeControl.caveat, *[OF_A_NEW_FIT] * is_outdated(fit)]
 
 
 def control_table(control: NegativeControl) -> pd.DataFrame:

@@ -45,6 +45,6 @@ def cause_methods(fit: Fit) -> Iterator[str]:
 def _terms(cause: Cause) -> str:
     if cause.source in (FACTOR, SHARES):
         parts = series([words for effect, words in _FACTOR_OF.items() if effect in cause.effects])
-        return f"{called(cause)} (the signed mean of the standardised residuals, in {parts})"
+        return f"{called(cause)} (weighted means of the standardised residuals, in {parts})"
     others = [words for effect, words in _INTERACTIONS.items() if effect in cause.effects]
     return called(cause) + (f" (with its interaction with {series(others)})" if others else "")

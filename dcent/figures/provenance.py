@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from dcent.errors import listing
-from dcent.figures.adjustments import adjusted_for, has_curve
+from dcent.figures.adjustments import adjusted_for
 from dcent.figures.text import shorten
 from dcent.figures.wording import ALGORITHM_NAMES, selection_rule
 from dcent.model.adjusted import format1
@@ -83,8 +83,8 @@ def of_fit(fit: Fit, selection: Selection | None = None) -> Provenance:
         parts.append("extreme values not limited")
     if settings.window:
         parts.append(f"{study.time_label} {span_text(settings.window)}")
-    if has_curve(fit):
-        parts.append("curved mean")
+    if settings.trend == ("line" if fit.has_tests else "curve"):  # not the algorithm's usual one
+        parts.append("linear mean" if fit.has_tests else "curved mean")
     if adjusted := adjusted_for(fit):
         parts.append(shorten(f"adjusted for {listing(adjusted, 3)}", _LONGEST_PART))
     if selection is not None:

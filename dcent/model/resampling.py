@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,7 @@ class NegativeControl:
     Attributes:
         real, shuffled: slope edges, in the data and after each shuffle of the visits. Shuffling needs three visits.
         found, flipped: for each kind of network, its edges in the data and after each flip of the signs.
+        caveat: what it cannot catch.
     """
 
     real: int
@@ -37,6 +39,12 @@ class NegativeControl:
     pairs: int
     found: Mapping[str, int] = field(default_factory=dict, compare=False)
     flipped: Mapping[str, tuple[int, ...]] = field(default_factory=dict, compare=False)
+
+    caveat: ClassVar[str] = (
+        "The negative control catches only edges that noise makes. It cannot catch those that a plate, pooled groups, "
+        "a common factor or a bend of the mean makes, since its copies lose them too. The fit's notices name the "
+        "causes that it found; one that no column records can go unseen."
+    )
 
 
 def negative_control(

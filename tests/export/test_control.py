@@ -2,8 +2,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from dcent.export.control import control_table, verdict, verdicts
+from dcent.export.control import control_table, explanation, verdict, verdicts
 from dcent.export.tables import csv_bytes
+from tests.export.studies import fitted
 
 
 def test_the_table_keeps_the_shuffles_first_and_the_worse_kind_of_copy_decides():
@@ -34,3 +35,7 @@ def test_a_study_without_slopes_has_an_empty_column_for_them_and_no_verdict():
 )
 def test_the_verdict_follows_the_share_of_false_edges(real, false, words):
     assert words in verdict(real, false)
+
+
+def test_the_control_says_what_it_cannot_catch():
+    assert "cannot catch those that a plate" in explanation(fitted())

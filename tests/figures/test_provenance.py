@@ -20,7 +20,7 @@ def test_a_figure_names_the_study_the_subset_the_algorithm_and_the_selection():
     chosen = Preparation("log2", subset_by="sex", subset_levels=["f"], time_range=(None, 4), most_variable=5)
     fit = dcent.fit(prepare(fitted().study, chosen).with_covariates(["age"]), "dcent1")
     assert str(of_fit(fit, Selection(0.4))) == (
-        "study.csv · sex: f · time at most 4 · 5 chosen features · log2 · DCENt 1 fit · covariates: age · "
+        "study.csv · sex: f · time at most 4 · 5 chosen features · log2 · DCENt 1 fit · adjusted for age · "
         "thresholded |ρ| > 0.4, untested"
     )
 

@@ -52,7 +52,7 @@ def test_adjusted_is_the_scoring_step(monkeypatch):
     """With gaps of every kind; the correction for the fixed effects is left out here and tested below."""
     monkeypatch.setattr("dcent.model.common.first_step._retained", lambda statistics, own, *_: np.ones((len(own), 3)))
     study = small(50, 3, 5, missed_visits=0.2, missing_cells=0.1, jitter=0.9, shared_noise=0.3)
-    fit = dcent.fit(study, origin=2, capping=False)
+    fit = dcent.fit(study, origin=2, capping=False, trend="line")
     for j, k in (0, 1), (0, 2), (1, 2):
         by_subject, covariance, scale = dense.scoring_step(fit, j, k)
         names = fit.features[j], fit.features[k]
@@ -66,7 +66,7 @@ def test_adjusted_is_the_scoring_step(monkeypatch):
 
 def test_adjusted_is_the_anova_estimator_in_a_complete_study():
     study = small(60, 4, 5, shared_noise=0.4)
-    fit = dcent.fit(study, strength=0, capping=False)
+    fit = dcent.fit(study, strength=0, capping=False, trend="line")
     y = np.stack([study.table.pivot(index="subject", columns="time", values=name) for name in study.features], axis=1)
     z = np.column_stack([np.ones(5), np.arange(5) - 2])
     lines = y @ np.linalg.pinv(z).T

@@ -120,7 +120,7 @@ def test_tables_matrices_and_the_timeline_agree(algorithm, fdr):
 
 def test_evidence_is_the_plain_data():
     study = small(30, 3, missed_visits=0.4)
-    fit, (a, b, _) = dcent.fit(study, origin=1), study.features
+    fit, (a, b, _) = dcent.fit(study, origin=1, trend="line"), study.features
     lines = fit.subject_lines(a).set_index("subject")
     for subject, rows in study.table.groupby("subject"):
         expected = np.polyfit(rows["time"] - 1, rows[a], 1) if len(rows) > 1 else [np.nan] * 2

@@ -14,8 +14,10 @@ def sampled(*groups):
     schedules = [times for count, times in groups for _ in range(count)]
     table = pd.DataFrame([(who, time) for who, times in enumerate(schedules) for time in times])
     table.columns = ["subject", "time"]
-    study = SimpleNamespace(table=table, covariates=())
-    return SimpleNamespace(study=study, time_range=(table["time"].min(), table["time"].max()))
+    study, design = SimpleNamespace(table=table), SimpleNamespace(rows=np.arange(len(table)))
+    return SimpleNamespace(
+        study=study, _fitted=SimpleNamespace(design=design), time_range=(table["time"].min(), table["time"].max())
+    )
 
 
 @given(st.lists(st.sets(st.integers(-5, 12), min_size=1), min_size=1, max_size=12))
@@ -27,7 +29,7 @@ def test_a_subject_is_followed_from_their_first_sample_to_their_last(schedules):
 
 def test_a_sample_that_the_fit_left_out_does_not_count():
     fit = sampled((3, [0, 1, 2]))
-    fit.study.table["age"], fit.study.covariates = [40, 40, None, *[50] * 6], ("age",)
+    fit._fitted.design.rows = np.delete(np.arange(9), 2)
     assert subjects_followed(fit, np.array([1, 2])).tolist() == [3, 2]
 
 

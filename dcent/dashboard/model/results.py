@@ -8,6 +8,7 @@ from dcent.dashboard.model.control import show_negative_control
 from dcent.dashboard.model.settings import RULE_NAMES
 from dcent.dashboard.session.current import Workspace
 from dcent.dashboard.session.workspace import FIT_JOB
+from dcent.dashboard.widgets.causes import cause_notices, show_switches
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.feature_picker import pick_feature
 from dcent.dashboard.widgets.refits import show_notice
@@ -23,6 +24,7 @@ from dcent.figures.study import trajectories_figure
 from dcent.figures.wording import ALGORITHM_NAMES
 from dcent.kinds import LEVEL, SLOPE
 from dcent.model import Fit
+from dcent.network.follow_up import fitted_samples
 from dcent.notices import Weight
 
 _FEATURE_COLUMNS = {
@@ -48,7 +50,9 @@ def show_results(space: Workspace, fit: Fit) -> None:
         if st.button("See the networks", type="primary" if is_next else "secondary", icon=":material/hub:", help=hint):
             st.switch_page("pages/networks.py")
     with st.container(key="fit_notices"):
-        notices = [notice for notice in fit.notices if notice != OUTDATED]  # which is above every page
+        show_switches(fit, "model_cause")
+        elsewhere = OUTDATED, *cause_notices(fit).values()
+        notices = [notice for notice in fit.notices if notice not in elsewhere]
         warnings = [notice for notice in notices if notice.weight is Weight.WARNING]
         for notice in warnings:
             show_notice(notice)
@@ -68,7 +72,7 @@ def show_results(space: Workspace, fit: Fit) -> None:
 
 
 def _headline(fit: Fit) -> str:
-    record, study = fit.convergence, fit.study
+    record = fit.convergence
     badge = ":green-badge[Converged]" if record.converged else ":red-badge[Did not converge]"
     adjusted = f", adjusted for {md(listing(names))}" if (names := adjusted_for(fit)) else ""
     limited = f", with {len(fit.limited):,} extreme value{'s' * (len(fit.limited) > 1)} limited" * bool(
@@ -76,7 +80,7 @@ def _headline(fit: Fit) -> str:
     )
     return (
         f"{badge} **{ALGORITHM_NAMES[fit.settings.algorithm]}** fit of {len(fit.features):,} features in "
-        f"{study.table['subject'].nunique():,} subjects{adjusted}{limited} ({record.seconds:.1f} s)"
+        f"{fitted_samples(fit)['subject'].nunique():,} subjects{adjusted}{limited} ({record.seconds:.1f} s)"
     )
 
 

@@ -6,6 +6,7 @@ import streamlit as st
 
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.workspace import FIT_JOB
+from dcent.dashboard.widgets.causes import show_adjustments
 from dcent.dashboard.widgets.example import example_button
 from dcent.dashboard.widgets.fit_button import start_fit
 from dcent.dashboard.widgets.refits import show_notice
@@ -65,3 +66,5 @@ def show_banners(study: Study, *, offer_refit: bool = True) -> None:
                     st.rerun()
         if space.fit is not None and study is space.fit.study and is_outdated(space.fit):
             show_notice(OUTDATED)
+        if space.fit is not None and study is space.fit.study and offer_refit:
+            show_adjustments(space.fit)

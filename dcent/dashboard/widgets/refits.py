@@ -27,13 +27,17 @@ def show_notice(notice: Notice) -> None:
     """With the button of its remedy, if it has one."""
     (st.warning if notice.weight is Weight.WARNING else st.info)(md(notice))
     space = workspace()
-    # With other changes waiting, the button would do more than it says.
-    if notice.remedy is not None and not space.stale and FIT_JOB not in space.jobs:
+    if notice.remedy is not None and can_refit(space):
         remedy, key = notice.remedy, f"remedy_{notice.cause}"
-        st.button(md(remedy.label), key, md(remedy.hint) or None, _refit, [space, remedy], icon=":material/refresh:")
+        st.button(md(remedy.label), key, md(remedy.hint) or None, refit, [space, remedy], icon=":material/refresh:")
 
 
-def _refit(space: Workspace, remedy: Remedy) -> None:
+def can_refit(space: Workspace) -> bool:
+    """With other changes waiting, a remedy would do more than it says."""
+    return not space.stale and FIT_JOB not in space.jobs
+
+
+def refit(space: Workspace, remedy: Remedy) -> None:
     space.settings = replace(space.settings, **remedy.settings)
     space.remedies += 1
     start_fit(space)

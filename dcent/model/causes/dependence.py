@@ -34,7 +34,7 @@ def without(cause: Cause, settings: Settings) -> dict[str, object]:
     """The settings to change for a fit that removes this cause too."""
     if cause.source == COURSE:
         return {"trend": "auto" if settings.algorithm == "adjusted" else "curve"}
-    return {"adjust": [*settings.adjusted_for, "technical" if cause.technical else cause.name]}
+    return {"adjust": [*settings.adjusted_for, cause.name]}
 
 
 def dependence(fitted: Fitted, study: Study, settings: Settings, causes: Sequence[Cause]) -> Iterator[Dependence]:

@@ -29,9 +29,9 @@ def factor_columns(residuals: Residuals, effect: str) -> tuple[Floats, int] | No
         parts, free = parts / scale, np.count_nonzero(basis.root_count if effect == IN_LEVEL else basis.root_spread)
     if len(plain) < FEWEST_FEATURES or free < 5 or not (found := _followers(parts, free)):
         return None
-    signs, count = found
+    weights, count = found
     # Noise that a sample shares is in its subject's level and slope too, and must leave those with it.
-    score = signs @ plain / len(plain)
+    score = weights @ plain / len(plain)
     if effect == BY_SAMPLE:
         return score[None], count
     level, trend = basis.project(score[None])
@@ -39,26 +39,26 @@ def factor_columns(residuals: Residuals, effect: str) -> tuple[Floats, int] | No
 
 
 def _followers(parts: Floats, free: int) -> tuple[Floats, int] | None:
-    """Each feature's sign, and how many go with the others' signed mean, if nearly all do."""
+    """Each feature's weight, and how many go with the others' weighted mean, if nearly all do."""
     parts = ratio(parts, np.linalg.norm(parts, axis=1, keepdims=True))
     varying = parts.any(axis=1)
-    for signs in _signs(parts):
-        others = signs @ parts - signs[:, None] * parts
-        loadings = ratio(signs * (parts * others).sum(axis=1), np.linalg.norm(others, axis=1))[varying]
+    for weights in _weights(parts):
+        others = weights @ parts - weights[:, None] * parts
+        loadings = ratio(np.sign(weights) * (parts * others).sum(axis=1), np.linalg.norm(others, axis=1))[varying]
         count = np.count_nonzero(loadings > np.tanh(-ndtri(0.05) / np.sqrt(free - 3)))
         if count >= max(NEARLY_ALL * len(loadings), FEWEST_FEATURES / 2) and np.median(loadings) >= LEAST_LOADING:
-            return signs, int(count)
+            return weights, int(count)
     return None
 
 
-def _signs(parts: Floats) -> Iterator[Floats]:
-    """All one way, as with dilution; then the signs of the first principal component."""
+def _weights(parts: Floats) -> Iterator[Floats]:
+    """All alike, as with dilution; then the first principal component's, as with plates that no column records."""
     yield np.ones(len(parts))
     loadings = parts @ parts[np.argmax(np.square(parts @ parts.T).sum(axis=1))]
     for _ in range(20):
         loadings = parts @ (loadings @ parts)
         loadings = ratio(loadings, np.linalg.norm(loadings, axis=0, keepdims=True))
-    yield np.where(loadings < 0, -1.0, 1.0)
+    yield ratio(loadings, np.abs(loadings).mean(keepdims=True))
 
 
 def are_shares(study: Study) -> bool:

@@ -1,6 +1,6 @@
 """One notice for each cause: what it moves, how many edges depend on it, and how to remove it or put it back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from dcent.errors import series
 from dcent.kinds import KINDS
@@ -84,7 +84,11 @@ def called(cause: Cause) -> str:
     return _WORDS[cause.source][0].format(name=cause.name)
 
 
-def how(cause: Cause) -> str:
+def notice_of(cause: Cause, notices: Iterable[Notice]) -> Notice | None:
+    return next((one for one in notices if one.cause in (f"cause:{cause.name}", f"adjusted:{cause.name}")), None)
+
+
+def _how(cause: Cause) -> str:
     return series([words for effect, words in _HOW.items() if effect in cause.effects])
 
 
@@ -92,7 +96,7 @@ def _seen(cause: Cause, settings: Settings) -> tuple[str, str]:
     some = f"{cause.shifted:,} of the {cause.examined:,} features checked"
     shape = "a line" if settings.resolved_trend == "line" else "the fitted curve"
     _, seen, meaning = (
-        text.format(name=cause.name, some=some, how=how(cause), shape=shape) for text in _WORDS[cause.source]
+        text.format(name=cause.name, some=some, how=_how(cause), shape=shape) for text in _WORDS[cause.source]
     )
     return seen, meaning
 

@@ -19,6 +19,7 @@ from dcent.model.running.tasks import Runner
 from dcent.study.study import Study
 
 MOST_EXAMINED, FEWEST_EXAMINED, EXAMINED_CELLS = 1000, 200, 2**19  # features; fewer where samples are many
+MOST_FACTORS = 5
 MOST_SPENT = 2 / 3  # of the subjects' levels, their trends or the other samples, on fixed effects
 
 Term = tuple[str, Floats]  # an effect, and its columns
@@ -78,7 +79,7 @@ class _Search:
         if shares:
             terms, shifted = [self._take((BY_SAMPLE, self.residuals.plain.mean(axis=0)[None]))], len(self.values)
         for effect in (BY_SAMPLE, IN_SLOPE, IN_LEVEL) * (not shares):
-            if found := factor_columns(self.residuals, effect):
+            while len(terms) < MOST_FACTORS and (found := factor_columns(self.residuals, effect)):
                 terms.append(self._take((effect, found[0])))
                 shifted = max(shifted, found[1])
         self._record(SHARES if shares else FACTOR, SHARES if shares else FACTOR, shares, shifted, terms)

@@ -61,13 +61,16 @@ class Shift:
 
     @cached_property
     def _found(self) -> tuple[Indices, Floats]:
-        if not (count := len(self.directions)):
-            return np.array(0), np.array(0.0)
-        white = self.residuals.white
+        return self._discoveries(self.statistics) if len(self.directions) else (np.array(0), np.array(0.0))
+
+    @property
+    def statistics(self) -> Floats:
+        """(features,) each squared score, over the sum of its subjects' squares. By chance they are about one."""
+        white, count = self.residuals.white, len(self.directions)
         expected = np.concatenate([np.square(scores).sum(axis=(1, 2)) for scores in self._scores(white)])
         # Residuals are smaller than errors by the fixed effects' leverage, and so are the subjects' squares.
         leverage = sum(np.square(scores).sum() for scores in self._scores(self.residuals.span)) / count
-        return self._discoveries(ratio(np.square(white @ self.directions.T).sum(axis=1), expected) * (1 - leverage))
+        return ratio(np.square(white @ self.directions.T).sum(axis=1), expected) * (1 - leverage)
 
     def _discoveries(self, statistics: Floats) -> tuple[Indices, Floats]:
         """Benjamini and Hochberg's count among (..., features) statistics of mean one, and the sum of their excess."""
