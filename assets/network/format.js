@@ -17,6 +17,9 @@ export function panelTitle({ heading, title, timeline }, step) {
 
 export const whereUncertain = (panel) => (panel.timeline ? "at this time" : "in this group");
 
+export const doubtsOf = ({ unproven, gone }) =>
+  `${unproven ? ", not significant" : ""}${gone ? ", gone when adjusted" : ""}`;
+
 export function followedAt({ subjects, roughly, followed: [start, end] }, step) {
   return `${step < start || step > end ? "only " : ""}${roughly ? "about " : ""}${countOf(subjects[step], "subject")} followed`;
 }
@@ -38,7 +41,10 @@ export function panelStatus(panel, network, names, step) {
   const followed = panel.timeline && followedAt(panel.timeline, step);
   const { length } = network.links;
   const links = length && `${countOf(length, "module link")} (dashed), not significant alone`;
-  const parts = [drawnEdges(panel, network, names), doubts(panel, network), links, panel.caveat, followed];
+  const hollow = network.edges.filter((edge) => edge.gone).length;
+  const drawn = network.edges.length === network.total ? "" : " drawn";
+  const gone = hollow && `${formatCount(hollow)}${drawn} gone when adjusted (hollow)`;
+  const parts = [drawnEdges(panel, network, names), doubts(panel, network), gone, links, panel.caveat, followed];
   return parts.filter(Boolean).join(" · ");
 }
 
@@ -47,8 +53,8 @@ export function describePanel(panel, network, { payload, step }) {
   const names = payload.nodes.label;
   const drawn = new Set(network.edges.flatMap((edge) => [edge.source, edge.target]));
   const hubs = [...drawn].sort((a, b) => network.degree[b] - network.degree[a] || a - b).slice(0, MOST_DESCRIBED);
-  const pair = ({ source, target, weight, unproven }) =>
-    `${names[source]} and ${names[target]} (${panel.measure} = ${formatRho(weight)}${unproven ? ", not significant" : ""})`;
+  const pair = ({ source, target, weight, ...edge }) =>
+    `${names[source]} and ${names[target]} (${panel.measure} = ${formatRho(weight)}${doubtsOf(edge)})`;
   const hub = (node) => `${names[node]} (${countOf(network.degree[node], panel.noun)})`;
   const sentences = [
     `${panelTitle(panel, step)}${payload.simulated ? " (simulated data)" : ""}.`,

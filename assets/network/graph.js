@@ -2,7 +2,7 @@
 
 const polynomial = ([constant, linear, square], s) => constant + s * (linear + s * square);
 
-// Python decides at which steps a pair is an edge, or is uncertain, and lists the steps at which that flips.
+// Python decides at which steps a pair is an edge, is uncertain or is gone when adjusted, and lists the steps at which that flips.
 function holdsAt(flips, step) {
   let passed = 0;
   while (passed < flips.length && flips[passed] <= step) passed++;
@@ -21,7 +21,8 @@ export function rhoAt({ timeline, source, target }, index, time) {
 export function edgesAt(panel, step) {
   const edge = (index, weight, uncertain = false) => {
     const unproven = Boolean(panel.unproven?.marks[index]);
-    return { index, source: panel.source[index], target: panel.target[index], weight, unproven, uncertain };
+    const gone = panel.gone?.flips ? holdsAt(panel.gone.flips[index], step) : Boolean(panel.gone?.marks[index]);
+    return { index, source: panel.source[index], target: panel.target[index], weight, unproven, uncertain, gone };
   };
   if (!panel.timeline) return panel.weight.map((weight, index) => edge(index, weight, Boolean(panel.uncertain?.[index])));
   const { times, flips, uncertain } = panel.timeline;

@@ -34,6 +34,20 @@ export function wrapText(mark, width) {
   return rows.map((text, row) => ({ ...mark, text: text.trimEnd(), y: mark.y + row * mark.size * 1.35 }));
 }
 
+const RAIL = 0.55;
+const LEAST_GAUGE = 2.2;
+
+// What is drawn for a line: itself, or if it is `hollow` its two borders, between which the lines below still show.
+export function strokesOf(line) {
+  if (!line.hollow) return [line];
+  const { x1, y1, x2, y2, width } = line;
+  const half = Math.max(width - RAIL, LEAST_GAUGE) / 2 / (Math.hypot(x2 - x1, y2 - y1) || 1);
+  return [half, -half].map((side) => {
+    const [dx, dy] = [side * (y1 - y2), side * (x2 - x1)];
+    return { ...line, x1: x1 + dx, y1: y1 + dy, x2: x2 + dx, y2: y2 + dy, width: RAIL };
+  });
+}
+
 const PAINTERS = {
   line(context, { x1, y1, x2, y2, colour, width, dash }) {
     context.strokeStyle = colour;

@@ -132,9 +132,9 @@ export class Panel {
     const corner = this.canvas.getBoundingClientRect();
     const names = this.look.payload.nodes.name;
     const lines = (forModule) => this.scene.lines.filter(({ edge }) => Boolean(edge.forModule) === forModule);
-    const describe = ({ edge, colour, width, dash, opacity }) => {
+    const describe = ({ edge, colour, width, dash, opacity, hollow }) => {
       const [source, target] = [names[edge.source], names[edge.target]];
-      return { source, target, weight: edge.weight, colour, width, dash, opacity };
+      return { source, target, weight: edge.weight, colour, width, dash, opacity, hollow };
     };
     return {
       nodes: this.scene.dots.map(({ node, x, y }) => ({ name: names[node], x: corner.x + x, y: corner.y + y })),

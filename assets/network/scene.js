@@ -1,8 +1,8 @@
 // One panel's network as marks, in screen pixels: dots and labels keep a legible size at any zoom.
 
-import { formatRho } from "./format.js";
+import { doubtsOf, formatRho } from "./format.js";
 import { placeLabels } from "./labels.js";
-import { textWidth, wrapText } from "./marks.js";
+import { strokesOf, textWidth, wrapText } from "./marks.js";
 
 export const DASHES = [undefined, [7, 4], [2, 4]];
 
@@ -64,8 +64,9 @@ function edgeMarks(panel, network, look, dots) {
   const crowd = crowding(panel.signed ? look : { ...look, largest: { edges: network.total } });
   const recede = hovered.length === 1 || picked.length > 0;
   const faint = recede ? 0.3 - 0.15 * crowd : 0.8 - 0.35 * crowd;
-  // A few significant edges must not be lost in a crowd of grey ones.
-  const sure = !recede && 2 * network.unproven?.drawn > network.edges.length ? 0.9 : faint;
+  // A few sound edges must not be lost in a crowd of grey or hollow ones.
+  const doubtful = network.edges.filter((edge) => edge.unproven || edge.gone).length;
+  const sure = !recede && 2 * doubtful > network.edges.length ? 0.9 : faint;
   const marks = [...network.edges, ...network.links].map((edge) => {
     const [from, to] = [dotOf.get(edge.source), dotOf.get(edge.target)];
     const isIn = (nodes) => nodes.length > 0 && nodes.every((node) => node === edge.source || node === edge.target);
@@ -73,7 +74,7 @@ function edgeMarks(panel, network, look, dots) {
     return {
       edge,
       stands,
-      title: `${from.title} – ${to.title}: ${formatRho(edge.weight)}${edge.unproven ? ", not significant" : ""}`,
+      title: `${from.title} – ${to.title}: ${formatRho(edge.weight)}${doubtsOf(edge)}`,
       x1: from.x,
       y1: from.y,
       x2: to.x,
@@ -81,12 +82,14 @@ function edgeMarks(panel, network, look, dots) {
       colour: edgeColour(edge, panel, payload.colours),
       width: edgeWidth(edge.weight / panel.fullWeight, look),
       dash: DASHES[panel.overlay?.style[edge.index] ?? 0],
-      opacity: stands ? 0.95 : edge.unproven ? 0.7 * faint : sure * (edge.uncertain ? FADED : 1),
+      hollow: edge.gone,
+      opacity: stands ? 0.95 : edge.unproven ? 0.7 * faint : (edge.gone ? faint : sure) * (edge.uncertain ? FADED : 1),
       ...(edge.forModule && { ...MODULE_LINK, opacity: stands ? 0.95 : recede ? faint : MODULE_LINK.opacity }),
     };
   });
-  // The strongest edges, the significant ones and those that stand out are drawn last and so lie on top.
-  return marks.reverse().sort((a, b) => a.stands - b.stands || b.edge.unproven - a.edge.unproven);
+  // The strongest edges, the significant ones, those that survive and those that stand out are drawn last and so lie on top.
+  const depth = ({ edge }) => (edge.unproven ? 2 : 0) + (edge.gone ? 1 : 0);
+  return marks.reverse().sort((a, b) => a.stands - b.stands || depth(b) - depth(a));
 }
 
 // For each node, the directions in which its edges leave it.
@@ -175,7 +178,7 @@ export function buildScene(panel, network, look, frame) {
   const { labels, texts, leaders, unlabelled } = labelMarks(isEmpty ? [] : dots, lines, look, frame);
   if (isEmpty) for (const dot of dots) dot.opacity = 0.3;
   const layers = [
-    { name: "edges", shape: "line", marks: lines },
+    { name: "edges", shape: "line", marks: lines.flatMap(strokesOf) },
     { name: "nodes", shape: "dot", marks: dots },
     { name: "leaders", shape: "line", marks: leaders },
     { name: "labels", shape: "text", marks: texts },

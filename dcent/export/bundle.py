@@ -27,6 +27,8 @@ from dcent.figures.provenance import of_fit
 from dcent.figures.wording import selection_rule
 from dcent.kinds import KINDS
 from dcent.model import Progress
+from dcent.model.results.fit import adjusted_model
+from dcent.model.running.passes import watching_passes
 from dcent.model.running.tasks import Runner
 from dcent.version import __version__
 
@@ -108,6 +110,8 @@ def _files(
     results: Results, analysis: bytes | None, progress: Progress
 ) -> Iterator[tuple[str, bytes | Iterable[bytes]]]:
     fit, runner = results.fit, Runner(progress)
+    with watching_passes(lambda fraction, stage: progress(0, "Checking which edges survive adjustment")):
+        adjusted_model(fit)
     edge_files = [EdgeFile(results, kind) for kind in results.networks]
     for done, file in enumerate(edge_files):
         share = 0.3 / len(edge_files)
@@ -163,9 +167,9 @@ def _tables(results: Results, progress: Progress) -> dict[str, pd.DataFrame]:
     if results.reference is not None and (comparison := results.comparison) is not None:
         written = results.compared_edges
         compared = {
-            "comparison": written["comparison"][0],
+            "comparison": results.with_survival(written["comparison"][0]),
             "comparison_hubs": comparison.hubs,
-            "comparison_unknown": written["comparison_unknown"][0],
+            "comparison_unknown": results.with_survival(written["comparison_unknown"][0]),
             "reference_matches": results.reference.matches,
         }
         tables |= {name: flat(table, results.simulated_comparison) for name, table in compared.items()}
@@ -201,7 +205,7 @@ def _summary(results: Results) -> list[str]:
         ),
         *(sentence for finding in results.findings for sentence in finding.sentences()),
         *omissions(results),
-        *contents.describe_columns(fit.has_tests, results.selection.fdr is None),
+        *contents.describe_columns(fit, results.selection.fdr is None),
         *[contents.LABEL_COLUMNS] * bool(other_labels(fit.study.labels)),
     ]
 

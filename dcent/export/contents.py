@@ -3,7 +3,10 @@
 from collections.abc import Iterable
 
 from dcent.export.findings import FINDINGS
+from dcent.figures.survival import survival_note
 from dcent.kinds import KINDS
+from dcent.model import Fit
+from dcent.model.results.fit import adjusted_model
 
 SETTINGS_FILE, ANALYSIS_FILE, CONTENTS_FILE = "settings.json", "analysis.dcent", "contents.txt"
 REPORT_FILE, WORKBOOK_FILE, METHODS_FILE = "report.html", "tables.xlsx", "methods.txt"
@@ -52,15 +55,20 @@ def describe_files(names: Iterable[str]) -> list[str]:
     return [f"{name:<24}{meaning}" for name, meaning in DESCRIPTIONS.items() if name in present]
 
 
-def describe_columns(has_tests: bool, thresholded: bool) -> list[str]:
+def describe_columns(fit: Fit, thresholded: bool) -> list[str]:
     """One line for each column of the edge tables that needs one."""
-    columns = {"rho": _THRESHOLDED if thresholded else "the correlation, not thresholded"}
-    if not thresholded:
-        columns |= {"rho_raw": "the same as rho", "ci_low, ci_high": "its 95% interval"}
-        columns["rho_thresholded"] = f"in the CSV files only, {_THRESHOLDED}"
-    elif has_tests:
-        columns["rho_raw, ci_low, ci_high"] = "the correlation before that, and its 95% interval"
-    if has_tests:
-        columns["p, q"] = "the p value, and its Benjamini-Hochberg adjustment over all pairs of that network"
+    columns = {"rho": _THRESHOLDED}
+    if fit.has_tests:
+        columns = {
+            "rho": f"the one that chose the edges, here {'rho_thresholded' if thresholded else 'rho_raw'}",
+            "rho_raw, ci_low, ci_high": "the correlation, not thresholded, and its 95% interval",
+            "rho_thresholded": f"{_THRESHOLDED}. In Python, the rho of fit.edges and fit.pair is always this one",
+            "p, q": "the p value, and its Benjamini-Hochberg adjustment over all pairs of that network",
+        }
     columns["bounded"] = "true where the estimate lay beyond -1 or 1 and was set to that bound"
-    return [f"{name}: {meaning}." for name, meaning in columns.items()]
+    lines = [f"{name}: {meaning}." for name, meaning in columns.items()]
+    if adjusted_model(fit):
+        rho = "rho_raw" if fit.has_tests else "rho"
+        lines.append(f"survives, rho_adjusted: {survival_note(fit)} rho_adjusted is its {rho} then.")
+        lines.append(f"survives, partial_adjusted: {survival_note(fit, direct=True)}")
+    return lines

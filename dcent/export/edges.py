@@ -52,8 +52,7 @@ class EdgeFile:
     def first_rows(self) -> pd.DataFrame:
         """As much of each part as the workbook or a GraphML file can take."""
         parts = list(self._first.values())
-        table = pd.concat([one for one in parts if len(one)] or parts[:1], ignore_index=True)
-        return table.drop(columns="rho_thresholded", errors="ignore")
+        return pd.concat([one for one in parts if len(one)] or parts[:1], ignore_index=True)
 
     def csv(self, runner: Runner) -> Iterator[bytes]:
         done, rows = 0, max(self.rows, 1)

@@ -7,6 +7,7 @@ from dcent.export.formats.graphml import graphml_bytes
 from dcent.export.results import Results
 from dcent.export.tables import DIRECT_LINKS
 from dcent.figures.provenance import of_fit
+from dcent.figures.survival import survival_note
 from dcent.figures.wording import network_title, selection_rule
 from dcent.kinds import KINDS
 from dcent.network import layout
@@ -22,7 +23,8 @@ def network_graphml(results: Results, kind: str, edges: pd.DataFrame) -> bytes:
     edges = edges.head(MOST_GRAPHML_EDGES)
     edges = _weighted(edges, edges["rho"])
     if kind in fit.kinds:
-        edges = edges.merge(fit.direct(kind, DIRECT_LINKS).drop(columns="rho"), how="left", on=["source", "target"])
+        direct = fit.direct(kind, DIRECT_LINKS)[["source", "target", "partial"]]
+        edges = edges.merge(direct, how="left", on=["source", "target"])
     about = {
         "name": network_title(fit, kind, network.t) + (", simulated data" if fit.study.simulated else ""),
         "provenance": str(of_fit(fit)),
@@ -31,6 +33,8 @@ def network_graphml(results: Results, kind: str, edges: pd.DataFrame) -> bytes:
         "edges_written": len(edges),
         "simulated": fit.study.simulated,
     }
+    if "survives" in edges:
+        about["survival"] = survival_note(fit)
     return graphml_bytes(_nodes(results, kind), edges, about | _stale(results))
 
 

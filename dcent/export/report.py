@@ -6,6 +6,8 @@ from functools import partial
 from html import escape
 from string import Template
 
+import pandas as pd
+
 from dcent.export.control import explanation, verdicts
 from dcent.export.findings.modules import ModulesFinding
 from dcent.export.methods import methods_paragraph, references
@@ -15,6 +17,7 @@ from dcent.export.sections import MOST_ROWS, Section, each, first_rows
 from dcent.export.tables import edge_table, for_reading, lead_table, with_inline_labels
 from dcent.figures.modules.networks import beside_edges, holding_layout, holding_links
 from dcent.figures.provenance import OUTDATED, is_outdated, of_fit
+from dcent.figures.survival import survival_note
 from dcent.figures.view.panels import LARGE_FIT, Panel, mark_edges, network_panel, reference_panel, timeline_panel
 from dcent.figures.view.payload import Payload, marked_payload, view_payload
 from dcent.figures.view.standalone import network_html
@@ -64,8 +67,9 @@ def _facts(results: Results) -> str:
 def _columns(results: Results) -> str:
     tests = " q is p adjusted for the number of pairs." if results.fit.has_tests else ""
     if results.selection.fdr is None:
-        return f"Thresholding sets weak correlations to zero, and may shrink the rest.{tests}"
-    return f"ρ is the correlation, with its 95% confidence interval.{tests}"
+        name = " Files call the result rho_thresholded." * results.fit.has_tests
+        return f"Thresholding sets weak correlations to zero, and may shrink the rest.{name}{tests}"
+    return f"ρ is the correlation, with its 95% confidence interval. It is not thresholded: rho_raw in files.{tests}"
 
 
 def _views(results: Results) -> Iterator[tuple[str, Payload]]:
@@ -106,7 +110,7 @@ def _sections(results: Results) -> Iterator[Section]:
     for kind, network in results.networks.items():
         title, total = network_title(fit, kind, network.t), len(network.links)
         edges = edge_table(fit, kind, selection, network.t, limit=MOST_ROWS).drop(columns="time", errors="ignore")
-        edges = for_reading(edges).rename(columns=named)
+        edges = for_reading(edges, selection.fdr is None).rename(columns=named)
         note = first_rows(len(edges), total, f"{kind}_edges.csv", results.rows_written(total))
         note = note if total else no_edges(results, kind)
         if not total and len(leads := lead_table(fit, kind)):
@@ -115,7 +119,14 @@ def _sections(results: Results) -> Iterator[Section]:
             f"{title}: {total:,} {'edge' if total == 1 else 'edges'}",
             warnings_for(fit.notices, "edges", kind),
         )
-        yield Section(kind, title, note, labelled(edges), warnings * bool(total), is_open=kind == SLOPE.key)
+        yield Section(
+            kind,
+            title,
+            _explained(results, note, edges),
+            labelled(edges),
+            warnings * bool(total),
+            is_open=kind == SLOPE.key,
+        )
     for finding in results.findings:
         yield from finding.sections()
     if results.has_course:
@@ -125,9 +136,8 @@ def _sections(results: Results) -> Iterator[Section]:
             f"The pairs that stay most correlated given all other measured features, down to rank {MOST_DIRECT}. "
             "This is a ranking, with no test."
         )
-        yield Section(
-            f"direct_{kind}", f"Direct {KINDS[kind].name} links", note, labelled(fit.direct(kind, MOST_DIRECT))
-        )
+        links = labelled(fit.direct(kind, MOST_DIRECT))
+        yield Section(f"direct_{kind}", f"Direct {KINDS[kind].name} links", _explained(results, note, links), links)
     degrees = [f"{kind}_degree" for kind in fit.kinds]
     linked = results.nodes.loc[results.nodes[degrees].any(axis=1), ["feature", *degrees]]
     hubs = linked.sort_values(degrees, ascending=False, kind="stable").head(MOST_HUBS)
@@ -135,12 +145,14 @@ def _sections(results: Results) -> Iterator[Section]:
     yield Section("hubs", "Hubs", note.strip(), labelled(hubs))
     if results.reference is not None and (comparison := results.comparison) is not None:
         statuses = status_names(results.reference, results.reference_filter)
-        table = comparison.table.head(MOST_ROWS).replace({"status": statuses}).rename(columns=named)
+        table = (
+            results.with_survival(comparison.table.head(MOST_ROWS)).replace({"status": statuses}).rename(columns=named)
+        )
         scope = describe_scope(results.reference, results.reference_filter, fit.features)
         part = first_rows(
             len(table), len(comparison.table), "comparison.csv", len(results.compared_edges["comparison"][0])
         )
-        note = f"{scope} {comparison.summary()} {part}"
+        note = _explained(results, f"{scope} {comparison.summary()} {part}", table)
         yield Section(
             "comparison", f"The {KINDS[results.compared].name} network and the reference", note, labelled(table)
         )
@@ -148,6 +160,12 @@ def _sections(results: Results) -> Iterator[Section]:
         found = (f"{KINDS[kind].name.capitalize()}: {verdict}" for kind, verdict in verdicts(control).items())
         note, control = " ".join([explanation(fit), *found]), control.rename(columns={"visits": "data"})
         yield Section("control", "Negative control", note, control)
+
+
+def _explained(results: Results, note: str, table: pd.DataFrame) -> str:
+    if "survives" not in table or table.empty:
+        return note
+    return f"{note.strip()} {survival_note(results.fit, 'partial' in table)}".strip()
 
 
 def _changes(results: Results) -> Section:

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -16,6 +16,7 @@ from dcent.figures.modules.networks import with_tested_modules
 from dcent.findings.gene_sets.collection import GeneSets, read_gene_sets
 from dcent.kinds import KINDS, MARGINAL, SLOPE
 from dcent.model import Fit, Progress
+from dcent.model.results.fit import with_survival
 from dcent.model.running.tasks import Runner
 from dcent.network import (
     Comparison,
@@ -29,6 +30,7 @@ from dcent.network import (
     modules,
     node_table,
 )
+from dcent.network.comparison import with_model_columns
 from dcent.network.network import ask_together
 from dcent.network.significance import is_significant
 from dcent.network.summaries import first_questions
@@ -113,6 +115,11 @@ class Results:
             "comparison": (written, table),
             "comparison_unknown": (unknown[: self.rows_written(len(unknown))], unknown),
         }
+
+    def with_survival(self, compared: pd.DataFrame) -> pd.DataFrame:
+        """Rows of the comparison, with whether the model's edges survive the adjustment."""
+        t = self.time if KINDS[self.compared].needs_time else None
+        return with_model_columns(compared, partial(with_survival, self.fit, kind=self.compared, t=t))
 
     @cached_property
     def significant(self) -> dict[str, int]:

@@ -21,6 +21,8 @@ _HEADINGS = {
     "rho_middle": "ρ halfway",
     "rho_last": "ρ at the end",
     "partial": "Partial ρ",
+    "rho_adjusted": "Adjusted ρ",
+    "partial_adjusted": "Adjusted partial ρ",
     "bounded": "Estimate beyond ±1",
     "p": "p",
     "q": "q",
@@ -69,6 +71,8 @@ def first_rows(listed: int, total: int, file: str, written: int | None = None) -
 def _cell(column: str, value: object) -> str:
     if value is pd.NA or value is None:
         return ""
+    if column == "survives":
+        return "yes" if value else "no"
     if isinstance(value, bool):
         return "yes" if value else ""
     if not isinstance(value, float):

@@ -11,7 +11,7 @@ from dcent.figures.wording import interval_text
 from dcent.kinds import KINDS
 from dcent.model import Fit
 from dcent.model.results import choice, edges
-from dcent.model.results.fit import fitted_model
+from dcent.model.results.fit import adjusted_model, fitted_model, with_survival
 from dcent.network import Selection
 from dcent.network.significance import unproven_leads
 from dcent.study.names.labels import beside_name
@@ -30,7 +30,7 @@ def edge_table(
 ) -> pd.DataFrame:
     """The selected edges of one network, strongest first. Only the marginal network uses `t`, and has it in `time`.
 
-    `rho` is the ρ that chose the edge. Where that is the unthresholded one, the other is in `rho_thresholded`.
+    `rho` is the ρ that chose the edge. With tests, it repeats either `rho_raw` or `rho_thresholded`.
     """
     t = t if KINDS[kind].needs_time else None
     return as_exported(fit.edges(kind, selection.cutoff, t, fdr=selection.fdr, limit=limit), selection, t)
@@ -45,7 +45,7 @@ def edge_pieces(
     chosen = choice.select(fitted, view, selection.cutoff, selection.fdr, stop)
     for row in range(start, stop, edges.DESCRIBED_AT_ONCE):
         piece = chosen.take(slice(row, row + edges.DESCRIBED_AT_ONCE))
-        table = edges.described(fitted, np.column_stack([piece.source, piece.target]), view)
+        table = edges.described(fitted, adjusted_model(fit), np.column_stack([piece.source, piece.target]), view)
         yield as_exported(table, selection, t)
 
 
@@ -63,18 +63,19 @@ def rows_of_use(edges: int) -> int:
 
 def lead_table(fit: Fit, kind: str) -> pd.DataFrame:
     """Of a network without a significant pair, those that come nearest, like an `edge_table` and marked as unproven."""
-    return unthresholded(unproven_leads(fit, kind, MOST_LEADS)).assign(evidence="unproven")
+    leads = unthresholded(unproven_leads(fit, kind, MOST_LEADS)).assign(evidence="unproven")
+    return with_survival(fit, leads, kind) if len(leads) else leads
 
 
 def unthresholded(table: pd.DataFrame) -> pd.DataFrame:
-    """A table of the model's with `rho_raw` as its `rho`, and the thresholded value in a last column."""
-    return table.assign(rho=table["rho_raw"], rho_thresholded=table["rho"]) if "rho_raw" in table else table
+    """A table of the model's with `rho_raw` as its `rho`."""
+    return table.assign(rho=table["rho_raw"]) if "rho_raw" in table else table
 
 
-def for_reading(table: pd.DataFrame, digits: int = 2) -> pd.DataFrame:
-    """A table as a page or the report shows it: one column of ρ, and its `interval`, if it has one, in words."""
-    other = ["rho_thresholded"] if "rho_thresholded" in table else ["ci_low", "ci_high"]
-    table = table.drop(columns=["rho_raw", *other], errors="ignore")
+def for_reading(table: pd.DataFrame, thresholded: bool = False, digits: int = 2) -> pd.DataFrame:
+    """A table as a page or the report shows it: one column of ρ, with its `interval` in words unless `thresholded`."""
+    hidden = ["rho_raw", "rho_thresholded", *["ci_low", "ci_high"] * thresholded]
+    table = table.drop(columns=hidden, errors="ignore")
     if "ci_low" in table:
         ends = (table.pop(name).tolist() for name in ("ci_low", "ci_high"))
         words = [interval_text(low, high, digits) for low, high in zip(*ends, strict=True)]

@@ -27,7 +27,7 @@ from dcent.model.common.size import check_patterns, check_size
 from dcent.model.paper.cross_section import cross_section, regress
 from dcent.model.paper.dcent1 import dcent1
 from dcent.model.paper.dcent2 import dcent2
-from dcent.model.results.fit import Fit, fitted_model
+from dcent.model.results.fit import Adjuster, Fit, fitted_model
 from dcent.model.results.fitted import Fitted
 from dcent.model.results.notices import notices
 from dcent.model.results.value_notices import of_limited, of_shapes
@@ -108,6 +108,7 @@ def fit_with(
     return Fit(study, settings, convergence, tuple(by_weight(said)), fitted)
 
 
+@Adjuster.register
 def fully_adjusted(fit: Fit) -> Fit | None:
     """The fit that `adjust="all"` would give, made once. None if this is it, or if the study is too small for it."""
     fitted, settings = fitted_model(fit), replace(fit.settings, adjust="all", origin=fit.origin)
@@ -119,7 +120,7 @@ def fully_adjusted(fit: Fit) -> Fit | None:
             return [fit_with(fit.study, settings, pass_runner(), causes=fitted.causes or ())]
         return []
 
-    return next(iter(fitted.ranked("fully adjusted", refit)), None)
+    return next(iter(fitted.refits("fully adjusted", refit)), None)
 
 
 def _require_known(study: Study, settings: Settings) -> None:

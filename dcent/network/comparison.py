@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -90,6 +91,12 @@ def compare(network: Network, reference: Reference, chosen: ReferenceFilter | No
     unknown_features = [name for name, is_known in zip(network.features, known, strict=True) if not is_known]
     hubs = _hubs(network, theirs, Network(network.features, network.links[shared]), known)
     return Comparison(network, theirs, table, unknown.reset_index(drop=True), unknown_features, hubs, statistics)
+
+
+def with_model_columns(table: pd.DataFrame, add: Callable[[pd.DataFrame], pd.DataFrame]) -> pd.DataFrame:
+    """Rows of a comparison, with the columns that `add` gives to the model's edges. The other rows have none."""
+    added = add(table.loc[table["rho"].notna(), ["source", "target"]]).drop(columns=["source", "target"])
+    return table.join(added.astype(dict.fromkeys(added.select_dtypes(bool), "boolean")))
 
 
 def _keys(one: np.ndarray, other: np.ndarray, count: int) -> pd.Index:

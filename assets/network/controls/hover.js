@@ -2,7 +2,7 @@
 
 import { countOf, formatQ, formatRho, otherName, whereUncertain } from "../format.js";
 
-function describeEdge({ index, weight, unproven, uncertain, forModule }, panel) {
+function describeEdge({ index, weight, unproven, uncertain, gone, forModule }, panel) {
   const lines = [`${panel.measure} = ${formatRho(weight)}`];
   if (forModule) return [...lines, "Drawn for its module: not significant alone"];
   const tests = panel.tests;
@@ -10,6 +10,10 @@ function describeEdge({ index, weight, unproven, uncertain, forModule }, panel) 
   if (tests && tests.q[index] !== null) lines.push(formatQ(tests.q[index]));
   if (unproven) lines.push("Not significant: it may be chance");
   else if (uncertain) lines.push(`Uncertain ${whereUncertain(panel)}`);
+  if (gone) {
+    const [{ label }, after] = [panel.gone, panel.gone.weight?.[index] ?? null];
+    lines.push(label[0].toUpperCase() + label.slice(1) + (after === null ? "" : ` (then ${formatRho(after)})`));
+  }
   if (panel.overlay) lines.push(panel.overlay.labels[panel.overlay.style[index]]);
   return lines;
 }

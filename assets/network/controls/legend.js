@@ -1,7 +1,7 @@
 // The title above a panel and the legend below it, as marks, so that a saved picture carries them too.
 
 import { panelStatus, panelTitle, whereUncertain } from "../format.js";
-import { textWidth, wrapText } from "../marks.js";
+import { strokesOf, textWidth, wrapText } from "../marks.js";
 import { DASHES, FADED, MODULE_LINK, edgeWidth, nodeColour } from "../scene.js";
 
 const MARGIN = 10;
@@ -46,6 +46,9 @@ function legendKeys(panel, look) {
   if (panel.timeline?.uncertain.some((flips) => flips.length) || panel.uncertain?.includes(1)) {
     signs.push(line(`uncertain ${whereUncertain(panel)}`, { colour: colours.positive, opacity: 0.8 * FADED }));
   }
+  if (panel.gone?.marks?.includes(1) || panel.gone?.flips?.some((flips) => flips.length)) {
+    signs.push(line(panel.gone.label, { colour: colours.positive, width: 3.5, hollow: true }));
+  }
   const samples = new Set([0.3, 0.6, 0.9].map((share) => Number((share * panel.fullWeight).toPrecision(1))));
   const widths = [...samples].map((weight) =>
     line(String(weight), { width: edgeWidth(weight / panel.fullWeight, look) }),
@@ -76,10 +79,12 @@ export function buildLegend(panel, look, width) {
     makeRoom(group.reduce((sum, key) => sum + keyWidth(key), 0));
     for (const key of group) {
       makeRoom(keyWidth(key));
-      if (key.line) lines.push({ ...key.line, x1: x, x2: x + 20, y1: y, y2: y });
+      if (key.line) lines.push(...strokesOf({ ...key.line, x1: x, x2: x + 20, y1: y, y2: y }));
       if (key.dot) dots.push({ ...key.dot, x: x + 5, y });
-      texts.push({ text: key.text, x: x + sampleWidth(key), y: y + 4, size: KEY_SIZE, colour: look.theme.text });
-      x += keyWidth(key);
+      const text = { text: key.text, x: x + sampleWidth(key), y: y + 4, size: KEY_SIZE, colour: look.theme.text };
+      const rows = wrapText(text, Math.max(width - text.x, width / 2));
+      texts.push(...rows);
+      [x, y] = [x + keyWidth(key), y + rows.at(-1).y - text.y];
     }
     x += 12;
   }

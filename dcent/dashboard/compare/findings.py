@@ -1,6 +1,7 @@
 """What the comparison found: the overlap in numbers, and the tables of edges, hubs and matches."""
 
 import math
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -10,7 +11,7 @@ from dcent.dashboard.compare.compared import Compared
 from dcent.dashboard.compare.controls import bound_to_filter
 from dcent.dashboard.explore.controls import bound, direct_switch
 from dcent.dashboard.explore.current_network import touching
-from dcent.dashboard.explore.tables import focused_name, pickable_table, show_focus
+from dcent.dashboard.explore.tables import focused_name, pickable_table, show_focus, show_survival_note
 from dcent.dashboard.explore.view import focus
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, rows_note, show_table
@@ -19,6 +20,7 @@ from dcent.export.tables import rows_of_use
 from dcent.figures.text import p_text
 from dcent.figures.wording import status_names
 from dcent.kinds import KINDS
+from dcent.network.comparison import with_model_columns
 from dcent.network.reference.reference import IN_FILE, NOT_IN_FILE, UNKNOWN
 from dcent.network.reference.scope import comparison_notices, describe_scope
 
@@ -146,14 +148,19 @@ def _show_rows(compared: Compared, table: pd.DataFrame, name: str) -> None:
     if table.empty:
         st.caption("There is nothing to list with these cut-offs.")
         return
-    if compared.current.direct:
-        table = table.rename(columns={"rho": "partial"})
+
+    def first(rows: int) -> pd.DataFrame:
+        part = with_model_columns(table[:rows], compared.current.with_survival) if "rho" in table else table[:rows]
+        return part.rename(columns={"rho": "partial"}) if compared.current.direct else part
+
     names = ["source", "target"] if "source" in table else ["feature"]
     headings = _columns({column: text for column, text in _HEADINGS.items() if column in table})
-    listed = table.head(MOST_ROWS).replace({"status": status_names(compared.reference, compared.chosen)})
+    listed = compared.derived(("rows", name, focus(compared.current.fit)), lambda: first(MOST_ROWS))
+    listed = listed.replace({"status": status_names(compared.reference, compared.chosen)})
     pickable_table(listed, f"{name}_{compared.key}", names, **headings)
+    show_survival_note(compared.current.fit, listed)
     with st.container(horizontal=True, vertical_alignment="center"):
-        written, file_name = table[: rows_of_use(len(table))], f"{compared.current.file_name(name)}.csv"
+        written, file_name = partial(first, rows_of_use(len(table))), f"{compared.current.file_name(name)}.csv"
         csv_button(written, file_name, simulated=compared.simulated, key=f"download_{name}")
         st.caption(f"{rows_note(len(table))} Tick a row to see it in both networks.")
 

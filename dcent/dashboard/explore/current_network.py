@@ -17,7 +17,7 @@ from dcent.kinds import KINDS
 from dcent.memo import Memo
 from dcent.model import Fit
 from dcent.model.results.edges import described
-from dcent.model.results.fit import fitted_model
+from dcent.model.results.fit import adjusted_model, fitted_model, with_direct_survival, with_survival
 from dcent.network import Network, Selection, build_network
 from dcent.network.placement.positions import Positions, arrange
 from dcent.network.significance import controls_fdr
@@ -114,6 +114,12 @@ class CurrentNetwork:
             return direct_panel(self.fit, self.network(), self.fit.direct(self.kind, 0).attrs["note"])
         return network_panel(self.fit, self.network(), self.selection)
 
+    def with_survival(self, pairs: pd.DataFrame) -> pd.DataFrame:
+        """Some of its edges, with whether they survive the adjustment if the fit left causes in."""
+        if self.direct:
+            return with_direct_survival(self.fit, self.kind, pairs)
+        return with_survival(self.fit, pairs, self.kind, self.t)
+
     def module_links(self) -> pd.DataFrame | None:
         """Where edges are few, the modules' links that pass the cut-off but are neither significant nor edges."""
         if (links := self._holding()) is None:
@@ -147,23 +153,25 @@ class CurrentNetwork:
             table = self.fit.direct(self.kind, self.direct)
             return (self._within_module(table).reset_index(drop=True) if self.module else table)[:most]
         if self.module:
-            return self._described(self.network().links.iloc[:most])
+            return self.described(self.network().links.iloc[:most])
         return edge_table(self.fit, self.kind, self.selection, self.t, limit=most)
 
     def edges_of(self, feature: str) -> pd.DataFrame:
         """One feature's rows of `edges`, at a cost that does not grow with the rest."""
         if self.direct:
             return touching(self.edges(), feature)
-        return self.derived(("edges of", feature), lambda: self._described(touching(self.network().links, feature)))
+        return self.derived(("edges of", feature), lambda: self.described(touching(self.network().links, feature)))
 
     def leads(self) -> pd.DataFrame:
         """The `lead_table`, which has rows only if no pair is significant."""
         return self.memo(("leads", self.kind), lambda: lead_table(self.fit, self.kind))
 
-    def _described(self, links: pd.DataFrame) -> pd.DataFrame:
+    def described(self, links: pd.DataFrame) -> pd.DataFrame:
+        """Any pairs as rows of an edge table, whether they are edges or not."""
         fitted = fitted_model(self.fit)
         ends = np.column_stack([pd.Index(self.fit.features).get_indexer(links[end]) for end in ("source", "target")])
-        return as_exported(described(fitted, ends, fitted.view(self.kind, self.t)), self.selection, self.t)
+        table = described(fitted, adjusted_model(self.fit), ends, fitted.view(self.kind, self.t))
+        return as_exported(table, self.selection, self.t)
 
     def _within_module(self, table: pd.DataFrame) -> pd.DataFrame:
         members = self.modules().index[self.modules() == self.module]

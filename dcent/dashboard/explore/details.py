@@ -14,10 +14,10 @@ from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.table import MOST_ROWS
 from dcent.dashboard.widgets.text import md
-from dcent.export.tables import unthresholded
 from dcent.figures.provenance import of_fit
 from dcent.figures.scatter import pair_points, scatter_chart
 from dcent.figures.study import trajectories_figure
+from dcent.figures.survival import survival_sentence
 from dcent.figures.text import tested
 from dcent.figures.times import moment
 from dcent.figures.wording import interval_text, rho_name, selection_rule
@@ -61,8 +61,11 @@ def _show_feature(current: CurrentNetwork, feature: str) -> None:
         st.caption(f"{len(own):,} partner{'s' * (len(own) > 1)} in this network. {capped}Tick one for the evidence.")
         key, height = f"partners_{current.key}_{fit.features.index(feature)}", 35 * min(len(own), 4) + 38
         measure = "partial" if current.direct else "weight"
-        listed = partners.head(MOST_ROWS).rename(columns={"weight": measure})
-        pickable_table(listed, key, ["source", "target"], columns=["target", measure], height=height)
+        listed, columns = partners.head(MOST_ROWS).rename(columns={"weight": measure}), ["target", measure]
+        marked = current.derived(("survival of", feature), lambda: current.with_survival(own.head(MOST_ROWS)))
+        if "survives" in marked:
+            listed, columns = listed.assign(survives=marked["survives"]), [*columns, "survives"]
+        pickable_table(listed, key, ["source", "target"], columns=columns, height=height)
     mean = fit.mean_curve(feature) if has_slopes(fit) else None
     figure = current.memo(
         ("trajectories", feature), lambda: trajectories_figure(fit.study, feature, mean=mean, limited=fit.limited)
@@ -84,7 +87,9 @@ def _why_alone(current: CurrentNetwork, feature: str) -> str:
 def _show_pair(current: CurrentNetwork, a: str, b: str) -> None:
     fit, space = current.fit, workspace()
     which = KINDS[current.kind].name if current.t is None else md(f"at {moment(fit, current.t)}")
-    st.markdown(_describe_estimate(_estimate(current, a, b), which, current.selection))
+    pair = pd.DataFrame({"source": [a], "target": [b]})
+    estimate = current.derived(("pair", a, b), lambda: current.described(pair)).iloc[0]
+    st.markdown(_describe_estimate(estimate, which, current.selection))
     drawn = _rows_of(current.network().links, a, b)
     if current.direct and len(drawn):
         st.caption(
@@ -94,6 +99,11 @@ def _show_pair(current: CurrentNetwork, a: str, b: str) -> None:
         st.caption(f"This pair is not among the {current.direct:,} strongest direct links.")
     elif drawn.empty:
         st.caption(f"This pair is no edge here: an edge needs {md(selection_rule(current.selection))}.")
+    if "survives" in estimate and len(drawn):
+        edge = _rows_of(current.edges(), a, b).iloc[0] if current.direct else estimate
+        st.markdown(md(survival_sentence(fit, edge.to_dict(), bool(current.direct))))
+    if other := _other_rho(estimate, current.selection):
+        st.caption(other)
     _show_carriers(current, a, b)
     if space.reference is None:
         st.caption("To see if it is known, add a reference under Known links.")
@@ -115,17 +125,6 @@ def _show_carriers(current: CurrentNetwork, a: str, b: str) -> None:
         st.warning(f"Half of the evidence comes from just {found.subjects} of {found.total:,} subjects.")
 
 
-def _estimate(current: CurrentNetwork, a: str, b: str) -> pd.Series:
-    """The pair's row as an edge table has it, whether it is an edge or not."""
-    if current.t is None:
-        row = current.fit.pair(a, b).loc[[current.kind]]
-    elif len(listed := _rows_of(current.strongest_edges(MOST_ROWS), a, b)):
-        return listed.iloc[0]  # it has p and q, which a curve lacks
-    else:
-        row = current.fit.curves([(a, b)], [current.t])
-    return (row if current.selection.fdr is None else unthresholded(row)).iloc[0]
-
-
 def _rows_of(table: pd.DataFrame, a: str, b: str) -> pd.DataFrame:
     return table[(table["source"] == a) & (table["target"] == b)]
 
@@ -145,6 +144,20 @@ def _describe_estimate(estimate: pd.Series, which: str, selection: Selection) ->
     if estimate.get("bounded", False):
         lines.append("The estimate fell beyond −1 or 1, so trust its sign more than its size.")
     return "  \n".join(filter(None, lines))
+
+
+def _other_rho(estimate: pd.Series, selection: Selection) -> str:
+    """Where thresholding changes the number on the page: the other value, and what Python calls each."""
+    if "rho_raw" not in estimate:
+        return ""
+    raw, thresholded = (f"{estimate[name] + 0:.2f}" for name in ("rho_raw", "rho_thresholded"))
+    if float(raw) == float(thresholded):
+        return ""
+    if selection.fdr is None:
+        return f"Before thresholding, ρ is {raw}: `rho_raw` in Python and in files."
+    return (
+        f"This ρ is `rho_raw` in Python. Thresholded it is {thresholded}, which is `rho` and `rho_thresholded` there."
+    )
 
 
 def _show_scatter(current: CurrentNetwork, a: str, b: str) -> None:

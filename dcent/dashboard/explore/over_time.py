@@ -1,6 +1,7 @@
 """The parts of the Over time page."""
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.explore import first_drawn
@@ -20,6 +21,7 @@ from dcent.figures.times import time_names
 from dcent.figures.view.panels import followed_steps, slider_times
 from dcent.kinds import MARGINAL, has_slopes
 from dcent.model import Fit
+from dcent.model.results.fit import with_survival
 from dcent.network import degree_over_time, turnover
 from dcent.network.follow_up import subjects_followed, well_followed
 from dcent.network.significance import SIGNIFICANT
@@ -116,6 +118,16 @@ def show_turnover(current: CurrentNetwork) -> None:
     st.caption(f"{counted} Subjects followed: {before:,} at the first time, {after:,} at the second.")
     if table.empty:
         return
+    # An edge is judged at the later time, unless it is lost by then.
+    lost, unmarked = table["change"] == "lost", table
+    table = current.memo(
+        ("marked turnover", current.selection, start, end),
+        lambda: pd.concat(
+            with_survival(fit, unmarked[rows], current.kind, t)
+            for rows, t in ((~lost, end), (lost, start))
+            if rows.any()
+        ),
+    )
     heading = st.column_config.Column("Change", help="Whether the edge was gained, lost or reversed.")
     key = f"turnover_{current.selection}_{start}_{end}"
     show_rows(fit, table, f"edges_changed_{names[start]}_to_{names[end]}", key=key, change=heading)

@@ -12,10 +12,15 @@ from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, for_screen, rows_note
 from dcent.dashboard.widgets.text import md
 from dcent.export.tables import for_reading, rows_of_use
+from dcent.figures.survival import survival_note
 from dcent.kinds import STATIC_KINDS
 from dcent.model import Fit
 
 _NOT_IN_FILE_NAMES = re.compile(r"[^\w.-]+")
+_ESTIMATE = (
+    "The correlation as drawn, not thresholded: `rho_raw` in Python and in files. "
+    "Python's `rho` is the thresholded value, `rho_thresholded`, which can be zero."
+)
 _TEXTS = {
     "source": ("Feature", "One feature of the pair. An edge has no direction."),
     "target": ("Partner", "The other feature of the pair."),
@@ -23,14 +28,17 @@ _TEXTS = {
     "module": ("Module", "The feature's module in this network, as on the Modules page. Empty if it is in none."),
     "evidence": ("Evidence", "The pair is not significant once the number of pairs is allowed for."),
     "interval": ("95% interval", "The confidence interval of ρ."),
+    "survives": ("Survives", "Ticked if the edge is still there once the causes that this fit left in are removed."),
     "bounded": (
         "Beyond ±1",
         "The estimate fell beyond −1 or 1, so trust its sign more than its size.",
     ),
 }
 _NUMBERS = {
-    "rho": ("ρ", "%.3f", "The correlation, as drawn."),
-    "weight": ("ρ", "%.2f", "The correlation, as drawn."),
+    "rho": ("ρ", "%.3f", _ESTIMATE),
+    "weight": ("ρ", "%.2f", _ESTIMATE),
+    "rho_adjusted": ("Adjusted ρ", "%.3f", "ρ once the causes that this fit left in are removed."),
+    "partial_adjusted": ("Adjusted partial ρ", "%.3f", "Once the causes that this fit left in are removed."),
     "p": ("p", "%.2g", "The p-value, before allowing for the number of pairs. 1e-300 is the least shown."),
     "q": ("q", "%.2g", "The p-value adjusted for all pairs (Benjamini-Hochberg): the false discovery rate."),
     "time": ("Time", "%g", "The time on the slider."),
@@ -59,7 +67,7 @@ _THRESHOLDED = {
     name: (
         "Thresholded ρ",
         _NUMBERS[name][1],
-        "The correlation as drawn, with weak estimates shrunk toward zero.",
+        "The correlation as drawn, with weak estimates shrunk toward zero: `rho` in Python.",
     )
     for name in ("rho", "weight")
 }
@@ -84,13 +92,21 @@ def show_rows(
         leading: columns that come first on the page.
         headings: column settings beyond the usual ones.
     """
-    first = for_reading(table.head(MOST_ROWS), digits=3)
+    thresholded = workspace().selection.fdr is None and "evidence" not in table
+    first = for_reading(table.head(MOST_ROWS), thresholded, digits=3)
     columns = [name for name in dict.fromkeys([*leading, *first]) if name != "bounded" or first[name].any()]
     pickable_table(first, key, ["source", "target"] if "source" in table else ["feature"], columns=columns, **headings)
+    show_survival_note(fit, first)
     total = len(table) if total is None else total
     with st.container(horizontal=True, vertical_alignment="center"):
         csv_button(whole or table[: rows_of_use(total)], f"{file_name}.csv", simulated=fit.study.simulated)
         st.caption(f"{rows_note(total)} Click a heading to sort, or tick a row to see it in the network above.")
+
+
+def show_survival_note(fit: Fit, table: pd.DataFrame) -> None:
+    """What the column `survives` means, if the table has it."""
+    if "survives" in table:
+        st.caption(md(survival_note(fit, "partial" in table)))
 
 
 def pickable_table(

@@ -13,13 +13,14 @@ from dcent.figures.view.panels import LARGE_FIT, slider_start
 from dcent.kinds import MARGINAL, has_slopes
 from dcent.memo import Memo
 from dcent.model import Fit
+from dcent.model.fitting import fully_adjusted
 from dcent.model.running.passes import if_quick, watching_passes
 from dcent.network import layout, node_table
 from dcent.network.network import ask_together
 from dcent.network.significance import usual_selection
 from dcent.network.summaries import first_questions
 
-_SHARE_OF_PASS = 0.7  # of the progress bar
+_SHARE_OF_PASS, _SHARE_OF_REFIT = 0.4, 0.4  # of the progress bar
 
 
 def prefetch_pages(fit: Fit, progress: Progress = lambda fraction, stage: None) -> Memo:
@@ -30,9 +31,16 @@ def prefetch_pages(fit: Fit, progress: Progress = lambda fraction, stage: None) 
         with suppress(InputError, MemoryError):
             ask_together(fit, first_questions(fit, usual_selection(fit)))
         layout(fit)
+    start = _SHARE_OF_PASS + _SHARE_OF_REFIT
+    checking = "checking which edges survive adjustment"
+    with (
+        watching_passes(lambda fraction, stage: progress(_SHARE_OF_PASS + _SHARE_OF_REFIT * fraction, checking)),
+        suppress(MemoryError),
+    ):
+        fully_adjusted(fit)
     steps = list(_steps(fit, memo))
     for done, step in enumerate(steps, 1):
-        progress(_SHARE_OF_PASS + (1 - _SHARE_OF_PASS) * done / (len(steps) + 1), "preparing the pages")
+        progress(start + (1 - start) * done / (len(steps) + 1), "preparing the pages")
         # The fit must not be lost for this. The page that needs what is missing tries again, and says why it fails.
         with suppress(InputError, MemoryError):
             if_quick(step)

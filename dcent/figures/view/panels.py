@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +14,8 @@ from dcent.figures.times import LARGE_FIT as LARGE_FIT
 from dcent.figures.times import slider_times as slider_times
 from dcent.figures.wording import network_title, rho_name, why_empty
 from dcent.kinds import MARGINAL
+from dcent.model.results.fit import adjusted_model, fitted_model, with_direct_survival, with_survival
+from dcent.model.results.survival import survives_along
 from dcent.network import Comparison, Network, Selection
 from dcent.network.follow_up import well_followed
 from dcent.network.significance import controls_fdr
@@ -53,6 +57,8 @@ class Panel:
         module_links: pairs that are drawn for their module's sake. They are not significant, and count as no edges.
         own_fit: the fit that the content comes from, if that is not the view's, as with a group.
         uncertain: for each edge of a network, whether to fade it.
+        survival: adds `survives` and the adjusted weight to some of a network's pairs, if the fit left causes in.
+        gone: (pairs, times) where a timeline's pairs do not survive the adjustment.
     """
 
     title: str
@@ -67,12 +73,16 @@ class Panel:
     module_links: pd.DataFrame | None = None
     own_fit: Fit | None = None
     uncertain: np.ndarray | None = None
+    survival: Callable[[pd.DataFrame], pd.DataFrame] | None = None
+    gone: np.ndarray | None = None
 
 
 def network_panel(fit: Fit, network: Network, selection: Selection) -> Panel:
     """A network that was built from this fit with this selection."""
     empty = "" if len(network.links) else why_empty(fit, network.kind, selection, network.t)
-    return Panel(network_title(fit, network.kind, network.t), network, empty, selection, rho_name(selection))
+    title = network_title(fit, network.kind, network.t)
+    survival = partial(with_survival, fit, kind=network.kind, t=network.t)
+    return Panel(title, network, empty, selection, rho_name(selection), survival=survival)
 
 
 def direct_panel(fit: Fit, network: Network, note: str = "") -> Panel:
@@ -80,7 +90,8 @@ def direct_panel(fit: Fit, network: Network, note: str = "") -> Panel:
     caveat = " ".join(["a ranking with no p, given the measured features.", note]).strip(" .")
     title, empty = f"{network_title(fit, network.kind)}: direct links", "No direct link can be ranked here."
     widest = float(np.abs(network.weights).max(initial=0.05))
-    return Panel(title, network, empty, measure="partial ρ", noun="direct link", caveat=caveat, full_weight=widest)
+    panel = Panel(title, network, empty, measure="partial ρ", noun="direct link", caveat=caveat, full_weight=widest)
+    return replace(panel, survival=partial(with_direct_survival, fit, network.kind))
 
 
 def timeline_panel(fit: Fit, selection: Selection) -> Panel:
@@ -92,7 +103,9 @@ def timeline_panel(fit: Fit, selection: Selection) -> Panel:
         empty = f"No pair is an edge at this time. Move the slider, or {looser}."
     else:
         empty = "No pair is an edge at any time. " + why_empty(fit, MARGINAL.key, selection, fit.origin)
-    return Panel(network_title(fit, MARGINAL.key), timeline, empty, selection, rho_name(selection))
+    adjusted = adjusted_model(fit)
+    gone = ~survives_along(fitted_model(fit), adjusted, timeline) if adjusted else None
+    return Panel(network_title(fit, MARGINAL.key), timeline, empty, selection, rho_name(selection), gone=gone)
 
 
 def reference_panel(title: str, links: pd.DataFrame, measure: str = "score") -> Panel:

@@ -13,6 +13,7 @@ import pandas as pd
 
 from dcent.figures import palette
 from dcent.figures.provenance import STALE, of_fit, study_name
+from dcent.figures.survival import gone_label
 from dcent.figures.times import round_ticks, time_names
 from dcent.figures.view.panels import LARGE_FIT, Panel, followed_steps
 from dcent.figures.wording import interval_text, selection_rule
@@ -121,8 +122,15 @@ def _nodes(fit: Fit) -> tuple[str, Payload]:
 def _panel(fit: Fit, panel: Panel, features: pd.Index, picked: Sequence[str]) -> Payload:
     if isinstance(panel.content, Network):
         edges = _network(fit, panel.content, panel.selection, features, picked)
+        pairs = pd.DataFrame({end: features[edges[end]] for end in ("source", "target")})
+        if panel.survival and len(pairs) and "survives" in (marked := panel.survival(pairs)):
+            weight = marked["partial_adjusted" if "partial_adjusted" in marked else "rho_adjusted"].to_numpy()
+            marks = _bits(~marked["survives"].to_numpy())
+            edges["gone"] = {"label": gone_label(fit), "marks": marks, "weight": _numbers(weight)}
     else:
         edges = _timeline(panel.own_fit or fit, panel.content, panel.selection)
+        if panel.gone is not None:
+            edges["gone"] = {"label": gone_label(fit), "flips": _flips(panel.gone & panel.content.shown)}
     if panel.uncertain is not None:
         edges["uncertain"] = _bits(panel.uncertain)
     if panel.overlay:

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from dcent.model.algebra.arrays import Floats
+from dcent.model.algebra.arrays import Floats, Indices
 from dcent.model.algebra.contrasts import View
 from dcent.model.results.block import Block, best_connected, unthresholded
 from dcent.model.results.fitted import Fitted
+from dcent.model.results.survival import survives
 
 MOST_FEATURES = 1500
 MOST_LINKS = 100_000
@@ -21,13 +22,19 @@ def partial_correlations(correlation: Floats, ridge: float) -> Floats:
     return -precision / np.sqrt(np.outer(np.diag(precision), np.diag(precision)))
 
 
-def direct_links(fitted: Fitted, view: View) -> pd.DataFrame:
-    features, visits = best_connected(fitted, view, MOST_FEATURES), fitted.design.visits
+def _among(fitted: Fitted, view: View, features: Indices) -> tuple[Block, Floats, Floats]:
+    """The pairs of those features that vary, with their plain and their partial correlations."""
+    visits = fitted.design.visits
     block = Block.of(fitted, features[fitted.estimate.first.varies(view)[features]])
     rho = unthresholded(fitted, block.pairs, view)
     independent = len(visits.time) - visits.layers[1].stop if view.within_subjects else visits.subjects
     ridge = max(RIDGE * len(block.features) / independent, LEAST_RIDGE)
-    partial = partial_correlations(block.square(rho, 1), ridge)[block.row, block.column]
+    return block, rho, partial_correlations(block.square(rho, 1), ridge)[block.row, block.column]
+
+
+def direct_links(fitted: Fitted, view: View) -> pd.DataFrame:
+    features = best_connected(fitted, view, MOST_FEATURES)
+    block, rho, partial = _among(fitted, view, features)
     size = np.abs(partial).round(12)
     order = np.argsort(-size, kind="stable")[: min(MOST_LINKS, np.count_nonzero(size))]
     table = fitted.table(block.pairs.source[order], block.pairs.target[order], partial=partial[order], rho=rho[order])
@@ -35,3 +42,14 @@ def direct_links(fitted: Fitted, view: View) -> pd.DataFrame:
     if len(features) < len(fitted.features):
         table.attrs["note"] = f"Among the {len(features):,} best connected of {len(fitted.features):,} features."
     return table
+
+
+def marked(fitted: Fitted, adjusted: Fitted, links: pd.DataFrame, view: View) -> pd.DataFrame:
+    """With `survives` and `partial_adjusted`, which is given the same features, and zero if one no longer varies."""
+    features = adjusted.names.get_indexer(fitted.names[best_connected(fitted, view, MOST_FEATURES)])
+    block, _, partial = _among(adjusted, view, features[features >= 0])
+    row, column = (adjusted.names[block.features].get_indexer(links[end]) for end in ("source", "target"))
+    # A feature that is not among them is at -1, in the padding.
+    after, untested = np.pad(block.square(partial), (0, 1))[row, column], np.zeros(len(links), dtype=bool)
+    kept = survives((links["partial"].to_numpy(), untested), (after, untested))
+    return links.assign(survives=kept, partial_adjusted=after)

@@ -1,10 +1,10 @@
 """A fitted model, and the questions that it answers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from dcent.errors import InputError
 from dcent.kinds import MARGINAL
 from dcent.model.algebra.thresholding import Threshold
 from dcent.model.common.convergence import Convergence
-from dcent.model.results import archive, choice, direct, edges, matrices, observed, over_time
+from dcent.model.results import archive, choice, direct, edges, matrices, observed, over_time, survival
 from dcent.model.results.fitted import Fitted
 from dcent.model.results.over_time import Timeline
 from dcent.model.settings import Settings, require_count
@@ -136,13 +136,24 @@ class Fit:
     ) -> pd.DataFrame:
         """The edge table, strongest first: source, target, rho, [rho_raw, ci_low, ci_high, p, q], bounded.
 
+        Here `rho` is always thresholded, and with tests is repeated as `rho_thresholded`. It can be zero for a
+        significant edge. The ρ that the dashboard shows under a false discovery rate is `rho_raw`.
+
         An edge has |rho| over the cut-off. With `fdr`, it has q at most that and |rho_raw| over the cut-off instead,
-        so thresholding hides none; a cut-off of zero then selects by q alone. `limit` keeps the strongest few.
+        so thresholding hides none; a cut-off of zero then selects by q alone. `attrs["chosen_by"]` names the column.
+        `limit` keeps the strongest few.
+
+        If the fit left causes in, `rho_adjusted` is the `rho_raw` (without tests, the `rho`) of `adjust="all"`. An edge
+        `survives` if it has the same sign there and q ≤ 0.05; one that was not significant needs the same sign and two
+        thirds of its size. The first table takes that second fit; `links` never does.
 
         With tests, a marginal edge has one p and q for all times, and its ρ moves only if it changes significantly.
         """
         view = self._fitted.view(kind, t)
-        return edges.edge_table(self._fitted, choice.select(self._fitted, view, cutoff, fdr, limit), view, fdr)
+        chosen = choice.select(self._fitted, view, cutoff, fdr, limit)
+        table = edges.edge_table(self._fitted, adjusted_model(self), chosen, view, fdr)
+        table.attrs["chosen_by"] = "rho_raw" if fdr is not None else "rho_thresholded" if self.has_tests else "rho"
+        return table
 
     def links(
         self,
@@ -161,24 +172,33 @@ class Fit:
         """The pairs that stay most correlated given all other features: source, target, partial, rho; strongest first.
 
         This is a ranking, and has no p. `rho` is the plain correlation, before thresholding where the fit has that.
-        Of more than 1,500 features the best connected are used, and `attrs["note"]` says so.
+        Of more than 1,500 features the best connected are used, and `attrs["note"]` says so. If the fit left
+        causes in, a link `survives` if its `partial_adjusted` has the same sign and two thirds of the size.
         """
         if kind == MARGINAL.key:
             raise InputError("Direct links are ranked in the slope, level and visit networks. Choose one of those.")
         view, limit = self._fitted.view(kind), require_count("limit", limit, 0)
-        return self._fitted.remember(("direct", view), lambda: direct.direct_links(self._fitted, view))[:limit].copy()
+        fitted = self._fitted
+        links = fitted.remember(("direct", view), lambda: direct.direct_links(fitted, view))
+        if adjusted := adjusted_model(self):
+            links = fitted.remember(("direct", view, "marked"), lambda: direct.marked(fitted, adjusted, links, view))
+        return links[:limit].copy()
 
     def pair(self, first: str, second: str) -> pd.DataFrame:
-        """The edge columns of any two features, one row for each of `kinds`."""
+        """The edge columns of any two features, one row for each of `kinds`.
+
+        As in `edges`, `rho` is thresholded; the estimate that the interval belongs to is `rho_raw`.
+        """
         fitted = self._fitted
         pairs = fitted.named_pairs([(first, second)])
-        described = (edges.describe(fitted, pairs, fitted.view(kind)) for kind in self.kinds)
-        rows = [fitted.table(pairs.source, pairs.target, **columns) for columns in described]
+        ends, adjusted = np.column_stack([pairs.source, pairs.target]), adjusted_model(self)
+        rows = [edges.described(fitted, adjusted, ends, fitted.view(kind)) for kind in self.kinds]
         return pd.concat(rows).set_axis(pd.Index(self.kinds, name="kind"))
 
     def curves(self, pairs: Sequence[tuple[str, str]], times: Sequence[float]) -> pd.DataFrame:
         """ρ_marginal(t): source, target, time, rho, [rho_raw and a pointwise 95% band, ci_low and ci_high].
 
+        `rho` is thresholded, and with tests is repeated as `rho_thresholded`.
         With tests, a curve stays at its value at the mean time unless its change has q ≤ 0.05.
         """
         return over_time.curves(self._fitted, pairs, times)
@@ -219,3 +239,37 @@ class Fit:
 def fitted_model(fit: Fit) -> Fitted:
     """The design and the estimate behind a fit, for the package's own use. An attribute would be public."""
     return fit._fitted
+
+
+class Adjuster:
+    """Fitting lies above the results, so it registers here how a fit is repeated with every cause removed.
+
+    Nothing is then stored in a fit, and one that was opened, copied or unpickled marks its edges like any other.
+    """
+
+    refit: ClassVar[Callable[[Fit], Fit | None]]
+
+    @classmethod
+    def register(cls, refit: Callable[[Fit], Fit | None]) -> Callable[[Fit], Fit | None]:
+        cls.refit = refit
+        return refit
+
+
+def adjusted_model(fit: Fit) -> Fitted | None:
+    """That of `fully_adjusted`, which is fitted on the first call. None if there is nothing to mark edges by."""
+    adjusted = Adjuster.refit(fit)
+    return None if adjusted is None else adjusted._fitted
+
+
+def with_survival(fit: Fit, pairs: pd.DataFrame, kind: str, t: float | None = None) -> pd.DataFrame:
+    """Any table of a network's pairs, with `survives` and `rho_adjusted` if the fit left causes in."""
+    adjusted = adjusted_model(fit)
+    return survival.marked(fit._fitted, adjusted, pairs, fit._fitted.view(kind, t)) if adjusted else pairs
+
+
+def with_direct_survival(fit: Fit, kind: str, pairs: pd.DataFrame) -> pd.DataFrame:
+    """Likewise for some of its direct links, with `survives` and `partial_adjusted`."""
+    if adjusted_model(fit) is None:
+        return pairs
+    links = fit.direct(kind, direct.MOST_LINKS).set_index(["source", "target"])
+    return pairs.join(links[["survives", "partial_adjusted"]], on=["source", "target"])

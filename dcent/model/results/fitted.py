@@ -37,6 +37,7 @@ class Fitted:
     causes: tuple[Cause, ...] | None = ()
     remember: Memo = field(default_factory=Memo, init=False)
     ranked: Memo = field(default_factory=lambda: Memo(16, 2**31), init=False)  # what took a pass over all pairs
+    refits: Memo = field(default_factory=lambda: Memo(1), init=False)  # apart, so that no ranking pushes it out
 
     def __reduce__(self) -> tuple[type, tuple]:
         """Copies, as for another process, leave the cache and its lock behind."""

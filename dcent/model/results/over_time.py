@@ -86,10 +86,14 @@ class _Sweep:
     def course(self, pairs: Pairs) -> Course:
         return self.fitted.estimate.course(pairs) if self.fdr is None else self.fitted.tests.raw_course(pairs)
 
+    def rho(self, pairs: Pairs) -> Floats:
+        """(pairs, times)."""
+        s, sd = np.array([view.time for view in self.views]), self.sd
+        return np.clip(self.course(pairs).along(s, sd[pairs.source] * sd[pairs.target]), -1, 1)
+
     def strengths(self, pairs: Pairs) -> Floats:
         """(pairs, times) |ρ| where the pair is an edge, and zero elsewhere."""
-        s, sd = np.array([view.time for view in self.views]), self.sd
-        size = np.minimum(np.abs(self.course(pairs).along(s, sd[pairs.source] * sd[pairs.target])), 1)
+        size = np.abs(self.rho(pairs))
         if self.fdr is not None:
             size *= self.fitted.tests.edge_tests.z_along(pairs, self.views) >= self.critical
         return size * (size > self.cutoff)
@@ -140,6 +144,15 @@ def timeline(fitted: Fitted, cutoff: float, fdr: float | None, limit: int | None
     curves = course.curve.T, course.ceiling.T, variance, is_edge, course.constant, course.share
     support = _support(fitted, kept, sweep.views)
     return Timeline(times, kept.source, kept.target, total, counts, *scaling, *curves, *support)
+
+
+def estimates_along(fitted: Fitted, steps: int, pairs: Pairs) -> tuple[Floats, Mask]:
+    """(pairs, times of a `timeline`) ρ, not thresholded where the fit has that, and whether q ≤ 0.05."""
+    sweep = _Sweep.of(fitted, 0, USUAL_RATE if fitted.has_tests else None, steps)
+    rho = sweep.rho(pairs)
+    if not fitted.has_tests:
+        return rho, np.zeros(rho.shape, dtype=bool)
+    return rho, fitted.tests.edge_tests.z_along(pairs, sweep.views) >= sweep.critical
 
 
 def degrees(fitted: Fitted, cutoff: float, fdr: float | None, steps: int) -> tuple[Floats, Indices]:
@@ -198,6 +211,7 @@ def curves(fitted: Fitted, named: Sequence[tuple[str, str]], times: Sequence[flo
         limits = fitted.tests.intervals(pairs, *views)
         columns["rho_raw"] = [fitted.tests.raw_correlation(pairs, view) for view in views]
         columns |= {"ci_low": [low for low, _ in limits], "ci_high": [high for _, high in limits]}
+        columns["rho_thresholded"] = columns["rho"]
     source, target = (np.repeat(side, len(views)) for side in (pairs.source, pairs.target))
     by_pair = {name: np.clip(np.transpose(values), -1, 1).ravel() for name, values in columns.items()}
     return fitted.table(source, target, time=np.tile(np.asarray(times, dtype=float), len(pairs)), **by_pair)

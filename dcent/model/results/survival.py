@@ -1,0 +1,67 @@
+"""Whether an edge is still there once the causes that a fit left in are removed."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from dcent.model.algebra.arrays import Floats, Indices, Mask, spans
+from dcent.model.algebra.contrasts import View
+from dcent.model.algebra.multiplicity import USUAL_RATE
+from dcent.model.common.estimate import Pairs
+from dcent.model.results.block import unthresholded
+from dcent.model.results.fitted import Fitted
+from dcent.model.results.over_time import Timeline, estimates_along
+
+LEAST_KEPT = 2 / 3  # of its |ρ|, for an edge that no test speaks for
+PAIRS_AT_ONCE = 250_000
+
+# ρ before thresholding, and whether q ≤ 0.05.
+Estimates = tuple[Floats, Mask]
+
+
+def survives(before: Estimates, after: Estimates) -> Mask:
+    """With the same sign: a significant edge if it stays so, and any other if it keeps most of its strength."""
+    (rho, was_significant), (adjusted, is_significant) = before, after
+    holds = np.where(was_significant, is_significant, np.abs(adjusted) >= LEAST_KEPT * np.abs(rho))
+    return holds & (rho * adjusted > 0)
+
+
+def marked(fitted: Fitted, adjusted: Fitted, table: pd.DataFrame, view: View) -> pd.DataFrame:
+    """A table of pairs with `survives` and `rho_adjusted`. Both fits have the same samples, and so the same views."""
+    source, target = (fitted.positions(table[end].tolist()) for end in ("source", "target"))
+    ends = np.minimum(source, target), np.maximum(source, target)
+    before, after = (_of_pairs(one, fitted, *ends, partial(_estimates, one, view)) for one in (fitted, adjusted))
+    return table.assign(survives=survives(before, after), rho_adjusted=after[0])
+
+
+def survives_along(fitted: Fitted, adjusted: Fitted, timeline: Timeline) -> Mask:
+    """(pairs, times) of a timeline of `fitted`."""
+    ends, steps = (timeline.source, timeline.target), len(timeline.times) - 1
+    return survives(
+        *(_of_pairs(one, fitted, *ends, partial(estimates_along, one, steps), steps + 1) for one in (fitted, adjusted))
+    )
+
+
+def _estimates(fitted: Fitted, view: View, pairs: Pairs) -> Estimates:
+    rho = unthresholded(fitted, pairs, view)
+    if not fitted.has_tests:
+        return rho, np.zeros(len(rho), dtype=bool)
+    return rho, fitted.tests.z(pairs, view) >= fitted.discoveries(view).critical(USUAL_RATE)
+
+
+def _of_pairs(
+    fitted: Fitted, named_in: Fitted, source: Indices, target: Indices, ask: Callable[[Pairs], Estimates], *times: int
+) -> Estimates:
+    """Only these pairs are solved. ρ is NaN where the adjustment left too little of a feature to fit it."""
+    place = fitted.names.get_indexer(named_in.names)
+    source, target = place[source], place[target]
+    rho, significant = np.full((len(source), *times), np.nan), np.zeros((len(source), *times), dtype=bool)
+    known = np.flatnonzero((source >= 0) & (target >= 0))
+    # In order of source, so that a piece recomputes few of the tiles that are off the shortlist.
+    known = known[np.argsort(source[known], kind="stable")]
+    for piece in spans(len(known), PAIRS_AT_ONCE):
+        rows = known[piece]
+        rho[rows], significant[rows] = ask(fitted.estimate.pairs(source[rows], target[rows]))
+    return rho, significant
