@@ -156,7 +156,7 @@ def _other_rho(estimate: pd.Series, selection: Selection) -> str:
     if selection.fdr is None:
         return f"Before thresholding, ρ is {raw}: `rho_raw` in Python and in files."
     return (
-        f"This ρ is `rho_raw` in Python. Thresholded it is {thresholded}, which is `rho` and `rho_thresholded` there."
+        f"In Python this ρ is `rho_raw`. Thresholded, it is {thresholded}: `rho` or `rho_thresholded` there."
     )
 
 

@@ -35,7 +35,7 @@ _TEXTS = {
     ),
 }
 _NUMBERS = {
-    "rho": ("ρ", "%.3f", _ESTIMATE),
+    "rho": ("ρ, not thresholded", "%.3f", _ESTIMATE),
     "weight": ("ρ", "%.2f", _ESTIMATE),
     "rho_adjusted": ("Adjusted ρ", "%.3f", "ρ once the causes that this fit left in are removed."),
     "partial_adjusted": ("Adjusted partial ρ", "%.3f", "Once the causes that this fit left in are removed."),
