@@ -20,6 +20,8 @@ from dcent.network import ReferenceFilter, Selection, layout, read_reference
 from dcent.study import read_study
 from tests.export.studies import NAMES, fitted, pairs, read_csv, reference_file, study_file, table
 
+RELEASED_COLUMNS = ["source", "target", "rho", "rho_raw", "ci_low", "ci_high", "p", "q", "bounded"]
+
 
 @pytest.fixture(scope="module")
 def files():
@@ -36,7 +38,7 @@ def above(matrix, cutoff):
 def test_the_edge_tables_are_the_matrices_above_the_cutoff(files):
     for kind in ("slope", "intercept"):
         edges, matrix = read_csv(files[f"{kind}_edges.csv"]), read_csv(files[f"{kind}_matrix.csv"], index_col=0)
-        assert list(edges) == ["source", "target", "rho", "rho_raw", "ci_low", "ci_high", "p", "q", "bounded"]
+        assert list(edges) == [*RELEASED_COLUMNS, "rho_thresholded"]
         np.testing.assert_array_equal(matrix.loc[NAMES, NAMES], fitted().correlation(kind))
         assert pairs(edges) == pytest.approx(above(matrix, 0.45))
     signs = {pair: np.sign(rho) for pair, rho in pairs(read_csv(files["slope_edges.csv"])).items()}
@@ -51,7 +53,7 @@ def test_with_a_false_discovery_rate_rho_is_the_one_that_the_interval_belongs_to
         fitted().edges("slope", 0.05, fdr=fdr),
     )
     edges = read_csv(files["slope_edges.csv"])
-    assert list(edges) == [*library, "rho_thresholded"]
+    assert list(edges) == list(library)
     assert pairs(edges) == pairs(edges, "rho_raw") == pairs(library, "rho_raw") != pairs(library)
     assert pairs(edges, "rho_thresholded") == pairs(library)
     assert edges["rho"].between(edges["ci_low"], edges["ci_high"]).all()
@@ -59,13 +61,13 @@ def test_with_a_false_discovery_rate_rho_is_the_one_that_the_interval_belongs_to
     assert list(sheet) == list(library) and pairs(sheet) == pytest.approx(pairs(edges))
     graph = nx.parse_graphml(files["slope.graphml"])
     assert {(a, b): edge["rho"] for a, b, edge in graph.edges(data=True)} == pairs(edges)
-    assert b"rho_thresholded" not in files["slope.graphml"]
+    assert b"rho_thresholded" in files["slope.graphml"]
     assert graph.graph["provenance"] == "study.csv · Visit-adjusted fit"
 
 
 def test_the_workbook_and_the_graph_keep_the_released_columns(files):
     sheet = pd.read_excel(io.BytesIO(files["tables.xlsx"]), "slope_edges")
-    assert list(sheet) == ["source", "target", "rho", "rho_raw", "ci_low", "ci_high", "p", "q", "bounded"]
+    assert list(sheet) == [*RELEASED_COLUMNS, "rho_thresholded"]
     assert b"ci_low" in files["slope.graphml"] and b"<th>Thresholded \xcf\x81</th><th>p</th>" in files["report.html"]
 
 

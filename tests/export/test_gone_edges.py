@@ -25,7 +25,7 @@ NOTE = "when adjusted for arm"
 @cache
 def reference():
     links = b"source,target,score\nF08,F09,0.9\nF00,F01,0.9\nF10,F15,0.9\nF11,F16,0.9\n"
-    return read_reference(Upload("known.csv", links), pooled().features)
+    return read_reference(Upload("known.csv", links), arms())
 
 
 def test_every_file_of_edges_has_the_mark():

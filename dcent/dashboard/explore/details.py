@@ -155,9 +155,7 @@ def _other_rho(estimate: pd.Series, selection: Selection) -> str:
         return ""
     if selection.fdr is None:
         return f"Before thresholding, ρ is {raw}: `rho_raw` in Python and in files."
-    return (
-        f"In Python this ρ is `rho_raw`. Thresholded, it is {thresholded}: `rho` or `rho_thresholded` there."
-    )
+    return f"In Python this ρ is `rho_raw`. Thresholded, it is {thresholded}: `rho` or `rho_thresholded` there."
 
 
 def _show_scatter(current: CurrentNetwork, a: str, b: str) -> None:

@@ -58,7 +58,7 @@ def test_format_one_still_opens(algorithm):
     """These files were written by the first release, from a simulated study. Never write them again."""
     fit = dcent.load(SAVED / f"format1_{algorithm}.dcent")
     expected = pd.read_csv(SAVED / f"format1_{algorithm}.csv")
-    pd.testing.assert_frame_equal(fit.edges("marginal", 0, t=2), expected, check_dtype=False, atol=1e-6)
+    pd.testing.assert_frame_equal(fit.edges("marginal", 0, t=2)[list(expected)], expected, check_dtype=False, atol=1e-6)
     assert (fit.settings.algorithm, fit.study.covariates, fit.view) == (algorithm, ("age", "plate"), {"cutoff": 0.25})
     assert fit.study.simulated
 
@@ -69,7 +69,7 @@ def test_each_format_keeps_its_numbers_however_often_it_is_saved(version):
     fit = dcent.load(SAVED / f"format{version}_shortlist.dcent")
     expected = pd.read_csv(SAVED / f"format{version}_shortlist.csv")
     for opened in fit, dcent.load(io.BytesIO(saved_bytes(fit))):
-        pd.testing.assert_frame_equal(answers(opened), expected, check_dtype=False, atol=1e-6)
+        pd.testing.assert_frame_equal(answers(opened)[list(expected)], expected, check_dtype=False, atol=1e-6)
         assert sum("A new fit is more reliable" in notice for notice in opened.notices) == (version == 1)
         assert is_robust(opened) == (version == 2) == (len(opened.limited) > 0)
 
