@@ -1,7 +1,7 @@
-"""The example's 35 proteins and the invented links between them. The names are the paper's; no number is real."""
+"""The example's proteins and the invented links between them. The first 35 names are the paper's; no number is real."""
 
 # fmt: off
-ACCESSIONS = {
+LINEAR = {
     "IL6": "P05231", "TNF": "P01375", "IL1B": "P01584", "CCL2": "P13500",
     "IL10": "P22301", "IL19": "Q9UHD0", "IL20": "Q9NYY1", "IL22": "Q9GZX6", "IL24": "Q13007",
     "TNNI3": "P19429", "TNNT2": "P45379", "NT-proBNP": "P16860", "NPPB": "P16860", "GDF15": "Q99988",
@@ -11,7 +11,12 @@ ACCESSIONS = {
     "VEGFA": "P15692", "ICAM1": "P05362", "VCAM1": "P19320", "SELE": "P16581",
     "ADM": "P35318", "ANGPT2": "O15123", "PLAUR": "Q03405", "FGF23": "Q9GZV9", "IGFBP7": "Q16270",
 }
+DYNAMIC = {
+    "IFNG": "P01579", "CXCL9": "Q07325", "CXCL10": "P02778", "CXCL11": "O14625",
+    "TGFB1": "P01137", "COL1A1": "P02452", "POSTN": "Q15063",
+}
 # fmt: on
+ACCESSIONS = LINEAR | DYNAMIC
 SYMBOLS = {name: name for name in ACCESSIONS} | {"NT-proBNP": "NPPB"}  # a fragment of the same gene's product
 
 Loadings = dict[str, float]
@@ -58,3 +63,12 @@ DRIVERS = [(levels, {}) for levels in LEVELS] + [({}, slopes) for slopes in SLOP
 PER_YEAR_OF_AGE: Loadings = {"GDF15": 0.06, "NT-proBNP": 0.04, "NPPB": 0.04, "IGFBP7": 0.03}
 IN_WOMEN: Loadings = {"APOA1": 0.5, "NT-proBNP": 0.4, "NPPB": 0.4, "TNNI3": -0.3, "TNNT2": -0.3}
 RAISE_THE_RISK: Loadings = {"IL6": 1.0, "TNF": 1.0, "IL1B": 1.0, "CCL2": 1.0}
+
+# A passing response: the share of its peak at each visit, and each protein's peak in a typical subject.
+RESPONSE = (0.0, 1.0, 0.3, 0.0)
+PEAKS: Loadings = {"IFNG": 1.2, "CXCL9": 1.4, "CXCL10": 1.6, "CXCL11": 1.3}
+RESPONSE_SD = 0.45  # of the subjects' multiples of those peaks
+RESPONSE_WITH_OUTCOME = 0.4  # their correlation with having an event
+# A lag: each visit brings a new impulse, which moves the leader at once and the followers one visit later.
+LEADS: Loadings = {"TGFB1": 0.45}
+FOLLOWS: Loadings = {"COL1A1": 0.24, "POSTN": 0.22}

@@ -82,7 +82,9 @@ class MixedTruth:
         """V (KT x KT) of one subject seen at these times: all times of feature 1, then of feature 2, ..."""
         elapsed = np.asarray(times, dtype=float) - self.origin
         design = np.column_stack([np.ones_like(elapsed), elapsed])
-        return self._covariance_of(design) + np.kron(self.error_cov(), np.eye(len(elapsed)))
+        return self._covariance_of(design) + np.kron(
+            (self.error_root @ self.error_root.T).toarray(), np.eye(len(elapsed))
+        )
 
     def draw(self, times: np.ndarray, noise: Noise) -> np.ndarray:
         """Measurements (N, T, K) of N new subjects, each seen at their row of `times` (N, T)."""

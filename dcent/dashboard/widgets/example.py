@@ -9,7 +9,7 @@ from dcent.simulate import example_study
 
 def example_button(*, primary: bool = True) -> None:
     """One click fits the example and shows its network. It asks first if that would replace the visitor's own work."""
-    hint = "Fit a simulated study of 35 proteins at four visits, and show its network."
+    hint = "Fit a simulated study of 42 proteins at four visits, and show its network."
     if st.button(
         "Try the example",
         type="primary" if primary else "secondary",
