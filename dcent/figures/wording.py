@@ -7,8 +7,10 @@ from collections.abc import Sized
 from typing import TYPE_CHECKING
 
 from dcent.figures.times import moment
-from dcent.kinds import KINDS, LEVEL, has_slopes
+from dcent.kinds import KINDS, LEVEL, SLOPE, VISIT, has_slopes
 from dcent.model.adjusted.parts.changing import MOST_CHANGES
+from dcent.model.algebra.multiplicity import USUAL_RATE
+from dcent.model.results.power import RHO, subjects_needed
 from dcent.model.results.support import detectable
 from dcent.network import Reference, ReferenceFilter, Selection
 from dcent.network.follow_up import fitted_samples
@@ -76,7 +78,11 @@ def interval_text(low: float, high: float, digits: int = 2) -> str:
 
 
 def power_text(fit: Fit, kind: str) -> str:
-    """How strong a link must be for this study to find it; nothing for a network that has no such figure."""
+    """How strong a link this study could find, and how many subjects a moderate one needs; nothing without tests."""
+    return _joined(_detectable_text(fit, kind), _sample_size_text(fit, kind))
+
+
+def _detectable_text(fit: Fit, kind: str) -> str:
     least = detectable(fit, kind) if fit.has_tests and kind in fit.kinds else None
     if least is None:
         return ""
@@ -84,23 +90,44 @@ def power_text(fit: Fit, kind: str) -> str:
     what = f"{KINDS[kind].name} correlation"
     if round(least, 2) >= 1:
         return f"{subjects} and {len(fit.features):,} features, even a perfect {what} would usually be missed."
-    return f"{subjects}, {what}s over about {least:.2f} could be found; weaker ones may be there unseen."
+    return f"{subjects}, {what}s over about {least:.2f} could be found."
+
+
+def _sample_size_text(fit: Fit, kind: str) -> str:
+    needed = subjects_needed(fit, kind)
+    if needed is None:
+        return ""
+    if math.isinf(needed):
+        better = "longer follow-up or more visits" if kind == SLOPE.key else "more visits"
+        return f"For most features, more subjects would hardly help; {better} would."
+    # Two samples a subject leave the noise in their level and their change.
+    rho = f"ρ = {RHO}" + ", noise included," * (KINDS[kind].per_subject and VISIT.key not in fit.kinds)
+    return (
+        f"This design needs about {needed:,.0f} subjects to find a typical pair with {rho} four times in five "
+        f"(at q ≤ {USUAL_RATE}, if each feature has one such partner)."
+    )
+
+
+def _joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
 
 
 def why_empty(fit: Fit, kind: str, selection: Selection, t: float | None = None, *, advise: bool = True) -> str:
     """Why a network has no edge, and with `advise` which control to try."""
     cause, advice = _cause_and_advice(fit, kind, selection, t)
-    return f"{cause} {advice}".strip() if advise else cause
+    return _joined(cause, advice) if advise else cause
 
 
 def _cause_and_advice(fit: Fit, kind: str, selection: Selection, t: float | None) -> tuple[str, str]:
+    for notice in fit.notices:
+        if notice.cause == "too-few-subjects" and notice.touches("edges", kind):
+            # So few subjects cannot show that more would not help.
+            return _joined(notice, "" if subjects_needed(fit, kind) == math.inf else _sample_size_text(fit, kind)), ""
     differ = f"{KINDS[kind].differ} in different subjects"
     varying = fit.feature_table[f"{kind}_varies"].sum() if KINDS[kind].per_subject else len(fit.features)
     if varying < 2:
-        return (
-            f"No edges are possible: fewer than two features clearly {differ}.",
-            "More subjects or visits would help; meanwhile, look at another network.",
-        )
+        remedy = _sample_size_text(fit, kind) or "More subjects or visits would help."
+        return f"No edges are possible: fewer than two features clearly {differ}. {remedy}", "Look at another network."
     strongest = fit.links(kind, 0.0, t, fdr=selection.fdr, limit=1)
     if len(strongest):
         size = abs(strongest["weight"].iloc[0])
