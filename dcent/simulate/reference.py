@@ -1,6 +1,7 @@
 """A simulated reference network for the example, in the layout of FunCoup 6's full download."""
 
 import gzip
+from collections.abc import Iterable
 from itertools import combinations
 
 import numpy as np
@@ -33,6 +34,7 @@ GROUPS = (
     ("PLAUR", "SERPINE1"),
     ("NPPB", "ADM"),
 )
+DYNAMIC_GROUPS = (("IFNG", "CXCL9", "CXCL10"), ("CXCL10", "CXCL11"), ("TGFB1", "COL1A1", "POSTN"))
 # CRP, albumin, insulin and leptin: a real file also links proteins that the study did not measure.
 UNMEASURED = (("P02741", "P05231"), ("P02768", "P02647"), ("P01308", "P41159"))
 
@@ -40,12 +42,17 @@ UNMEASURED = (("P02741", "P05231"), ("P02768", "P02647"), ("P01308", "P41159"))
 def example_reference() -> bytes:
     """A gzip TSV of invented links and scores, which share some edges with the example's networks."""
     named = [(hub, partner) for hub, partners in HUBS.items() for partner in partners]
-    named += [pair for group in GROUPS for pair in combinations(group, 2)]
-    pairs = [(panel.ACCESSIONS[a], panel.ACCESSIONS[b]) for a, b in named] + list(UNMEASURED)
-    table = _scored(pairs, np.random.default_rng(SEED)).sort_values("PPV", ascending=False)
+    rng = np.random.default_rng(SEED)
+    # Drawn in two parts, so that the links of the paper's proteins keep their scores.
+    parts = [_scored([*_pairs([*named, *GROUPS]), *UNMEASURED], rng), _scored(_pairs(DYNAMIC_GROUPS), rng)]
+    table = pd.concat(parts).sort_values("PPV", ascending=False)
     table.columns = [f"{number}:{name}" for number, name in enumerate(table.columns)]
     text = table.to_csv(sep="\t", index=False, float_format="%.3f", lineterminator="\n")
     return gzip.compress(text.encode(), mtime=0)
+
+
+def _pairs(groups: Iterable[tuple[str, ...]]) -> list[tuple[str, str]]:
+    return [(panel.ACCESSIONS[a], panel.ACCESSIONS[b]) for group in groups for a, b in combinations(group, 2)]
 
 
 def _scored(pairs: list[tuple[str, str]], rng: np.random.Generator) -> pd.DataFrame:
@@ -58,7 +65,7 @@ def _scored(pairs: list[tuple[str, str]], rng: np.random.Generator) -> pd.DataFr
     scores = total[:, None] * rng.uniform(0.2, 0.9, (count, len(GOLD_STANDARDS)))
     scores[np.arange(count), best] = total
     proteins = np.array(pairs)
-    ids = np.searchsorted(np.unique(proteins), proteins) + 1
+    ids = np.searchsorted(np.union1d(list(panel.ACCESSIONS.values()), UNMEASURED), proteins) + 1
     return pd.DataFrame(
         {
             "ProteinA": proteins[:, 0],
