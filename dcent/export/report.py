@@ -69,7 +69,7 @@ def _columns(results: Results) -> str:
     if results.selection.fdr is None:
         name = " Files call the result rho_thresholded." * results.fit.has_tests
         return f"Thresholding sets weak correlations to zero, and may shrink the rest.{name}{tests}"
-    return f"ρ is the correlation, with its 95% confidence interval. It is not thresholded: rho_raw in files.{tests}"
+    return f"ρ is the correlation, with its 95% confidence interval. Python calls it rho_raw.{tests}"
 
 
 def _views(results: Results) -> Iterator[tuple[str, Payload]]:
