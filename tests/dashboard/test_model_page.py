@@ -49,8 +49,8 @@ def test_a_page_without_data_says_where_to_go(page):
     assert "Data page" in texts(open_page(page).info)
 
 
-def test_the_defaults_are_the_librarys(study):
-    assert press_fit(open_page("model", study=study)).fit.settings == Settings()
+def test_the_defaults_are_the_librarys_with_technical_causes_removed(study):
+    assert press_fit(open_page("model", study=study)).fit.settings == Settings(adjust="technical")
 
 
 def unfolded(app):
@@ -68,7 +68,8 @@ def test_every_setting_reaches_the_fit_and_lasts_across_pages(study):
         ("number_input", "Threshold (standard", 1.5),
         ("selectbox", "Compare levels at", "A time I choose"),
         ("number_input", "At time", 2.0),
-        ("toggle", "Mean trend", True),
+        ("selectbox", "Mean over time", "curve"),
+        ("number_input", "Fit to time", 4.0),
         ("multiselect", "Covariates that also", ["sex"]),
         ("toggle", "One covariate effect", True),
         ("number_input", "Folds", 3),
@@ -80,7 +81,7 @@ def test_every_setting_reaches_the_fit_and_lasts_across_pages(study):
     app.switch_page("pages/data.py").run().switch_page("pages/model.py").run()
     shown = press_fit(app).fit
     options = {"rule": "scad", "strength": 1.5, "trend": "curve", "interactions": ["sex"], "shared_covariates": True}
-    options |= {"folds": 3, "seed": 7, "tolerance": 1e-3, "max_iterations": 40}
+    options |= {"folds": 3, "seed": 7, "tolerance": 1e-3, "max_iterations": 40, "adjust": "technical", "window": (0, 4)}
     expected = dcent.fit(study.with_covariates(["age", "sex"]), "dcent1", 2.0, **options)
     assert shown.settings == expected.settings
     pd.testing.assert_frame_equal(shown.random_effects_cov, expected.random_effects_cov)

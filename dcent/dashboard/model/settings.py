@@ -19,6 +19,7 @@ _WHEN = {
     "dcent2": "To repeat the paper's second method, or with one visit a subject. Slower. No tests.",
 }
 RULE_NAMES = {"soft": "Soft", "hard": "Hard", "scad": "SCAD", "mcp": "MCP", "adaptive_lasso": "Adaptive lasso"}
+_TRENDS = {"auto": "Automatic", "line": "A line", "curve": "A curve"}
 _DEFAULT, _MEAN, _FIRST, _CHOSEN = "Default", "Mean time", "First visit", "A time I choose"
 
 
@@ -44,7 +45,9 @@ def settings_controls(space: Workspace, study: Study) -> bool:
     more = st.expander("More settings", key="more_settings", on_change="rerun")
     if more.open or f"{key}_folds" in st.session_state:
         with more:
-            chosen |= _mean_model(space, key) | _capping(now, algorithm, key) | _numerics(now, key)
+            chosen |= (
+                _window(now, study, key) | _mean_model(space, key) | _capping(now, algorithm, key) | _numerics(now, key)
+            )
     interactions = chosen.get("interactions", now.interactions)
     chosen["interactions"] = tuple(name for name in interactions if name in space.covariates)
     with plain_errors():
@@ -123,13 +126,36 @@ def _origin(now: Settings, study: Study, key: str) -> str | float | None:
     )
 
 
+def _window(now: Settings, study: Study, key: str) -> dict[str, Any]:
+    whole, ends = (float(study.table["time"].min()), float(study.table["time"].max())), []
+    labels, hint = ("Fit from time", "Fit to time"), "Fit only these samples, such as those of a rise. Empty is all."
+    for place, (column, label) in enumerate(zip(st.columns(2), labels, strict=True)):
+        st.session_state.setdefault(f"{key}_window_{place}", now.window and now.window[place])
+        ends.append(
+            column.number_input(
+                label,
+                value=None,
+                step=1.0,
+                format="%g",
+                placeholder=f"{whole[place]:g}",
+                key=f"{key}_window_{place}",
+                help=hint,
+            )
+        )
+    window = tuple(usual if end is None else end for end, usual in zip(ends, whole, strict=True))
+    return {"window": None if ends == [None, None] else window}
+
+
 def _mean_model(space: Workspace, key: str) -> dict[str, Any]:
     now, covariates = space.settings, space.covariates
-    curve = st.toggle(
-        "Mean trend is a curve",
-        now.trend != "line",
-        key=f"{key}_curve",
-        help="For features that rise and then fall, as after a vaccine. Subjects still differ from the mean by a line.",
+    trend = st.selectbox(
+        "Mean over time",
+        list(_TRENDS),
+        index=list(_TRENDS).index(now.trend),
+        format_func=_TRENDS.__getitem__,
+        key=f"{key}_trend",
+        help="Automatic is a curve for Visit-adjusted, since a line through a rise and fall makes false edges, and a "
+        "line for DCENt 1 and 2, as in the paper. Subjects always differ from the mean by a line.",
     )
     interactions = st.multiselect(
         "Covariates that also change the slope",
@@ -146,7 +172,7 @@ def _mean_model(space: Workspace, key: str) -> dict[str, Any]:
         help="As in the paper. When off, each feature has its own effect, since age does not move all proteins alike.",
     )
     return {
-        "trend": now.trend if curve == (now.trend != "line") else "auto" if curve else "line",
+        "trend": trend,
         "interactions": interactions,
         "shared_covariates": shared,
     }
