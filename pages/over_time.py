@@ -6,6 +6,7 @@ from dcent.dashboard.explore import curves, over_time
 from dcent.dashboard.explore.details import show_details
 from dcent.dashboard.explore.edges import show_edges
 from dcent.dashboard.explore.tabs import open_tab
+from dcent.dashboard.explore.turnover import show_turnover
 from dcent.dashboard.explore.view import picked
 from dcent.dashboard.widgets.guards import require_fit
 from dcent.dashboard.widgets.refits import show_warnings
@@ -30,7 +31,7 @@ open_tab(
         "Curves": lambda: curves.show_chosen_curves(fit),
         "Changing pairs": lambda: curves.show_changes(fit),
         "Hubs over time": lambda: over_time.show_hub_degrees(current),
-        "Gained and lost": lambda: over_time.show_turnover(current),
+        "Gained and lost": lambda: show_turnover(current),
     },
     key="over_time_tab",
 )
