@@ -9,12 +9,12 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from dcent.errors import InputError
+from dcent.errors import InputError, listing
 from dcent.findings.groups.confounding import check_confounding
 from dcent.findings.groups.membership import Membership, described, require_sizes
 from dcent.findings.groups.notices import notice
 from dcent.findings.groups.window import Window, resolve_window
-from dcent.model.algebra.arrays import Floats, Indices
+from dcent.model.algebra.arrays import Floats, Indices, Mask
 from dcent.model.common.design import FEWEST_REPEATED, Design, design_of
 from dcent.model.common.fixed_effects import curve_basis
 from dcent.model.settings import Settings
@@ -22,6 +22,7 @@ from dcent.notices import Notice
 from dcent.study.study import Study
 
 SAMPLES_PER_BEND = 4
+FEWEST_UNITS = 3  # in a group
 
 T = TypeVar("T")
 
@@ -57,23 +58,41 @@ class Cohort:
     @cached_property
     def members(self) -> Floats:
         """(groups, subjects) one where a subject is in a group."""
-        return (self.group == np.arange(len(self.levels))[:, None]).astype(float)
+        return indicators(self.group)
+
+    @cached_property
+    def unit(self) -> Indices:
+        """(subjects,) each one's unit, numbered in the order of the names. With none given, each is their own."""
+        labels, given = self.design.labels, self.membership.unit
+        return pd.factorize(labels if given is None else given[labels], sort=True)[0]
+
+    def by_unit(self, parts: Floats) -> Floats:
+        """Sums from (..., subjects) to (..., units)."""
+        return parts if self.membership.unit is None else parts @ indicators(self.unit).T
+
+    def units_with(self, measured: Mask) -> Floats:
+        """From (features, subjects) to (features, groups): in how many units a subject of the group was measured."""
+        return np.stack([(self.by_unit(measured * inside) > 0).sum(axis=1) for inside in self.members], axis=1)
+
+    @property
+    def units(self) -> dict[str, int]:
+        """How many independent units each group has."""
+        return {level: len(set(self.unit[self.group == place])) for place, level in enumerate(self.levels)}
 
     @property
     def has_slopes(self) -> bool:
         return self.design.most_visits > 1
 
-    def group_columns(self, shapes: Floats) -> Floats:
-        """(shapes x (groups - 1), samples): each shape over time, in each group but the last."""
-        inside = self.design.visits.spread(self.members[:-1])
-        return (shapes[:, None] * inside).reshape(-1, inside.shape[1])
+    def with_courses(self, part: Indices, shapes: int) -> Design:
+        """The design with a further column for each of the trend's first `shapes`, in each part but the last."""
+        fixed, inside = self.design.fixed, self.design.visits.spread(indicators(part)[:-1])
+        columns = (fixed.matrix[:shapes, None] * inside).reshape(-1, inside.shape[1])
+        return replace(self.design, fixed=replace(fixed, matrix=np.vstack([fixed.matrix, columns])))
 
     @cached_property
     def with_groups(self) -> Design:
         """The design with the groups' levels, and then their slopes, as its last columns."""
-        fixed = self.design.fixed
-        lines = self.group_columns(fixed.matrix[: 1 + self.has_slopes])
-        return replace(self.design, fixed=replace(fixed, matrix=np.vstack([fixed.matrix, lines])))
+        return self.with_courses(self.group, 1 + self.has_slopes)
 
     def samples_of(self, level: str) -> Study:
         """One group's samples, with the covariates that vary among them."""
@@ -81,9 +100,15 @@ class Cohort:
         return _adjusted_for(study, [name for name in study.covariates if study.table[name].nunique() > 1])
 
 
+def indicators(codes: Indices) -> Floats:
+    """(codes, n) one where an item has a code."""
+    return (codes == np.arange(codes.max() + 1)[:, None]).astype(float)
+
+
 def cohort_of(study: Study, membership: Membership, window: Window, settings: Settings) -> Cohort:
     by, notices = membership.by, list(membership.notices)
-    study = _adjusted_for(study, [name for name in study.covariates if name != by])
+    own = [by] if membership.unit is None else [by, membership.unit.name]
+    study = _adjusted_for(study, [name for name in study.covariates if name not in own])
     samples = study.table[["subject", "time"]].astype({"subject": str})
     samples = samples.assign(group=samples["subject"].map(membership.group)).dropna()
     whole_time = float(samples["time"].min()), float(samples["time"].max())
@@ -100,13 +125,19 @@ def cohort_of(study: Study, membership: Membership, window: Window, settings: Se
 
     study, samples = _rows(study, study.table.index.isin(samples.index)), samples.sort_index()
     study = _adjusted_for(study, [name for name in study.covariates if study.table[name].nunique() > 1])
-    others = described(study).drop(columns=by, errors="ignore")
+    others = described(study).drop(columns=own, errors="ignore")
     notices += check_confounding(by, samples["group"], samples["subject"], others, study.covariates)
     settings = _settings(study, settings)
     settings, design = with_curve(lambda chosen: design_of(study, chosen), study, settings)
     group = pd.Index(membership.levels).get_indexer(membership.group[design.labels])
     settings = replace(settings, origin=design.centre)
-    return Cohort(membership, study, design, group, settings, (start, end), whole_time, tuple(notices))
+    cohort = Cohort(membership, study, design, group, settings, (start, end), whole_time, tuple(notices))
+    if few := [f"{level} ({count})" for level, count in cohort.units.items() if count < FEWEST_UNITS]:
+        raise InputError(
+            f"A group needs {FEWEST_UNITS} units of {own[-1]}, and these groups of {by} have fewer: {listing(few)}. "
+            f"With so few, an effect of {by} cannot be told from chance differences between the units."
+        )
+    return cohort
 
 
 def with_curve(attempt: Callable[[Settings], T], study: Study, settings: Settings) -> tuple[Settings, T]:

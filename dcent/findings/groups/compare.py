@@ -13,10 +13,10 @@ from dcent.findings.groups.cohort import Cohort, cohort_of, with_curve
 from dcent.findings.groups.links import link_differences
 from dcent.findings.groups.means import limited, mean_differences, testable
 from dcent.findings.groups.membership import membership
-from dcent.findings.groups.moments import moments_differ
 from dcent.findings.groups.notices import notice
 from dcent.findings.groups.of_modules import module_differences
-from dcent.findings.groups.whole import whole_networks
+from dcent.findings.groups.units import likely_units
+from dcent.findings.groups.whole import FEWEST_WHOLE, whole_networks
 from dcent.findings.groups.window import Window
 from dcent.findings.modules.find import Modules, find_modules
 from dcent.kinds import SLOPE
@@ -42,6 +42,7 @@ class Question:
     levels: tuple[str, ...] | None = None
     split: float | None = None
     window: str | tuple[float, float] = "shared"
+    unit: str | None = None
 
     def answer(self, fit: Fit, progress: Progress | None = None, executor: Executor | None = None) -> "Groups":
         return compare_groups(fit, seed=fit.settings.seed, progress=progress, executor=executor, **vars(self))
@@ -63,6 +64,7 @@ class Groups:
         overall: for each kind of network, `p` that its correlations are the same in the groups, and on how many
             `features` that rests.
         notices: what the user should know, in sentences.
+        likely_units: where no unit was given, the columns that look like one.
     """
 
     by: str
@@ -80,6 +82,7 @@ class Groups:
     _fits: tuple[Fit, ...] = field(repr=False)
     _links: dict[str, pd.DataFrame] = field(repr=False)
     _remember: Memo = field(default_factory=Memo, repr=False)
+    likely_units: tuple[str, ...] = field(default=(), repr=False)
 
     def edges(self, kind: str, fdr: float = 0.05) -> pd.DataFrame:
         """The links whose ρ differs, surest first: source, target, rho_first, rho_second, difference, p, q.
@@ -142,6 +145,7 @@ def compare_groups(
     *,
     split: float | None = None,
     window: Window = "shared",
+    unit: str | None = None,
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> Groups:
@@ -153,6 +157,7 @@ def compare_groups(
         levels: the groups to compare, in order; by default all that have five subjects.
         split: compare those over this value of a number with the rest. One with many values is split at its median.
         window: the time to compare over: "shared" by the groups, "all", or a first and a last time.
+        unit: a column, such as the cage, whose subjects were assigned together. Every test then counts units.
     """
     if not isinstance(study, Study | Fit):
         raise InputError(
@@ -160,13 +165,14 @@ def compare_groups(
         )
     seed, runner = require_count("seed", seed, 0), Runner(progress, executor)
     whole, settings = (study.study, study.settings) if isinstance(study, Fit) else (study, Settings())
-    cohort = cohort_of(whole, membership(whole, by, levels, split), window, settings)
+    cohort = cohort_of(whole, membership(whole, by, levels, split, unit), window, settings)
     with one_blas_thread():
         data = measurements(
             cohort.study, cohort.design, list(whole.features), runner.part("Checking the data", 0, 0.02)
         )
         data = limited(testable(data, cohort), cohort, runner.part("Limiting odd values", 0.02, 0.05))
         features = mean_differences(data, cohort, runner.part("Comparing each feature", 0.05, 0.2))
+        likely = likely_units(data.values, cohort, seed)
         pooled = Pooled(study, runner.part("Fitting all subjects", 0.2, 0.3))
         fits, links, overall, notices = _networks(data, cohort, pooled, seed, runner.part("", 0.3, 1))
     runner.part("Done", 1, 1).report(1)
@@ -180,8 +186,17 @@ def compare_groups(
     features = features.reindex(pd.Index(whole.features, name="feature"))
     about = by, cohort.levels, sizes, cohort.window, cohort.design.centre, seed
     times = window if isinstance(window, str) else (float(min(window)), float(max(window)))
-    asked = Question(by, None if levels is None else cohort.levels, split, times)
-    return Groups(*about, features, overall, (*cohort.notices, *notices), asked, cohort, pooled, fits, links)
+    asked = Question(by, None if levels is None else cohort.levels, split, times, unit)
+    said = *(_unit_notice(name, by) for name in likely), *cohort.notices, *notices
+    return Groups(*about, features, overall, said, asked, cohort, pooled, fits, links, likely_units=likely)
+
+
+def _unit_notice(name: str, by: str) -> Notice:
+    text = (
+        f"Subjects with the same {name} are all in one group of {by}, and resemble each other. If they were housed, "
+        f"treated or measured together, many differences here may be false: give {name} as the unit."
+    )
+    return notice("groups-unit", text)
 
 
 def _networks(
@@ -204,21 +219,15 @@ def _networks(
     links = {}
     for done, kind in enumerate(kinds):
         part = runner.part("Comparing the links", *(0.3 + 0.2 * np.array([done, done + 1]) / len(kinds)))
-        links[kind] = link_differences(fits, cohort.levels, cohort.pairs, kind, linked, part)
+        links[kind] = link_differences(fits, cohort, kind, linked, part)
     common = sorted(set(pooled.best_connected(data.features, MOST_WHOLE)).intersection(*(fit.features for fit in fits)))
     overall, notices = nothing.reindex(pd.Index(kinds, name="kind")), []
-    if len(common) > 1:
+    if min(cohort.units.values()) < FEWEST_WHOLE:
+        text = f"Whole networks are not compared, since that takes {FEWEST_WHOLE} units in every group."
+        notices.append(notice("groups-few-units", text))
+    else:
         values = data.values[pd.Index(data.features).get_indexer(common)]
-        plain = measurements(cohort.study, cohort.design, common, runner.part("Limiting odd values", 0.5, 0.51))
-        blind = limited(plain, cohort, runner.part("Limiting odd values", 0.51, 0.52), blind=True).values
-        apart = moments_differ(blind, cohort, seed)
-        overall = whole_networks(values, None if apart else blind, cohort, kinds, seed, runner.part("", 0.52, 1))
-        if apart and overall["p"].between(0.002, 0.05).any():
-            text = (
-                "The groups also differ in their means or spreads. A whole network's p can then be too small, above "
-                "all with a small group, so take one that is not far below 0.05 as a lead to confirm."
-            )
-            notices.append(notice("groups-other-moments", text))
+        overall = whole_networks(values, cohort, kinds, seed, runner.part("", 0.5, 1))
     if len(data.features) > MOST_WHOLE:
         single = f", and single links among {len(linked):,}" if len(linked) < len(data.features) else ""
         text = (

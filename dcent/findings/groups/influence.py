@@ -5,13 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from dcent.findings.groups.cohort import Cohort
 from dcent.model.adjusted.scores import Patterns, Scores, scores_of
 from dcent.model.adjusted.subjects import subject_scores
 from dcent.model.algebra.arrays import Floats, Indices, ratio, spans
 from dcent.model.algebra.contrasts import View
 from dcent.model.algebra.information import AT, information, invert, multiply
-from dcent.model.common.design import BATCH_CELLS
+from dcent.model.common.design import BATCH_CELLS, Design
 from dcent.model.common.first_step import first_step
 from dcent.model.common.visits import Visits
 from dcent.model.running.tasks import Runner
@@ -24,7 +23,7 @@ class Likeness:
     """Of one network.
 
     Attributes:
-        products: (subjects, subjects) the sum over all pairs of two subjects' standardised pulls; zero on the diagonal.
+        products: (subjects, subjects) the sum over all pairs of two subjects' standardised pulls.
         weights: (subjects,) each one's share of the information.
         features: how many vary enough to have correlations.
     """
@@ -34,9 +33,9 @@ class Likeness:
     features: int
 
 
-def likeness(values: Floats, cohort: Cohort, views: list[View], runner: Runner) -> list[Likeness]:
-    """From (features, samples) values in which the groups' means and spreads are alike."""
-    design, visits = cohort.design, cohort.design.visits
+def likeness(values: Floats, design: Design, views: list[View], runner: Runner) -> list[Likeness]:
+    """From (features, samples) values in which the groups' spreads are alike, and a design with their means."""
+    visits = design.visits
     first = first_step(values, design.fixed.matrix, visits, runner.part(runner.stage, 0, 0.1))
     pulls = _Pulls.of(scores_of(values, design, first, Runner()), values, visits)
     everyone = np.arange(len(values))
@@ -54,7 +53,6 @@ def likeness(values: Floats, cohort: Cohort, views: list[View], runner: Runner) 
     products = np.zeros((len(views), visits.subjects, visits.subjects))
     for part in runner.part(runner.stage, 0.1, 1).locally().run(tasks, len(batches)):
         products += part
-    products[:, np.arange(visits.subjects), np.arange(visits.subjects)] = 0
     weights = ratio((shares * varies[..., None]).sum(axis=1), varies.sum(axis=1)[:, None])
     return [Likeness(*parts) for parts in zip(products, weights, varies.sum(axis=1).tolist(), strict=True)]
 

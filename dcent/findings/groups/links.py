@@ -6,8 +6,9 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri, stdtr
+from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
+from dcent.findings.groups.cohort import Cohort, indicators
 from dcent.model.adjusted.algorithm import AdjustedEstimate
 from dcent.model.algebra.arrays import Floats, Indices, ratio, spans
 from dcent.model.algebra.contrasts import View
@@ -28,6 +29,7 @@ class Side:
     """Some pairs in one group's fit. Each array is (n,), and NaN where that fit cannot estimate a pair.
 
     Attributes:
+        labels: (subjects,) that fit's subjects.
         ends: (2, n) the pairs' features in that fit, in rising order.
         freedom: how many independent values a pair's ρ rests on.
         noise: one where those values are free of noise, and more as they are not.
@@ -37,6 +39,7 @@ class Side:
 
     estimate: AdjustedEstimate
     view: View
+    labels: np.ndarray
     ends: Indices
     rho: Floats
     freedom: Floats
@@ -65,7 +68,7 @@ class Side:
                 score_test.inflation(listed, view),
                 score_test.effective_subjects(listed, view),
             ]
-        return cls(estimate, view, ends, *columns)
+        return cls(estimate, view, fitted.design.labels, ends, *columns)
 
     def model_variance(self, rho: Floats, at: Indices | slice = slice(None)) -> Floats:
         """Of the estimate, if the truth is `rho`. Without noise it is (1 - ρ²)² over the freedom."""
@@ -80,39 +83,57 @@ class Side:
         return parts - rho[:, None] * shares
 
 
+def _by_units(side: Side, contributions: Floats, subjects: Floats, unit: pd.Series | None) -> tuple[Floats, Floats]:
+    """The variance of a sum of (..., subjects) parts, and how many equal units would inform it as evenly."""
+    if unit is not None:
+        inside = indicators(pd.factorize(unit[side.labels])[0])
+        contributions, subjects = contributions @ inside.T, np.minimum(subjects, _even_count(inside.sum(axis=1)))
+    return _spread(contributions, subjects), subjects
+
+
+def _even_count(sizes: Floats) -> float:
+    return float(sizes.sum() ** 2 / (sizes**2).sum())
+
+
+def _welch_p(difference: Floats, variances: Floats, units: Floats) -> Floats:
+    """From the two groups' variances and counts of units, each (2, ...)."""
+    freedom = ratio(variances.sum(axis=0) ** 2, (variances**2 / (units - 1)).sum(axis=0))
+    return 2 * stdtr(np.maximum(freedom, 1), -np.abs(difference) / np.sqrt(variances.sum(axis=0)))
+
+
 def _spread(contributions: Floats, subjects: Floats) -> Floats:
     """The variance of a sum over subjects, from how its parts scatter."""
     squares = (contributions**2).sum(axis=-1) - contributions.sum(axis=-1) ** 2 / subjects
     return squares / (1 - 1 / subjects)
 
 
-def _checked_z(one: Side, other: Side, at: Indices) -> Floats:
+def _checked_p(one: Side, other: Side, at: Indices, unit: pd.Series | None) -> Floats:
     """Variances are taken midway between the two ρ. Near either, a ρ that one odd subject made would look precise."""
     middle = (one.rho[at] + other.rho[at]) / 2
-    variance = sum(
-        np.maximum(side.model_variance(middle, at), _spread(side.contributions(middle, at), side.subjects[at]))
-        for side in (one, other)
-    )
-    return np.abs(one.rho[at] - other.rho[at]) / np.sqrt(variance)
+    sides, difference = (one, other), one.rho[at] - other.rho[at]
+    found = np.array([_by_units(side, side.contributions(middle, at), side.subjects[at], unit) for side in sides])
+    variances = np.maximum(found[:, 0], [side.model_variance(middle, at) for side in sides])
+    if unit is None:  # the model's variance then holds by itself, and has its own allowance for few subjects
+        return 2 * ndtr(-np.abs(difference) / np.sqrt(variances.sum(axis=0)))
+    return _welch_p(difference, variances, found[:, 1])
 
 
-def _link_p(one: Side, other: Side, runner: Runner) -> Floats:
+def _link_p(one: Side, other: Side, unit: pd.Series | None, runner: Runner) -> Floats:
     """One for the links that were not checked."""
     middle = (one.rho + other.rho) / 2
     z = np.abs(one.rho - other.rho) / np.sqrt(one.model_variance(middle) + other.model_variance(middle))
     likely = np.flatnonzero(z >= -ndtri(CHECKED_P / 2))
     likely = np.sort(likely[np.argsort(-z[likely], kind="stable")[:MOST_CHECKED]])
     chunks = spans(len(likely), BATCH_CELLS // max(len(side.estimate.visits.time) for side in (one, other)))
-    checked = runner.locally().run((partial(_checked_z, one, other, likely[at]) for at in chunks), len(chunks))
+    checked = runner.locally().run((partial(_checked_p, one, other, likely[at], unit) for at in chunks), len(chunks))
     p = np.where(np.isnan(z), np.nan, 1.0)
-    p[likely] = 2 * ndtr(-np.concatenate([[], *checked]))
+    p[likely] = np.concatenate([[], *checked])
     return p
 
 
 def link_differences(
     fits: Sequence[Fit],
-    levels: Sequence[str],
-    pairs: list[tuple[int, int]],
+    cohort: Cohort,
     kind: str,
     features: list[str],
     runner: Runner,
@@ -121,10 +142,13 @@ def link_differences(
 
     `attrs` has how many were `tested`, and the difference from zero that a typical one would need to be `seen`.
     """
+    levels, pairs, unit = cohort.levels, cohort.pairs, cohort.membership.unit
     ends = np.array(np.triu_indices(len(features), 1))
     sides = [Side.of(fit, kind, features, ends) for fit in fits]
     parts = (runner.part(runner.stage, done / len(pairs), (done + 1) / len(pairs)) for done in range(len(pairs)))
-    p, surest = simes(np.array([_link_p(sides[a], sides[b], part) for (a, b), part in zip(pairs, parts, strict=True)]))
+    p, surest = simes(
+        np.array([_link_p(sides[a], sides[b], unit, part) for (a, b), part in zip(pairs, parts, strict=True)])
+    )
     tested, rows = int(np.count_nonzero(~np.isnan(p))), np.flatnonzero(p <= CHECKED_P)
     rows = rows[np.argsort(p[rows], kind="stable")]
     which, rho, names = (
@@ -138,46 +162,42 @@ def link_differences(
         table["first"], table["second"] = np.array(levels, dtype=object)[which]
     table = table.assign(rho_first=first, rho_second=second, difference=first - second)
     table = table.assign(p=p[rows], q=q_values(p[rows], tested))
-    table.attrs = {"tested": tested, "seen": _seen(sides, pairs, tested)}
+    table.attrs = {"tested": tested, "seen": _seen(sides, cohort, tested)}
     return table
 
 
-def _seen(sides: list[Side], pairs: list[tuple[int, int]], tested: int) -> float:
+def _seen(sides: list[Side], cohort: Cohort, tested: int) -> float:
+    pairs = cohort.pairs
     variances = np.concatenate([sum(sides[at].model_variance(np.zeros(1)) for at in pair) for pair in pairs])
     if not tested:
         return np.nan
-    return float((ndtri(POWER) - ndtri(0.025 / tested / len(pairs))) * np.sqrt(np.nanmedian(variances)))
+    freedom = np.inf if cohort.membership.unit is None else 2 * (np.median([*cohort.units.values()]) - 1)
+    return float((ndtri(POWER) - stdtrit(freedom, 0.025 / tested / len(pairs))) * np.sqrt(np.nanmedian(variances)))
 
 
-def cohesion(
-    fits: Sequence[Fit], pairs: list[tuple[int, int]], kind: str, features: list[str], signs: Floats
-) -> Floats:
+def cohesion(fits: Sequence[Fit], cohort: Cohort, kind: str, features: list[str], signs: Floats) -> Floats:
     """(4, pairs of groups) each group's mean ρ among a module's signed members, p that the two are equal, and how many
     of the members vary enough in both groups to count.
     """
     ends = np.array(np.triu_indices(len(features), 1))
     sides, signs = [Side.of(fit, kind, features, ends) for fit in fits], signs[ends].prod(axis=0)
-    found = np.full((4, len(pairs)), np.nan)
-    for place, pair in enumerate(pairs):
+    found = np.full((4, len(cohort.pairs)), np.nan)
+    for place, pair in enumerate(cohort.pairs):
         both = [sides[at] for at in pair]
         at = np.flatnonzero(~np.isnan(both[0].rho + both[1].rho))
         if len(at) >= FEWEST_PAIRS:
             middle, weights = (both[0].rho[at] + both[1].rho[at]) / 2, signs[at] / len(at)
-            means, subjects = [weights @ side.rho[at] for side in both], [side.subjects[at].mean() for side in both]
-            members = len(np.unique(ends[:, at]))
-            variances = np.array([_mean_variance(side, at, middle, weights, members) for side in both])
-            freedom = ratio(variances.sum() ** 2, (variances**2 / np.subtract(subjects, 1)).sum())
-            found[:, place] = (
-                *means,
-                2 * stdtr(max(float(freedom), 1), -abs(means[0] - means[1]) / np.sqrt(variances.sum())),
-                members,
-            )
+            means, members = [weights @ side.rho[at] for side in both], len(np.unique(ends[:, at]))
+            errors = [_mean_variance(side, at, middle, weights, members, cohort.membership.unit) for side in both]
+            found[:, place] = *means, _welch_p(means[0] - means[1], *np.transpose(errors)), members
     return found
 
 
-def _mean_variance(side: Side, at: Indices, middle: Floats, weights: Floats, members: int) -> float:
-    """By the subjects, and at least what the model gives for members that all correlate alike."""
+def _mean_variance(
+    side: Side, at: Indices, middle: Floats, weights: Floats, members: int, unit: pd.Series | None
+) -> tuple[float, float]:
+    """By the units, and at least what the model gives for members that all correlate alike; and the units' count."""
     rho = max(float(weights @ middle), 0)
     overlap = 2 * (1 + (members - 1) * rho) ** 2 / (members * (members - 1) * (1 + rho) ** 2)
-    by_subjects = _spread(weights @ side.contributions(middle, at), side.subjects[at].mean())
-    return max(float(by_subjects), overlap * float(np.median(side.model_variance(np.array(rho), at))))
+    by_units, units = _by_units(side, weights @ side.contributions(middle, at), side.subjects[at].mean(), unit)
+    return max(float(by_units), overlap * float(np.median(side.model_variance(np.array(rho), at)))), float(units)

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
 
-from dcent.findings.groups.cohort import Cohort
+from dcent.findings.groups.cohort import FEWEST_UNITS, Cohort
 from dcent.model.adjusted.capping import odd_values
 from dcent.model.adjusted.scores import weighted
 from dcent.model.algebra.arrays import Floats, ratio, spans
 from dcent.model.algebra.multiplicity import q_values, simes
-from dcent.model.common.design import BATCH_CELLS, FEWEST_REPEATED, Design, Measurements
+from dcent.model.common.design import BATCH_CELLS, Design, Measurements
 from dcent.model.common.first_step import FirstStep, first_step
 from dcent.model.common.visits import LineBasis
 from dcent.model.paper.cross_section import regress
@@ -25,7 +25,7 @@ def testable(data: Measurements, cohort: Cohort) -> Measurements:
     """The features that vary, and were measured often enough in two groups."""
     design, observed = cohort.with_groups, ~np.isnan(data.values)
     counts = design.visits.sum(observed)
-    kept = (((counts > 0) @ cohort.members.T >= FEWEST_REPEATED).sum(axis=1) >= 2) & (data.sd > 0)
+    kept = ((cohort.units_with(counts > 0) >= FEWEST_UNITS).sum(axis=1) >= 2) & (data.sd > 0)
     kept &= counts.sum(axis=1) > len(design.fixed.matrix) + 2
     if kept.all():
         return data
@@ -34,17 +34,12 @@ def testable(data: Measurements, cohort: Cohort) -> Measurements:
     )
 
 
-def limited(data: Measurements, cohort: Cohort, runner: Runner, *, blind: bool = False) -> Measurements:
-    """Odd values are judged against their own group's trend, so that a real difference is not limited away.
-
-    `blind` judges them against the trend of all subjects.
-    """
+def limited(data: Measurements, cohort: Cohort, runner: Runner) -> Measurements:
+    """Odd values are judged against their own group's trend, so that a real difference is not limited away."""
     if not cohort.settings.capping or not data.features:
         return data
-    design, groups = (
-        (cohort.design, None) if blind else (cohort.with_groups, cohort.group[cohort.design.visits.subject])
-    )
-    return odd_values(data.values, design, runner, groups).apply(data)
+    groups = cohort.group[cohort.design.visits.subject]
+    return odd_values(data.values, cohort.with_groups, runner, groups).apply(data)
 
 
 def mean_differences(data: Measurements, cohort: Cohort, runner: Runner) -> pd.DataFrame:
@@ -96,13 +91,13 @@ def _test(values: Floats, first: FirstStep, cohort: Cohort) -> Floats:
     residuals, covariance = np.nan_to_num(values - first.coefficients @ fixed), np.linalg.inv(first.precision)
     found = np.empty((1 + cohort.has_slopes, 3, len(cohort.pairs), len(values)))
     for effect, out in enumerate(found):
-        enough = (basis.count > effect) @ cohort.members.T >= FEWEST_REPEATED
+        enough = cohort.units_with(basis.count > effect) >= FEWEST_UNITS
         start = len(cohort.design.fixed.matrix) + effect * (groups - 1)
         of_group = np.vstack([np.eye(len(fixed))[start : start + groups - 1], np.zeros(len(fixed))])
         for place, (one, other) in enumerate(cohort.pairs):
             contrast = of_group[one] - of_group[other]
             difference = first.coefficients @ contrast
-            errors, freedom = _errors(covariance, contrast, residuals, first, basis, fixed)
+            errors, freedom = _errors(covariance, contrast, residuals, first, basis, cohort)
             reach = (stdtrit(freedom, 0.975) * errors).max(axis=0)
             p = (2 * stdtr(freedom, -np.abs(difference) / errors)).max(axis=0)
             out[:, place] = np.where(enough[:, one] & enough[:, other], [difference, reach, p], np.nan)
@@ -110,22 +105,27 @@ def _test(values: Floats, first: FirstStep, cohort: Cohort) -> Floats:
 
 
 def _errors(
-    covariance: Floats, contrast: Floats, residuals: Floats, first: FirstStep, basis: LineBasis, fixed: Floats
+    covariance: Floats, contrast: Floats, residuals: Floats, first: FirstStep, basis: LineBasis, cohort: Cohort
 ) -> tuple[Floats, Floats]:
-    """(2, features) standard errors and their degrees of freedom: by the model, and by the subjects.
+    """(2, features) standard errors and their degrees of freedom: by the model, and by the units.
 
-    A test has to pass with both. The model's is too small where the smaller group varies more, and the subjects' where
+    A test has to pass with both. The model's is too small where the smaller group varies more, and the units' where
     skewed values left that group without a large one. The latter is a sandwich that is unbiased under the model, with
     Satterthwaite's degrees of freedom, after Bell and McCaffrey.
     """
-    visits, direction = basis.visits, (covariance @ contrast) @ fixed * (basis.level > 0)
+
+    def summed(parts: Floats) -> Floats:
+        return cohort.by_unit(basis.visits.sum(parts))
+
+    fixed = cohort.with_groups.fixed.matrix
+    direction = (covariance @ contrast) @ fixed * (basis.level > 0)
     has_error = basis.count.max(axis=1, keepdims=True) > 2
     weights = weighted(direction, basis, first.own, has_error)[2]  # the difference is the sum of weights x values
-    variances, on_columns = visits.sum(weights * direction), visits.sum(weights[:, None] * fixed)
+    variances, on_columns = summed(weights * direction), summed(weights[:, None] * fixed)
     fitted_away = np.einsum("kps,kps->ks", on_columns, covariance @ on_columns)
     left = np.clip(1 - ratio(fitted_away, variances), 0.01, 1)
-    by_subjects = (visits.sum(weights * residuals) ** 2 / left).sum(axis=1)
+    by_units = (summed(weights * residuals) ** 2 / left).sum(axis=1)
     effective = ratio(variances.sum(axis=1) ** 2, (variances**2 / left).sum(axis=1))
     free = (left * (variances > 0)).sum(axis=1)
-    errors = np.sqrt(np.maximum([covariance @ contrast @ contrast, by_subjects], 1e-24))
+    errors = np.sqrt(np.maximum([covariance @ contrast @ contrast, by_units], 1e-24))
     return errors, np.maximum([free, effective], 1)

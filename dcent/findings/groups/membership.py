@@ -10,7 +10,7 @@ from dcent.errors import InputError, listing
 from dcent.findings.groups.notices import notice
 from dcent.findings.modules.traits import FEWEST_IN_GROUP, MOST_GROUPS
 from dcent.model.settings import require_number
-from dcent.notices import Notice
+from dcent.notices import NAMES_FOLLOW, Notice
 from dcent.study.study import Study
 
 _CONTROL = re.compile(
@@ -20,13 +20,17 @@ _CONTROL = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class Membership:
-    """`group` gives each compared subject's group as text. `split` is where a number was cut, if it was."""
+    """`group` gives each compared subject's group as text. `split` is where a number was cut, if it was.
+
+    `unit` gives each compared subject's cage or litter, under its column's name, if subjects are not independent.
+    """
 
     by: str
     levels: tuple[str, ...]
     group: pd.Series
     split: float | None
     notices: tuple[Notice, ...]
+    unit: pd.Series | None = None
 
 
 def described(study: Study) -> pd.DataFrame:
@@ -83,7 +87,9 @@ def named_groups(values: pd.Series, split: float | None) -> tuple[pd.Series, lis
     return (known > split).map({True: names[0], False: names[1]}), names
 
 
-def membership(study: Study, by: str, levels: Sequence[object] | None, split: float | None) -> Membership:
+def membership(
+    study: Study, by: str, levels: Sequence[object] | None, split: float | None, unit: str | None = None
+) -> Membership:
     values = subject_values(study, by)
     if split is not None:
         split = require_number("value to split at", split)
@@ -105,7 +111,31 @@ def membership(study: Study, by: str, levels: Sequence[object] | None, split: fl
     require_sizes(by, sizes[names])
     if len(names) > MOST_GROUPS:
         raise InputError(f"{by} has {len(names):,} groups. Choose at most {MOST_GROUPS} of them to compare.")
-    return Membership(by, tuple(names), group[group.isin(names)], split, tuple(notices))
+    group = group[group.isin(names)]
+    units = None if unit is None else _units(study, unit, group.index)
+    return Membership(by, tuple(names), group, split, tuple(notices), units)
+
+
+def _units(study: Study, unit: str, subjects: pd.Index) -> pd.Series:
+    columns = described(study)
+    if not isinstance(unit, str) or unit not in columns:
+        raise InputError(
+            f"The study has no column {unit} to take as the unit. It has: {listing(columns.columns)}. "
+            "Where subjects were assigned one by one, give no unit."
+        )
+    by_subject = columns[unit].astype(object).groupby(study.table["subject"].astype(str).to_numpy())
+    counts = by_subject.nunique()[subjects]
+    if len(moved := subjects[counts > 1]):
+        raise InputError(
+            f"{unit} changes within {_subjects(len(moved))}, and a subject can be in only one unit. Give each the "
+            f"unit in which they were assigned.{NAMES_FOLLOW}{listing(moved)}."
+        )
+    if len(lacking := subjects[counts == 0]):
+        raise InputError(
+            f"The unit {unit} has no value for {_subjects(len(lacking))}. Fill it in, with a value of their own for "
+            f"any who were alone.{NAMES_FOLLOW}{listing(lacking)}."
+        )
+    return by_subject.first()[subjects].map(level_name).rename(unit)
 
 
 def require_sizes(by: str, sizes: pd.Series, where: str = "") -> None:

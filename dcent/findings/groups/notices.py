@@ -7,9 +7,10 @@ _WEIGHTS = {
     "groups-untested": Weight.NOTE,
     "groups-best-connected": Weight.NOTE,
     "groups-no-networks": Weight.CAUTION,
+    "groups-few-units": Weight.CAUTION,
     "groups-adjusted-away": Weight.CAUTION,
     "groups-confounded": Weight.WARNING,
-    "groups-other-moments": Weight.WARNING,
+    "groups-unit": Weight.WARNING,
 }
 
 

@@ -33,7 +33,7 @@ def module_differences(modules: Modules, cohort: Cohort, fits: Sequence[Fit]) ->
             members = modules.members[modules.members["module"] == name]
             members = members[members["feature"].isin(fits[0].study.features)].head(MOST_ANCHORS)
             found[..., place] = cohesion(
-                fits, cohort.pairs, modules.kind, list(members["feature"]), members["sign"].to_numpy()
+                fits, cohort, modules.kind, list(members["feature"]), members["sign"].to_numpy()
             )
     p, surest = simes(found[2])
     first, second, _, counted = found[:, surest, np.arange(len(names))]

@@ -1,43 +1,72 @@
-"""One test for each network as a whole, by shuffling the subjects' labels."""
+"""One test for each network as a whole, by shuffling the groups among the independent units."""
 
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from dcent.findings.groups.cohort import Cohort
+from dcent.findings.groups.cohort import Cohort, indicators
+from dcent.findings.groups.folds import equal_spreads, fold_design, folds_of
 from dcent.findings.groups.influence import Likeness, likeness
-from dcent.findings.groups.levelling import levelled
 from dcent.model.algebra.arrays import Floats, Indices, ratio
 from dcent.model.algebra.contrasts import View
 from dcent.model.running.tasks import Runner
 
 PERMUTATIONS, TASKS = 999, 9
+FEWEST_WHOLE = 4  # units in a group: two folds of two
 
 
-def whole_networks(
-    by_group: Floats, blind: Floats | None, cohort: Cohort, kinds: tuple[str, ...], seed: int, runner: Runner
-) -> pd.DataFrame:
-    """One row a kind: p that all correlations are the same in the groups, and the features that it rests on.
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """What is shuffled: the subjects of one group in one unit. With no unit given, a cell is a subject.
 
-    The values come limited about each group's trend, and `blind` to the groups. The first are levelled, lest other
-    means or spreads pass for another network. That sets the true labels apart from the shuffled ones, and a small
-    group stands out too often. The blind p is exact for groups that are alike, so there the larger p counts; for
-    groups that clearly are not, it would hide what differs, and there are no blind values.
+    Attributes:
+        inside: (cells, subjects) one where a subject is in a cell.
+        group, fold: (cells,) of each.
+        stratum: (cells,) within which labels are shuffled: a unit that spans groups, or all the units that do not.
     """
-    values = levelled(by_group, cohort, runner.part("Comparing the networks", 0, 0.1))
-    found = _tested(values, cohort, kinds, seed, runner.part("", 0.1, 1 if blind is None else 0.55))
-    if blind is not None:
-        found["p"] = np.maximum(found["p"], _tested(blind, cohort, kinds, seed, runner.part("", 0.55, 1))["p"])
-    return found
+
+    inside: Floats
+    group: Indices
+    fold: Indices
+    stratum: Indices
+
+    @classmethod
+    def of(cls, cohort: Cohort, fold: Indices) -> "Cells":
+        keys = cohort.unit * len(cohort.levels) + cohort.group
+        _, first, cell = np.unique(keys, return_index=True, return_inverse=True)
+        unit = cohort.unit[first]
+        return cls(indicators(cell), cohort.group[first], fold[first], np.where(np.bincount(unit)[unit] > 1, unit, -1))
+
+    def shuffled(self, count: int, rng: np.random.Generator) -> Indices:
+        labels = np.tile(self.group, (count, 1))
+        for stratum in np.unique(self.stratum):
+            labels[:, self.stratum == stratum] = rng.permuted(labels[:, self.stratum == stratum], axis=1)
+        return labels
+
+    @property
+    def dependence(self) -> Floats:
+        """(cells,) the factor by which centring b cells together raises the variance of their sum: b / (b - 1)."""
+        together = ((self.fold[:, None] == self.fold) & (self.group[:, None] == self.group)).sum(axis=1)
+        return together / np.maximum(together - 1, 1)
 
 
-def _tested(values: Floats, cohort: Cohort, kinds: tuple[str, ...], seed: int, runner: Runner) -> pd.DataFrame:
-    views = [View(kind) for kind in kinds]
-    networks = likeness(values, cohort, views, runner.part("Comparing the networks", 0, 0.9))
-    tasks = (partial(_shuffled, networks, cohort.group, (seed, task)) for task in range(TASKS))
+def whole_networks(values: Floats, cohort: Cohort, kinds: tuple[str, ...], seed: int, runner: Runner) -> pd.DataFrame:
+    """One row a kind: p that all correlations are the same in the groups, and the features that it rests on."""
+    fold, stage = folds_of(cohort, seed), "Comparing the networks"
+    design, cells = fold_design(cohort, fold), Cells.of(cohort, fold)
+    values = values[(~np.isnan(values)).sum(axis=1) > len(design.fixed.matrix) + 2]
+    if len(values) < 2:
+        return pd.DataFrame({"p": np.nan, "features": 0}, index=pd.Index(kinds, name="kind"))
+    values = equal_spreads(values, design, cohort, runner.part(stage, 0, 0.1))
+    networks = [
+        Likeness(cells.inside @ one.products @ cells.inside.T, cells.inside @ one.weights, one.features)
+        for one in likeness(values, design, [View(kind) for kind in kinds], runner.part(stage, 0.1, 0.9))
+    ]
+    tasks = (partial(_shuffled, networks, cells, (seed, task)) for task in range(TASKS))
     shuffled = np.concatenate(list(runner.part("Shuffling the groups", 0.9, 1).run(tasks, TASKS)), axis=1)
-    observed = np.array([distance(one, cohort.group[None]) for one in networks])
+    observed = np.array([distance(one, cells.group[None], cells.fold, cells.dependence) for one in networks])
     p = (1 + (shuffled >= observed - 1e-9).sum(axis=1)) / (1 + PERMUTATIONS)
     features = np.array([one.features for one in networks])
     return pd.DataFrame(
@@ -45,28 +74,23 @@ def _tested(values: Floats, cohort: Cohort, kinds: tuple[str, ...], seed: int, r
     )
 
 
-def _shuffled(networks: list[Likeness], group: Indices, seed: tuple[int, int]) -> Floats:
-    labels = np.random.default_rng(seed).permuted(np.tile(group, (PERMUTATIONS // TASKS, 1)), axis=1)
-    return np.array([distance(one, labels) for one in networks])
+def _shuffled(networks: list[Likeness], cells: Cells, seed: tuple[int, int]) -> Floats:
+    labels = cells.shuffled(PERMUTATIONS // TASKS, np.random.default_rng(seed))
+    return np.array([distance(one, labels, cells.fold, np.ones(len(cells.fold))) for one in networks])
 
 
-def distance(network: Likeness, labels: Indices) -> Floats:
+def distance(network: Likeness, labels: Indices, fold: Indices, dependence: Floats) -> Floats:
     """For each row of labels, the summed squared differences between the groups' correlations, over its error.
 
-    No subject is paired with itself, and the error is taken group by group, as in Chen and Qin's test of many means.
+    No two of one fold are paired, and the error is taken group by group, as in Chen and Qin's test of many means.
     So a group that only varies more, or is smaller, does not stand out.
     """
     members = (labels[:, None] == np.arange(labels.max() + 1)[:, None]).astype(float)
-    flat = members.reshape(-1, members.shape[-1])
-    sums, squares = (
-        (flat @ part).reshape(members.shape) @ members.mT for part in (network.products, network.products**2)
-    )
+    flat, apart = members.reshape(-1, members.shape[-1]), fold[:, None] != fold
+    parts = network.products, network.products**2 * np.outer(dependence, dependence), np.outer(*[network.weights] * 2)
+    sums, squares, weights = ((flat @ (part * apart)).reshape(members.shape) @ members.mT for part in parts)
     share = members @ network.weights
     same = np.eye(share.shape[1])
-    crossed = share[:, :, None] * share[:, None]
     # Each pair of groups counts by the product of their shares.
-    factors = ratio(
-        share[:, :, None] * same * (share.sum(axis=1)[:, None, None] - share[:, None]) - crossed * (1 - same),
-        crossed - same * (members @ network.weights**2)[:, None],
-    )
+    factors = ratio(share[:, :, None] * (same * share.sum(axis=1)[:, None, None] - share[:, None]), weights)
     return ratio((factors * sums).sum(axis=(1, 2)), np.sqrt(2 * (factors**2 * squares).sum(axis=(1, 2))))
