@@ -1,6 +1,7 @@
-"""Comparisons of groups: their speed, and how often they find a difference where there is none."""
+"""Comparisons of groups: their speed, how often they find a difference where there is none, and their power."""
 
 import argparse
+import itertools
 import multiprocessing
 import sys
 from collections.abc import Callable, Iterator
@@ -14,9 +15,16 @@ import pandas as pd
 
 import dcent
 from benchmarks.fitting import Line, peak, report, seconds, simulated
-from dcent.findings.groups.compare import Groups
+from dcent.findings.groups.cohort import cohort_of
+from dcent.findings.groups.means import limited, testable
+from dcent.findings.groups.membership import membership
+from dcent.findings.groups.whole import whole_networks
+from dcent.kinds import STATIC_KINDS
+from dcent.model import Settings
+from dcent.model.common.design import measurements
+from dcent.model.running.tasks import Runner, one_blas_thread
 
-MOST_FEATURES = 120
+MOST_SUBJECTS = 120
 Alter = Callable[[pd.DataFrame, list[str], np.ndarray, np.random.Generator], pd.DataFrame]
 
 
@@ -59,17 +67,21 @@ def speed(path: str | None, by: str) -> Iterator[Line]:
 def _in_groups(study: dcent.Study, share: float, rng: np.random.Generator) -> dcent.Study:
     subjects = study.table["subject"].unique()
     chosen = rng.permutation(subjects)[: max(round(share * len(subjects)), 6)]
-    return replace(study, sample_info=pd.DataFrame({"arm": np.where(study.table["subject"].isin(chosen), "a", "b")}))
+    arm = study.table["subject"].isin(chosen).map({True: "a", False: "b"})
+    return replace(study, sample_info=arm.to_frame("arm"))
 
 
 def _as_it_is(table: pd.DataFrame, features: list[str], inside: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
     return table
 
 
-def _spread(table: pd.DataFrame, features: list[str], inside: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
+def _spread(
+    table: pd.DataFrame, features: list[str], inside: np.ndarray, rng: np.random.Generator, even: bool = True
+) -> pd.DataFrame:
+    factors = 2.0 if even else 2 ** rng.uniform(-1, 1, len(features))
     values = table[features]
     trend = np.vander(table["time"], 4) @ np.linalg.lstsq(np.vander(table["time"], 4), values.fillna(values.mean()))[0]
-    return table.assign(**(values + (values - trend) * inside[:, None]))
+    return table.assign(**(values + (factors - 1) * (values - trend) * inside[:, None]))
 
 
 def _thinned(table: pd.DataFrame, features: list[str], inside: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
@@ -84,57 +96,94 @@ def _shifted(
     return table.assign(**(table[features] + by * lines * inside[:, None]))
 
 
-# None of these changes a correlation. The first group's share of the subjects, and what is done to it.
-NULLS: dict[str, tuple[float, Alter]] = {
-    "a third against the rest": (1 / 3, _as_it_is),
-    "a tenth against the rest": (0.1, _as_it_is),
-    "a third, with twice the spread": (1 / 3, _spread),
-    "a third, with fewer visits": (1 / 3, _thinned),
-    "a third, with other means": (1 / 3, _shifted),
-    "a tenth, with other means": (0.1, _shifted),
-    "a tenth, with slightly other means": (0.1, partial(_shifted, by=0.3)),
+def _bent(table: pd.DataFrame, features: list[str], inside: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
+    bend = (2 * table["time"].rank(pct=True).to_numpy() - 1) ** 2
+    bends = np.outer(bend / bend.std() * inside, rng.standard_normal(len(features)) * table[features].std() / 2)
+    return table.assign(**(table[features] + bends))
+
+
+def _unlinked(table: pd.DataFrame, features: list[str], inside: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
+    """Half of the features are mirrored about their trend, which turns their correlations with the other half."""
+    values, powers = table[features[::2]], np.vander(table["time"], 4)
+    trend = powers @ np.linalg.lstsq(powers, values.fillna(values.mean()))[0]
+    return table.assign(**(values - 2 * (values - trend) * inside[:, None]))
+
+
+# What is done to the first group. None of these changes a correlation.
+NULLS: dict[str, Alter] = {
+    "alike": _as_it_is,
+    "fewer visits": _thinned,
+    "twice the spread": _spread,
+    "half to twice the spread": partial(_spread, even=False),
+    "slightly other means": partial(_shifted, by=0.3),
+    "other means": _shifted,
+    "another bend": _bent,
 }
+SHARES = {"half": 1 / 2, "a third": 1 / 3, "a tenth": 1 / 10}
 
 
-def _null(study: dcent.Study, share: float, alter: Alter, seed: int) -> Groups:
+def _small(study: dcent.Study, most: int) -> dcent.Study:
+    features = [one for one in study.features if study.table[one].notna().mean() > 0.3][:most]
+    subjects = study.table["subject"].unique()
+    kept = study.table["subject"].isin(subjects[:: max(len(subjects) // MOST_SUBJECTS, 1)])
+    return replace(study, table=study.table.loc[kept, ["subject", "time", *features]], features=features)
+
+
+def _drawn(study: dcent.Study, share: float, alter: Alter, seed: int) -> dcent.Study:
     rng = np.random.default_rng(seed)
     study = _in_groups(study, share, rng)
     table = alter(study.table, study.features, (study.sample_info["arm"] == "a").to_numpy(), rng)
-    return dcent.compare_groups(replace(study, table=table, sample_info=study.sample_info.loc[table.index]), "arm")
+    return replace(study, table=table, sample_info=study.sample_info.loc[table.index])
 
 
-def false_findings(name: str, study: dcent.Study, draws: int) -> pd.DataFrame:
-    """For each null, the share of draws with any feature or link at q ≤ 0.05, and of whole networks with p ≤ 0.05.
+def _rates(p: pd.Series) -> dict[str, float]:
+    return {"a network": (p.dropna() <= 0.05).mean(), "the summary": float(p.min() <= 0.05 / max(p.count(), 1))}
 
-    Features are not counted where they do differ: with other means, or with more spread, which moves a skewed one.
-    """
-    features = [one for one in study.features if study.table[one].notna().mean() > 0.3][:MOST_FEATURES]
-    study, rows = replace(study, table=study.table[["subject", "time", *features]], features=features), {}
-    for done, (null, (share, alter)) in enumerate(NULLS.items()):
-        found = [_null(study, share, alter, done * draws + draw) for draw in range(draws)]
-        means = np.mean([(one.features[["level_q", "slope_q"]] <= 0.05).any() for one in found])
-        p = pd.concat([one.overall["p"] for one in found]).dropna()
-        rows[name, null] = {
-            "features": means if alter in (_as_it_is, _thinned) else np.nan,
-            "links": np.mean([len(one.edges(kind)) > 0 for one in found for kind in one.overall.index]),
-            "networks": (p <= 0.05).mean(),
-            "any said to differ": np.mean([one.overall["p"].min() <= 0.05 / len(one.overall) for one in found]),
-        }
-    return pd.DataFrame(rows).T
+
+def whole_only(study: dcent.Study, seed: int) -> dict[str, float]:
+    """The test of whole networks without the groups' own fits, which take most of a comparison's time."""
+    cohort, runner = cohort_of(study, membership(study, "arm", None, None), "shared", Settings()), Runner(serial=True)
+    with one_blas_thread():
+        data = testable(measurements(cohort.study, cohort.design, study.features, runner), cohort)
+        return _rates(whole_networks(limited(data, cohort, runner).values, cohort, (*STATIC_KINDS,), seed, runner)["p"])
+
+
+def all_tests(study: dcent.Study, seed: int) -> dict[str, float]:
+    groups = dcent.compare_groups(study, "arm", seed=seed)
+    return {
+        "features": (groups.features[["level_q", "slope_q"]] <= 0.05).any().mean(),
+        "links": pd.Series([len(groups.edges(kind)) > 0 for kind in groups.overall.index]).mean(),
+    } | _rates(groups.overall["p"])
+
+
+def findings(
+    studies: dict[str, dcent.Study], cases: dict[str, Alter], test: Callable[..., dict[str, float]], draws: int
+) -> pd.DataFrame:
+    """One row a draw of random groups. Features do differ with other means, and a skewed one with more spread."""
+    rows = []
+    for seed, (_, name, share, case) in enumerate(itertools.product(range(draws), studies, SHARES, cases)):
+        found = test(_drawn(studies[name], SHARES[share], cases[case], seed), seed)
+        rows.append({"study": name, "share": share, "case": case} | found)
+    return pd.DataFrame(rows).set_index(["study", "share", "case"])
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=["speed", "nulls"])
+    parser.add_argument("part", choices=["speed", "nulls", "networks", "power"])
     parser.add_argument("studies", nargs="*", help="real studies; for speed, the COVID-19 study of 221 assays")
     parser.add_argument("--by", default="condition", help="the column of the study that is timed")
-    parser.add_argument("--draws", type=int, default=60, help="of random groups, for each null")
+    parser.add_argument("--draws", type=int, default=30, help="of random groups, for each study, share and case")
+    parser.add_argument("--features", type=int, default=40, help="the most that are kept of a study")
     given = parser.parse_args()
     if given.part == "speed":
         return report(speed(next(iter(given.studies), None), given.by))
     studies = {Path(path).name: dcent.read_study(path) for path in given.studies}
-    for name, study in {"simulated, 60 x 100 x 4": simulated(60, 100, 4, 0.1, 0.2), **studies}.items():
-        print(false_findings(name, study, given.draws).round(3).to_string(), flush=True)
+    studies["simulated"] = simulated(60, given.features, 4, 0.1, 0.2)
+    studies = {name: _small(study, given.features) for name, study in studies.items()}
+    cases = {"other correlations": _unlinked} if given.part == "power" else NULLS
+    found = findings(studies, cases, all_tests if given.part == "nulls" else whole_only, given.draws)
+    for by in ["share", "case"], ["share", "study"], ["share"]:
+        print(found.groupby(by, sort=False).agg(["mean", "sem"]).sort_index().round(3).to_string(), end="\n\n")
     return 0
 
 

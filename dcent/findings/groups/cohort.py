@@ -83,16 +83,12 @@ class Cohort:
     def has_slopes(self) -> bool:
         return self.design.most_visits > 1
 
-    def with_courses(self, part: Indices, shapes: int) -> Design:
-        """The design with a further column for each of the trend's first `shapes`, in each part but the last."""
-        fixed, inside = self.design.fixed, self.design.visits.spread(indicators(part)[:-1])
-        columns = (fixed.matrix[:shapes, None] * inside).reshape(-1, inside.shape[1])
-        return replace(self.design, fixed=replace(fixed, matrix=np.vstack([fixed.matrix, columns])))
-
     @cached_property
     def with_groups(self) -> Design:
-        """The design with the groups' levels, and then their slopes, as its last columns."""
-        return self.with_courses(self.group, 1 + self.has_slopes)
+        """The design with the levels, and then the slopes, of each group but the last as its last columns."""
+        fixed, inside = self.design.fixed, self.design.visits.spread(self.members[:-1])
+        lines = (fixed.matrix[: 1 + self.has_slopes, None] * inside).reshape(-1, inside.shape[1])
+        return replace(self.design, fixed=replace(fixed, matrix=np.vstack([fixed.matrix, lines])))
 
     def samples_of(self, level: str) -> Study:
         """One group's samples, with the covariates that vary among them."""

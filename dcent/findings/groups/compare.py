@@ -19,7 +19,7 @@ from dcent.findings.groups.units import likely_units
 from dcent.findings.groups.whole import FEWEST_WHOLE, whole_networks
 from dcent.findings.groups.window import Window
 from dcent.findings.modules.find import Modules, find_modules
-from dcent.kinds import SLOPE
+from dcent.kinds import KINDS, SLOPE
 from dcent.memo import Memo
 from dcent.model.common.design import Measurements, measurements
 from dcent.model.fitting import fit_with
@@ -100,7 +100,7 @@ class Groups:
         """One row for each supported module of all subjects together, with the columns of `features` for its score.
 
         `rho_first` and `rho_second` are its members' mean correlation in each group, tested by `rho_p` and `rho_q`.
-        They rest on the `rho_members` that vary enough in both groups.
+        They rest on the `rho_members` that vary enough in both groups. A test that could not be made has NaN.
         """
         found = self._remember(("search", kind), lambda: find_modules(self._pooled.fit, kind, self.seed))
         return tested_modules(self, found).copy()
@@ -228,6 +228,12 @@ def _networks(
     else:
         values = data.values[pd.Index(data.features).get_indexer(common)]
         overall = whole_networks(values, cohort, kinds, seed, runner.part("", 0.5, 1))
+        if untested := [KINDS[kind].name for kind in overall.index[overall["p"].isna()]]:
+            text = f"Too few features vary within the groups to compare these networks as wholes: {listing(untested)}."
+            notices.append(notice("groups-no-networks", text))
+    if untested := [KINDS[kind].name for kind, table in links.items() if not table.attrs["tested"]]:
+        text = f"Too few features vary within each group to compare any link of these networks: {listing(untested)}."
+        notices.append(notice("groups-no-networks", text))
     if len(data.features) > MOST_WHOLE:
         single = f", and single links among {len(linked):,}" if len(linked) < len(data.features) else ""
         text = (

@@ -18,6 +18,14 @@ from dcent.model.results.fit import Fit
 from dcent.model.running.tasks import Runner, one_blas_thread
 
 
+def tests_made(table: pd.DataFrame) -> dict[str, int]:
+    """How many rows of `Groups.features` or `Groups.modules` have each test: "level", "slope" and "rho".
+
+    The others were not tested, which says nothing of a difference.
+    """
+    return {name.removesuffix("_p"): int(table[name].count()) for name in table.columns if name.endswith("_p")}
+
+
 def module_differences(modules: Modules, cohort: Cohort, fits: Sequence[Fit]) -> pd.DataFrame:
     """The modules come from all subjects together, so no group was favoured in finding them.
 
@@ -43,5 +51,5 @@ def module_differences(modules: Modules, cohort: Cohort, fits: Sequence[Fit]) ->
             np.array(cohort.levels, dtype=object)[cohort.pairs][surest], table.index, ["first", "second"]
         )
         table = table.join(pair.where(table["rho_p"].notna(), axis=0))
-    table.insert(0, "size", modules.table.set_index("module")["size"])
+    table.insert(0, "size", modules.table.set_index("module")["size"].reindex(names))
     return table

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dcent.findings.groups.cohort import Cohort, indicators
-from dcent.findings.groups.folds import equal_spreads, fold_design, folds_of
+from dcent.findings.groups.folds import centred, folds_of
 from dcent.findings.groups.influence import Likeness, likeness
 from dcent.model.algebra.arrays import Floats, Indices, ratio
 from dcent.model.algebra.contrasts import View
@@ -55,11 +55,10 @@ class Cells:
 def whole_networks(values: Floats, cohort: Cohort, kinds: tuple[str, ...], seed: int, runner: Runner) -> pd.DataFrame:
     """One row a kind: p that all correlations are the same in the groups, and the features that it rests on."""
     fold, stage = folds_of(cohort, seed), "Comparing the networks"
-    design, cells = fold_design(cohort, fold), Cells.of(cohort, fold)
-    values = values[(~np.isnan(values)).sum(axis=1) > len(design.fixed.matrix) + 2]
+    design, cells = cohort.design, Cells.of(cohort, fold)
     if len(values) < 2:
         return pd.DataFrame({"p": np.nan, "features": 0}, index=pd.Index(kinds, name="kind"))
-    values = equal_spreads(values, design, cohort, runner.part(stage, 0, 0.1))
+    values = centred(values, cohort, fold, runner.part(stage, 0, 0.1))
     networks = [
         Likeness(cells.inside @ one.products @ cells.inside.T, cells.inside @ one.weights, one.features)
         for one in likeness(values, design, [View(kind) for kind in kinds], runner.part(stage, 0.1, 0.9))
@@ -83,14 +82,20 @@ def distance(network: Likeness, labels: Indices, fold: Indices, dependence: Floa
     """For each row of labels, the summed squared differences between the groups' correlations, over its error.
 
     No two of one fold are paired, and the error is taken group by group, as in Chen and Qin's test of many means.
-    So a group that only varies more, or is smaller, does not stand out.
+    So a group that only varies more, or is smaller, does not stand out. Nor is a group's error less than usual:
+    pulls are skewed, and a few subjects who happen to lack a large one would seem to agree closely.
     """
     members = (labels[:, None] == np.arange(labels.max() + 1)[:, None]).astype(float)
     flat, apart = members.reshape(-1, members.shape[-1]), fold[:, None] != fold
-    parts = network.products, network.products**2 * np.outer(dependence, dependence), np.outer(*[network.weights] * 2)
-    sums, squares, weights = ((flat @ (part * apart)).reshape(members.shape) @ members.mT for part in parts)
+    products, crossed = network.products * apart, np.outer(network.weights, network.weights) * apart
+    inflation = np.outer(dependence, dependence)
+    usual = crossed * ratio((products**2).sum(), crossed.sum())
+    sums, weights, *squares = (
+        (flat @ part).reshape(members.shape) @ members.mT
+        for part in (products, crossed, products**2 * inflation, usual * inflation)
+    )
     share = members @ network.weights
     same = np.eye(share.shape[1])
     # Each pair of groups counts by the product of their shares.
     factors = ratio(share[:, :, None] * (same * share.sum(axis=1)[:, None, None] - share[:, None]), weights)
-    return ratio((factors * sums).sum(axis=(1, 2)), np.sqrt(2 * (factors**2 * squares).sum(axis=(1, 2))))
+    return ratio((factors * sums).sum(axis=(1, 2)), np.sqrt(2 * (factors**2 * np.maximum(*squares)).sum(axis=(1, 2))))

@@ -1,17 +1,19 @@
 """Differences in links, in modules and in whole networks."""
 
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from multiprocessing import get_context
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from dcent.findings.groups import compare, whole
+import dcent
+from dcent.findings.groups.compare import tested_modules as module_tests
 from dcent.findings.groups.influence import Likeness
-from dcent.findings.groups.moments import moments_differ
+from dcent.findings.groups.of_modules import tests_made as count_tests
 from dcent.findings.groups.whole import distance
-from tests.findings.groups.cohorts import LINKED, compared, group, together
+from tests.findings.groups.cohorts import LINKED, compared, group, read, together
 
 
 @pytest.mark.parametrize("kind", ["slope", "intercept", "visit"])
@@ -44,47 +46,39 @@ def test_a_group_that_varies_more_does_not_hide_a_difference():
     assert groups.overall.loc["intercept", "p"] < 0.01
 
 
-def test_groups_that_are_alike_get_no_smaller_p_than_values_that_owe_nothing_to_the_labels(monkeypatch):
-    table, seen, tested = group("a", 60, linked="intercept"), [], whole._tested
-    table.iloc[:, :8] = np.exp(table.iloc[:, :8])
-    monkeypatch.setattr(whole, "_tested", lambda values, *rest: seen.append((values, rest)) or tested(values, *rest))
-    blind = []
-    for few in np.random.default_rng(0).choice(table["subject"].unique(), (3, 6), replace=False):
-        found = compared(table.assign(arm=np.where(table["subject"].isin(few), "few", "rest"))).overall
-        each = [tested(values, *rest)["p"] for values, rest in seen[-2:]]
-        assert not each[0].equals(each[1]) and found["p"].equals(np.maximum(*each))
-        blind.append(seen[-1][0])
-    assert all(np.array_equal(values, blind[0]) for values in blind)
+@pytest.mark.parametrize("trend", ["line", "curve"])
+def test_no_mean_course_of_a_group_moves_the_p_of_a_whole_network(trend):
+    table = together(group("a", 12), group("b", 30))
+    moved = table.copy()
+    moved.iloc[:60, :8] += np.random.default_rng(0).normal(0, 2, (5, 8))[table["time"].astype(int)[:60]]
+    one, two = (dcent.compare_groups(dcent.fit(read(t), trend=trend, capping=False), "arm") for t in (table, moved))
+    assert one.overall["p"].to_numpy() == pytest.approx(two.overall["p"].to_numpy(), abs=0.03)
 
 
-@pytest.mark.parametrize(
-    "change", [{}, {"linked": "intercept"}, {"level": 1}, {"slope": 1.2}, {"spread": 1.5}], ids=str
-)
-def test_groups_are_unlike_by_their_means_or_spreads_and_not_by_their_links(monkeypatch, change):
-    seen = []
-    monkeypatch.setattr(compare, "moments_differ", lambda *given: seen.append(moments_differ(*given)) or seen[0])
-    compared(group("a", **change), group("b"))
-    assert seen == [bool(change.keys() - {"linked"})]
+def test_the_trend_of_the_fit_changes_no_comparison():
+    table = together(group("a", 15), group("b", 15))
+    table.iloc[:, :8] += (table[["time"]].to_numpy() - 2) ** 2
+    line, curve = (dcent.compare_groups(dcent.fit(read(table), trend=trend), "arm") for trend in ("line", "curve"))
+    assert line.features.equals(curve.features) and line.overall.equals(curve.overall)
 
 
-@pytest.mark.parametrize(
-    ("level", "p", "warned"), [(2, 0.01, True), (2, 0.001, False), (2, 0.2, False), (0, 0.01, False)]
-)
-def test_a_modest_p_of_groups_with_other_means_is_called_a_lead(monkeypatch, level, p, warned):
-    monkeypatch.setattr(compare, "whole_networks", lambda *given: whole.whole_networks(*given).assign(p=p))
-    assert (
-        any("lead to confirm" in notice for notice in compared(group("a", level=level), group("b")).notices) == warned
-    )
-
-
-def test_the_distance_of_two_groups_is_that_of_chen_and_qin():
+def test_the_distance_of_two_groups_is_that_of_chen_and_qin_without_the_pairs_of_a_fold():
     pulls, labels = np.random.default_rng(0).normal(size=(12, 30)), np.repeat([0, 1], [5, 7])
-    products = pulls @ pulls.T * (1 - np.eye(12))
-    a, b, across = products[:5, :5], products[5:, 5:], products[:5, 5:]
-    statistic = a.sum() / 20 + b.sum() / 42 - 2 * across.mean()
-    variance = 2 * (a**2).sum() / 20**2 + 2 * (b**2).sum() / 42**2 + 4 * (across**2).sum() / 35**2
-    network = Likeness(products, np.full(12, 1 / 12), 30)
-    assert distance(network, labels[None])[0] == pytest.approx(statistic / variance**0.5)
+    products, fold = pulls @ pulls.T, np.array([0, 0, 1, 1, 1, 2, 2, 2, 3, 3, 3, 3])
+    pairs = [(i, j) for i in range(12) for j in range(i) if fold[i] != fold[j]]
+    b, across, a = (np.array([products[at] for at in pairs if labels[list(at)].sum() == n]) for n in (2, 1, 0))
+    usual = np.mean([products[at] ** 2 for at in pairs])
+    variance = sum(k * max(np.mean(part**2), usual) / len(part) for k, part in ((1, a), (1, b), (4, across)))
+    found = distance(Likeness(products, np.full(12, 1 / 12), 30), labels[None], fold, np.ones(12))
+    assert found[0] == pytest.approx((a.mean() + b.mean() - 2 * across.mean()) / variance**0.5)
+
+
+def test_modules_without_support_get_no_row_and_a_test_that_was_not_made_is_not_counted():
+    fit = dcent.fit(read(together(group("a", linked="slope"), group("b", linked="slope"))))
+    modules, groups = dcent.find_modules(fit), dcent.compare_groups(fit, "arm", window=(0, 0))
+    assert count_tests(module_tests(groups, modules)) == {"level": 1, "slope": 0, "rho": 0}
+    unsupported = replace(modules, seed=1, table=modules.table.assign(p=0.5, supported=False))
+    assert len(unsupported.table) and module_tests(groups, unsupported).empty
 
 
 def test_a_module_is_compared_in_its_course_and_in_how_it_holds_together():
