@@ -180,7 +180,7 @@ def main() -> int:
     studies = {Path(path).name: dcent.read_study(path) for path in given.studies}
     studies["simulated"] = simulated(60, given.features, 4, 0.1, 0.2)
     studies = {name: _small(study, given.features) for name, study in studies.items()}
-    cases = {"other correlations": _unlinked} if given.part == "power" else NULLS
+    cases: dict[str, Alter] = {"other correlations": _unlinked} if given.part == "power" else NULLS
     found = findings(studies, cases, all_tests if given.part == "nulls" else whole_only, given.draws)
     for by in ["share", "case"], ["share", "study"], ["share"]:
         print(found.groupby(by, sort=False).agg(["mean", "sem"]).sort_index().round(3).to_string(), end="\n\n")
