@@ -159,10 +159,12 @@ def all_tests(study: dcent.Study, seed: int) -> dict[str, float]:
 def findings(
     studies: dict[str, dcent.Study], cases: dict[str, Alter], test: Callable[..., dict[str, float]], draws: int
 ) -> pd.DataFrame:
-    """One row a draw of random groups. Features do differ with other means, and a skewed one with more spread."""
+    """One row a draw of random groups. Features count only where their values are left as they were."""
     rows = []
     for seed, (_, name, share, case) in enumerate(itertools.product(range(draws), studies, SHARES, cases)):
         found = test(_drawn(studies[name], SHARES[share], cases[case], seed), seed)
+        if cases[case] not in (_as_it_is, _thinned):
+            found.pop("features", None)
         rows.append({"study": name, "share": share, "case": case} | found)
     return pd.DataFrame(rows).set_index(["study", "share", "case"])
 
