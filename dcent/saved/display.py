@@ -87,6 +87,7 @@ class GroupChoices(_Choices):
     by: str | None = _saved(None, _text)
     levels: tuple[str, ...] = _saved((), _each(_text))
     split: float | None = _saved(None, _number)
+    unit: str | None = _saved(None, _text)
     window: str = _saved(WINDOWS[0], _among(WINDOWS))
     start: float | None = _saved(None, _number, "from")
     end: float | None = _saved(None, _number, "to")

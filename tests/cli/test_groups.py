@@ -51,7 +51,11 @@ def test_all_groups_are_compared_without_naming_a_tiny_one_in_what_is_passed_on(
 
 @pytest.mark.parametrize(
     "asked",
-    [{"by": "arm", "levels": ["placebo", "=drug"], "window": "all"}, {"by": "age", "split": 41.5, "window": (1, 3)}],
+    [
+        {"by": "arm", "levels": ["placebo", "=drug"], "window": "all"},
+        {"by": "age", "split": 41.5, "window": (1, 3)},
+        {"by": "arm", "unit": "age"},
+    ],
 )
 def test_the_command_repeats_a_comparison(folder, asked):
     fit = dcent.fit(dcent.read_study(FILE), seed=3)
@@ -63,6 +67,7 @@ def test_the_command_repeats_a_comparison(folder, asked):
     [
         (["--group", "f"], "no --groups column to compare by, so leave out --group"),
         (["--groups", "diet"], "no column diet"),
+        (["--groups", "sex", "--group-unit", "pen"], "no column pen to take as the unit"),
         (["--groups", "sex", "--group-from", "7"], "No time lies from 7 to 6"),
         (["--groups", "sex", "--group-to", "2", "--group-all-times"], "leave out --group-from and --group-to"),
     ],

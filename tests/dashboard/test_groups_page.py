@@ -7,10 +7,13 @@ import pytest
 
 import dcent
 from dcent.dashboard.session.workspace import FIT_JOB
+from dcent.export.findings.groups import GroupsFinding
+from dcent.export.results import Results
 from dcent.findings.groups.compare import Question
 from dcent.simulate import example_study
 from tests.dashboard.apps import after_searches, control, open_page, texts
 from tests.findings.groups.cohorts import group, read, together
+from tests.findings.groups.test_units import caged
 
 TABLE = together(group("a", 20, level=3), group("*b*", 20), group("c", 20))
 TABLE = TABLE.assign(age=TABLE["subject"].str[-2:].astype(int) + 40, day=np.where(TABLE["time"] > 1, "late", "early"))
@@ -53,6 +56,24 @@ def test_a_pair_a_split_and_a_time_can_be_chosen(app):
 
     export = open_page("export", space=app.session_state["workspace"])
     assert "--groups age --group-split 44 --group-from 0 --group-to 2" in texts(export.text)
+
+
+def test_cages_are_warned_of_and_become_the_unit_on_one_click():
+    app = answered(open_page("groups", fit=dcent.fit(read(together(caged("a", shared=2), caged("b", shared=2))))))
+    assert "give cage as the unit" in texts(app.warning)
+    control(app.button, "Take cage as the unit").click().run()
+    assert "a (30 subjects in 6 units)" in texts(answered(app).text) and not app.warning
+    assert control(app.selectbox, "Unit").value == "cage"
+    assert "--group-unit cage" in texts(open_page("export", space=app.session_state["workspace"]).text)
+
+
+def test_the_page_searches_every_network_and_then_says_what_the_export_says():
+    table = together(group("a", linked="visit"), group("b", linked="visit"))
+    table.iloc[:, 2:6] += (table[["arm"]] == "a").to_numpy()
+    fit = dcent.fit(read(table))
+    said = texts(answered(open_page("groups", fit=fit)).text)
+    exported = Results(fit, answers=[dcent.compare_groups(fit, "arm")]).finding(GroupsFinding).sentences()
+    assert "Among the visit modules, M1 differs in level" in said and all(one in said for one in exported)
 
 
 def test_a_column_that_changes_within_subjects_is_refused_and_leaves_the_export(app):

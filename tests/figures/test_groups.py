@@ -9,7 +9,8 @@ import dcent
 from dcent.figures.groups.charts import group_course_chart, volcano_chart
 from dcent.figures.groups.networks import shared_pairs, side_by_side
 from dcent.figures.groups.wording import group_sentences
-from dcent.findings.groups.views import group_fits, pairs_along
+from dcent.findings.groups.compare import group_fits
+from dcent.findings.groups.views import pairs_along
 from dcent.network import Selection
 from tests.findings.groups.cohorts import LINKED, compared, group, read, together
 
@@ -38,6 +39,27 @@ def test_the_sentences_say_who_when_and_what(groups):
 def test_one_of_three_networks_with_p_just_under_five_percent_is_no_finding(groups):
     said = group_sentences(replace(groups, overall=groups.overall.assign(p=[0.03, 0.016, 0.5])), {}, {})[-1]
     assert "differ in the level network (p = 0.016)." in said and "is weak for the slope network (p = 0.03)." in said
+
+
+def test_what_was_not_tested_is_never_said_not_to_differ(groups):
+    table = groups.modules("intercept").assign(level_p=0.5, level_q=0.5, slope_p=np.nan, rho_p=np.nan)
+    tables = {"intercept": table, "slope": table.assign(level_p=np.nan), "visit": None}
+    *_, modules, networks = group_sentences(
+        replace(groups, overall=groups.overall.assign(p=[np.nan, 1, 1])), {}, tables
+    )
+    assert modules == (
+        "No level module differs significantly in level (1 of 1 tested). No slope module could be compared. "
+        "The visit modules have yet to be searched for, so their comparison is pending."
+    )
+    assert "The slope network could not be tested" in networks and "slope network (p" not in networks
+
+
+def test_the_untested_modules_of_the_papers_algorithms_have_their_scores_compared():
+    table = together(group("a", linked="slope"), group("b", linked="slope"))
+    table.iloc[:, 2:6] += 2 * (table[["arm"]] == "a").to_numpy()
+    groups = dcent.compare_groups(dcent.fit(read(table), "dcent2"), "arm")
+    said = group_sentences(groups, {}, {"slope": groups.modules()})[-2]
+    assert "M1 differs in level" in said and "do not test whether a module is real" in said
 
 
 def test_a_difference_of_the_size_that_could_have_been_missed_is_found_about_four_times_in_five():

@@ -7,7 +7,7 @@ from dcent.dashboard.explore.controls import kind_control
 from dcent.dashboard.groups.differences import COURSE_CAPTION, difference_lines, headings, verdict
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
-from dcent.dashboard.widgets.module_search import modules_of, show_search
+from dcent.dashboard.widgets.module_search import modules_of
 from dcent.dashboard.widgets.table import show_table
 from dcent.dashboard.widgets.text import md
 from dcent.figures.groups.charts import group_course_chart
@@ -24,11 +24,14 @@ def show_modules(fit: Fit, groups: Groups) -> None:
         kind = kind_control(fit)
     modules = modules_of(kind)
     if modules is None:
-        show_search(kind, modules)
+        st.info(f"The {KINDS[kind].name} modules have yet to be searched for; see above.", icon=":material/info:")
         return
     table = tested_modules(groups, modules)
     if table.empty:
-        st.info(f"This study has no supported {KINDS[kind].name} module. Try another network.", icon=":material/info:")
+        st.info(
+            f"This study has no {'supported ' * fit.has_tests}{KINDS[kind].name} module. Try another network.",
+            icon=":material/info:",
+        )
         return
     name = row.selectbox(
         "Module",

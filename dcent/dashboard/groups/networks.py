@@ -27,7 +27,7 @@ T = TypeVar("T")
 
 _PICTURES = {"side": "Side by side", "differ": "Links that differ"}
 _WHOLE_HELP = (
-    "Each p tests all of that network's correlations at once, by shuffling the subjects' groups 999 times. "
+    "Each p tests all of that network's correlations at once, by shuffling the groups 999 times. "
     "It can find many small differences where no single link is significant."
 )
 
@@ -106,6 +106,9 @@ def _caption(groups: Groups, kind: str, picture: str) -> str:
 
 
 def _show_links(fit: Fit, groups: Groups, kind: str, found: pd.DataFrame) -> None:
+    if not found.attrs["tested"]:
+        st.markdown("**No single link could be tested**: too few features vary within each group.")
+        return
     if found.empty:
         st.markdown(f"**No single link differs significantly.** {md(unseen_links(groups, [kind]))}")
         return

@@ -9,8 +9,7 @@ from dcent.dashboard.widgets.text import md
 from dcent.figures.groups.charts import group_scatter_chart
 from dcent.figures.groups.wording import of_groups
 from dcent.figures.wording import interval_text
-from dcent.findings.groups.compare import Groups
-from dcent.findings.groups.views import group_fits
+from dcent.findings.groups.compare import Groups, group_fits
 from dcent.kinds import KINDS
 from dcent.model import Fit
 
@@ -21,10 +20,11 @@ def show_evidence(fit: Fit, groups: Groups, kind: str, pair: tuple[str, str]) ->
         words, chart = st.columns([2, 3], gap="medium")
     with words:
         st.markdown(f"**{md(a)} and {md(b)}**, {KINDS[kind].name} correlation")
-        st.markdown("  \n".join(f"{md(level)}: {_rho(own, kind, pair)}" for level, own in group_fits(groups).items()))
+        rhos = {level: _rho(own, kind, pair) for level, own in group_fits(groups).items()}
+        st.markdown("  \n".join(f"{md(level)}: {rho or 'cannot be estimated'}" for level, rho in rhos.items()))
         listed = groups.edges(kind, 1)
         q = listed.loc[listed[["source", "target"]].isin(pair).all(axis=1), "q"]
-        unlisted = ":gray-badge[Not significant]"
+        unlisted = f":gray-badge[Not {'significant' if sum(map(bool, rhos.values())) > 1 else 'tested'}]"
         st.markdown(f"The difference: {verdict(q.iloc[0]) if len(q) else unlisted}")
         noise = "These raw values include noise, so they can look less alike than ρ says."
         st.caption(f"Each point is {KINDS[kind].point}. {noise}")
@@ -35,8 +35,8 @@ def show_evidence(fit: Fit, groups: Groups, kind: str, pair: tuple[str, str]) ->
         show_chart(figure, "group_scatter", about, of_groups(groups, fit.study), height=330)
 
 
-def _rho(fit: Fit, kind: str, pair: tuple[str, str]) -> str:
+def _rho(fit: Fit, kind: str, pair: tuple[str, str]) -> str | None:
     row = fit.pair(*pair).loc[kind] if set(pair) <= set(fit.features) else None
     if row is None or pd.isna(row["ci_low"]):
-        return "cannot be estimated"
+        return None
     return f"**ρ = {row['rho_raw']:+.2f}** (95% interval {interval_text(row['ci_low'], row['ci_high'])})"

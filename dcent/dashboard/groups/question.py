@@ -1,6 +1,7 @@
 """The controls that say which groups to compare, and over what time. The workspace's view holds their values."""
 
 import re
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -10,9 +11,11 @@ from dcent.dashboard.explore.controls import bound
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.workspace import adjustable
 from dcent.dashboard.widgets.guards import send_to
+from dcent.dashboard.widgets.text import md
 from dcent.errors import InputError
 from dcent.findings.groups.compare import Question
-from dcent.findings.groups.membership import is_number, named_groups, subject_values, usual_split
+from dcent.findings.groups.membership import described, is_number, named_groups, subject_values, usual_split
+from dcent.findings.groups.units import possible_units
 from dcent.findings.modules.traits import FEWEST_IN_GROUP, MOST_GROUPS, subject_traits
 from dcent.model import Fit
 from dcent.saved.display import GroupChoices
@@ -24,6 +27,10 @@ _WINDOWS = {"shared": "Shared by the groups", "all": "All", "chosen": "Choose"}
 _WINDOW_HELP = (
     "If one group was followed for longer, and the mean bends, their slopes differ for that reason alone. "
     "So the comparison starts on the time in which every group still has enough subjects."
+)
+_UNIT_HELP = (
+    "If subjects were assigned together, as in a cage, a litter or a ward, choose that column. "
+    "Every test then counts those units, and not the subjects."
 )
 
 
@@ -47,7 +54,15 @@ def choose_question(fit: Fit) -> Question:
         except InputError:  # the comparison says why
             return Question(by)
         split = _split(values)
-        return Question(by, _levels(values) if split is None else None, split, _window(fit))
+        return Question(by, _levels(values) if split is None else None, split, _window(fit), _unit(fit, by))
+
+
+def unit_button(unit: str) -> None:
+    hint, choose = (
+        "Compare again, counting these units in place of the subjects.",
+        partial(_choices().update, unit=unit),
+    )
+    st.button(md(f"Take {unit} as the unit"), help=hint, on_click=choose, icon=":material/refresh:")
 
 
 def _choices() -> GroupChoices:
@@ -112,6 +127,16 @@ def _levels(values: pd.Series) -> tuple[str, ...] | None:
         **_bound("levels", chosen),
     )
     return tuple(chosen) if len(chosen) > 1 else None
+
+
+def _unit(fit: Fit, by: str) -> str | None:
+    unit = _choices().unit
+    possible = workspace().memo("possible units", lambda: possible_units(fit.study))
+    unit = unit if unit in described(fit.study) else None
+    if offered := [name for name in described(fit.study) if name == unit or (name in possible and name != by)]:
+        choice = _bound("unit", unit)
+        st.selectbox("Unit", offered, None, placeholder="Each subject", help=_UNIT_HELP, width=170, **choice)
+    return unit
 
 
 def _window(fit: Fit) -> str | tuple[float, float]:

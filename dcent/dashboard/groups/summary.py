@@ -2,16 +2,21 @@
 
 import streamlit as st
 
+from dcent.dashboard.groups.question import unit_button
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.findings import answer_to, ask, was_asked
-from dcent.dashboard.session.modules import known_modules
+from dcent.dashboard.session.modules import start_search
 from dcent.dashboard.widgets.copy_box import copy_box
+from dcent.dashboard.widgets.module_search import modules_of, show_search
 from dcent.dashboard.widgets.progress import QUICK_SECONDS, show_progress
+from dcent.dashboard.widgets.refits import show_notice
 from dcent.dashboard.widgets.text import show_error, show_notices
 from dcent.export.findings.groups import GroupsFinding
+from dcent.export.findings.modules import ModulesFinding
 from dcent.figures.groups.wording import group_sentences
 from dcent.findings.groups.compare import Groups, Question, tested_modules
 from dcent.model import Fit
+from dcent.notices import warnings_for
 
 
 def require_answer(question: Question) -> Groups:
@@ -35,8 +40,24 @@ def require_answer(question: Question) -> Groups:
 
 
 def show_summary(fit: Fit, groups: Groups) -> None:
-    found = {kind: known_modules(workspace(), kind) for kind in fit.kinds}
-    tables = {kind: tested_modules(groups, modules) for kind, modules in found.items() if modules is not None}
+    warnings = warnings_for(groups.notices, GroupsFinding.key)
+    units = iter(groups.likely_units)
+    for warning in warnings:
+        show_notice(warning)
+        if warning.cause == "groups-unit":
+            unit_button(next(units))
+    tables = {kind: (found := modules_of(kind)) and tested_modules(groups, found) for kind in fit.kinds}
     copy_box("\n".join(group_sentences(groups, fit.study.labels, tables)), "Copy the text", "group_sentences")
     with st.container(key="group_notices"):
-        show_notices(groups.notices)
+        show_notices([notice for notice in groups.notices if notice not in warnings])
+
+
+def show_searches(pending: list[str]) -> None:
+    """Search these networks for modules, so that the summary comes to say all that an export does."""
+    space = workspace()
+    for kind in pending:
+        if not was_asked(space, ModulesFinding, kind):
+            start_search(space, kind)
+    running = [kind for kind in pending if (job := space.jobs.get(ModulesFinding.slot(kind))) and job.error is None]
+    if pending:
+        show_search((running or pending)[0], None)

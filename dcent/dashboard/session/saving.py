@@ -58,7 +58,7 @@ def open_saved(space: Workspace, fit: Fit, memo: Memo | None = None) -> None:
 
 def _choices(asked: Question) -> GroupChoices:
     """What the Groups page's controls hold when they ask this."""
-    choices = GroupChoices(by=asked.by, levels=tuple(asked.levels or ()), split=asked.split)
+    choices = GroupChoices(by=asked.by, levels=tuple(asked.levels or ()), split=asked.split, unit=asked.unit)
     if isinstance(asked.window, str):
         return replace(choices, window=asked.window)
     return replace(choices, window="chosen", start=asked.window[0], end=asked.window[1])

@@ -21,6 +21,7 @@ from dcent.figures.view.payload import Payload
 from dcent.findings.groups.cohort import cohort_of
 from dcent.findings.groups.compare import Groups, Question, tested_modules
 from dcent.findings.groups.membership import membership
+from dcent.findings.groups.of_modules import tests_made
 from dcent.kinds import KINDS, STATIC_KINDS
 from dcent.model import Fit, Progress, Settings
 from dcent.network.significance import SIGNIFICANT
@@ -50,6 +51,7 @@ class GroupsFinding(Finding[Question, Groups]):
         Flag("groups", "COLUMN", "Compare the groups of subjects that this column gives."),
         Flag("group_levels", "VALUE", "A group to compare. A difference is the first less the second.", repeats=True),
         Flag("group_split", "X", "Compare those over this value of a number with the rest.", number),
+        Flag("group_unit", "COLUMN", "The cage, litter or other unit whose subjects were assigned together."),
         Flag("group_all_times", None, "Compare over all times, not only those that the groups share."),
         Flag("group_from", "T", "The first time to compare.", number),
         Flag("group_to", "T", "The last time to compare.", number),
@@ -62,14 +64,15 @@ class GroupsFinding(Finding[Question, Groups]):
                 raise InputError(f"There is no --groups column to compare by, so leave out {listing(useless)}.")
             return []
         levels = tuple(given["group_levels"]) if "group_levels" in given else None
-        question = Question(given["groups"], levels, given.get("group_split"), _window(given, study))
-        cohort_of(study, membership(study, question.by, levels, question.split), question.window, settings)
-        return [question]
+        by, split, unit = given["groups"], given.get("group_split"), given.get("group_unit")
+        cohort_of(study, membership(study, by, levels, split, unit), window := _window(given, study), settings)
+        return [Question(by, levels, split, window, unit)]
 
     def as_flags(self) -> dict[str, object]:
         flags: dict[str, object] = {}
         for asked in map(self.question_of, self.known):
             flags = {"groups": asked.by, "group_levels": asked.levels, "group_split": asked.split}
+            flags["group_unit"] = asked.unit
             if isinstance(asked.window, str):
                 flags["group_all_times"] = asked.window == "all" or None
             else:
@@ -104,8 +107,13 @@ class GroupsFinding(Finding[Question, Groups]):
         modules = {kind: self._named(table.reset_index()) for kind, table in self._module_tests.items()}
         tables = {"group_features": self._named(groups.features.reset_index()), "group_modules": stacked(modules)}
         if self._links:
-            counts = [len(table) for table in self._links.values()]
-            tables["group_networks"] = groups.overall.assign(links_that_differ=counts).reset_index()
+            tested = [table.attrs["tested"] for table in self._links.values()]
+            counts = pd.array(
+                [len(table) if table.attrs["tested"] else None for table in self._links.values()], "Int64"
+            )
+            tables["group_networks"] = groups.overall.assign(
+                links_that_differ=counts, links_tested=tested
+            ).reset_index()
             tables["group_links"] = stacked(self._links)
         return tables
 
@@ -140,14 +148,14 @@ class GroupsFinding(Finding[Question, Groups]):
         networks, warnings = tables.get("group_networks", pd.DataFrame()), warnings_for(groups.notices, self.key)
         yield Section("groups", f"Groups of {groups.by}", " ".join(self.sentences()), networks, warnings)
         parts = {}
-        for effect in effects(groups):
+        for effect in filter(tests_made(groups.features).get, effects(groups)):
             found = features[features[f"{effect}_q"] <= SIGNIFICANT].sort_values(f"{effect}_p", kind="stable")
             found = found.rename(columns=lambda name, effect=effect: name.removeprefix(f"{effect}_"))
             parts[f"Features that differ in {effect}", "features"] = found[["feature", *_DIFFERENCE]]
         parts["Modules by group", "modules"] = modules.filter(
             regex="^(kind|module|size)$|(difference|_q|first|second)$"
         )
-        if "group_links" in tables:
+        if any(table.attrs["tested"] for table in self._links.values()):
             parts["Links that differ", "links"] = tables["group_links"]
         for place, ((title, file), table) in enumerate(parts.items()):
             note = f"{_SIGN} {first_rows(MOST_ROWS, len(table), f'group_{file}.csv')}" * bool(len(table))

@@ -2,37 +2,43 @@
 
 import io
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from dcent.export.formats.members import read_table, table_bytes
+from dcent.findings.groups.causes import technical_causes
 from dcent.findings.groups.cohort import cohort_of
-from dcent.findings.groups.compare import Groups, Pooled, Question
+from dcent.findings.groups.compare import Groups, Pooled, Question, group_fits
 from dcent.findings.groups.membership import membership
 from dcent.model import Fit
 from dcent.model.results import archive
 from dcent.model.running.tasks import Runner
 from dcent.notices import notices_from_json, notices_to_json
 
-_PLAIN = ("by", "levels", "sizes", "window", "at", "seed")
+_PLAIN = ("by", "levels", "sizes", "window", "at", "seed", "likely_units", "across_folds")
+_FORMAT_3 = {"likely_units": (), "across_folds": False, "causes": (), "fitted_time": None}
 
 
 def pack_groups(groups: Groups, members: dict[str, bytes]) -> dict[str, Any]:
     """Add its members, and give its description."""
     tables = {"features": groups.features, "overall": groups.overall}
-    tables |= {f"links_{kind}": table for kind, table in groups._links.items()}
+    tables |= {f"links_{kind}": groups.edges(kind, 1) for kind in groups.overall.index}
     members |= {f"groups/{name}.parquet": table_bytes(table) for name, table in tables.items()}
-    for place, fit in enumerate(groups._fits):
+    cohort, fits = groups.cohort, group_fits(groups)
+    for place, fit in enumerate(fits.values()):
         fit.save(file := io.BytesIO())
         members[f"groups/fit_{place}.dcent"] = file.getvalue()
-    inner = {"asked": asdict(groups.question), "split": groups.cohort.membership.split, "fits": len(groups._fits)}
+    inner: dict[str, Any] = {"asked": asdict(groups.question), "split": cohort.membership.split, "fits": len(fits)}
+    inner |= {"causes": [cause.name for cause in cohort.causes], "fitted_time": cohort.fitted_time}
     return {name: getattr(groups, name) for name in _PLAIN} | inner | {"notices": notices_to_json(groups.notices)}
 
 
 def unpack_groups(about: Mapping[str, Any], members: Mapping[str, bytes], fit: Fit) -> Groups:
-    """The samples are chosen again by the groups, the split and the times that the comparison came to."""
+    """The samples are chosen again by the groups, the split, the times and the causes that the comparison came to."""
+    about = {**_FORMAT_3, **about}
     plain, asked = _tuples({name: about[name] for name in _PLAIN}), Question(**_tuples(about["asked"]))
-    chosen = membership(fit.study, plain["by"], plain["levels"], about["split"])
+    chosen = membership(fit.study, plain["by"], plain["levels"], about["split"], asked.unit)
+    causes = [cause for cause in technical_causes(fit) if cause.name in about["causes"]]
     overall = read_table(members["groups/overall.parquet"], "p")
     return Groups(
         **plain,
@@ -40,7 +46,9 @@ def unpack_groups(about: Mapping[str, Any], members: Mapping[str, bytes], fit: F
         features=read_table(members["groups/features.parquet"], "level_q", "slope_q"),
         overall=overall,
         question=asked,
-        cohort=cohort_of(fit.study, chosen, plain["window"], fit.settings),
+        cohort=cohort_of(
+            fit.study, chosen, plain["window"], replace(fit.settings, window=about["fitted_time"]), causes
+        ),
         _pooled=Pooled(fit, Runner()),
         _fits=tuple(
             Fit(*archive.read(io.BytesIO(members[f"groups/fit_{place}.dcent"]))) for place in range(about["fits"])

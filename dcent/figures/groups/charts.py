@@ -11,8 +11,8 @@ from dcent.figures.palette import NEUTRAL, group_colours, group_symbol, transluc
 from dcent.figures.scatter import pair_points
 from dcent.figures.subject_lines import course_figure
 from dcent.figures.text import axis_name, chart_text, shorten, tested
-from dcent.findings.groups.compare import Groups
-from dcent.findings.groups.views import compared_samples, group_fits
+from dcent.findings.groups.compare import Groups, group_fits
+from dcent.findings.groups.views import compared_samples
 from dcent.network.significance import SIGNIFICANT
 
 MOST_GREY = 3000  # a browser draws more slowly, and they lie on top of each other

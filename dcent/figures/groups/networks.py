@@ -12,8 +12,8 @@ from dcent.figures.text import shorten
 from dcent.figures.times import round_steps, round_ticks, rounded_time
 from dcent.figures.view.panels import Panel
 from dcent.figures.view.payload import Payload, view_payload
-from dcent.findings.groups.compare import Groups
-from dcent.findings.groups.views import group_fits, pairs_along, pairs_in
+from dcent.findings.groups.compare import Groups, group_fits
+from dcent.findings.groups.views import pairs_along, pairs_in
 from dcent.kinds import KINDS, static_kind
 from dcent.model import Fit
 from dcent.network import Network, Selection

@@ -13,41 +13,64 @@ from dcent.figures.text import shorten, tested
 from dcent.figures.times import rounded_time
 from dcent.findings.groups.compare import Groups
 from dcent.findings.groups.links import POWER
+from dcent.findings.groups.of_modules import tests_made
 from dcent.kinds import KINDS
+from dcent.model.causes.notices import called
 from dcent.network.significance import SIGNIFICANT
 from dcent.study import Study
 
 _NAMED = 3
+_MODULE_TESTS = {"level": "level", "slope": "slope", "rho": "how closely the members go together"}
 
 
 def effects(groups: Groups) -> tuple[str, ...]:
     return ("level", "slope") if groups.cohort.has_slopes else ("level",)
 
 
+def links_tested(groups: Groups) -> dict[str, int]:
+    """By kind of network."""
+    return {kind: groups.edges(kind, 0).attrs["tested"] for kind in groups.overall.index}
+
+
+def _adjusted_for(groups: Groups) -> list[str]:
+    return [*groups.cohort.study.covariates, *map(called, groups.cohort.causes)]
+
+
 def of_groups(groups: Groups, study: Study) -> Provenance:
     """For a figure of this comparison. `study` is the whole one."""
-    whole, covariates = of_study(study), groups.cohort.study.covariates
+    whole, covariates = of_study(study), _adjusted_for(groups)
     parts = [f"{groups.by}: {' vs '.join(groups.levels)}", f"{study.time_label} {_span(groups.window)}"]
     parts += [f"covariates: {series(covariates)}"] if covariates else []
+    parts += [f"unit: {groups.question.unit}"] if groups.question.unit is not None else []
     return replace(whole, parts=(*whole.parts, *(shorten(part, 60) for part in parts)))
 
 
-def group_sentences(groups: Groups, labels: Mapping[str, str], modules: Mapping[str, pd.DataFrame]) -> list[str]:
-    """Paragraphs: who was compared and when; the features; the `modules` whose tests are given; the networks."""
+def group_sentences(groups: Groups, labels: Mapping[str, str], modules: Mapping[str, pd.DataFrame | None]) -> list[str]:
+    """Paragraphs: who was compared and when; the features; the modules; the networks.
+
+    `modules` has each network's tests, or None while its modules are not known.
+    """
     features = (_features(groups, effect, labels) for effect in effects(groups))
     return [who_and_when(groups), *features, *filter(None, map(" ".join, [_modules(modules), _networks(groups)]))]
 
 
 def who_and_when(groups: Groups) -> str:
     cohort = groups.cohort
-    label, covariates = cohort.study.time_label, cohort.study.covariates
-    who = series([f"{name} ({size:,} subjects)" for name, size in groups.sizes.items()])
+    label, covariates, unit = cohort.study.time_label, _adjusted_for(groups), groups.question.unit
+    units = {name: "" if unit is None else f" in {count:,} units" for name, count in cohort.units.items()}
+    who = series([f"{name} ({size:,} subjects{units[name]})" for name, size in groups.sizes.items()])
     when = f"{'at' if groups.window[0] == groups.window[1] else 'over'} {label} {_span(groups.window)}"
     if groups.window != cohort.whole_time:
         why = "the time that the groups share" if groups.question.window == "shared" else "as chosen"
+        if cohort.fitted_time is not None:
+            why = (
+                f"{why}, " * (groups.question.window != "all")
+                + f"within the fit's window of {_span(cohort.fitted_time)}"
+            )
         when += f" ({why}; all samples span {_span(cohort.whole_time)})"
     adjusted = f", adjusted for {series(covariates)}" if covariates else ""
-    return f"By {groups.by}, {who} were compared {when}{adjusted}."
+    counted = "" if unit is None else f", with {unit} as the independent unit"
+    return f"By {groups.by}, {who} were compared {when}{adjusted}{counted}."
 
 
 def _span(ends: tuple[float, float]) -> str:
@@ -96,18 +119,29 @@ def _least_seen(table: pd.DataFrame, effect: str, pairs: int) -> float:
     return float(errors.median() * (ndtri(POWER) - ndtri(SIGNIFICANT / 2 / len(table) / pairs)))
 
 
-def _modules(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
-    for kind, table in tables.items():
-        name = KINDS[kind].name
+def _modules(tables: Mapping[str, pd.DataFrame | None]) -> Iterator[str]:
+    known = {kind: table for kind, table in tables.items() if table is not None and len(table)}
+    for kind, table in known.items():
+        name, tests = KINDS[kind].name, tests_made(table)
+        made = {test: tests[test] for test in _MODULE_TESTS if tests[test]}
         found = [
-            f"{series(list(differing))} {'differs' if len(differing) == 1 else 'differ'} in {what}"
-            for test, what in (("level", "level"), ("slope", "slope"), ("rho", "how closely the members go together"))
+            f"{series(list(differing))} {'differs' if len(differing) == 1 else 'differ'} in {_MODULE_TESTS[test]}"
+            for test in made
             if len(differing := table.index[table[f"{test}_q"] <= SIGNIFICANT])
         ]
         if found:
             yield f"Among the {name} modules, {'; '.join(found)}."
-        elif len(table):
+        elif not made:
+            yield f"No {name} module could be compared."
+        elif list(made.values()) == [len(table)] * len(_MODULE_TESTS):
             yield f"No {name} module differs significantly ({len(table):,} tested)."
+        else:
+            counts = [f"{_MODULE_TESTS[test]} ({count:,} of {len(table):,} tested)" for test, count in made.items()]
+            yield f"No {name} module differs significantly in {series(counts, 'or in')}."
+    if not all(table.attrs["supported"] for table in known.values()):
+        yield "DCENt 1 and 2 do not test whether a module is real, so these are comparisons of its members as found."
+    if pending := [KINDS[kind].name for kind, table in tables.items() if table is None]:
+        yield f"The {series(pending)} modules have yet to be searched for, so their comparison is pending."
 
 
 def _networks(groups: Groups) -> Iterator[str]:
@@ -120,12 +154,16 @@ def _networks(groups: Groups) -> Iterator[str]:
     if len(rest := p[p > SIGNIFICANT]):
         lead = "They show no difference" if sure.any() else "As a whole, the groups show no difference"
         yield f"{lead} in {_with_p(rest, 'or')}, which does not prove that there is none."
+    if untested := [KINDS[kind].name for kind in groups.overall.index.difference(p.index, sort=False)]:
+        yield f"The {series(untested)} network{'s' * (len(untested) > 1)} could not be tested as a whole."
     counts = {kind: len(groups.edges(kind, SIGNIFICANT)) for kind in groups.overall.index}
     if any(counts.values()):
         links = series([f"{count:,} {KINDS[kind].name}" for kind, count in counts.items() if count])
         yield f"{links} {'link differs' if sum(counts.values()) == 1 else 'links differ'} (q ≤ {SIGNIFICANT})."
-    elif counts:
-        yield f"No single link differs significantly. {unseen_links(groups, list(counts))}".strip()
+    elif made := sum(links_tested(groups).values()):
+        yield f"No single link differs significantly ({made:,} tested). {unseen_links(groups, list(counts))}".strip()
+    if untested := [KINDS[kind].name for kind, made in links_tested(groups).items() if not made]:
+        yield f"No {series(untested, 'or')} link could be tested."
 
 
 def _with_p(p: pd.Series, last: str) -> str:

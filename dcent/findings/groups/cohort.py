@@ -1,21 +1,23 @@
 """The samples that are compared, and the model of their means: one curve for all, and a line for each group."""
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from dcent.errors import InputError, listing
+from dcent.findings.groups.causes import removable
 from dcent.findings.groups.confounding import check_confounding
 from dcent.findings.groups.membership import Membership, described, require_sizes
 from dcent.findings.groups.notices import notice
 from dcent.findings.groups.window import Window, resolve_window
 from dcent.model.algebra.arrays import Floats, Indices, Mask
-from dcent.model.common.design import FEWEST_REPEATED, Design, design_of
+from dcent.model.common.cause import Cause
+from dcent.model.common.design import FEWEST_REPEATED, Design, design_of, in_window
 from dcent.model.common.fixed_effects import curve_basis
 from dcent.model.settings import Settings
 from dcent.notices import Notice
@@ -36,6 +38,8 @@ class Cohort:
         group: (subjects,) each one's place among the membership's levels.
         settings: what a fit of these samples uses.
         whole_time: the first and the last time of these subjects, before the window was applied.
+        fitted_time: the fit's own window, outside which nothing is compared.
+        causes: the technical ones that `design` removes, for the rows of `study`.
     """
 
     membership: Membership
@@ -46,6 +50,8 @@ class Cohort:
     window: tuple[float, float]
     whole_time: tuple[float, float]
     notices: tuple[Notice, ...]
+    fitted_time: tuple[float, float] | None
+    causes: tuple[Cause, ...]
 
     @property
     def levels(self) -> tuple[str, ...]:
@@ -86,14 +92,14 @@ class Cohort:
     @cached_property
     def with_groups(self) -> Design:
         """The design with the levels, and then the slopes, of each group but the last as its last columns."""
-        fixed, inside = self.design.fixed, self.design.visits.spread(self.members[:-1])
-        lines = (fixed.matrix[: 1 + self.has_slopes, None] * inside).reshape(-1, inside.shape[1])
+        fixed, lines = self.design.fixed, _lines(self.design, self.group)
         return replace(self.design, fixed=replace(fixed, matrix=np.vstack([fixed.matrix, lines])))
 
-    def samples_of(self, level: str) -> Study:
-        """One group's samples, with the covariates that vary among them."""
-        study = _rows(self.study, self.study.table["subject"].astype(str).map(self.membership.group) == level)
-        return _adjusted_for(study, [name for name in study.covariates if study.table[name].nunique() > 1])
+    def samples_of(self, level: str) -> tuple[Study, list[Cause]]:
+        """One group's samples, with the covariates that vary among them; and the causes for those rows."""
+        inside = self.study.table["subject"].astype(str).map(self.membership.group) == level
+        study, causes = _rows(self.study, inside), [cause.of_rows(np.flatnonzero(inside)) for cause in self.causes]
+        return _adjusted_for(study, [name for name in study.covariates if study.table[name].nunique() > 1]), causes
 
 
 def indicators(codes: Indices) -> Floats:
@@ -101,14 +107,28 @@ def indicators(codes: Indices) -> Floats:
     return (codes == np.arange(codes.max() + 1)[:, None]).astype(float)
 
 
-def cohort_of(study: Study, membership: Membership, window: Window, settings: Settings) -> Cohort:
-    by, notices = membership.by, list(membership.notices)
+def _lines(design: Design, group: Indices) -> Floats:
+    inside = design.visits.spread(indicators(group)[:-1])
+    return (design.fixed.matrix[: 1 + (design.most_visits > 1), None] * inside).reshape(-1, inside.shape[1])
+
+
+def cohort_of(
+    study: Study, membership: Membership, window: Window, settings: Settings, causes: Sequence[Cause] = ()
+) -> Cohort:
+    """`settings` are the fit's, and `causes` the technical ones that it removed."""
+    by, notices, fitted_time = membership.by, list(membership.notices), settings.window
     own = [by] if membership.unit is None else [by, membership.unit.name]
+    causes = [cause for cause in causes if cause.name not in own]
+    # A cause is known only for the samples that the fit had.
+    needed = [name for name in study.covariates if causes or name not in own]
+    complete = study.table[needed].notna().all(axis=1)
     study = _adjusted_for(study, [name for name in study.covariates if name not in own])
     samples = study.table[["subject", "time"]].astype({"subject": str})
     samples = samples.assign(group=samples["subject"].map(membership.group)).dropna()
     whole_time = float(samples["time"].min()), float(samples["time"].max())
-    complete = study.table.loc[samples.index, list(study.covariates)].notna().all(axis=1)
+    samples = samples[in_window(study, settings).loc[samples.index]]
+    require_sizes(by, _sizes(samples, membership), " in the fit's window")
+    complete = complete.loc[samples.index]
     require_sizes(by, _sizes(samples[complete], membership), " with a value for every covariate")
     start, end = resolve_window(window, samples[complete])
     samples = samples[complete & samples["time"].between(start, end)].sort_values("time", kind="stable")
@@ -119,15 +139,22 @@ def cohort_of(study: Study, membership: Membership, window: Window, settings: Se
         why = "no sample in that time" + (", or no value for a covariate" if not complete.all() else "")
         notices.append(notice("groups-left-out", f"Left out {lost:,} subject{'s' * (lost > 1)} with {why}."))
 
-    study, samples = _rows(study, study.table.index.isin(samples.index)), samples.sort_index()
+    compared = study.table.index.isin(samples.index)
+    study, samples = _rows(study, compared), samples.sort_index()
     study = _adjusted_for(study, [name for name in study.covariates if study.table[name].nunique() > 1])
     others = described(study).drop(columns=own, errors="ignore")
     notices += check_confounding(by, samples["group"], samples["subject"], others, study.covariates)
     settings = _settings(study, settings)
     settings, design = with_curve(lambda chosen: design_of(study, chosen), study, settings)
     group = pd.Index(membership.levels).get_indexer(membership.group[design.labels])
-    settings = replace(settings, origin=design.centre)
-    cohort = Cohort(membership, study, design, group, settings, (start, end), whole_time, tuple(notices))
+    settings = replace(settings, origin=design.centre, adjust="technical" if causes else None)
+    causes, design_with = (
+        [cause.of_rows(np.flatnonzero(compared)) for cause in causes],
+        partial(design_of, study, settings),
+    )
+    removed, of_causes = removable(causes, design_with, _lines(design, group), by) if causes else ((), [])
+    design, said = design_with(removed) if removed else design, (*notices, *of_causes)
+    cohort = Cohort(membership, study, design, group, settings, (start, end), whole_time, said, fitted_time, removed)
     if few := [f"{level} ({count})" for level, count in cohort.units.items() if count < FEWEST_UNITS]:
         raise InputError(
             f"A group needs {FEWEST_UNITS} units of {own[-1]}, and these groups of {by} have fewer: {listing(few)}. "

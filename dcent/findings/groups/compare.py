@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dcent.errors import InputError, listing
+from dcent.findings.groups.causes import technical_causes
 from dcent.findings.groups.cohort import Cohort, cohort_of, with_curve
 from dcent.findings.groups.links import link_differences
 from dcent.findings.groups.means import limited, mean_differences, testable
@@ -83,6 +84,7 @@ class Groups:
     _links: dict[str, pd.DataFrame] = field(repr=False)
     _remember: Memo = field(default_factory=Memo, repr=False)
     likely_units: tuple[str, ...] = field(default=(), repr=False)
+    across_folds: bool = field(default=True, repr=False)  # format 3 tested whole networks in another way
 
     def edges(self, kind: str, fdr: float = 0.05) -> pd.DataFrame:
         """The links whose ρ differs, surest first: source, target, rho_first, rho_second, difference, p, q.
@@ -104,6 +106,11 @@ class Groups:
         """
         found = self._remember(("search", kind), lambda: find_modules(self._pooled.fit, kind, self.seed))
         return tested_modules(self, found).copy()
+
+
+def group_fits(groups: Groups) -> dict[str, Fit]:
+    """Each group's own fit over the compared time; none if the networks were not compared."""
+    return dict(zip(groups.levels, groups._fits, strict=False))
 
 
 def tested_modules(groups: Groups, modules: Modules) -> pd.DataFrame:
@@ -152,7 +159,8 @@ def compare_groups(
     """Test what differs between groups of subjects, adjusted for the study's covariates.
 
     Args:
-        study: a study, or a fit of it, whose modules and `capping` are then used.
+        study: a study, or a fit of it. The fit's modules and `capping` are then used, the technical causes that it
+            removed are adjusted for, and nothing outside its `window` is compared.
         by: a column of `study.sample_info` with one value a subject.
         levels: the groups to compare, in order; by default all that have five subjects.
         split: compare those over this value of a number with the rest. One with many values is split at its median.
@@ -165,7 +173,8 @@ def compare_groups(
         )
     seed, runner = require_count("seed", seed, 0), Runner(progress, executor)
     whole, settings = (study.study, study.settings) if isinstance(study, Fit) else (study, Settings())
-    cohort = cohort_of(whole, membership(whole, by, levels, split, unit), window, settings)
+    causes = technical_causes(study) if isinstance(study, Fit) else ()
+    cohort = cohort_of(whole, membership(whole, by, levels, split, unit), window, settings, causes)
     with one_blas_thread():
         data = measurements(
             cohort.study, cohort.design, list(whole.features), runner.part("Checking the data", 0, 0.02)
@@ -245,11 +254,13 @@ def _networks(
 
 
 def _group_fit(cohort: Cohort, level: str, features: list[str], runner: Runner) -> Fit:
-    study = cohort.samples_of(level)
+    study, causes = cohort.samples_of(level)
     if len(features) < len(study.features):
         study = replace(study, table=study.table[["subject", "time", *study.covariates, *features]], features=features)
     interactions = tuple(name for name in cohort.settings.interactions if name in study.covariates)
     runner = Runner(runner.report_from, runner.executor)
     return with_curve(
-        partial(fit_with, study, runner=runner), study, replace(cohort.settings, interactions=interactions)
+        partial(fit_with, study, runner=runner, causes=causes),
+        study,
+        replace(cohort.settings, interactions=interactions),
     )[1]

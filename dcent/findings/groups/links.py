@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from dcent.findings.groups.cohort import Cohort, indicators
-from dcent.model.adjusted.algorithm import AdjustedEstimate
+from dcent.model.adjusted.estimate import AdjustedEstimate
 from dcent.model.algebra.arrays import Floats, Indices, ratio, spans
 from dcent.model.algebra.contrasts import View
 from dcent.model.algebra.multiplicity import q_values, simes

@@ -6,6 +6,7 @@ _WEIGHTS = {
     "groups-left-out": Weight.NOTE,
     "groups-untested": Weight.NOTE,
     "groups-best-connected": Weight.NOTE,
+    "groups-not-adjusted": Weight.CAUTION,
     "groups-no-networks": Weight.CAUTION,
     "groups-few-units": Weight.CAUTION,
     "groups-adjusted-away": Weight.CAUTION,

@@ -29,7 +29,8 @@ def tests_made(table: pd.DataFrame) -> dict[str, int]:
 def module_differences(modules: Modules, cohort: Cohort, fits: Sequence[Fit]) -> pd.DataFrame:
     """The modules come from all subjects together, so no group was favoured in finding them.
 
-    Without the groups' `fits` there is no test of how they hold together.
+    Without the groups' `fits` there is no test of how they hold together. `attrs` says whether the modules
+    themselves are `supported`, which those of DCENt 1 and 2 cannot be.
     """
     names, runner = reported_modules(modules), Runner(serial=True)
     with one_blas_thread():
@@ -52,4 +53,5 @@ def module_differences(modules: Modules, cohort: Cohort, fits: Sequence[Fit]) ->
         )
         table = table.join(pair.where(table["rho_p"].notna(), axis=0))
     table.insert(0, "size", modules.table.set_index("module")["size"].reindex(names))
+    table.attrs = {"supported": modules.fit.has_tests}
     return table

@@ -5,12 +5,20 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from dcent.findings.groups.cohort import Cohort
+from dcent.findings.groups.cohort import FEWEST_UNITS, Cohort
 from dcent.findings.groups.membership import described
 from dcent.model.algebra.arrays import Floats, Indices, ratio
 from dcent.model.paper.cross_section import regress
+from dcent.study.study import Study
 
 SHUFFLES, CLEAR, MOST_FEATURES = 499, 0.01, 1000
+
+
+def possible_units(study: Study) -> list[str]:
+    """The columns that give each subject one value, which they share with others."""
+    by_subject = described(study).groupby(study.table["subject"].astype(str).to_numpy())
+    most, values = by_subject.nunique().max(), by_subject.first()
+    return [str(name) for name in values if most[name] == 1 and FEWEST_UNITS <= values[name].nunique() < len(values)]
 
 
 def likely_units(values: Floats, cohort: Cohort, seed: int) -> tuple[str, ...]:

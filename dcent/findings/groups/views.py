@@ -23,11 +23,6 @@ def compared_samples(groups: Groups, values: pd.Series) -> pd.DataFrame:
     return samples.assign(value=values, visit=visit_numbers(cohort.design), group=group).dropna()
 
 
-def group_fits(groups: Groups) -> dict[str, Fit]:
-    """Each group's own fit over the compared time; none if the networks were not compared."""
-    return dict(zip(groups.levels, groups._fits, strict=False))
-
-
 def pairs_in(fit: Fit, kind: str, pairs: pd.DataFrame) -> pd.DataFrame:
     """source, target, weight and whether that is `certain` (p < 0.05) in one group; NaN where it has no estimate."""
     features, ends = _ends(pairs)

@@ -6,8 +6,8 @@ import pytest
 from scipy.stats import ttest_ind, ttest_rel
 
 import dcent
+from dcent.findings.groups.compare import group_fits
 from dcent.findings.groups.links import Side
-from dcent.findings.groups.views import group_fits
 from dcent.notices import Weight
 from tests.findings.groups.cohorts import LINKED, compared, group, read, together
 
