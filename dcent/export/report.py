@@ -8,6 +8,7 @@ from string import Template
 
 import pandas as pd
 
+from dcent.export.changes import changes_section
 from dcent.export.control import explanation, verdicts
 from dcent.export.findings.modules import ModulesFinding
 from dcent.export.methods import methods_paragraph, references
@@ -21,12 +22,11 @@ from dcent.figures.survival import survival_note
 from dcent.figures.view.panels import LARGE_FIT, Panel, mark_edges, network_panel, reference_panel, timeline_panel
 from dcent.figures.view.payload import Payload, marked_payload, view_payload
 from dcent.figures.view.standalone import network_html
-from dcent.figures.wording import changes_are_cut, network_title, status_names
+from dcent.figures.wording import network_title, status_names
 from dcent.kinds import KINDS, LEVEL, SLOPE
-from dcent.network.dynamics import significant_changes
 from dcent.network.follow_up import fitted_samples
 from dcent.network.reference.scope import describe_scope, model_labels
-from dcent.network.significance import SIGNIFICANT, controls_fdr
+from dcent.network.significance import controls_fdr
 from dcent.notices import warnings_for
 from dcent.resources import ASSETS
 from dcent.version import __version__
@@ -130,7 +130,7 @@ def _sections(results: Results) -> Iterator[Section]:
     for finding in results.findings:
         yield from finding.sections()
     if results.has_course:
-        yield _changes(results)
+        yield changes_section(fit)
     for kind in fit.kinds:
         note = (
             f"The pairs that stay most correlated given all other measured features, down to rank {MOST_DIRECT}. "
@@ -166,22 +166,3 @@ def _explained(results: Results, note: str, table: pd.DataFrame) -> str:
     if "survives" not in table or table.empty:
         return note
     return f"{note.strip()} {survival_note(results.fit, 'partial' in table)}".strip()
-
-
-def _changes(results: Results) -> Section:
-    fit = results.fit
-    if not fit.has_tests:
-        note = (
-            "By the size of the change in thresholded ρ. It is untested, so a pair may be here by chance. "
-            + f"Only the first {MOST_ROWS} are listed here." * (len(fit.changes(MOST_ROWS + 1)) > MOST_ROWS)
-        ).strip()
-        table = with_inline_labels(fit.changes(MOST_ROWS), fit.study.labels)
-        return Section("changes", "Pairs whose correlation changes most", note, table)
-    changing = significant_changes(fit)
-    is_cut = changes_are_cut(fit, changing)
-    title = f"Pairs whose correlation changes significantly: {'at least ' * is_cut}{len(changing):,}"
-    note = "A change can be real and still too small for this study to show."
-    if len(changing):
-        part = first_rows(MOST_ROWS, len(changing), "changes.csv")
-        note = f"Those with q ≤ {SIGNIFICANT} in the test of change. Here ρ is not thresholded. {part}"
-    return Section("changes", title, note, with_inline_labels(changing.head(MOST_ROWS), fit.study.labels))
