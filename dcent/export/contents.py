@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from dcent.export.findings import FINDINGS
-from dcent.figures.survival import survival_note
+from dcent.figures.survival import survival_note, unchecked_note
 from dcent.kinds import KINDS
 from dcent.model import Fit
 from dcent.model.results.fit import adjusted_model
@@ -71,4 +71,6 @@ def describe_columns(fit: Fit, thresholded: bool) -> list[str]:
         rho = "rho_raw" if fit.has_tests else "rho"
         lines.append(f"survives, rho_adjusted: {survival_note(fit)} rho_adjusted is its {rho} then.")
         lines.append(f"survives, partial_adjusted: {survival_note(fit, direct=True)}")
+    elif unchecked := unchecked_note(fit):
+        lines.append(unchecked)
     return lines

@@ -10,16 +10,18 @@ import pytest
 import dcent
 from dcent.dashboard.session.workspace import Workspace
 from dcent.export.bundle import bundle_files
+from dcent.export.contents import describe_columns
 from dcent.export.results import Results
 from dcent.figures.view.panels import network_panel, timeline_panel
 from dcent.figures.view.payload import view_payload
+from dcent.model import fitting
 from dcent.network import Selection, build_network, read_reference
 from dcent.study import Upload
 from tests.dashboard.apps import open_page
 from tests.model.results.test_survival import TRUE_PAIRS, arms, pairs_of, pooled
 
 SIGNIFICANT = Selection(0.3, 0.05)
-NOTE = "when adjusted for arm"
+NOTE = "adjusted for arm"
 
 
 @cache
@@ -54,7 +56,7 @@ def test_pictures_mark_the_edges_of_the_arms():
             (names[a], names[b]) for a, b, mark in zip(panel["source"], panel["target"], marks, strict=True) if mark
         }
         assert ("F00", "F01") in gone and not gone & TRUE_PAIRS
-        assert panel["gone"]["label"].startswith(f"gone {NOTE}")
+        assert panel["gone"]["label"].startswith("depends on arm")
 
 
 def page_with(name, fit, picked, **view):
@@ -70,7 +72,19 @@ def page_with(name, fit, picked, **view):
 def test_pages_mark_the_table_and_say_it_of_a_picked_edge(name):
     app, text = page_with(name, pooled(), ("F00", "F01"), time=3.0)
     assert "survives" in app.dataframe[0].value
-    assert f"Gone {NOTE}" in text and "An edge survives if" in text
+    assert "Depends on arm" in text and "An edge does not survive if" in text and "can still drop out" in text
+
+
+def test_edges_that_could_not_be_checked_say_so(monkeypatch):
+    def too_small(*given, **named):
+        raise dcent.InputError("Too few subjects.")
+
+    fit, said = dcent.fit(arms()), "could not be checked against arm"
+    monkeypatch.setattr(fitting, "fit_with", too_small)
+    assert "survives" not in fit.edges("slope")
+    assert page_with("networks", fit, ("F00", "F01"))[1].count(said) == 2
+    assert said in describe_columns(fit, False)[-1]
+    assert "could not" not in " ".join(describe_columns(pooled(), False))
 
 
 def test_the_page_gives_the_thresholded_value_where_it_differs():

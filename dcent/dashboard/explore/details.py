@@ -17,7 +17,7 @@ from dcent.dashboard.widgets.text import md
 from dcent.figures.provenance import of_fit
 from dcent.figures.scatter import pair_points, scatter_chart
 from dcent.figures.study import trajectories_figure
-from dcent.figures.survival import survival_sentence
+from dcent.figures.survival import survival_sentence, unchecked_note
 from dcent.figures.text import tested
 from dcent.figures.times import moment
 from dcent.figures.wording import interval_text, rho_name, selection_rule
@@ -102,6 +102,8 @@ def _show_pair(current: CurrentNetwork, a: str, b: str) -> None:
     if "survives" in estimate and len(drawn):
         edge = _rows_of(current.edges(), a, b).iloc[0] if current.direct else estimate
         st.markdown(md(survival_sentence(fit, edge.to_dict(), bool(current.direct))))
+    elif len(drawn) and (unchecked := unchecked_note(fit)):
+        st.caption(md(unchecked))
     if other := _other_rho(estimate, current.selection):
         st.caption(other)
     _show_carriers(current, a, b)

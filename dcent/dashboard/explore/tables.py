@@ -12,7 +12,7 @@ from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, for_screen, rows_note
 from dcent.dashboard.widgets.text import md
 from dcent.export.tables import for_reading, rows_of_use
-from dcent.figures.survival import survival_note
+from dcent.figures.survival import survival_note, unchecked_note
 from dcent.kinds import STATIC_KINDS
 from dcent.model import Fit
 
@@ -28,7 +28,7 @@ _TEXTS = {
     "module": ("Module", "The feature's module in this network, as on the Modules page. Empty if it is in none."),
     "evidence": ("Evidence", "The pair is not significant once the number of pairs is allowed for."),
     "interval": ("95% interval", "The confidence interval of ρ."),
-    "survives": ("Survives", "Ticked if the edge is still there once the causes that this fit left in are removed."),
+    "survives": ("Survives", "Ticked unless the edge depends on a cause that this fit left in."),
     "bounded": (
         "Beyond ±1",
         "The estimate fell beyond −1 or 1, so trust its sign more than its size.",
@@ -104,9 +104,11 @@ def show_rows(
 
 
 def show_survival_note(fit: Fit, table: pd.DataFrame) -> None:
-    """What the column `survives` means, if the table has it."""
+    """What the column `survives` means, or why a table of edges lacks it."""
     if "survives" in table:
         st.caption(md(survival_note(fit, "partial" in table)))
+    elif "source" in table and {"rho", "partial"} & set(table) and (unchecked := unchecked_note(fit)):
+        st.caption(md(unchecked))
 
 
 def pickable_table(

@@ -7,6 +7,7 @@ from dcent.model.algebra.arrays import Floats, Indices
 from dcent.model.algebra.contrasts import View
 from dcent.model.results.block import Block, best_connected, unthresholded
 from dcent.model.results.fitted import Fitted
+from dcent.model.results.over_time import untested
 from dcent.model.results.survival import survives
 
 MOST_FEATURES = 1500
@@ -50,6 +51,6 @@ def marked(fitted: Fitted, adjusted: Fitted, links: pd.DataFrame, view: View) ->
     block, _, partial = _among(adjusted, view, features[features >= 0])
     row, column = (adjusted.names[block.features].get_indexer(links[end]) for end in ("source", "target"))
     # A feature that is not among them is at -1, in the padding.
-    after, untested = np.pad(block.square(partial), (0, 1))[row, column], np.zeros(len(links), dtype=bool)
-    kept = survives((links["partial"].to_numpy(), untested), (after, untested))
+    after = np.pad(block.square(partial), (0, 1))[row, column]
+    kept = survives(untested(links["partial"].to_numpy()), untested(after))
     return links.assign(survives=kept, partial_adjusted=after)

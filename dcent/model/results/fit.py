@@ -144,8 +144,8 @@ class Fit:
         `limit` keeps the strongest few.
 
         If the fit left causes in, `rho_adjusted` is the `rho_raw` (without tests, the `rho`) of `adjust="all"`. An edge
-        `survives` if it has the same sign there and q ≤ 0.05; one that was not significant needs the same sign and two
-        thirds of its size. The first table takes that second fit; `links` never does.
+        `survives` unless it changes sign there, or has q > 0.05 and loses a third of its |z| (without tests, of its
+        |ρ|). The first table takes that second fit; `links` never does.
 
         With tests, a marginal edge has one p and q for all times, and its ρ moves only if it changes significantly.
         """

@@ -146,13 +146,19 @@ def timeline(fitted: Fitted, cutoff: float, fdr: float | None, limit: int | None
     return Timeline(times, kept.source, kept.target, total, counts, *scaling, *curves, *support)
 
 
-def estimates_along(fitted: Fitted, steps: int, pairs: Pairs) -> tuple[Floats, Mask]:
-    """(pairs, times of a `timeline`) ρ, not thresholded where the fit has that, and whether q ≤ 0.05."""
+def estimates_along(fitted: Fitted, steps: int, pairs: Pairs) -> tuple[Floats, Floats, Mask]:
+    """(pairs, times of a `timeline`) ρ, not thresholded where the fit has that, its |z|, and whether q ≤ 0.05."""
     sweep = _Sweep.of(fitted, 0, USUAL_RATE if fitted.has_tests else None, steps)
     rho = sweep.rho(pairs)
     if not fitted.has_tests:
-        return rho, np.zeros(rho.shape, dtype=bool)
-    return rho, fitted.tests.edge_tests.z_along(pairs, sweep.views) >= sweep.critical
+        return untested(rho)
+    z = fitted.tests.edge_tests.z_along(pairs, sweep.views)
+    return rho, z, z >= sweep.critical
+
+
+def untested(rho: Floats) -> tuple[Floats, Floats, Mask]:
+    """Like `estimates_along`, where a correlation's size is the only evidence for it."""
+    return rho, np.abs(rho), np.zeros(rho.shape, dtype=bool)
 
 
 def degrees(fitted: Fitted, cutoff: float, fdr: float | None, steps: int) -> tuple[Floats, Indices]:

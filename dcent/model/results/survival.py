@@ -12,20 +12,22 @@ from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.common.estimate import Pairs
 from dcent.model.results.block import unthresholded
 from dcent.model.results.fitted import Fitted
-from dcent.model.results.over_time import Timeline, estimates_along
+from dcent.model.results.over_time import Timeline, estimates_along, untested
 
-LEAST_KEPT = 2 / 3  # of its |ρ|, for an edge that no test speaks for
+LEAST_KEPT = 2 / 3  # of its evidence, as in the notices of causes
 PAIRS_AT_ONCE = 250_000
 
-# ρ before thresholding, and whether q ≤ 0.05.
-Estimates = tuple[Floats, Mask]
+# ρ before thresholding, the evidence (|z|, or without tests |ρ|), and whether q ≤ 0.05.
+Estimates = tuple[Floats, Floats, Mask]
 
 
 def survives(before: Estimates, after: Estimates) -> Mask:
-    """With the same sign: a significant edge if it stays so, and any other if it keeps most of its strength."""
-    (rho, was_significant), (adjusted, is_significant) = before, after
-    holds = np.where(was_significant, is_significant, np.abs(adjusted) >= LEAST_KEPT * np.abs(rho))
-    return holds & (rho * adjusted > 0)
+    """It keeps its sign, and is significant or keeps most of its evidence.
+
+    Significance alone would not do: an edge near the threshold crosses it with any change of the model.
+    """
+    (rho, evidence, _), (adjusted, left, is_significant) = before, after
+    return (rho * adjusted > 0) & (is_significant | (left > LEAST_KEPT * evidence))
 
 
 def marked(fitted: Fitted, adjusted: Fitted, table: pd.DataFrame, view: View) -> pd.DataFrame:
@@ -47,8 +49,9 @@ def survives_along(fitted: Fitted, adjusted: Fitted, timeline: Timeline) -> Mask
 def _estimates(fitted: Fitted, view: View, pairs: Pairs) -> Estimates:
     rho = unthresholded(fitted, pairs, view)
     if not fitted.has_tests:
-        return rho, np.zeros(len(rho), dtype=bool)
-    return rho, fitted.tests.z(pairs, view) >= fitted.discoveries(view).critical(USUAL_RATE)
+        return untested(rho)
+    z = fitted.tests.z(pairs, view)
+    return rho, z, z >= fitted.discoveries(view).critical(USUAL_RATE)
 
 
 def _of_pairs(
@@ -57,11 +60,11 @@ def _of_pairs(
     """Only these pairs are solved. ρ is NaN where the adjustment left too little of a feature to fit it."""
     place = fitted.names.get_indexer(named_in.names)
     source, target = place[source], place[target]
-    rho, significant = np.full((len(source), *times), np.nan), np.zeros((len(source), *times), dtype=bool)
+    rho, evidence, significant = untested(np.full((len(source), *times), np.nan))
     known = np.flatnonzero((source >= 0) & (target >= 0))
     # In order of source, so that a piece recomputes few of the tiles that are off the shortlist.
     known = known[np.argsort(source[known], kind="stable")]
     for piece in spans(len(known), PAIRS_AT_ONCE):
         rows = known[piece]
-        rho[rows], significant[rows] = ask(fitted.estimate.pairs(source[rows], target[rows]))
-    return rho, significant
+        rho[rows], evidence[rows], significant[rows] = ask(fitted.estimate.pairs(source[rows], target[rows]))
+    return rho, evidence, significant

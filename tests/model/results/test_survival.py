@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import norm
 
 import dcent
 from dcent.model import fitting
@@ -60,18 +61,27 @@ def test_marks_follow_the_fit_that_adjusts_for_all(algorithm):
         assert "survives" not in theirs
         theirs = ours[["source", "target"]].merge(theirs, how="left").fillna({rho: 0})
         np.testing.assert_allclose(ours["rho_adjusted"], theirs[rho], atol=1e-9)
-        expected = theirs[rho].abs() >= ours[rho].abs() * 2 / 3
+        expected = theirs[rho].abs() > ours[rho].abs() * 2 / 3
         if fit.has_tests:
-            expected = expected.where(ours["q"] > 0.05, theirs["q"] <= 0.05)
+            before, after = (norm.isf(table["p"] / 2) for table in (ours, theirs))
+            expected = (theirs["q"] <= 0.05) | (after > before * 2 / 3)
         assert ours["survives"].tolist() == (expected & (ours[rho] * theirs[rho] > 0)).tolist()
     links = fit.direct("slope").merge(full.direct("slope"), on=["source", "target"], suffixes=["", "_full"])
     np.testing.assert_allclose(links["partial_adjusted"], links["partial_full"], atol=1e-9)
 
 
-def test_the_rule():
-    before = np.full(5, 0.6), np.array([True, True, True, False, False])
-    after = np.array([0.2, 0.59, -0.6, 0.41, 0.39]), np.array([True, False, True, False, True])
-    assert survives(before, after).tolist() == [True, False, False, True, False]
+@pytest.mark.parametrize(
+    ("rho", "z", "significant", "expected"),
+    [
+        (0.2, 3.5, True, True),
+        (0.6, 4.1, False, True),
+        (0.6, 3.9, False, False),
+        (-0.6, 6.0, True, False),
+        (np.nan, np.nan, False, False),
+    ],
+)
+def test_the_rule(rho, z, significant, expected):
+    assert survives((0.6, 6.0, True), (rho, z, significant)) == expected
 
 
 def test_the_slider_agrees_with_the_table_at_every_time():
