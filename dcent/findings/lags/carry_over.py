@@ -12,6 +12,7 @@ from dcent.findings.lags.steps import Steps
 from dcent.model.algebra.arrays import Floats, ratio
 
 CARRIED = np.linspace(0, 0.98, 25)  # shares of a disturbance that are left after a typical step
+MARGIN = 1.25  # since real noise is only roughly autoregressive, and each subject's was rescaled
 MOST_SUBJECTS, MOST_SAMPLES = 100, 100  # that stand for the study's schedule
 
 
@@ -32,7 +33,8 @@ class CarryOver:
     def lag(self, of_a: Floats, of_b: Floats) -> Floats:
         """For features with these autocorrelations, the asymmetry per unit of their product within samples."""
         a, b = (np.interp(one, self.autocorrelation, self.asymmetry) for one in (of_a, of_b))
-        return ratio(2 * (b - a), np.add(*(np.interp(one, self.autocorrelation, self.variance) for one in (of_a, of_b))))
+        variances = [np.interp(one, self.autocorrelation, self.variance) for one in (of_a, of_b)]
+        return MARGIN * ratio(b - a, np.mean(variances, axis=0))
 
 
 def carry_overs(steps: Steps) -> list[CarryOver]:

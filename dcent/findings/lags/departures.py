@@ -74,7 +74,9 @@ def most_moving(fit: Fit, features: Indices, most: int) -> Indices:
     fitted = fitted_model(fit)
     visits = fitted.design.visits
     batches = (features[batch] for batch in spans(len(features), BATCH_CELLS // len(visits.time)))
-    sizes = [fitted.sd[some] * _size(about_own_lines(fitted_values(fitted, fit.study, some), visits)) for some in batches]
+    sizes = [
+        fitted.sd[some] * _size(about_own_lines(fitted_values(fitted, fit.study, some), visits)) for some in batches
+    ]
     return features[np.sort(np.argsort(-np.concatenate(sizes).astype(np.float32), kind="stable")[:most])]
 
 

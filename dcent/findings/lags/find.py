@@ -34,6 +34,16 @@ COLUMNS = {
 }
 
 
+@dataclass(frozen=True)
+class Extent:
+    """How much was searched, and by how much a lone lag's two correlations must differ for it to be found."""
+
+    features: int = 0
+    pairs: int = 0
+    subjects: int = 0
+    needed: float = 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Lags:
     """Which features come before which, by one step between visits. That is not to say that they cause them.
@@ -49,7 +59,7 @@ class Lags:
     step_range: tuple[float, float]
     notices: tuple[Notice, ...] = field(repr=False)
     _table: pd.DataFrame = field(repr=False)
-    _extent: "Extent" = field(repr=False)
+    _extent: Extent = field(repr=False)
 
     def edges(self, fdr: float = USUAL_RATE) -> pd.DataFrame:
         """The lags with q at most `fdr`, the surest first. Above 0.25, only the leading pairs are listed.
@@ -61,16 +71,6 @@ class Lags:
         """
         rate = require_number("false discovery rate", fdr, 0, 1)
         return self._table[self._table["q"] <= rate].reset_index(drop=True)
-
-
-@dataclass(frozen=True)
-class Extent:
-    """How much was searched, and by how much a lone lag's two correlations must differ for it to be found."""
-
-    features: int = 0
-    pairs: int = 0
-    subjects: int = 0
-    needed: float = 0.0
 
 
 def find_lags(fit: Fit, seed: int = 0, *, progress: Progress | None = None, executor: Executor | None = None) -> Lags:
@@ -97,7 +97,7 @@ def find_lags(fit: Fit, seed: int = 0, *, progress: Progress | None = None, exec
         *warnings_for(fit.notices, "lags"),
         *notices.of_arrows(fit, arrows),
         *[notices.lag_notice(notices.NOT_CAUSES, "not-causes", Weight.CAUTION)] * bool(len(arrows)),
-        *notices.of_steps(fit, steps, *span),
+        *notices.of_steps(steps, *span),
         *notices.of_features(len(fit.features), len(detected), extent.features),
     ]
     if len(table) == MOST_EXAMINED:
@@ -129,7 +129,7 @@ def _search(fit: Fit, features: Indices, steps: Steps, runner: Runner) -> tuple[
 def _with_survival(fit: Fit, features: Indices, table: pd.DataFrame, runner: Runner) -> pd.DataFrame:
     """The second fit is made only if there is an arrow to check."""
     significant = table["q"] <= USUAL_RATE
-    if not notices.remaining_causes(fit):
+    if fitted_model(fit).causes is not None and not notices.remaining_causes(fit):
         return table.assign(survives=significant.astype("boolean").where(significant))
     with watching_passes(runner.part(runner.stage, 0, 0.6).report_from):
         adjusted = fully_adjusted(fit) if significant.any() else None

@@ -55,12 +55,9 @@ def of_arrows(fit: Fit, arrows: pd.DataFrame) -> Iterator[Notice]:
         yield lag_notice(text, "lags-direction", Weight.WARNING)
 
 
-def of_steps(fit: Fit, steps: Steps, shortest: float, longest: float) -> Iterator[Notice]:
+def of_steps(steps: Steps, shortest: float, longest: float) -> Iterator[Notice]:
     if longest > UNEQUAL * shortest:
-        text = (
-            f"The steps between visits are unequal, from {shortest:.3g} to {longest:.3g} ({fit.study.time_label}), so "
-            "a lag means “by the next visit”, and no fixed delay."
-        )
+        text = "The steps between visits are very unequal, so a lag means “by the next visit”, and no fixed delay."
         yield lag_notice(text, "unequal-steps")
     if steps.gaps:
         text = (
@@ -72,7 +69,9 @@ def of_steps(fit: Fit, steps: Steps, shortest: float, longest: float) -> Iterato
 
 def of_features(fitted: int, detected: int, searched: int) -> Iterator[Notice]:
     if detected < fitted:
-        text = f"Assays that are mostly below their limit of detection have no lags: {fitted - detected:,} of {fitted:,}."
+        text = (
+            f"Assays that are mostly below their limit of detection have no lags: {fitted - detected:,} of {fitted:,}."
+        )
         yield lag_notice(text, "undetected-left-out")
     if searched < detected:
         text = (

@@ -9,7 +9,7 @@ EVEN, UNEVEN = tuple(range(8)), (0, 1, 3, 7, 14)
 
 
 def noise(subjects, times, features, seed=0, shared=0.0, carried=(0.0, 0.0), by_time=False):
-    """(subjects, visits, features). Each disturbance is `shared` by all features, and `carried` by even and odd ones."""
+    """(subjects, visits, features). Noise is `shared` by all features, and `carried` over by even and odd ones."""
     rng = np.random.default_rng(seed)
     steps = np.diff(times) / np.median(np.diff(times)) if by_time else np.ones(len(times) - 1)
     left, values = np.resize(carried, features), [np.zeros((subjects, features))]

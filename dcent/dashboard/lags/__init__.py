@@ -1,0 +1,1 @@
+"""The tab What comes first, of the Over time page."""

@@ -1,0 +1,1 @@
+"""What comes first, in words and charts."""
