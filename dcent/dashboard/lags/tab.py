@@ -70,9 +70,9 @@ def _search(fit: Fit) -> Lags | None:
     if job is not None and job.error is not None:
         show_error(job.error, "The search for lags failed.")
     hint = "Test every pair for whether one feature comes before the other. You can use other pages meanwhile."
-    st.button(
-        "Find what comes first", help=hint, icon=":material/play_arrow:", on_click=ask, args=[space, LagsFinding, seed]
-    )
+    if st.button("Find what comes first", help=hint, icon=":material/play_arrow:"):
+        ask(space, LagsFinding, seed)
+        st.rerun()
     return None
 
 
