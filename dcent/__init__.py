@@ -3,6 +3,7 @@
 from dcent.errors import InputError
 from dcent.findings.gene_sets import enrich
 from dcent.findings.groups.compare import compare_groups
+from dcent.findings.lags.find import find_lags
 from dcent.findings.modules.find import find_modules
 from dcent.model import Fit, edge_stability, fit, load, negative_control
 from dcent.study import Study, read_study
@@ -16,6 +17,7 @@ __all__ = [
     "compare_groups",
     "edge_stability",
     "enrich",
+    "find_lags",
     "find_modules",
     "fit",
     "load",
