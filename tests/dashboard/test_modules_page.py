@@ -17,7 +17,7 @@ from dcent.memo import Memo
 from dcent.network import Selection, read_reference
 from dcent.study import Upload
 from tests.dashboard.apps import after_searches, control, open_page, texts
-from tests.findings.modules.planted import TRUE, fitted, parting_arms, planted
+from tests.findings.modules.planted import TRUE, fitted, parting_arms, planted, responding
 
 ARM = "*arm* <b>"
 GMT = "\n".join(["*First*\t\t" + "\t".join(TRUE[0]), "Second\t\t" + "\t".join(TRUE[1])]).encode()
@@ -203,3 +203,15 @@ def test_warnings_are_shown_where_no_module_is_supported():
     app = open_page("modules", fit=fitted(planted(60, features=2, modules=0), "dcent1"))
     assert "No group of features" in texts(app.info)
     assert "the modules are untested" in texts(app.warning)
+
+
+def test_a_modules_cohesion_is_shown_with_its_course_and_said_where_it_changes():
+    app = open_page("modules", fit=fitted(responding()))
+    after_searches(control(app.button, "Look for visit").click().run())
+    said = {}
+    for name in "M1", "M2":
+        app.radio(key="open_module").set_value(name).run()
+        assert f"Cohesion of {name}" in app.get("plotly_chart")[-1].proto.spec
+        said["It rose most clearly" in texts(app.text)] = texts(app.markdown)
+    assert "Cohesion changes (q" in said[True]
+    assert "No significant change of cohesion" in said[False]

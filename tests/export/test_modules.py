@@ -1,4 +1,4 @@
-"""What the exports say of modules that a cause made. The study is simulated."""
+"""What the exports say of modules that a cause made, and of their cohesion. The studies are simulated."""
 
 import io
 
@@ -12,7 +12,7 @@ from dcent.export.findings.modules import ModulesFinding
 from dcent.export.results import Results
 from dcent.findings.modules.traits import not_surviving
 from tests.export.studies import read_csv
-from tests.findings.modules.planted import fitted, holding, parting_arms
+from tests.findings.modules.planted import fitted, holding, parting_arms, responding
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +28,7 @@ def files(modules):
 def test_every_table_marks_a_module_that_does_not_survive(modules, files):
     expected = {(holding(modules, "F00"), True), (holding(modules, "F20"), False)}
     sheets = pd.read_excel(io.BytesIO(files["tables.xlsx"]), sheet_name=None)
-    for name in "modules", "module_members", "module_courses", "module_traits":
+    for name in "modules", "module_members", "module_courses", "module_cohesion", "module_traits":
         column = "survives" if name == "modules" else "module_survives"
         for table in read_csv(files[f"{name}.csv"]), sheets[name]:
             slope = table[table["kind"] == "slope"]
@@ -49,3 +49,14 @@ def test_the_marks_are_saved(modules):
     again = ModulesFinding.load(ModulesFinding.save(modules, members), members, modules.fit)
     pd.testing.assert_frame_equal(again.table, modules.table, check_dtype=False)
     assert not_surviving(again) == [holding(modules, "F20")]
+
+
+def test_a_change_of_cohesion_is_in_the_table_the_report_and_the_methods():
+    modules = dcent.find_modules(fitted(responding()), "visit")
+    files = dict(bundle_files(Results(modules.fit, answers=[modules])))
+    table = read_csv(files["module_cohesion.csv"])
+    assert set(table.query("change_q <= 0.05")["module"]) == {holding(modules, "F00")}
+    assert len(table) == 10
+    assert files["report.html"].decode().count("It rose most clearly from") == 1
+    assert b"Modules whose cohesion changes over time" in files["report.html"]
+    assert b"jackknife over subjects" in files["methods.txt"]

@@ -10,6 +10,7 @@ from dcent.errors import InputError
 from dcent.figures.modules.wording import mark_meaning, marked_name
 from dcent.figures.provenance import Provenance, of_fit
 from dcent.findings.gene_sets import GeneSets, enrich
+from dcent.findings.modules.cohesion import Cohesion, module_cohesion
 from dcent.findings.modules.find import Modules
 from dcent.findings.modules.traits import module_traits, not_surviving, reported_modules, with_survival
 from dcent.kinds import KINDS
@@ -62,6 +63,10 @@ class Chosen:
     def traits(self) -> pd.DataFrame:
         """Of all the modules."""
         return self.of_all("traits", lambda: module_traits(self.modules))
+
+    def cohesion(self) -> Cohesion:
+        """Of all the modules."""
+        return self.of_all("cohesion", lambda: module_cohesion(self.modules))
 
     def enrichment(self) -> pd.DataFrame | None:
         """None if the features match no set; `mismatch` then says so."""

@@ -5,6 +5,7 @@ import streamlit as st
 
 from dcent.dashboard.explore.controls import bound
 from dcent.dashboard.modules.chosen import Chosen
+from dcent.dashboard.modules.cohesion import show_own_cohesion
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.table import csv_button
@@ -44,6 +45,7 @@ def show_course(chosen: Chosen) -> None:
         f"{lines}. Thick lines are plain means of three or more subjects, with a 95% band; irregular times are binned. "
         "A mean also moves when subjects leave the study, and the bands are no test: that is under Traits."
     )
+    show_own_cohesion(chosen)
 
 
 def scores_button(chosen: Chosen, by: str | None = None) -> None:

@@ -15,6 +15,7 @@ from dcent.dashboard.widgets.module_search import modules_of, show_search
 from dcent.dashboard.widgets.refits import show_warnings
 from dcent.dashboard.widgets.table import csv_button
 from dcent.dashboard.widgets.text import md
+from dcent.figures.modules.cohesion import cohesion_sentences
 from dcent.figures.modules.heat_maps import relations_chart
 from dcent.figures.modules.wording import (
     module_number,
@@ -166,6 +167,7 @@ def show_summary(chosen: Chosen) -> None:
     modules, name, enrichment = chosen.modules, chosen.name, chosen.enrichment()
     st.markdown(f"#### {_dot(name)} {md(module_title(modules, name, enrichment))}", anchors=False)
     sentences = module_sentences(modules, name, chosen.traits(), enrichment)
+    sentences += cohesion_sentences(modules, chosen.cohesion(), name)
     copy_box(" ".join(sentences), "Copy the text", "module_sentences")
 
 

@@ -9,31 +9,28 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from dcent.errors import InputError, listing
+from dcent.export.findings.modules_methods import modules_methods
 from dcent.export.findings.protocol import Finding
 from dcent.export.formats.members import read_table, table_bytes
 from dcent.export.sections import MOST_ROWS, Section, first_rows
 from dcent.export.tables import joined, other_labels, stacked, with_inline_labels
-from dcent.figures.adjustments import removed_causes
+from dcent.figures.modules.cohesion import MEANING, OF_SLOPES, cohesion_sentences
 from dcent.figures.modules.networks import module_numbers
-from dcent.figures.modules.wording import causes_left_in, module_sentences, module_title
+from dcent.figures.modules.wording import causes_left_in, marked_name, module_sentences, module_title
 from dcent.findings.gene_sets.enrichment import enrich
+from dcent.findings.modules.cohesion import Cohesion, module_cohesion
 from dcent.findings.modules.course import module_course
-from dcent.findings.modules.find import LEVEL, MOST_SEARCHED, Modules, find_modules
-from dcent.findings.modules.search import CUT
-from dcent.findings.modules.similarity import LEAST_ERROR
-from dcent.findings.modules.survival import LEAST_MEDIAN, SLIGHT_LOSS
+from dcent.findings.modules.find import LEVEL, Modules, find_modules
 from dcent.findings.modules.traits import (
     module_traits,
     not_surviving,
     reported_modules,
-    subject_traits,
     with_score_marks,
     with_survival,
 )
-from dcent.kinds import KINDS
+from dcent.kinds import KINDS, has_slopes
 from dcent.model import Fit, Progress
 from dcent.notices import Notice, as_notices, notices_from_json, notices_to_json, warnings_for
-from dcent.study.detection import undetected
 
 FEWEST_SHARED = 2  # genes of a module in a set, for the set to be listed
 MOST_REPORTED = 12  # modules of each network, in the report
@@ -49,6 +46,7 @@ class ModulesFinding(Finding[str, Modules]):
         "modules.csv": "Groups of features that go together, with their tests. They do not depend on the cut-off.",
         "module_members.csv": "Each module's features, with their signs and how closely they follow the rest.",
         "module_courses.csv": "Each supported module's mean score at each visit, with its 95% band.",
+        "module_cohesion.csv": "Each supported module's mean correlation at each visit, and the test of its change.",
         "module_gene_sets.csv": "The gene sets that share two genes or more with a supported module, and their tests.",
         "module_traits.csv": "How each supported module's level and slope go with the subjects' traits.",
         "module_scores.csv": "Each supported module's score in each sample. HOLDS SUBJECT-LEVEL DATA.",
@@ -107,6 +105,8 @@ class ModulesFinding(Finding[str, Modules]):
         if failed:
             causes = causes_left_in(self.answers[0])
             yield f"Modules that do not survive adjusting for {causes}: {listing(failed, MOST_REPORTED)}."
+        if changing := [f"{KINDS[kind].name} {marked_name(self.by_kind[kind], name)}" for kind, name in self._changing]:
+            yield f"Modules whose cohesion changes over time (q ≤ {LEVEL:g}): {listing(changing, MOST_REPORTED)}."
 
     def notices(self) -> list[Notice]:
         return [*super().notices(), *as_notices(self._enriched[1], "gene-sets", findings=[self.key])]
@@ -118,6 +118,9 @@ class ModulesFinding(Finding[str, Modules]):
             "module_members": stacked({kind: _members(one) for kind, one in kinds}),
             "module_traits": stacked({kind: with_survival(self._traits[kind], one) for kind, one in kinds}),
         }
+        if reported and has_slopes(self.results.fit):
+            curves = {kind: with_survival(self._cohesion[kind].table(), one) for kind, one in kinds}
+            tables["module_cohesion"] = stacked(curves)
         courses = [(one, name, module_course(one, name).drop(columns="group")) for one, name in reported]
         sets = [
             (one, name, table[table["overlap"] >= FEWEST_SHARED].assign(collection=table.attrs["collection"]))
@@ -154,48 +157,27 @@ class ModulesFinding(Finding[str, Modules]):
                 sets = min(self._enrichment(kind, name), key=lambda table: min(table["q"], default=1), default=None)
                 members = modules.members[modules.members["module"] == name].drop(columns="module")
                 said = module_sentences(modules, name, self._traits[kind], sets)
+                said += cohesion_sentences(modules, self._cohesion[kind], name)
                 note = " ".join([*said, first_rows(MOST_ROWS, len(members), "module_members.csv")]).strip()
                 table = with_inline_labels(members.head(MOST_ROWS), self.results.fit.study.labels)
                 yield Section(f"{kind}_{name}", f"{title} {module_title(modules, name, sets)}", note, table, warnings)
             if len(names) > MOST_REPORTED:
                 more = f"{len(names) - MOST_REPORTED:,} more {title.lower()}s"
                 yield Section(f"{kind}_more", more, "They are in modules.csv and the files beside it.")
+        if self._changing:
+            yield self._cohesion_section()
+
+    def _cohesion_section(self) -> Section:
+        curves = []
+        for kind, name in self._changing:
+            curve = self._cohesion[kind].table().query(f"module == '{name}'").drop(columns="change_p")
+            curves.append(curve.assign(module=f"{KINDS[kind].name} {module_title(self.by_kind[kind], name)}"))
+        table = pd.concat(curves).assign(time=lambda rows: rows["time"].map("{:.4g}".format))
+        note = " ".join([MEANING, OF_SLOPES, first_rows(MOST_ROWS, len(table), "module_cohesion.csv")]).strip()
+        return Section("module_cohesion", "Modules whose cohesion changes over time", note, table.head(MOST_ROWS))
 
     def methods(self) -> Iterator[str]:
-        fit = self.results.fit
-        if fit.has_tests:
-            yield (
-                "Modules were found by average linkage on the pairs' signed z values, with standard errors of at least "
-                f"{LEAST_ERROR:g}, cut at a mean of {CUT:g}. A module counted as supported if p ≤ {LEVEL:g} against "
-                "the strongest module of null copies, in which each subject's deviations were mirrored at random "
-                "and, for slopes and intercepts, also of copies that kept the noise shared within samples."
-            )
-            yield "Mutually strongest pairs were mirrored together, so that a single pair could not support a module."
-        else:
-            yield "Modules were found by average linkage on the signed correlations, and were not tested."
-        if checked := next((one for one in self.known if "survives" in one.table), None):
-            again = f" and its strength passed that test again or fell by under {SLIGHT_LOSS:.0%}" * fit.has_tests
-            yield (
-                f"A module survived adjusting for {causes_left_in(checked)} if, in the adjusted fit, the median "
-                f"evidence of its pairs was at least {LEAST_MEDIAN / CUT:.0%} of the cut{again}."
-            )
-        if removed_causes(fit):
-            yield "Removed causes, other than biological columns, were also taken out of the modules' scores."
-        if undetected(fit.study):
-            yield "Assays with most values below their limit of detection were left out of the modules."
-        if len(fit.features) > MOST_SEARCHED:
-            yield f"The search used the {MOST_SEARCHED:,} best connected features; others joined the module they fit."
-        yield (
-            "Where gene sets matched the features, they were tested by the hypergeometric distribution against the "
-            "measured genes, with Benjamini–Hochberg adjustment within each module and collection."
-        )
-        yield from dict.fromkeys(one.credit for one in self.results.collections)
-        if len(subject_traits(fit).columns):
-            yield (
-                "Each subject's level and slope in a module's score were regressed on each trait by weighted least "
-                "squares with HC3 standard errors, with Benjamini–Hochberg adjustment over a network's modules and "
-                "traits."
-            )
+        return modules_methods(self.results.fit, self.known, self.results.collections)
 
     def _reported(self) -> Iterator[tuple[Modules, str]]:
         """Each supported module; every module, where none is tested."""
@@ -204,6 +186,14 @@ class ModulesFinding(Finding[str, Modules]):
     @cached_property
     def _traits(self) -> dict[str, pd.DataFrame]:
         return {kind: module_traits(modules) for kind, modules in self.by_kind.items()}
+
+    @cached_property
+    def _cohesion(self) -> dict[str, Cohesion]:
+        return {kind: module_cohesion(modules) for kind, modules in self.by_kind.items()}
+
+    @cached_property
+    def _changing(self) -> list[tuple[str, str]]:
+        return [(one.kind, name) for one, name in self._reported() if self._cohesion[one.kind].changes(name)]
 
     @cached_property
     def _enriched(self) -> tuple[dict[tuple[str, str], list[pd.DataFrame]], list[str]]:

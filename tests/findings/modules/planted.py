@@ -50,3 +50,13 @@ def parting_arms(seed=0, visits=5):
 def holding(modules, feature):
     """The name of the feature's module."""
     return modules.members.set_index("feature").loc[feature, "module"]
+
+
+def responding(seed=0):
+    """Two visit modules. F00 to F05 share more and more of their noise, and F06 to F11 always half of it."""
+    rng, share = np.random.default_rng(seed), np.tile(np.linspace(0.1, 0.9, 5), 80)[:, None]
+    values = rng.standard_normal((400, 30))
+    for inside, part in (slice(6), share), (slice(6, 12), 0.5):
+        values[:, inside] = (1 - part) ** 0.5 * values[:, inside] + part**0.5 * rng.standard_normal((400, 1)) * SIGNS
+    table = pd.DataFrame(values, columns=[f"F{j:02}" for j in range(30)])
+    return table.assign(subject=np.repeat([f"S{i:03}" for i in range(80)], 5), time=np.tile(np.arange(5.0), 80))
