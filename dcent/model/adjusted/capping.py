@@ -1,19 +1,24 @@
 """Limit the values that lie far from their feature's mean trend, so that no odd sample decides a correlation."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
 from dcent.model.algebra.arrays import Floats, Indices, Mask, ratio, spans
 from dcent.model.common.design import BATCH_CELLS, Design, Measurements
 from dcent.model.common.reml import pin_aliased
+from dcent.model.common.visits import Visits
 from dcent.model.running.tasks import Runner
 
 REACH = 3.0  # robust SDs
 ROUNDS = 3  # of limiting and refitting the trend
 MOST_WIDENING = 1.5  # of the reach, at times when subjects lie further apart
-MOST_SORTED = 1000  # samples that are enough for quantiles
+MOST_SORTED = 2000  # samples that are enough for quantiles
+LONG_COURSE, LARGE_SHARE = 20, 0.05  # a subject's values, or share of a feature's, that are too many to flatten
+FEWEST_BEYOND, SHARE_BEYOND = 3, 0.1  # of them beyond the limits: then the subject is far out, and not a sample
+FURTHEST_LEVEL = 2.0  # reaches
 MAD_TO_SD, RANGE_TO_SD = 1.4826, 1 / 3.2897  # of a normal distribution; the range is from 5% to 95%
 
 
@@ -43,11 +48,16 @@ class Limited:
         return Measurements(data.features, values, mean, sd)
 
 
-def odd_values(values: Floats, design: Design, runner: Runner, groups: Indices | None = None) -> Limited:
-    """Find the (features, samples) values to limit. Among the samples' `groups`, a wider one gets wider limits."""
+def odd_values(
+    values: Floats, design: Design, runner: Runner, groups: Indices | None = None, flatten: bool = False
+) -> Limited:
+    """Find the (features, samples) values to limit. Among the samples' `groups`, a wider one gets wider limits.
+
+    With `flatten`, a subject who is far out is held within the others' limits too, as in earlier releases.
+    """
     cells = values.shape[1] * (len(design.fixed.matrix) if np.isnan(values).any() else 1)
     batches = spans(len(values), BATCH_CELLS // 4 // cells)
-    tasks = (partial(_odd_in_batch, values[batch], design, batch.start, groups) for batch in batches)
+    tasks = (partial(_odd_in_batch, values[batch], design, batch.start, groups, flatten) for batch in batches)
     return Limited(*map(np.concatenate, zip(*runner.locally().run(tasks, len(batches)), strict=True)))
 
 
@@ -58,7 +68,7 @@ def mostly_one_value(values: Floats) -> Mask:
 
 
 def _odd_in_batch(
-    values: Floats, design: Design, start: int, groups: Indices | None
+    values: Floats, design: Design, start: int, groups: Indices | None, flatten: bool
 ) -> tuple[Indices, Indices, Floats]:
     observed, tied = ~np.isnan(values), mostly_one_value(values)[:, None]
     mean_trend = _Regression(design.fixed.matrix, observed)
@@ -81,8 +91,27 @@ def _odd_in_batch(
     reach = reach * np.where(tied, 1, _widening(np.minimum(size, reach), observed, design.visits.time))
     if groups is not None:
         reach = reach * np.where(tied, 1, _by_group(size, groups))
-    odd = np.nonzero(size > reach * (1 + 1e-9))
-    return start + odd[0], odd[1], centre[odd] + np.copysign(reach[odd], deviation[odd])
+    odd = size > reach * (1 + 1e-9)
+    kept = np.copysign(reach, deviation)
+    for at in () if flatten else _far_subjects(odd & ~tied, observed, design.visits):
+        kept[at] = _about_own_level(deviation[at], reach[at])
+        odd[at] = np.abs(kept[at] - deviation[at]) > 1e-9 * reach[at]
+    cells = np.nonzero(odd)
+    return start + cells[0], cells[1], centre[cells] + kept[cells]
+
+
+def _far_subjects(odd: Mask, observed: Mask, visits: Visits) -> Iterator[tuple[int, Indices]]:
+    """A feature and a subject's samples, wherever the limits would flatten much of a long course."""
+    beyond, count = visits.sum(odd), visits.sum(observed)
+    long = count >= np.minimum(LONG_COURSE, LARGE_SHARE * count.sum(axis=1, keepdims=True))
+    for feature, subject in np.argwhere(long & (beyond >= np.maximum(FEWEST_BEYOND, SHARE_BEYOND * count))):
+        yield feature, visits.samples[subject][visits.samples[subject] >= 0]
+
+
+def _about_own_level(deviation: Floats, reach: Floats) -> Floats:
+    """One subject's course keeps its shape, but for its own odd samples, and moves whole if it is very far out."""
+    level, furthest = np.nanmedian(deviation), FURTHEST_LEVEL * reach.mean()
+    return np.clip(level, -furthest, furthest) + np.clip(deviation - level, -reach, reach)
 
 
 def _centre_and_reach(values: Floats) -> tuple[Floats, Floats]:
@@ -107,17 +136,20 @@ def _by_group(size: Floats, groups: Indices) -> Floats:
 
 
 def _some_samples(values: Floats) -> Floats:
-    """Under twice `MOST_SORTED` of each feature's values, evenly spaced."""
-    if values.shape[1] < 2 * MOST_SORTED:
+    """At most `MOST_SORTED` of each feature's values, at random: every n-th could be the same few subjects'."""
+    if values.shape[1] <= MOST_SORTED:
         return values
-    if not np.isnan(values).any():
-        return values[:, :: values.shape[1] // MOST_SORTED]
-    some = np.full((len(values), 2 * MOST_SORTED), np.nan)
-    for kept, row in zip(some, values, strict=True):
-        seen = row[~np.isnan(row)]
-        seen = seen[:: max(len(seen) // MOST_SORTED, 1)]
-        kept[: len(seen)] = seen
+    order = _shuffled(values.shape[1])
+    some = values.take(order[:MOST_SORTED], axis=1)
+    for row in np.flatnonzero(np.isnan(some).any(axis=1)):
+        seen = values[row, order[~np.isnan(values[row, order])][:MOST_SORTED]]
+        some[row, : len(seen)], some[row, len(seen) :] = seen, np.nan
     return some
+
+
+@lru_cache(maxsize=4)
+def _shuffled(count: int) -> Indices:
+    return np.random.default_rng(0).permutation(count)
 
 
 def _quantiles(values: Floats, *shares: float) -> Floats:

@@ -8,7 +8,11 @@ from hypothesis import strategies as st
 
 import dcent
 from dcent.model.adjusted import capping
+from dcent.model.common.design import design_of, measurements
+from dcent.model.running.tasks import Runner
+from dcent.model.settings import Settings
 from dcent.simulate import MixedTruth, simulate
+from tests.evidence.studies import draw, features_of
 from tests.model.studies import independent_pairs, messy, small, upper, with_table
 
 
@@ -27,7 +31,7 @@ def test_an_odd_sample_is_limited_however_odd_and_named(size):
     found = fit.limited.query("subject == @subject and time == @time").set_index("feature")
     np.testing.assert_allclose(found["value"], odd.table.loc[5, study.features].astype(float))
     assert (found["limit"] * np.sign(size) / study.table[study.features].std()).between(2.3, 4.2).all()
-    assert f"most are {subject} at {time:g} (8)" in fit.notices[-1]
+    assert f"most in {subject} at {time:g} (8)" in fit.notices[-1]
     assert np.abs(upper(fit.correlation("visit") - dcent.fit(study, strength=0).correlation("visit"))).max() < 0.25
     assert plain.limited.empty and np.median(upper(plain.correlation("visit"))) > 0.7
 
@@ -110,3 +114,34 @@ def test_quantiles_of_some_samples_give_nearly_the_same_limits(monkeypatch, miss
     monkeypatch.setattr(capping, "MOST_SORTED", 500)
     np.testing.assert_allclose(dcent.fit(study).limited.query("value > 60")["limit"], whole["limit"], rtol=0.15)
     assert len(whole) >= 2
+
+
+def capped(table):
+    """The table's (samples, features) values after capping alone."""
+    study = dcent.Study(table, features_of(table))
+    design = design_of(study, Settings(trend="line"))
+    data = measurements(study, design, study.features, Runner())
+    data = capping.odd_values(data.values, design, Runner()).apply(data)
+    return (data.values.T * data.sd + data.mean)[np.argsort(design.rows)]
+
+
+@pytest.mark.parametrize("gap", [False, True])
+@pytest.mark.parametrize("visits", [12, 100, 200, 500, 1000])
+@pytest.mark.parametrize("subjects", [5, 6, 8, 10, 20, 40])
+def test_clean_values_are_seldom_limited_with_any_counts_of_subjects_and_visits(subjects, visits, gap):
+    table = draw(subjects + visits, subjects, visits, features=10, level_sd=5)
+    table.loc[len(table) - 1, features_of(table)[: 10 * gap]] = np.nan
+    assert (np.abs(capped(table) - table[features_of(table)]) > 1e-6).mean(axis=None) < 0.01
+
+
+@pytest.mark.parametrize("level", [6, -30, 1000])
+@pytest.mark.parametrize(("subjects", "visits"), [(6, 4), (8, 50), (12, 5), (20, 12), (25, 200), (60, 30)])
+def test_a_subject_far_from_the_others_keeps_their_fluctuations_but_not_an_odd_sample(subjects, visits, level):
+    table = draw(0, subjects, visits, level_sd=1, slope_sd=0)
+    table.loc[: visits - 1, features_of(table)] += level
+    measured = table.loc[: visits - 2, features_of(table)].to_numpy()
+    if subjects * visits > 100:  # among fewer, a single sample is within the 95% quantile
+        table.loc[visits - 1, features_of(table)] += 1e6
+    limited = capped(table)
+    assert np.median(limited[: visits - 1].std(axis=0) / measured.std(axis=0)) > 0.9
+    assert np.abs(limited).max() < (30 if subjects > 20 else 3000)
