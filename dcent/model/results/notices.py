@@ -1,6 +1,7 @@
 """What a user should know about a fit, and how much it matters."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Container, Iterator
 
 import numpy as np
 from scipy.special import ndtri
@@ -13,6 +14,7 @@ from dcent.model.algebra.contrasts import SLOPE
 from dcent.model.algebra.information import variance_of
 from dcent.model.common.convergence import Convergence
 from dcent.model.common.design import in_window
+from dcent.model.common.first_step import GUARD
 from dcent.model.common.nominal import nominal_visits
 from dcent.model.common.visits import LineBasis
 from dcent.model.results.fitted import Fitted
@@ -35,12 +37,14 @@ def notices(
     settings: Settings,
     convergence: Convergence,
 ) -> tuple[Notice, ...]:
+    too_small = _least_subjects(fitted)
     return (
         *_of_convergence(convergence),
         *_of_shared_noise(fitted, values),
         *_of_design(fitted, settings),
-        *_of_power(fitted),
-        *_of_guard(fitted),
+        *(() if len(too_small) == len(fitted.kinds) else _of_power(fitted)),
+        *_of_size(fitted, too_small),
+        *_of_guard(fitted, too_small),
         *_of_omissions(fitted, study, left_out, settings),
     )
 
@@ -164,8 +168,46 @@ def _of_power(fitted: Fitted) -> Iterator[Notice]:
             )
 
 
-def _of_guard(fitted: Fitted) -> Iterator[Notice]:
+def _least_subjects(fitted: Fitted) -> dict[str, int]:
+    """The networks with too few subjects to pass the guard, and how many subjects each needs with enough samples.
+
+    A variance with d degrees of freedom is at most √(d / 2) of its standard errors.
+    """
+    first, samples = fitted.estimate.first, np.bincount(fitted.design.visits.subject)
+    least = {}
     for kind in map(kinds.KINDS.__getitem__, fitted.kinds):
+        # A subject's first sample tells their level, the second their slope, and each further one the error.
+        each = np.ones_like(samples) if kind.per_subject else samples - 2
+        each = each[samples >= kind.least_samples]
+        lacking = 2 * GUARD**2 - each.sum() * first.retained[:, kind.least_samples - 1].max()
+        if lacking > 0 and not first.varies(fitted.view(kind.key)).any():
+            least[kind.key] = len(each) + math.ceil(lacking / each.max())
+    return least
+
+
+def _of_size(fitted: Fitted, least: dict[str, int]) -> Iterator[Notice]:
+    if not least:
+        return
+    samples, needs = np.bincount(fitted.design.visits.subject), dict[str, str]()
+    for key, count in least.items():
+        wanted = kinds.KINDS[key].least_samples
+        short = f" with {wanted} or more samples (it has {(samples >= wanted).sum()})" * int(samples.min() < wanted)
+        needs[kinds.KINDS[key].name] = f"{count} subjects{short}"
+    names = " or ".join(filter(None, [", ".join(list(needs)[:-1]), list(needs)[-1]]))
+    each = [f"{need} for {name} edges" for name, need in needs.items()] if len({*needs.values()}) > 1 else []
+    yield Notice(
+        f"With {len(samples)} subjects, the study is too small for a {names} network: with so few, no "
+        f"feature's variance there can be told from zero. With these visits and covariates it takes at least "
+        f"{', '.join(each) or next(iter(needs.values()))}, and many more to find any but the strongest links.",
+        "too-few-subjects",
+        Weight.CAUTION,
+        findings=_NETWORKS,
+        kinds=least,
+    )
+
+
+def _of_guard(fitted: Fitted, too_small: Container[str]) -> Iterator[Notice]:
+    for kind in (kinds.KINDS[key] for key in fitted.kinds if key not in too_small):
         if len(names := fitted.names[~fitted.estimate.first.varies(fitted.view(kind.key))]):
             yield Notice(
                 f"In {len(names):,} of {len(fitted.names):,} features the {kind.variation} cannot be told from zero, "
