@@ -46,6 +46,7 @@ STUDIES = {
     "an odd sample": (mostly_zero(draw(5, subjects=25, odd=20)), {"trend": "line"}),
     "shared noise": (draw(6, subjects=25, shared=0.7), {"trend": "line"}),
     "carry-over": (draw(7, subjects=12, visits=10, carry_over=0.8), {"trend": "line"}),
+    "carry-over, with gaps": (draw(7, subjects=22, visits=10, carry_over=0.8, gaps=True), {"trend": "curve"}),
     "heavy tails": (draw(8, subjects=25, tails=3), {"trend": "line"}),
     "few subjects": (draw(9, subjects=8, visits=5, rho=0.95, slope_sd=2), {"trend": "line"}),
     "no slopes in some": (draw(10, subjects=25, slope_sd=[1, 1, 1, 0, 0, 0]), {"trend": "line"}),
@@ -119,6 +120,7 @@ LEFT_OUT = {
     "typical_subjects": ("gaps", lambda s, subject: np.tile([4, 0, 4], (subject.max() + 1, 1))),
     "shared_noise": ("shared noise", lambda *_: 1),
     "t_tails": ("few subjects", lambda z, _, phi: z / np.sqrt(phi)),
+    "carry_over": ("carry-over, with gaps", lambda *_: 0),
     "excess_variance": ("carry-over", lambda pairs, _: dict.fromkeys(pairs, 1)),
     "ceiling": ("heavy tails", lambda *_: np.inf),
 }

@@ -2,6 +2,7 @@
 
 Each function is the step of the same name in docs/methods.md. A matrix has one row and one column for each sample of
 the study, and is zero between subjects. Some subject must have three samples, and the design must identify every pair.
+Capping has no rule here for a subject who is far out.
 """
 
 from itertools import combinations, product
@@ -122,15 +123,16 @@ def typical_subjects(s, subject):
 
 
 def sampling_shares(own, c, typical):
-    """κ, and the effective number of subjects. A subject here is a level, a trend and n - 2 equal remainders."""
+    """κ, the remainders' share and the effective subjects. A subject is a level, a trend and n - 2 remainders."""
     z = np.array([[[n**0.5, n**0.5 * mean], [0, squares**0.5], [0, 0]] for n, mean, squares in typical])
     counts = np.array([[1, squares > 0, max(n - 2, 0)] for n, _, squares in typical])
     b = np.array([z[:, :, [u]] * z[:, None, :, v] for u, v in np.ndindex(2, 2)] + [[np.eye(3)] * len(z)])
     w = np.linalg.inv(v := np.tensordot(own, b, 1))
     information = np.einsum("is,mist,nist->mn", counts, w @ b @ w, b)
     form = np.tensordot(np.linalg.solve(information, c), w @ b @ w, 1)  # the estimate is Σ r_j' form r_k
-    by_error, by_all = (np.einsum("is,iss->i", counts, m @ m) for m in (form * own[4], form @ v))
-    return by_error.sum() / by_all.sum(), by_all.sum() ** 2 / (by_all**2).sum()
+    by_error, by_all = (np.einsum("is,iss->is", counts, m @ m) for m in (form * own[4], form @ v))
+    shares = by_all / by_all.sum()
+    return by_error.sum() / by_all.sum(), shares[:, 2].sum(), 1 / (shares.sum(axis=1) ** 2).sum()
 
 
 def shared_noise(rho_visit, kappa_j, kappa_k):
@@ -141,21 +143,31 @@ def t_tails(z, nu, phi):
     return np.sqrt((1.5 - max(nu / phi, 2)) * np.log1p(-min(z**2 / nu, 1 - 1e-12)))
 
 
+def carry_over(wr, s, b):
+    """Bartlett's 2 Σ r² of one feature. A subject's samples are in order of time."""
+    same = b[0] * np.outer(wr != 0, wr != 0)
+    n, place = same.sum(axis=1), np.tril(b[0]).sum(axis=1)
+    lines = orth(np.hstack([same, same * s[:, None]]))
+    off_lines = np.diag(n > 0) - lines @ lines.T
+    beyond = np.outer(e := off_lines @ wr, e) * np.trace(off_lines) / (e @ e) - off_lines
+    lags = [same * (n > 3) * (place[:, None] - place == lag) for lag in range(1, int(place.max()))]
+    chi2 = np.array([(at * beyond).sum() ** 2 / (at @ (1 - 2 / n.clip(1))).sum() if at.any() else 1 for at in lags])
+    subjects = (1 / n[n > 3]).sum()
+    return max(2 * (chi2 - 1).sum() / np.trace(off_lines), 0) * subjects / (subjects - 1) if chi2[0] > 9 else 0
+
+
 def excess_variance(pairs, size):
     """φ of each pair. With up to 64 features, all are partners."""
     own, total, count = {}, np.zeros(size), np.zeros(size)
     for (j, k), pair in pairs.items():
         n, squares = pair.effective, (pair.h**2).sum() / pair.variance
         own[j, k] = max(n * squares - pair.z**2, 0) / (n - 1) / (1 + min(pair.z**2 / pair.nu, 1))
-        total[[j, k]] += min(own[j, k], 8)
+        total[[j, k]] += min(own[j, k] / pair.carried, 8)
         count[[j, k]] += 1
     overall = total.sum() / max(count.sum(), 1)
     mean = (total + 3 * overall) / (count + 3)
-    general = {(j, k): mean[j] * mean[k] / overall for j, k in pairs}
-    return {
-        at: max(1, min(general[at], 2 * (general[at] - 0.1) - 1), own[at] / (1 + 2 / np.sqrt(pairs[at].effective)))
-        for at in pairs
-    }
+    general = {(j, k): max(1, min(m := mean[j] * mean[k] / overall, 2 * (m - 0.1) - 1)) for j, k in pairs}
+    return {at: max(general[at] * p.carried, own[at] / (1 + 2 / np.sqrt(p.effective))) for at, p in pairs.items()}
 
 
 def ceiling(pair, kind):
@@ -183,7 +195,8 @@ def p_values(values, subject, time, covariates=(), trend="line", origin=None):
         for f, (parts, inverse) in zip(features, alone, strict=True):
             f.varies = kind == "marginal" or guard(f.own, inverse, c)
             f.factor = denominator(f.own, parts.sum(axis=0), c) if kind in ("visit", "marginal") else 1
-            f.kappa, effective = sampling_shares(f.own, c, typical)
+            f.kappa, remainders, effective = sampling_shares(f.own, c, typical)
+            f.added = remainders * carry_over(f.wr, s, b) * (trend != "line")
             f.effective = max(effective * f.measured / len(typical), 2)
         for at, (parts, inverse) in steps.items():
             j, k = features[at[0]], features[at[1]]
@@ -193,8 +206,8 @@ def p_values(values, subject, time, covariates=(), trend="line", origin=None):
                     variance *= shared_noise(parts[:, 4].sum() / np.sqrt(j.own[4] * k.own[4]), j.kappa, k.kappa)
                 nu = max((c @ j.own) * (c @ k.own) / variance, min(j.free_subjects, k.free_subjects), 3)
                 variance, effective = variance * j.factor * k.factor, np.sqrt(j.effective * k.effective)
-                z = abs(h.sum()) / np.sqrt(variance)
-                pairs[at] = SimpleNamespace(h=h, variance=variance, z=z, nu=nu, effective=effective)
+                z, carried = abs(h.sum()) / np.sqrt(variance), 1 + np.sqrt(j.added * k.added)
+                pairs[at] = SimpleNamespace(h=h, variance=variance, z=z, nu=nu, effective=effective, carried=carried)
         phi = excess_variance(pairs, size)
         z = {at: min(t_tails(pair.z, pair.nu, phi[at]), ceiling(pair, kind)) for at, pair in pairs.items()}
         found[kind] = 2 * norm.sf([z.get(at, 0) for at in steps])

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from dcent.model.adjusted import survey as surveying
+from dcent.model.adjusted.carry_over import carry_over
 from dcent.model.adjusted.estimate import AdjustedEstimate, threshold_classes
 from dcent.model.adjusted.large.balanced import is_balanced
 from dcent.model.adjusted.large.sieve import Sieve
@@ -47,21 +48,27 @@ def adjusted(
     origin, rule, visits = design.standard_time(design.origin), settings.resolved_rule, design.visits
     choose = partial(_thresholds, design, settings, held)
     partners = _evenly_spaced(scores, order, PARTNERS)
-    score_test = _score_test(scores, partners, design, first, runner.part(runner.stage, 0, 0.1))
+    score_test = _score_test(scores, partners, design, first, settings, runner.part(runner.stage, 0, 0.1))
     examine, sieve = _plan_survey(scores, order, design, first, score_test, choose)
     found = survey(scores, examine, sieve, runner.part(runner.stage, 0.1, 1))
     thresholds, kept = choose(found), scores.kept(bool(sieve))
-    return AdjustedEstimate(first, origin, thresholds, rule, visits, found, kept, score_test.excess, examine.above)
+    excess = np.stack([score_test.excess, score_test.carried], axis=-1)
+    return AdjustedEstimate(first, origin, thresholds, rule, visits, found, kept, excess, examine.above)
 
 
 def _evenly_spaced(scores: Scores, order: Indices, count: int) -> Scores:
     return scores.take(np.unique(order[np.linspace(0, len(order) - 1, count).round().astype(int)]))
 
 
-def _score_test(scores: Scores, partners: Scores, design: Design, first: FirstStep, runner: Runner) -> RobustScoreTest:
-    """The test of a pair, with each feature's excess variance measured against the partners."""
-    origin = design.standard_time(design.origin)
-    plain = RobustScoreTest.of(first, Typical.of(design.visits), origin, scores)
+def _score_test(
+    scores: Scores, partners: Scores, design: Design, first: FirstStep, settings: Settings, runner: Runner
+) -> RobustScoreTest:
+    """The test of a pair, with each feature's carry-over, and its excess variance measured against the partners."""
+    origin, typical = design.standard_time(design.origin), Typical.of(design.visits)
+    plain = RobustScoreTest.of(first, typical, origin, scores)
+    if settings.trend != "line":  # which is asked for to repeat earlier releases
+        added = carry_over(scores.errors, design.visits, runner.part(runner.stage, 0, 0))
+        plain = plain.with_carry_over(added, typical, origin)
     batches = spans(len(first.own), surveying.TILE)
     tasks = (partial(plain.excess_with, scores.take(rows), partners, design.visits, origin) for rows in batches)
     return plain.with_excess(*np.concatenate(list(runner.locally().run(tasks, len(batches))), axis=-1))

@@ -28,7 +28,10 @@ def threshold_classes(origin: float) -> dict[View, str]:
 
 @dataclass(frozen=True, eq=False)
 class AdjustedEstimate(SurveyedEstimate):
-    """`excess` is the score test's. Only pairs with a |z| over `checked_above` were checked against their subjects."""
+    """Only pairs with a |z| over `checked_above` were checked against their subjects.
+
+    `excess` (kinds, K, 2) holds the score test's `excess` and `carried`. Before format 4 it was the first alone.
+    """
 
     excess: Floats
     checked_above: float
@@ -40,7 +43,10 @@ class AdjustedEstimate(SurveyedEstimate):
     @cached_property
     def score_test(self) -> RobustScoreTest:
         plain = RobustScoreTest.of(self.first, self.typical, self.origin, self.scores)
-        return replace(plain, excess=self.excess)
+        if self.excess.ndim == 2:
+            return replace(plain, excess=self.excess)
+        excess, carried = np.moveaxis(self.excess, -1, 0).copy()
+        return replace(plain, excess=excess, carried=carried)
 
     @cached_property
     def variability(self) -> Variability:

@@ -52,7 +52,8 @@ class RobustScoreTest:
         subjects: (K,) the subjects in whom each feature was measured, less what the fixed effects use.
         effective: (kinds, K) how many equal subjects would inform its covariances as evenly.
         stretch: (kinds, K) the factor on its REML variance that gives a correlation's denominator; see `_stretch`.
-        excess: (kinds, K) factors whose product over a pair is its variance among the subjects, over the model's.
+        carried: (kinds, K) carry-over multiplies a pair's variance by one plus the product of these.
+        excess: (kinds, K) factors whose product over a pair is its variance among the subjects, over that.
     """
 
     model: ScoreTest
@@ -61,6 +62,7 @@ class RobustScoreTest:
     effective: Floats
     stretch: Floats
     excess: Floats
+    carried: Floats
 
     @classmethod
     def of(cls, first: FirstStep, typical: Typical, origin: float, scores: Scores) -> "RobustScoreTest":
@@ -69,7 +71,7 @@ class RobustScoreTest:
         effective = np.array([typical.effective_subjects(first.own, view.contrast) for view in networks(origin)])
         subjects, effective = scores.measured * first.retained[:, 0], np.maximum(effective * share, 2)
         model, stretch = ScoreTest.of(first, typical, origin), _stretch(first, scores)
-        return cls(model, first.own, subjects, effective, stretch, np.ones_like(effective))
+        return cls(model, first.own, subjects, effective, stretch, np.ones_like(effective), np.zeros_like(effective))
 
     def stretch_of(self, view: View) -> Floats:
         return self.stretch[KINDS.index(view.kind)] if view.is_network else np.ones(len(self.own))
@@ -106,7 +108,11 @@ class RobustScoreTest:
 
     def inflation(self, pairs: Pairs, view: View) -> Floats:
         """The factor on the model's variance that the two features' pairs need in general."""
-        return discounted(pairs.both(self.excess[KINDS.index(view.kind)]))
+        return discounted(pairs.both(self.excess[KINDS.index(view.kind)])) * self._by_carry_over(pairs, view)
+
+    def _by_carry_over(self, pairs: Pairs, view: View) -> Floats | float:
+        carried = self.carried[KINDS.index(view.kind)]
+        return 1 + pairs.both(carried) if carried.any() else 1.0
 
     def effective_subjects(self, pairs: Pairs, view: View) -> Floats:
         return pairs.both(np.sqrt(self.effective[KINDS.index(view.kind)]))
@@ -125,15 +131,23 @@ class RobustScoreTest:
             z2, variance, freedom = self._by_model(pairs, view)
             squares = pairs.summed_squares(view.contrast) / variance
             excess = _excess(z2, z2 / freedom, squares, self.effective_subjects(pairs, view))
+            excess /= self._by_carry_over(pairs, view)
             counts = self.tested(pairs, view) & (pairs.source != pairs.target) & (squares > 1e-6)
             found.append([np.minimum(excess, MOST_EXCESS) * counts, counts])
         return np.reshape(found, (len(KINDS), 2, len(rows.features), -1)).sum(axis=-1).swapaxes(0, 1)
 
     def with_excess(self, total: Floats, count: Floats) -> "RobustScoreTest":
-        """From `excess_with` for all features. A product, since carry-over inflates a pair only if both have it."""
+        """From `excess_with` for all features. A product, since a pair is inflated only if both are uneven."""
         overall = ratio(total.sum(axis=1), count.sum(axis=1))[:, None]
         average = (total + PRIOR_PARTNERS * overall) / (count + PRIOR_PARTNERS)
         return replace(self, excess=ratio(average, np.sqrt(overall)))
+
+    def with_carry_over(self, added: Floats, typical: Typical, origin: float) -> "RobustScoreTest":
+        """From `carry_over`. What it does to levels and slopes themselves is in their variances already."""
+        carried, some = np.zeros_like(self.excess), np.flatnonzero(added)
+        for row, view in enumerate(networks(origin) if len(some) else ()):
+            carried[row, some] = np.sqrt(added[some] * typical.remainder_share(self.own[some], view.contrast))
+        return replace(self, carried=carried)
 
 
 def _stretch(first: FirstStep, scores: Scores) -> Floats:

@@ -88,11 +88,19 @@ class Typical:
 
     def effective_subjects(self, own: Floats, contrast: Floats) -> Floats:
         """(K,) one over the sum of the squares of the subjects' shares in an estimated covariance's variance."""
-        features = self.features(own)
-        weighted = self.estimator(features, features).form(contrast) @ features.variance
-        parts = np.einsum("ngij,ngji->ng", weighted, weighted)
+        parts = self._variance_parts(own, contrast)
         shares = parts[:, :-1] + parts[:, -1:] * np.maximum(self.strata.root_count**2 - 2, 0)
         return ratio((shares @ self.count) ** 2, shares**2 @ self.count)
+
+    def remainder_share(self, own: Floats, contrast: Floats) -> Floats:
+        """(K,) the share of that variance which comes from the samples' distances to their subjects' lines."""
+        parts = self._variance_parts(own, contrast)
+        return ratio(parts[:, -1] * self.spare, parts @ np.append(self.count, self.spare))
+
+    def _variance_parts(self, own: Floats, contrast: Floats) -> Floats:
+        features = self.features(own)
+        weighted = self.estimator(features, features).form(contrast) @ features.variance
+        return np.einsum("ngij,ngji->ng", weighted, weighted)
 
 
 def _bands(values: Floats, reference: Floats, count: int) -> np.ndarray:

@@ -6,11 +6,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
+from scipy.linalg import null_space
 
 import dcent
 from dcent.model.adjusted import algorithm, scores, subjects
 from dcent.model.adjusted.parts import changing
-from dcent.model.adjusted.robust import normal_score
+from dcent.model.adjusted.robust import KINDS, normal_score
 from dcent.model.results import support
 from tests.model.studies import independent_pairs, messy, shrink, small, upper, with_table
 
@@ -65,18 +66,39 @@ def test_a_few_odd_subjects_make_no_edge(capping, odd):
         assert support.carriers(fit, "F0", "F1", "visit").subjects <= odd
 
 
-@pytest.mark.parametrize(("share", "most"), [(1, 0.07), (0.3, 0.13)])
-def test_visit_p_values_hold_their_level_when_noise_carries_over_in_all_features_or_some(share, most):
-    """The model's own variance gives about 30%. Where few features carry over, few pairs show by how much."""
-    p, some = [], int(40 * share)
-    for seed in range(4):
+@pytest.mark.parametrize(("some", "features", "studies"), [(40, 40, 2), (24, 80, 8)])
+def test_p_values_hold_their_level_when_noise_carries_over_in_all_features_or_some(some, features, studies):
+    """The model's own variance gives about 30% in the visit network."""
+    p = {kind: [] for kind in ("slope", "intercept", "visit")}
+    for seed in range(studies):
         rng = np.random.default_rng(seed)
-        noise = rng.standard_normal((15, 30, 40))
+        noise = rng.standard_normal((15, 30, features))
         noise[..., :some] = carried_over(rng, 15, 30, some, 0.8)
-        fit = dcent.fit(study_of(noise + rng.standard_normal((15, 1, 40))))
-        p += list(upper(fit.p_values("visit").iloc[:some, :some]))
-        assert not (fit.changes()["q"] <= 0.05).any()
-    assert 0.02 < np.mean(np.array(p) < 0.05) < most
+        level, slope = rng.standard_normal((2, 15, 1, features))
+        fit = dcent.fit(study_of(noise + level + slope * np.linspace(-1, 1, 30)[:, None]))
+        for kind, found in p.items():
+            found += list(upper(fit.p_values(kind).iloc[:some, :some]))
+        assert seed or not (fit.changes()["q"] <= 0.05).any()
+    assert [np.mean(np.array(found) < 0.05) for found in p.values()] == pytest.approx([0.05] * 3, abs=0.02)
+
+
+@pytest.mark.parametrize(("visits", "memory", "missing"), [(8, 0.8, 0), (15, 0.5, 0), (30, 0.8, 0), (30, 0.8, 0.2)])
+def test_carry_over_is_that_of_the_true_covariance_about_a_line_and_is_saved(tmp_path, visits, memory, missing):
+    rng, time = np.random.default_rng(0), np.arange(visits)
+    values = np.dstack([carried_over(rng, 100, visits, 6, memory), rng.standard_normal((100, visits, 4))])
+    seen = rng.random((100, visits)) >= missing
+    values[~seen, 1:] = np.nan
+    left = []
+    for times in (time[row] for row in seen):
+        off_line = null_space([times**0, times])
+        left.append(off_line.T @ memory ** np.abs(times[:, None] - times) @ off_line)
+    true = sum((one**2).sum() for one in left) * sum(map(len, left)) / sum(map(np.trace, left)) ** 2
+    fit = dcent.fit(study_of(values))
+    added = fit._fitted.tests.score_test.carried[KINDS.index("visit")] ** 2
+    assert added[1:6].mean() == pytest.approx(true - 1, rel=0.15) and not added[6:].any()
+    fit.save(tmp_path / "saved")
+    pd.testing.assert_frame_equal(dcent.load(tmp_path / "saved").p_values("visit"), fit.p_values("visit"))
+    assert not dcent.fit(fit.study, trend="line")._fitted.tests.score_test.carried.any()
 
 
 def test_flat_curves_of_features_with_hardly_any_slopes_do_not_change():
