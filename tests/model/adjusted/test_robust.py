@@ -114,7 +114,7 @@ def test_correlations_are_the_plain_ones_where_reml_finds_no_variance_between_su
     values = rng.standard_normal((10, 5, 1)) + 0.7 * rng.standard_normal((10, 5, 6))
     line = np.column_stack([np.ones(5), np.arange(5)])
     remainders = values - line @ np.linalg.pinv(line) @ values
-    fit = dcent.fit(study_of(0.2 * values + 0.8 * remainders), strength=0, capping=False)
+    fit = dcent.fit(study_of(0.2 * values + 0.8 * remainders), strength=0, capping=False, trend="line")
     assert (fit.feature_table[["intercept_var", "slope_var"]] < 1e-6).all(axis=None)
     flat = remainders.reshape(50, 6)
     np.testing.assert_allclose(fit.correlation("visit"), np.corrcoef(flat.T), atol=1e-6)

@@ -77,7 +77,7 @@ def test_shared_covariates_give_all_features_one_standardised_effect():
     sd = table[study.features].std(ddof=0)
 
     def effects(**settings):
-        fit = dcent.fit(study, capping=False, **settings)
+        fit = dcent.fit(study, capping=False, trend="line", **settings)
         at_mean_age = [np.interp(fit.origin, *fit.mean_curve(name).to_numpy().T) for name in fit.features]
         return (at_mean_age - fit.feature_table["intercept"]) / table["age"].mean() / sd
 
