@@ -9,6 +9,7 @@ from dcent.dashboard.explore.tabs import open_tab
 from dcent.dashboard.explore.turnover import show_turnover
 from dcent.dashboard.explore.view import picked
 from dcent.dashboard.lags.tab import show_lags
+from dcent.dashboard.modules.cohesion import show_cohesion
 from dcent.dashboard.widgets.guards import require_fit
 from dcent.dashboard.widgets.refits import show_warnings
 
@@ -32,6 +33,7 @@ open_tab(
         "Curves": lambda: curves.show_chosen_curves(fit),
         "Changing pairs": lambda: curves.show_changes(fit),
         "What comes first": lambda: show_lags(fit),
+        "Modules over time": lambda: show_cohesion(fit),
         "Hubs over time": lambda: over_time.show_hub_degrees(current),
         "Gained and lost": lambda: show_turnover(current),
     },

@@ -215,3 +215,13 @@ def test_a_modules_cohesion_is_shown_with_its_course_and_said_where_it_changes()
         said["It rose most clearly" in texts(app.text)] = texts(app.markdown)
     assert "Cohesion changes (q" in said[True]
     assert "No significant change of cohesion" in said[False]
+
+
+def test_over_time_starts_the_searches_and_puts_a_changing_module_first():
+    app = open_page("over_time", fit=fitted(responding()))
+    for _ in range(2):
+        on_tab(app, "Modules over time", "over_time_tab")
+    app.session_state["over_time_tab"] = "Modules over time"
+    assert "Cohesion changes over time in 1 of 2 tested modules" in texts(app.run().markdown)
+    charts = [chart.proto.spec for chart in app.get("plotly_chart") if "Cohesion of" in chart.proto.spec]
+    assert ["cohesion changes (q" in chart for chart in charts] == [True, False]

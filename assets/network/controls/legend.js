@@ -34,7 +34,7 @@ export function buildTitle(words, text, { payload, theme }, width) {
 
 // Groups of keys. A key is a text with a sample line or dot before it.
 function legendKeys(panel, look) {
-  const { colours, nodes, module: only, moduleName } = look.payload;
+  const { colours, nodes, module: only, moduleName, markedModules = [], moduleMark } = look.payload;
   const line = (text, more) => ({ text, line: { colour: colours.neutral, width: 2.5, ...more } });
   const dot = (text, colour, more) => ({ text, dot: { colour, outline: colour, radius: 4.5, width: 1, ...more } });
   const none = dot("0", look.theme.background, { outline: colours.neutral, radius: 2.5 });
@@ -56,8 +56,12 @@ function legendKeys(panel, look) {
   const styles = (panel.overlay?.labels ?? []).map((text, style) => line(text, { dash: DASHES[style] }));
   const found = [...new Set(nodes.module)].filter((module) => module && (!only || module === only));
   const modules = found.filter((module) => module <= colours.modules.length).sort((a, b) => a - b);
-  const moduleKeys = modules.map((module) => dot(`M${module}`, nodeColour(module, colours)));
+  const name = (module) => `M${module}${markedModules.includes(module) ? "†" : ""}`;
+  const moduleKeys = modules.map((module) => dot(name(module), nodeColour(module, colours)));
   if (found.length > modules.length) moduleKeys.push(dot("other", colours.neutral));
+  const unnamed = found.filter((module) => markedModules.includes(module) && !modules.includes(module));
+  if (unnamed.length) moduleKeys.push({ text: `(with ${unnamed.map(name).join(", ")})` });
+  if (found.some((module) => markedModules.includes(module))) moduleKeys.push({ text: moduleMark });
   return [
     panel.signed ? signs : [],
     [{ text: `${panel.measure.replace("ρ", "|ρ|")}:` }, ...widths],

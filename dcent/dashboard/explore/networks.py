@@ -145,6 +145,8 @@ def _membership_headings(fit: Fit) -> dict[str, Any]:
         name = KINDS[kind].name.capitalize()
         hint = "As on the Modules page. Empty if the feature is in none."
         headings[module_column(fit, kind)] = st.column_config.Column(f"{name} module", help=hint)
+        hint = "Whether that module still holds together once every cause is removed."
+        headings[f"{kind}_module_survives"] = st.column_config.CheckboxColumn(f"{name} module survives", help=hint)
         hint = f"{_COMMUNITY_HELP} 1 is the largest, and 0 is none."
         headings[f"{kind}_module"] = st.column_config.Column(f"{name} community", help=hint)
     return headings

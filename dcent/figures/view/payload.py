@@ -93,6 +93,8 @@ def coloured(payload: Payload, modules: pd.Series | None) -> Payload:
         "nodes": payload["nodes"] | {"module": numbers},
         "colours": payload["colours"] | {"node": palette.NEUTRAL},
         "moduleName": str(modules.name or "module").capitalize(),
+        "markedModules": modules.attrs.get("marked", []),
+        "moduleMark": modules.attrs.get("mark", ""),
     }
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from dcent.errors import InputError
-from dcent.findings.modules.candidates import candidates, searched_among
+from dcent.findings.modules.candidates import candidates
 from dcent.findings.modules.copies import Copies
 from dcent.findings.modules.members import Group, describe, extend, scores_of
 from dcent.findings.modules.search import Cluster, search
@@ -20,7 +20,7 @@ from dcent.kinds import SLOPE, VISIT
 from dcent.model.algebra.arrays import Floats, Mask
 from dcent.model.algebra.contrasts import View
 from dcent.model.fitting import fully_adjusted
-from dcent.model.results.block import Block
+from dcent.model.results.block import Block, best_connected
 from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.running.tasks import Progress, Runner, one_blas_thread
 from dcent.model.settings import require_count
@@ -79,7 +79,7 @@ def find_modules(
     runner.report(0)
     with one_blas_thread():
         features = candidates(fitted, fit.study)
-        block = Block.of(fitted, searched_among(fitted, view, features, MOST_SEARCHED))
+        block = Block.of(fitted, best_connected(fitted, view, MOST_SEARCHED, features))
         clusters = search(block.square(similarity_of(fitted, block.pairs, view)))
         p = stability = np.full(len(clusters), np.nan)
         strongest = None

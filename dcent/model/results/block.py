@@ -15,23 +15,24 @@ from dcent.model.results.fitted import Fitted
 ROWS_AT_ONCE = 64
 
 
-def best_connected(fitted: Fitted, view: View, most: int) -> Indices:
-    """The features, in the order of their names; of more than `most`, those with the most significant edges.
+def best_connected(fitted: Fitted, view: View, most: int, among: Indices | None = None) -> Indices:
+    """Those `among`, in that order, or else all by name; of more than `most`, those with the most significant edges.
 
     Those without any follow by how surely they vary. Neither order favours features that only look alike by chance.
     """
-    by_name, estimate = np.argsort(fitted.features), fitted.estimate
-    if len(by_name) <= most:
-        return by_name
+    features, estimate = np.argsort(fitted.features) if among is None else among, fitted.estimate
+    if len(features) <= most:
+        return features
     if fitted.has_tests:
         listed = fitted.tests.survey.shortlist
         linked = fitted.tests.z(listed, view) >= fitted.discoveries(view).critical(USUAL_RATE)
     else:
         listed = next(estimate.candidates(view))
         linked = estimate.correlation(listed, view) != 0
-    degree = np.bincount(np.concatenate([listed.source[linked], listed.target[linked]]), minlength=len(by_name))
+    ends = np.array([listed.source[linked], listed.target[linked]])
+    degree = np.bincount(ends[:, np.isin(ends, features).all(axis=0)].ravel(), minlength=len(fitted.features))
     variance_z = ratio(estimate.variance(view), np.sqrt(variance_of(view.contrast, estimate.first.own_cov.T))).round(6)
-    return by_name[np.sort(np.lexsort([-variance_z[by_name], -degree[by_name]])[:most])]
+    return features[np.sort(np.lexsort([-variance_z[features], -degree[features]])[:most])]
 
 
 @dataclass(frozen=True, eq=False)
