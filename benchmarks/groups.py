@@ -16,9 +16,10 @@ import pandas as pd
 import dcent
 from benchmarks.fitting import Line, peak, report, seconds, simulated
 from dcent.findings.groups.cohort import cohort_of
+from dcent.findings.groups.courses import course_differences
 from dcent.findings.groups.means import limited, testable
 from dcent.findings.groups.membership import membership
-from dcent.findings.groups.whole import whole_networks
+from dcent.findings.groups.networks.whole import whole_networks
 from dcent.kinds import STATIC_KINDS
 from dcent.model import Settings
 from dcent.model.common.design import measurements
@@ -84,6 +85,16 @@ def _spread(
     return table.assign(**(values + (factors - 1) * (values - trend) * inside[:, None]))
 
 
+def _mirrored_spread(
+    table: pd.DataFrame, features: list[str], inside: np.ndarray, rng: np.random.Generator
+) -> pd.DataFrame:
+    """Subjects are mirrored about the trend at random, or doubling would also double whatever the trend misses."""
+    values, powers, subject = table[features], np.vander(table["time"], 4), pd.factorize(table["subject"])[0]
+    trend = powers @ np.linalg.lstsq(powers, values.fillna(values.mean()))[0]
+    factors = rng.choice([-1, 1], subject.max() + 1)[subject] * (1 + inside)
+    return table.assign(**(trend + (values - trend) * factors[:, None]))
+
+
 def _thinned(table: pd.DataFrame, features: list[str], inside: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
     return table[~inside | (rng.random(len(table)) < 0.7) | ~table["subject"].duplicated()]
 
@@ -119,6 +130,7 @@ NULLS: dict[str, Alter] = {
     "other means": _shifted,
     "another bend": _bent,
 }
+SAME_MEANS: dict[str, Alter] = {"alike": _as_it_is, "fewer visits": _thinned, "twice the spread": _mirrored_spread}
 SHARES = {"half": 1 / 2, "a third": 1 / 3, "a tenth": 1 / 10}
 
 
@@ -156,6 +168,14 @@ def all_tests(study: dcent.Study, seed: int) -> dict[str, float]:
     } | _rates(groups.overall["p"])
 
 
+def courses_only(study: dcent.Study, seed: int) -> dict[str, float]:
+    cohort, runner = cohort_of(study, membership(study, "arm", None, None), "shared", Settings()), Runner(serial=True)
+    with one_blas_thread():
+        data = testable(measurements(cohort.study, cohort.design, study.features, runner), cohort)
+        found = course_differences(data, cohort, pd.Index(study.features), runner)[0].dropna(subset="course_p")
+    return {"a course": (found["course_p"] <= 0.05).mean(), "any course": float((found["course_q"] <= 0.05).any())}
+
+
 def findings(
     studies: dict[str, dcent.Study], cases: dict[str, Alter], test: Callable[..., dict[str, float]], draws: int
 ) -> pd.DataFrame:
@@ -171,7 +191,7 @@ def findings(
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=["speed", "nulls", "networks", "power"])
+    parser.add_argument("part", choices=["speed", "nulls", "networks", "power", "courses"])
     parser.add_argument("studies", nargs="*", help="real studies; for speed, the COVID-19 study of 221 assays")
     parser.add_argument("--by", default="condition", help="the column of the study that is timed")
     parser.add_argument("--draws", type=int, default=30, help="of random groups, for each study, share and case")
@@ -183,7 +203,10 @@ def main() -> int:
     studies["simulated"] = simulated(60, given.features, 4, 0.1, 0.2)
     studies = {name: _small(study, given.features) for name, study in studies.items()}
     cases: dict[str, Alter] = {"other correlations": _unlinked} if given.part == "power" else NULLS
-    found = findings(studies, cases, all_tests if given.part == "nulls" else whole_only, given.draws)
+    if given.part == "courses":
+        cases = SAME_MEANS
+    test = {"nulls": all_tests, "courses": courses_only}.get(given.part, whole_only)
+    found = findings(studies, cases, test, given.draws)
     for by in ["share", "case"], ["share", "study"], ["share"]:
         print(found.groupby(by, sort=False).agg(["mean", "sem"]).sort_index().round(3).to_string(), end="\n\n")
     return 0

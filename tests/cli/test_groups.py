@@ -28,6 +28,7 @@ def test_every_kind_of_file_holds_the_comparison_with_its_sign(folder, capsys):
     features = pd.read_csv(io.BytesIO(files["group_features.csv"]), index_col="feature")
     row = features.loc["F0"]
     assert (row["first"], row["second"]) == ("placebo", "'=drug") and row["level_ci_low"] < -2 < row["level_ci_high"]
+    assert row["onset"] == 0 and "Features whose whole courses differ: 1" in files["report.html"].decode()
     sheets = pd.read_excel(io.BytesIO(files["tables.xlsx"]), sheet_name=None)
     assert sheets["group_networks"].set_index("kind").loc["intercept", "links_that_differ"] == 6
     assert set(sheets["group_links"]["second"]) == {"=drug"} and "rho_q" in sheets["group_modules"]

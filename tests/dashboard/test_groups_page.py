@@ -58,6 +58,11 @@ def test_a_pair_a_split_and_a_time_can_be_chosen(app):
     assert "--groups age --group-split 44 --group-from 0 --group-to 2" in texts(export.text)
 
 
+def test_whole_courses_can_be_listed_with_their_onsets(app):
+    control(app.button_group, "Difference in").set_value("course").run()
+    assert control(app.selectbox, "Feature").value == "F0" and "apart from time 0" in texts(app.markdown)
+
+
 def test_cages_are_warned_of_and_become_the_unit_on_one_click():
     app = answered(open_page("groups", fit=dcent.fit(read(together(caged("a", shared=2), caged("b", shared=2))))))
     assert "give cage as the unit" in texts(app.warning)

@@ -28,10 +28,11 @@ def groups(fit):
 
 
 def test_the_sentences_say_who_when_and_what(groups):
-    who, level, slope, networks = group_sentences(groups, {"F0": "IL6"}, {})
+    who, level, slope, courses, networks = group_sentences(groups, {"F0": "IL6"}, {})
     assert "<b> (80 subjects) and y (50 subjects)" in who
     assert "time 0 to 3 (the time that the groups share; all samples span 0 to 4)" in who
     assert level == "1 of 8 features differs in level at time 1.5 (q ≤ 0.05): 1 lower in <b> (IL6)."
+    assert courses.endswith("1 of 8 features differs (q ≤ 0.05): 1 is apart from the start (IL6).")
     assert slope.startswith("None of 8 features differs significantly in slope")
     assert "differ in the level network (p ≤ 0.001)" in networks and "6 level links differ" in networks
 

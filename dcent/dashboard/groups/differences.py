@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.widgets.text import md
-from dcent.figures.groups.wording import effects
+from dcent.figures.groups.wording import effects, moment
 from dcent.figures.text import tested
 from dcent.findings.groups.compare import Groups
 from dcent.network.significance import SIGNIFICANT
@@ -14,6 +14,10 @@ from dcent.network.significance import SIGNIFICANT
 COURSE_CAPTION = (
     "Thin lines are subjects. Thick lines are plain means of three or more, with a 95% band. They are of the values "
     "as measured, with no covariate taken out, and the bands are no test."
+)
+ONSET_CAPTION = (
+    "A feature's onset is the first time at which the means surely differ, allowing for having looked at every time. "
+    "They may have begun to part earlier, and may meet again."
 )
 
 
@@ -38,15 +42,26 @@ def difference_lines(groups: Groups, row: pd.Series, time_label: str) -> list[st
     return lines
 
 
+def course_line(groups: Groups, row: pd.Series) -> str:
+    if pd.isna(row["course_q"]):
+        return "**Whole course**: too few values to compare."
+    when = "no single time is sure" if pd.isna(row["onset"]) else f"apart from {md(moment(groups, row['onset']))}"
+    return f"**Whole course**: {f'{when} · ' * bool(row['course_q'] <= SIGNIFICANT)}{verdict(row['course_q'])}"
+
+
 def preview_columns(table: pd.DataFrame, effect: str) -> list[str]:
     names = (f"{effect}_{part}" for part in ("first", "second", "difference", "ci_low", "ci_high", "p", "q"))
-    return [name for name in names if name in table]
+    return [name for name in (*names, "onset") if name in table]
 
 
 def headings(groups: Groups) -> dict[str, Any]:
     first, second = map(md, groups.levels) if len(groups.levels) == 2 else ("The first group", "the second")
     number = st.column_config.NumberColumn
-    found: dict[str, Any] = {}
+    found: dict[str, Any] = {
+        "course_p": number("Course p", format="%.2g", help="That the means are the same at every time."),
+        "course_q": number("Course q", format="%.2g", help="The false discovery rate (Benjamini-Hochberg)."),
+        "onset": number("Apart from", format="%g", help=ONSET_CAPTION),
+    }
     for effect in effects(groups):
         name = effect.capitalize()
         found |= {

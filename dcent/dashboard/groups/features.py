@@ -1,18 +1,27 @@
 """The features that differ: a volcano plot, the course of the chosen one, and the table."""
 
+import numpy as np
 import streamlit as st
 
-from dcent.dashboard.groups.differences import COURSE_CAPTION, difference_lines, headings, preview_columns
+from dcent.dashboard.groups.differences import (
+    COURSE_CAPTION,
+    ONSET_CAPTION,
+    course_line,
+    difference_lines,
+    headings,
+    preview_columns,
+)
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.feature_picker import MOST_OPTIONS, pick_feature
 from dcent.dashboard.widgets.table import show_table
-from dcent.figures.groups.charts import group_course_chart, volcano_chart
-from dcent.figures.groups.wording import effects, of_groups
+from dcent.figures.groups.charts import group_course_chart, onset_chart, volcano_chart
+from dcent.figures.groups.wording import effects, has_courses, of_groups
 from dcent.findings.groups.compare import Groups
 from dcent.model import Fit
+from dcent.network.significance import SIGNIFICANT
 
-_EFFECTS = {"level": "Level", "slope": "Change over time (slope)"}
+_EFFECTS = {"course": "Whole course", "level": "Level", "slope": "Change over time (slope)"}
 _HEIGHT = 400
 
 
@@ -28,20 +37,26 @@ def show_features(fit: Fit, groups: Groups) -> None:
     with right:
         with st.container(horizontal=True):
             feature = pick_feature(ranked, key)
-        label = study.labels[feature]
-        figure = group_course_chart(groups, study.table[feature], label)
+        label, row = study.labels[feature], table.loc[feature]
+        figure = group_course_chart(groups, study.table[feature], label, row.get("onset", np.nan))
         show_chart(figure, "group_course", "The feature over time in each group", provenance, height=_HEIGHT)
-        st.markdown("  \n".join(difference_lines(groups, table.loc[feature], study.time_label)))
+        lines = [course_line(groups, row)] if has_courses(groups) else []
+        st.markdown("  \n".join([*lines, *difference_lines(groups, row, study.time_label)]))
     with left:
-        show_chart(
-            volcano_chart(groups, effect, study.labels, feature),
-            "volcano",
-            "Each feature's difference against its significance",
-            provenance,
-            height=_HEIGHT,
-            on_click=lambda row: st.session_state.update({key: groups.features.index[row]}),
-        )
-        st.caption(f"Click a dot to see its course. Coloured dots have q ≤ 0.05. {COURSE_CAPTION}")
+        if effect == "course":
+            about = "How many features have parted by each time"
+            show_chart(onset_chart(groups), "onsets", about, provenance, height=_HEIGHT)
+            st.caption(f"{ONSET_CAPTION} {COURSE_CAPTION}")
+        else:
+            show_chart(
+                volcano_chart(groups, effect, study.labels, feature),
+                "volcano",
+                "Each feature's difference against its significance",
+                provenance,
+                height=_HEIGHT,
+                on_click=lambda row: st.session_state.update({key: groups.features.index[row]}),
+            )
+            st.caption(f"Click a dot to see its course. Coloured dots have q ≤ 0.05. {COURSE_CAPTION}")
     show_table(
         table.reset_index(),
         "group_features.csv",
@@ -53,15 +68,20 @@ def show_features(fit: Fit, groups: Groups) -> None:
 
 
 def _effect(groups: Groups) -> str:
-    """It starts on the one with the surest difference."""
+    """It starts on level or slope, whichever has the surest difference, unless only whole courses differ."""
     offered = effects(groups)
+    courses = ("course",) * has_courses(groups)
+    found = [one for one in (*offered, *courses) if groups.features[f"{one}_q"].min() <= SIGNIFICANT]
     return st.segmented_control(
         "Difference in",
-        offered,
-        default=min(offered, key=lambda effect: groups.features[f"{effect}_p"].fillna(1).min()),
+        (*offered, *courses),
+        default=min(
+            found or offered, key=lambda effect: (effect == "course", groups.features[f"{effect}_p"].fillna(1).min())
+        ),
         format_func=_EFFECTS.__getitem__,
         required=True,
         key=f"groups_effect_{workspace().edition}_{hash(groups.question)}",
-        help="The level is how high a feature is at the mean time of the compared samples.",
+        help="The level is how high a feature is at the mean time of the compared samples. A whole course "
+        "differs if the means do at any time.",
         persist_state="session",
     )

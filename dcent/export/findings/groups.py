@@ -31,6 +31,7 @@ from dcent.study import Study
 _BY_GROUP = {"rho_first": "in_first", "rho_second": "in_second"}
 _DIFFERENCE = ["first", "second", "difference", "ci_low", "ci_high", "p", "q"]
 _SIGN = "A difference is the first group less the second."
+_ONSET = "The onset is the first time at which the means surely differ; they may have begun to part earlier."
 
 
 class GroupsFinding(Finding[Question, Groups]):
@@ -39,7 +40,7 @@ class GroupsFinding(Finding[Question, Groups]):
     key = "groups"
     answer_type = Groups
     files: ClassVar = {
-        "group_features.csv": "Each feature's difference between the groups (first less second), with its tests.",
+        "group_features.csv": "Each feature's difference between the groups (first less second), its tests and onset.",
         "group_modules.csv": "The same for each supported module's score, and how well it holds in each group.",
         "group_networks.csv": "For each kind of network, p that it is the same in the groups.",
         "group_links.csv": "The links whose correlation differs between the groups, with q at most 0.05.",
@@ -119,9 +120,9 @@ class GroupsFinding(Finding[Question, Groups]):
 
     def node_attributes(self, kind: str | None) -> Iterator[pd.DataFrame]:
         table = self._named(self._groups.features)
-        yield table[[name for name in table if name.endswith(("_difference", "_q", "first", "second"))]].add_prefix(
-            "group_"
-        )
+        yield table[
+            [name for name in table if name.endswith(("_difference", "_q", "first", "second", "onset"))]
+        ].add_prefix("group_")
 
     def graphs(self) -> dict[str, Graph]:
         source, graphs = str(of_groups(self._groups, self.results.fit.study)), {}
@@ -152,13 +153,20 @@ class GroupsFinding(Finding[Question, Groups]):
             found = features[features[f"{effect}_q"] <= SIGNIFICANT].sort_values(f"{effect}_p", kind="stable")
             found = found.rename(columns=lambda name, effect=effect: name.removeprefix(f"{effect}_"))
             parts[f"Features that differ in {effect}", "features"] = found[["feature", *_DIFFERENCE]]
+        if tests_made(groups.features).get("course"):
+            found = features[features["course_q"] <= SIGNIFICANT].sort_values("course_p", kind="stable")
+            found = found.rename(columns={"course_p": "p", "course_q": "q"})
+            parts["Features whose whole courses differ", "features"] = found[["feature", "onset", "p", "q"]]
         parts["Modules by group", "modules"] = modules.filter(
             regex="^(kind|module|size)$|(difference|_q|first|second)$"
         )
         if any(table.attrs["tested"] for table in self._links.values()):
             parts["Links that differ", "links"] = tables["group_links"]
         for place, ((title, file), table) in enumerate(parts.items()):
-            note = f"{_SIGN} {first_rows(MOST_ROWS, len(table), f'group_{file}.csv')}" * bool(len(table))
+            note = (
+                f"{_ONSET if 'onset' in table else _SIGN} {first_rows(MOST_ROWS, len(table), f'group_{file}.csv')}"
+                * bool(len(table))
+            )
             listed = with_inline_labels(table.head(MOST_ROWS), self.results.fit.study.labels).rename(columns=_BY_GROUP)
             yield Section(f"groups_{place}", f"{title}: {len(table):,}", note, listed)
 

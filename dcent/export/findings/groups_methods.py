@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from dcent.errors import series
 from dcent.figures.groups.wording import effects, links_tested, who_and_when
-from dcent.findings.groups.compare import Groups
-from dcent.findings.groups.whole import PERMUTATIONS
+from dcent.findings.groups.compare import Groups, gaps_of
+from dcent.findings.groups.networks.whole import PERMUTATIONS
 from dcent.model.causes.notices import called
 
 
@@ -28,6 +28,18 @@ def group_methods(groups: Groups) -> Iterator[str]:
         "Satterthwaite's degrees of freedom, with Benjamini–Hochberg adjustment over the features or modules"
         f"{', apart for level and slope' * (len(effects(groups)) > 1)}."
     )
+    if (gaps := gaps_of(groups)) is not None and groups.features["course_p"].count():
+        count = len(gaps.times)
+        shape = f"free at each of the {count} visits" if gaps.by_visit else f"a linear spline with {count} knots"
+        onset = "the first visit whose" if gaps.by_visit else f"the end of the first of {count} stretches whose mean"
+        yield (
+            "To compare whole courses, each feature was fitted again with a difference between the groups that was "
+            f"{shape}. The same tests were made of its mean, of its trend, of its value at each of those times, and of "
+            "each value's departure from the mean, and were combined by Simes' method, with Benjamini–Hochberg "
+            "adjustment over the features; so a constant gap counts as a differing course. For a course with q ≤ 0.05, "
+            f"the onset is {onset} difference had p ≤ 0.05 after Bonferroni's correction for the times"
+            f"{' and the pairs of groups' * (len(groups.levels) > 2)}."
+        )
     if len(groups.levels) > 2:
         yield "The tests of all pairs of groups were combined by Simes' method."
     if any(links_tested(groups).values()):

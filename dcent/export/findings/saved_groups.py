@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
-from dcent.export.formats.members import read_table, table_bytes
+from dcent.export.formats.members import array_bytes, read_array, read_table, table_bytes
 from dcent.findings.groups.causes import technical_causes
 from dcent.findings.groups.cohort import cohort_of
-from dcent.findings.groups.compare import Groups, Pooled, Question, group_fits
+from dcent.findings.groups.compare import Groups, Pooled, Question, gaps_of, group_fits
+from dcent.findings.groups.courses import Gaps
 from dcent.findings.groups.membership import membership
 from dcent.model import Fit
 from dcent.model.results import archive
@@ -16,7 +17,7 @@ from dcent.model.running.tasks import Runner
 from dcent.notices import notices_from_json, notices_to_json
 
 _PLAIN = ("by", "levels", "sizes", "window", "at", "seed", "likely_units", "across_folds")
-_FORMAT_3 = {"likely_units": (), "across_folds": False, "causes": (), "fitted_time": None}
+_FORMAT_3 = {"likely_units": (), "across_folds": False, "causes": (), "fitted_time": None, "gaps": None}
 
 
 def pack_groups(groups: Groups, members: dict[str, bytes]) -> dict[str, Any]:
@@ -30,6 +31,9 @@ def pack_groups(groups: Groups, members: dict[str, bytes]) -> dict[str, Any]:
         members[f"groups/fit_{place}.dcent"] = file.getvalue()
     inner: dict[str, Any] = {"asked": asdict(groups.question), "split": cohort.membership.split, "fits": len(fits)}
     inner |= {"causes": [cause.name for cause in cohort.causes], "fitted_time": cohort.fitted_time}
+    if (gaps := gaps_of(groups)) is not None:
+        members["groups/gaps.npy"] = array_bytes(gaps.sizes)
+        inner["gaps"] = {"times": gaps.times, "by_visit": gaps.by_visit}
     return {name: getattr(groups, name) for name in _PLAIN} | inner | {"notices": notices_to_json(groups.notices)}
 
 
@@ -54,6 +58,7 @@ def unpack_groups(about: Mapping[str, Any], members: Mapping[str, bytes], fit: F
             Fit(*archive.read(io.BytesIO(members[f"groups/fit_{place}.dcent"]))) for place in range(about["fits"])
         ),
         _links={kind: read_table(members[f"groups/links_{kind}.parquet"], "q") for kind in overall.index},
+        _gaps=about["gaps"] and Gaps(**_tuples(about["gaps"]), sizes=read_array(members["groups/gaps.npy"])),
     )
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dcent.figures.chart import message_chart, rule, styled
+from dcent.figures.groups.wording import moment
 from dcent.figures.palette import NEUTRAL, group_colours, group_symbol, translucent
 from dcent.figures.scatter import pair_points
 from dcent.figures.subject_lines import course_figure
@@ -83,10 +84,33 @@ def _names(points: pd.DataFrame, reach: float, top: float) -> list[dict[str, obj
     return [{"x": x, "y": y, "text": text, **look} for x, y, text in placed]
 
 
-def group_course_chart(groups: Groups, values: pd.Series, title: str) -> go.Figure:
+def group_course_chart(groups: Groups, values: pd.Series, title: str, onset: float = np.nan) -> go.Figure:
     """The compared samples of a feature or a module's score, from values that are indexed like the study's table."""
     axes = groups.cohort.study.time_label, title
-    return course_figure(compared_samples(groups, values), group_colours(groups.levels), groups.by, axes)
+    figure = course_figure(compared_samples(groups, values), group_colours(groups.levels), groups.by, axes)
+    if not np.isnan(onset):
+        side = "left" if onset < np.mean(groups.window) else "right"
+        figure.add_shape(rule(x=onset), line={"width": 2})
+        text = chart_text(f"Apart from {moment(groups, onset)}")
+        figure.add_annotation(x=onset, y=1, yref="paper", xanchor=side, yanchor="top", text=text, showarrow=False)
+    return figure
+
+
+def onset_chart(groups: Groups) -> go.Figure:
+    """How many features have parted by each time."""
+    onsets = groups.features["onset"].value_counts().sort_index()
+    if onsets.empty:
+        return message_chart("No feature's means are surely<br>apart at any one time.")
+    parted = onsets.reindex(sorted({*groups.window, *onsets.index}), fill_value=0).cumsum()
+    steps = go.Scatter(
+        x=parted.index.tolist(),
+        y=parted.tolist(),
+        mode="lines+markers",
+        line={"shape": "hv", "color": NEUTRAL},
+        hovertemplate="%{y:,} by %{x:.4~g}<extra></extra>",
+    )
+    xaxis = {"title": chart_text(groups.cohort.study.time_label), "zeroline": False}
+    return styled([steps], xaxis=xaxis, yaxis={"title": "Features that have parted", "rangemode": "tozero"})
 
 
 def group_scatter_chart(groups: Groups, kind: str, pair: tuple[str, str], titles: tuple[str, str]) -> go.Figure:

@@ -12,7 +12,7 @@ from dcent.figures.provenance import Provenance, of_study
 from dcent.figures.text import shorten, tested
 from dcent.figures.times import rounded_time
 from dcent.findings.groups.compare import Groups
-from dcent.findings.groups.links import POWER
+from dcent.findings.groups.networks.links import POWER
 from dcent.findings.groups.of_modules import tests_made
 from dcent.kinds import KINDS
 from dcent.model.causes.notices import called
@@ -25,6 +25,16 @@ _MODULE_TESTS = {"level": "level", "slope": "slope", "rho": "how closely the mem
 
 def effects(groups: Groups) -> tuple[str, ...]:
     return ("level", "slope") if groups.cohort.has_slopes else ("level",)
+
+
+def has_courses(groups: Groups) -> bool:
+    """Not with one sample a subject, nor in a comparison of format 3."""
+    return groups.cohort.has_slopes and "course_q" in groups.features
+
+
+def moment(groups: Groups, time: float) -> str:
+    """Such as "hour 36"."""
+    return f"{groups.cohort.study.time_label} {rounded_time(time, (groups.window[1] - groups.window[0]) / 100)}"
 
 
 def links_tested(groups: Groups) -> dict[str, int]:
@@ -50,7 +60,8 @@ def group_sentences(groups: Groups, labels: Mapping[str, str], modules: Mapping[
 
     `modules` has each network's tests, or None while its modules are not known.
     """
-    features = (_features(groups, effect, labels) for effect in effects(groups))
+    features = [_features(groups, effect, labels) for effect in effects(groups)]
+    features += [_courses(groups, labels)] if has_courses(groups) else []
     return [who_and_when(groups), *features, *filter(None, map(" ".join, [_modules(modules), _networks(groups)]))]
 
 
@@ -82,8 +93,7 @@ def _features(groups: Groups, effect: str, labels: Mapping[str, str]) -> str:
     table = groups.features.dropna(subset=f"{effect}_q").sort_values(f"{effect}_p", kind="stable")
     found, what = table[table[f"{effect}_q"] <= SIGNIFICANT], effect
     if effect == "level" and groups.cohort.has_slopes:
-        at = rounded_time(groups.at, (groups.window[1] - groups.window[0]) / 100)
-        what = f"level at {groups.cohort.study.time_label} {at}"
+        what = f"level at {moment(groups, groups.at)}"
     if table.empty:
         return f"No feature was measured often enough to compare its {effect}."
     if found.empty:
@@ -105,6 +115,34 @@ def _features(groups: Groups, effect: str, labels: Mapping[str, str]) -> str:
         if len(side)
     ]
     return f"{lead}: {' and '.join(sides)}."
+
+
+def _courses(groups: Groups, labels: Mapping[str, str]) -> str:
+    table = groups.features.dropna(subset="course_q").sort_values("course_p", kind="stable")
+    found = table[table["course_q"] <= SIGNIFICANT]
+    if table.empty:
+        return "No feature was measured often enough to compare its whole course."
+    if found.empty:
+        return f"Taken as whole courses, none of {len(table):,} features differs significantly."
+    later, parts = found[found["onset"] > groups.window[0]], []
+    if len(early := found[found["onset"] <= groups.window[0]]):
+        parts.append(
+            f"{len(early):,} {'is' if len(early) == 1 else 'are'} apart from the start ({_named(early, labels)})"
+        )
+    if len(later):
+        usual = moment(groups, later["onset"].quantile(0.5, interpolation="higher"))
+        when = (
+            f"from {usual}" if later["onset"].nunique() == 1 else f"{'later, ' * bool(parts)}by {usual} in most cases"
+        )
+        parts.append(
+            f"{len(later):,} {'is' if len(later) == 1 else 'are'} surely apart {when} ({_named(later, labels)})"
+        )
+    if len(unsure := found[found["onset"].isna()]):
+        parts.append(f"for {len(unsure):,}, no single time is sure ({_named(unsure, labels)})")
+    return (
+        f"Taken as whole courses, in which a constant gap counts too, {len(found):,} of {len(table):,} features "
+        f"{'differs' if len(found) == 1 else 'differ'} (q ≤ {SIGNIFICANT}): {'; '.join(parts)}."
+    )
 
 
 def _named(found: pd.DataFrame, labels: Mapping[str, str]) -> str:

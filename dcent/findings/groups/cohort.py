@@ -76,6 +76,18 @@ class Cohort:
         """Sums from (..., subjects) to (..., units)."""
         return parts if self.membership.unit is None else parts @ indicators(self.unit).T
 
+    @cached_property
+    def unit_kind(self) -> Indices:
+        """(units,) the same number for units that hold the same groups."""
+        holds = np.zeros((self.unit.max() + 1, len(self.levels)))
+        holds[self.unit, self.group] = 1
+        return np.unique(holds, axis=0, return_inverse=True)[1].ravel()
+
+    @property
+    def unit_strata(self) -> Floats:
+        """(kinds, units) one where a unit is of a kind, in the order of `by_unit`."""
+        return indicators(self.group if self.membership.unit is None else self.unit_kind)
+
     def units_with(self, measured: Mask) -> Floats:
         """From (features, subjects) to (features, groups): in how many units a subject of the group was measured."""
         return np.stack([(self.by_unit(measured * inside) > 0).sum(axis=1) for inside in self.members], axis=1)

@@ -11,13 +11,14 @@ import pandas as pd
 from dcent.errors import InputError, listing
 from dcent.findings.groups.causes import technical_causes
 from dcent.findings.groups.cohort import Cohort, cohort_of, with_curve
-from dcent.findings.groups.links import link_differences
+from dcent.findings.groups.courses import Gaps, course_differences
 from dcent.findings.groups.means import limited, mean_differences, testable
 from dcent.findings.groups.membership import membership
+from dcent.findings.groups.networks.links import link_differences
+from dcent.findings.groups.networks.whole import FEWEST_WHOLE, whole_networks
 from dcent.findings.groups.notices import notice
 from dcent.findings.groups.of_modules import module_differences
 from dcent.findings.groups.units import likely_units
-from dcent.findings.groups.whole import FEWEST_WHOLE, whole_networks
 from dcent.findings.groups.window import Window
 from dcent.findings.modules.find import Modules, find_modules
 from dcent.kinds import KINDS, SLOPE
@@ -62,6 +63,8 @@ class Groups:
         at: the time at which levels are compared: the mean time of the compared samples.
         features: for level and for slope, `_difference` in the study's units with `_ci_low` and `_ci_high` (95%),
             `_in_sds` (for a slope, over the whole window), `_p` and `_q`. NaN where a group has too few values.
+            `course_p` and `course_q` test whether the means differ at any time, so a constant gap counts. `onset` is
+            the first time at which they surely do, allowing for every time; NaN if none, or if `course_q` > 0.05.
         overall: for each kind of network, `p` that its correlations are the same in the groups, and on how many
             `features` that rests.
         notices: what the user should know, in sentences.
@@ -82,6 +85,7 @@ class Groups:
     _pooled: "Pooled" = field(repr=False)
     _fits: tuple[Fit, ...] = field(repr=False)
     _links: dict[str, pd.DataFrame] = field(repr=False)
+    _gaps: Gaps | None = field(repr=False)
     _remember: Memo = field(default_factory=Memo, repr=False)
     likely_units: tuple[str, ...] = field(default=(), repr=False)
     across_folds: bool = field(default=True, repr=False)  # format 3 tested whole networks in another way
@@ -99,7 +103,7 @@ class Groups:
         return table[table["q"] <= require_number("false discovery rate", fdr, 0, 1)].copy()
 
     def modules(self, kind: str = SLOPE.key) -> pd.DataFrame:
-        """One row for each supported module of all subjects together, with the columns of `features` for its score.
+        """One row for each supported module of all subjects together, with its score's level and slope.
 
         `rho_first` and `rho_second` are its members' mean correlation in each group, tested by `rho_p` and `rho_q`.
         They rest on the `rho_members` that vary enough in both groups. A test that could not be made has NaN.
@@ -111,6 +115,11 @@ class Groups:
 def group_fits(groups: Groups) -> dict[str, Fit]:
     """Each group's own fit over the compared time; none if the networks were not compared."""
     return dict(zip(groups.levels, groups._fits, strict=False))
+
+
+def gaps_of(groups: Groups) -> Gaps | None:
+    """None for a comparison of format 3, whose `features` have no course either."""
+    return groups._gaps
 
 
 def tested_modules(groups: Groups, modules: Modules) -> pd.DataFrame:
@@ -179,8 +188,10 @@ def compare_groups(
         data = measurements(
             cohort.study, cohort.design, list(whole.features), runner.part("Checking the data", 0, 0.02)
         )
-        data = limited(testable(data, cohort), cohort, runner.part("Limiting odd values", 0.02, 0.05))
-        features = mean_differences(data, cohort, runner.part("Comparing each feature", 0.05, 0.2))
+        data, names = testable(data, cohort), pd.Index(whole.features, name="feature")
+        courses, gaps = course_differences(data, cohort, names, runner.part("Comparing the courses", 0.02, 0.12))
+        data = limited(data, cohort, runner.part("Limiting odd values", 0.12, 0.14))
+        features = mean_differences(data, cohort, runner.part("Comparing each feature", 0.14, 0.2))
         likely = likely_units(data.values, cohort, seed)
         pooled = Pooled(study, runner.part("Fitting all subjects", 0.2, 0.3))
         fits, links, overall, notices = _networks(data, cohort, pooled, seed, runner.part("", 0.3, 1))
@@ -192,12 +203,12 @@ def compare_groups(
         text = f"Constant, or measured too rarely in these samples to be compared: {listing(untested)}."
         notices.insert(0, notice("groups-untested", text))
     sizes = dict(zip(cohort.levels, np.bincount(cohort.group).tolist(), strict=True))
-    features = features.reindex(pd.Index(whole.features, name="feature"))
+    features = features.reindex(names).join(courses)
     about = by, cohort.levels, sizes, cohort.window, cohort.design.centre, seed
     times = window if isinstance(window, str) else (float(min(window)), float(max(window)))
     asked = Question(by, None if levels is None else cohort.levels, split, times, unit)
     said = *(_unit_notice(name, by) for name in likely), *cohort.notices, *notices
-    return Groups(*about, features, overall, said, asked, cohort, pooled, fits, links, likely_units=likely)
+    return Groups(*about, features, overall, said, asked, cohort, pooled, fits, links, gaps, likely_units=likely)
 
 
 def _unit_notice(name: str, by: str) -> Notice:

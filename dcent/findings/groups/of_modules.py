@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from dcent.findings.groups.cohort import Cohort
-from dcent.findings.groups.links import cohesion
 from dcent.findings.groups.means import limited, mean_differences, testable
+from dcent.findings.groups.networks.links import cohesion
 from dcent.findings.modules.find import Modules
 from dcent.findings.modules.members import MOST_ANCHORS
 from dcent.findings.modules.traits import reported_modules
@@ -19,7 +19,7 @@ from dcent.model.running.tasks import Runner, one_blas_thread
 
 
 def tests_made(table: pd.DataFrame) -> dict[str, int]:
-    """How many rows of `Groups.features` or `Groups.modules` have each test: "level", "slope" and "rho".
+    """How many rows of `Groups.features` or `Groups.modules` have each test: "level", "slope", "course", "rho".
 
     The others were not tested, which says nothing of a difference.
     """

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from dcent.findings.groups.compare import Groups
-from dcent.findings.groups.links import Side
+from dcent.findings.groups.compare import Groups, gaps_of
+from dcent.findings.groups.networks.links import Side
 from dcent.findings.visit_means import visit_numbers
 from dcent.model.adjusted.intervals import NORMAL_95
 from dcent.model.algebra.arrays import Floats, Indices
+from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.results.over_time import Timeline, timeline_of
 
@@ -21,6 +22,23 @@ def compared_samples(groups: Groups, values: pd.Series) -> pd.DataFrame:
     samples = cohort.study.table[["subject", "time"]].iloc[np.sort(cohort.design.rows)]
     group = samples["subject"].astype(str).map(cohort.membership.group)
     return samples.assign(value=values, visit=visit_numbers(cohort.design), group=group).dropna()
+
+
+def gaps_in_sds(groups: Groups, times: Sequence[float] | Floats, pair: tuple[int, int] = (0, 1)) -> Floats:
+    """(features, times) one group's mean less another's, in SDs. `pair` has their places among `groups.levels`.
+
+    The rows are those of `groups.features`. They are zero where `course_q` > 0.05, and NaN for a feature or a time
+    that was not compared.
+    """
+    gaps, found = gaps_of(groups), np.full((len(groups.features), len(times)), np.nan)
+    if gaps is None:
+        return found
+    sizes = gaps.sizes[groups.cohort.pairs.index((min(pair), max(pair)))] * np.sign(pair[1] - pair[0])
+    sizes, knots = np.where(groups.features[["course_q"]] > USUAL_RATE, 0 * sizes, sizes), np.array(gaps.times)
+    for row in np.flatnonzero(np.isfinite(sizes).any(axis=1)):
+        known = np.isfinite(sizes[row])
+        found[row] = np.interp(times, knots[known], sizes[row, known], left=np.nan, right=np.nan)
+    return found
 
 
 def pairs_in(fit: Fit, kind: str, pairs: pd.DataFrame) -> pd.DataFrame:

@@ -86,6 +86,6 @@ def test_a_comparison_of_format_3_keeps_its_methods_when_saved_again():
     fit = dcent.fit(read(together(group("a", 20), group("b", 20))))
     groups = dcent.compare_groups(fit, "arm")
     about = pack_groups(groups, members := {})
-    old = {key: about[key] for key in about.keys() - {"likely_units", "across_folds", "causes", "fitted_time"}}
+    old = {key: about[key] for key in about.keys() - {"likely_units", "across_folds", "causes", "fitted_time", "gaps"}}
     assert "different folds" in list(group_methods(reopened(groups, fit)))[-1]
     assert "without levelling" in list(group_methods(reopened(unpack_groups(old, members, fit), fit)))[-1]

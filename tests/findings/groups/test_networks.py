@@ -10,9 +10,9 @@ import pytest
 
 import dcent
 from dcent.findings.groups.compare import tested_modules as module_tests
-from dcent.findings.groups.influence import Likeness
+from dcent.findings.groups.networks.influence import Likeness
+from dcent.findings.groups.networks.whole import distance
 from dcent.findings.groups.of_modules import tests_made as count_tests
-from dcent.findings.groups.whole import distance
 from tests.findings.groups.cohorts import LINKED, compared, group, read, together
 
 

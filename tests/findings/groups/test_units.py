@@ -7,7 +7,7 @@ from scipy.stats import ttest_ind, ttest_rel
 
 import dcent
 from dcent.findings.groups.compare import group_fits
-from dcent.findings.groups.links import Side
+from dcent.findings.groups.networks.links import Side
 from dcent.notices import Weight
 from tests.findings.groups.cohorts import LINKED, compared, group, read, together
 

@@ -25,20 +25,13 @@ def folds_of(cohort: Cohort, seed: int) -> Indices:
 
     Each fold costs a group one unit's worth of information, and few folds leave few pairs to compare.
     """
-    kind, rng = kinds_of_unit(cohort), np.random.default_rng(seed)
+    kind, rng = cohort.unit_kind, np.random.default_rng(seed)
     fold = np.empty(len(kind), dtype=np.intp)
     for one in range(kind.max() + 1):
         units = rng.permutation(np.flatnonzero(kind == one))
         count = min(max(len(units) // FEWEST_IN_FOLD, 2), MOST_FOLDS, max(len(units) // 2, 1))
         fold[units] = one * MOST_FOLDS + np.arange(len(units)) % count
     return np.unique(fold, return_inverse=True)[1][cohort.unit]
-
-
-def kinds_of_unit(cohort: Cohort) -> Indices:
-    """(units,) the same number for units that hold the same groups."""
-    holds = np.zeros((cohort.unit.max() + 1, len(cohort.levels)))
-    holds[cohort.unit, cohort.group] = 1
-    return np.unique(holds, axis=0, return_inverse=True)[1].ravel()
 
 
 def centred(values: Floats, cohort: Cohort, fold: Indices, runner: Runner) -> Floats:

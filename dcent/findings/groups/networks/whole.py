@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from dcent.findings.groups.cohort import Cohort, indicators
-from dcent.findings.groups.folds import centred, folds_of
-from dcent.findings.groups.influence import Likeness, likeness
+from dcent.findings.groups.networks.folds import centred, folds_of
+from dcent.findings.groups.networks.influence import Likeness, likeness
 from dcent.model.algebra.arrays import Floats, Indices, ratio
 from dcent.model.algebra.contrasts import View
 from dcent.model.running.tasks import Runner

@@ -1,0 +1,1 @@
+"""How the groups' networks are compared: link by link, and as wholes."""
