@@ -1,7 +1,10 @@
 """The report's section on the pairs whose correlation changes over time."""
 
+import pandas as pd
+
 from dcent.export.sections import MOST_ROWS, Section, first_rows
-from dcent.export.tables import with_inline_labels
+from dcent.export.tables import changes_for_reading, with_inline_labels
+from dcent.figures.times import time_names
 from dcent.figures.wording import changes_are_cut
 from dcent.model import Fit
 from dcent.network.dynamics import significant_changes
@@ -14,7 +17,7 @@ def changes_section(fit: Fit) -> Section:
             "By the size of the change in thresholded ρ. It is untested, so a pair may be here by chance. "
             + f"Only the first {MOST_ROWS} are listed here." * (len(fit.changes(MOST_ROWS + 1)) > MOST_ROWS)
         ).strip()
-        table = with_inline_labels(fit.changes(MOST_ROWS), fit.study.labels)
+        table = _listed(fit, fit.changes(MOST_ROWS))
         return Section("changes", "Pairs whose correlation changes most", note, table)
     changing = significant_changes(fit)
     is_cut = changes_are_cut(fit, changing)
@@ -22,5 +25,13 @@ def changes_section(fit: Fit) -> Section:
     note = "A change can be real and still too small for this study to show."
     if len(changing):
         part = first_rows(MOST_ROWS, len(changing), "changes.csv")
-        note = f"Those with q ≤ {SIGNIFICANT} in the test of change. Here ρ is not thresholded. {part}"
-    return Section("changes", title, note, with_inline_labels(changing.head(MOST_ROWS), fit.study.labels))
+        note = (
+            f"Those with q ≤ {SIGNIFICANT} in the test of change, each with the largest change of its curve as "
+            f"estimated. The largest of many estimates is usually too large. {part}"
+        ).strip()
+    return Section("changes", title, note, _listed(fit, changing.head(MOST_ROWS)))
+
+
+def _listed(fit: Fit, changes: pd.DataFrame) -> pd.DataFrame:
+    times = {name: time_names(fit, changes[name].tolist()) for name in ("time_from", "time_to")}
+    return with_inline_labels(changes_for_reading(changes).assign(**times), fit.study.labels)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from dcent.export.findings import FINDINGS
 from dcent.figures.survival import survival_note, unchecked_note
-from dcent.kinds import KINDS
+from dcent.kinds import KINDS, has_slopes
 from dcent.model import Fit
 from dcent.model.results.fit import adjusted_model
 
@@ -22,7 +22,7 @@ DESCRIPTIONS = {
     "slope_edges.csv": "Pairs of features that change together over time.",
     "intercept_edges.csv": "Pairs that are high or low together at the origin: the level network.",
     "visit_edges.csv": "Pairs that fluctuate together from sample to sample.",
-    "marginal_edges.csv": "Pairs whose measurements are correlated, at each of several times.",
+    "marginal_edges.csv": "Pairs whose measurements are correlated, at each of several times or pooled over them.",
     "changes.csv": "The pairs whose correlation changes most clearly over time, whether edges or not.",
     **{name: meaning for finding in FINDINGS for name, meaning in finding.files.items()},
     "direct_links.csv": "The pairs that stay most correlated given all other features. A ranking, with no test.",
@@ -65,6 +65,17 @@ def describe_columns(fit: Fit, thresholded: bool) -> list[str]:
             "rho_thresholded": f"{_THRESHOLDED}. In Python, the rho of fit.edges and fit.pair is always this one",
             "p, q": "the p value, and its Benjamini-Hochberg adjustment over all pairs of that network",
         }
+    if fit.has_tests and has_slopes(fit):
+        columns |= {
+            "pooled": "true where the pair does not change significantly, so that its rho is of all times together",
+            "rho_untested, untested_low, untested_high": "the correlation at that one time as estimated, which also "
+            "moves by chance, and its 95% interval. ci_low and ci_high are that interval, widened to hold rho_raw",
+        }
+    if has_slopes(fit):
+        columns["shape, largest_change"] = (
+            "in changes.csv, of the curve as estimated: from rho_from at time_from to rho_to at time_to. "
+            "change is only rho_last minus rho_first, and so is near zero for a curve that arches or is pooled"
+        )
     columns["bounded"] = "true where the estimate lay beyond -1 or 1 and was set to that bound"
     lines = [f"{name}: {meaning}." for name, meaning in columns.items()]
     if adjusted_model(fit):

@@ -73,14 +73,32 @@ def unthresholded(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def for_reading(table: pd.DataFrame, thresholded: bool = False, digits: int = 2) -> pd.DataFrame:
-    """A table as a page or the report shows it: one column of ρ, with its `interval` in words unless `thresholded`."""
+    """A table as a page or the report shows it: one column of ρ, with its `interval` in words unless `thresholded`.
+
+    The interval of a marginal edge is of one time, unlike a pooled ρ. So it follows the untested ρ of that time.
+    """
+    if "untested_low" in table:
+        table = table.drop(columns=["ci_low", "ci_high"])
+        moved = {name: table.pop(name) for name in ("pooled", "rho_untested")}
+        words = _intervals(table.pop("untested_low"), table.pop("untested_high"), digits)
+        for name, values in (*moved.items(), ("untested_interval", words)):
+            table.insert(table.columns.get_loc("p"), name, values)
     hidden = ["rho_raw", "rho_thresholded", *["ci_low", "ci_high"] * thresholded]
     table = table.drop(columns=hidden, errors="ignore")
     if "ci_low" in table:
-        ends = (table.pop(name).tolist() for name in ("ci_low", "ci_high"))
-        words = [interval_text(low, high, digits) for low, high in zip(*ends, strict=True)]
+        words = _intervals(table.pop("ci_low"), table.pop("ci_high"), digits)
         table.insert(table.columns.get_loc("p"), "interval", words)
     return table
+
+
+def _intervals(low: pd.Series, high: pd.Series, digits: int) -> list[str]:
+    return [interval_text(*ends, digits) for ends in zip(low.tolist(), high.tolist(), strict=True)]
+
+
+def changes_for_reading(changes: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `Fit.changes` without the end-to-end columns, which show nothing of a curve that arches or is pooled."""
+    step = ["shape", "largest_change", "time_from", "time_to", "rho_from", "rho_to"]
+    return changes[["source", "target", *step, *(name for name in ("p", "q") if name in changes)]]
 
 
 def with_label_columns(table: pd.DataFrame, labels: Mapping[str, str]) -> pd.DataFrame:

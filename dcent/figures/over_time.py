@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -11,6 +12,7 @@ from dcent.figures.text import axis_name, chart_text
 
 # The usual legend makes its own room, for which Plotly draws the chart again. That of a few curves needs two lines.
 _FEW = 4
+UNTESTED = "as estimated, untested"
 _ROOM_FOR_LEGEND = {
     "legend": {"orientation": "h", "y": -0.21, "yanchor": "top"},
     "margin": {"l": 10, "r": 14, "t": 24, "b": 112},
@@ -26,22 +28,30 @@ def curves_chart(
     """ρ(t) of each pair in `Fit.curves`, and for one pair the `Fit.observed_correlation` at each visit.
 
     The band and the test of change belong to the estimate before thresholding, so that is the line where a fit has
-    them. `followed` is the span with enough subjects; the times outside it are shaded.
+    them. Where the test has flattened or shrunk it, the curve as estimated is dashed. `followed` is the span
+    with enough subjects; the times outside it are shaded.
     """
     traces = []
     for index, ((a, b), curve) in enumerate(curves.groupby(["source", "target"], sort=False)):
-        name = _pair_name(a, b) if observed is None else "Model"
-        traces += _curve(curve, name, series_colour(index), str(index))
+        traces += _curve(curve, _pair_name(a, b) if observed is None else None, series_colour(index), str(index))
     if observed is not None:
         traces.append(
             go.Scatter(
                 x=observed["time"].to_numpy(),
                 y=observed["rho"].to_numpy(),
-                customdata=observed["subjects"].to_numpy(),
-                name="Observed (raw)",
+                customdata=observed[["subjects", "ci_low", "ci_high"]].to_numpy(),
+                error_y={
+                    "array": (observed["ci_high"] - observed["rho"]).to_numpy(),
+                    "arrayminus": (observed["rho"] - observed["ci_low"]).to_numpy(),
+                    "color": translucent(NEUTRAL, 0.6),
+                    "thickness": 1,
+                    "width": 0,
+                },
+                name="At each visit",
                 mode="markers",
                 marker={"color": NEUTRAL, "size": 9, "symbol": "diamond"},
-                hovertemplate="Observed r = %{y:.2f} in %{customdata} subjects<extra></extra>",
+                hovertemplate="Plain ρ = %{y:.2f} in %{customdata[0]} subjects<br>"
+                "95% interval %{customdata[1]:.2f} to %{customdata[2]:.2f}<extra></extra>",
             )
         )
     return styled(
@@ -54,6 +64,7 @@ def curves_chart(
             "zeroline": False,
         },
         shapes=[rule(y=0), *_thin_ends(curves["time"], followed)],
+        annotations=[_key(curves)] if observed is None and _has_two_lines(curves) else [],
         **(_ROOM_FOR_LEGEND if observed is None and curves.groupby(["source", "target"]).ngroups <= _FEW else {}),
     )
 
@@ -63,21 +74,42 @@ def _pair_name(a: str, b: str) -> str:
     return f"{axis_name(a)} –{'<br>' if len(a + b) > 44 else ' '}{axis_name(b)}"
 
 
-def _curve(curve: pd.DataFrame, name: str, colour: str, group: str) -> list[go.Scatter]:
-    shared = {"x": curve["time"].to_numpy(), "mode": "lines", "legendgroup": group}
+def _has_two_lines(curves: pd.DataFrame) -> bool:
+    return "rho_untested" in curves and bool(
+        curves["pooled"].any() or not np.allclose(curves["rho_raw"], curves["rho_untested"])
+    )
 
-    def line(column: str, label: str, **style: object) -> go.Scatter:
-        hover = f"{label}<br>ρ = %{{y:.2f}} at %{{x:.4~g}}<extra></extra>"
-        look = {"color": colour, **style}
-        return go.Scatter(y=curve[column].to_numpy(), name=label, line=look, hovertemplate=hover, **shared)
 
+def _key(curves: pd.DataFrame) -> dict[str, Any]:
+    """Within the chart, so that a saved picture says it too."""
+    solid = "pooled" if curves["pooled"].all() else "tested, or pooled if flat" if curves["pooled"].any() else "tested"
+    place = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "bottom"}
+    return {"text": f"Solid: {solid}. Dashed: {UNTESTED}", "showarrow": False, "font": {"size": 11}, **place}
+
+
+def _curve(curve: pd.DataFrame, pair: str | None, colour: str, group: str) -> list[go.Scatter]:
+    """The legend names the `pair`; without one, it names each line."""
+    shared = {"x": curve["time"].to_numpy(), "mode": "lines", "legendgroup": group if pair else None}
+
+    def line(column: str, label: str, when: str, listed: bool, **style: object) -> go.Scatter:
+        hover = f"{f'{pair}<br>' if pair else ''}ρ = %{{y:.2f}}{when}<extra></extra>"
+        look = {"name": pair or label, "showlegend": listed, "line": {"color": colour, **style}}
+        return go.Scatter(y=curve[column].to_numpy(), hovertemplate=hover, **look, **shared)
+
+    at = " at %{x:.4~g}"
     if "rho_raw" not in curve:
-        return [line("rho", name, width=2.5)]
-    edge = {"line": {"width": 0}, "name": name, "showlegend": False, "hoverinfo": "skip", **shared}
+        return [line("rho", UNTESTED.capitalize(), at, True, width=2.5)]
+    if curve["pooled"].any():
+        lines = [line("rho_raw", "Pooled", ", pooled over all times", True, width=2.5)]
+    else:
+        lines = [line("rho_raw", "Tested", at, True, width=2.5)]
+    if _has_two_lines(curve):
+        lines.append(line("rho_untested", UNTESTED.capitalize(), f"{at}, {UNTESTED}", not pair, width=1.8, dash="dash"))
+    edge = {"line": {"width": 0}, "name": pair, "showlegend": False, "hoverinfo": "skip", **shared}
     return [
-        line("rho_raw", name, width=2.5),
-        go.Scatter(y=curve["ci_low"].to_numpy(), **edge),
-        go.Scatter(y=curve["ci_high"].to_numpy(), fill="tonexty", fillcolor=translucent(colour, 0.16), **edge),
+        *lines,
+        go.Scatter(y=curve["untested_low"].to_numpy(), **edge),
+        go.Scatter(y=curve["untested_high"].to_numpy(), fill="tonexty", fillcolor=translucent(colour, 0.13), **edge),
     ]
 
 

@@ -12,6 +12,8 @@ from dcent.errors import InputError, listing
 from dcent.kinds import MARGINAL
 from dcent.model.results.choice import changing_edges, select, shortlisted
 from dcent.model.results.fit import fitted_model
+from dcent.model.results.marginal.changes import step_p_values
+from dcent.model.results.marginal.curves import along
 from dcent.model.results.over_time import degrees
 from dcent.network.network import Selection, question
 from dcent.network.significance import SIGNIFICANT
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from dcent.model import Fit
 
 CHANGES = ("reversed", "gained", "lost")
+LEAST_CHANGE = 0.1  # of ρ between two times; a smaller step across the cut-off gains or loses nothing
 
 
 def degree_over_time(
@@ -65,8 +68,9 @@ def turnover(fit: Fit, selection: Selection, t1: float, t2: float) -> pd.DataFra
     is NaN where the pair is no edge. `change` is "reversed" (an edge at both times, of opposite signs), "gained" or
     "lost", and the rows come in that order, strongest first.
 
-    Where the fit has tests, only pairs whose test of change has q at most 0.05 are listed: any other crosses the
-    cut-off by chance. DCENt 1 and 2 have no such test, so their list is of every pair that crosses.
+    Crossing the cut-off is not enough. The `difference`, ρ at `t2` less ρ at `t1`, must be 0.1 or more in size. Where
+    the fit has tests, the pair's test of change must have q ≤ 0.05, and that of this one step a `p` ≤ 0.05. DCENt 1 and
+    2 have no tests, so their list is untested.
     """
     fitted, count, index = fitted_model(fit), len(fit.features), pd.Index(fit.features)
     changing = significant_changes(fit) if fit.has_tests else None
@@ -82,16 +86,20 @@ def turnover(fit: Fit, selection: Selection, t1: float, t2: float) -> pd.DataFra
         weights = weights[weights.index.isin(keys)]
     first, last = weights["rho_from"].to_numpy(), weights["rho_to"].to_numpy()
     change = np.select([first * last < 0, np.isnan(first), np.isnan(last)], [0, 1, 2], default=-1)
-    order = np.lexsort((-np.abs(np.nan_to_num(last) - np.nan_to_num(first)), change))
-    order = order[change[order] >= 0]
-    source, target = np.divmod(weights.index.to_numpy(dtype=int)[order], count)
-    names = np.array(fit.features, dtype=object)
-    return pd.DataFrame(
-        {
-            "source": names[source],
-            "target": names[target],
-            "change": np.array(CHANGES, dtype=object)[change[order]],
-            "rho_from": first[order],
-            "rho_to": last[order],
-        }
-    )
+    source, target = np.divmod(weights.index.to_numpy(dtype=int)[change >= 0], count)
+    table = pd.DataFrame({"change": change, "rho_from": first, "rho_to": last})[change >= 0].reset_index(drop=True)
+
+    pairs, views = fitted.estimate.pairs(source, target), [fitted.view(MARGINAL.key, t) for t in (t1, t2)]
+    course = fitted.estimate.course(pairs) if selection.fdr is None else fitted.tests.raw_course(pairs)
+    table["difference"] = np.diff(along(fitted, course, pairs, views), axis=0)[0]
+    table = table[table["difference"].abs() >= LEAST_CHANGE]
+    if fit.has_tests:
+        table = table.assign(p=step_p_values(fitted, pairs.take(table.index.to_numpy()), *views))
+        table = table[table["p"] <= SIGNIFICANT]
+
+    strength = (table["rho_to"].fillna(0) - table["rho_from"].fillna(0)).abs()
+    table = table.iloc[np.lexsort((-strength, table["change"]))]
+    rows, names = table.index.to_numpy(), np.array(fit.features, dtype=object)
+    columns = {name: table[name].to_numpy() for name in table}
+    columns["change"] = np.array(CHANGES, dtype=object)[columns["change"]]
+    return pd.DataFrame({"source": names[source[rows]], "target": names[target[rows]], **columns})

@@ -71,7 +71,7 @@ def test_clicks_bring_up_partners_and_evidence(page):
     expect(details).to_contain_text(f"ρ slope = {everything['TNNI3', 'TNNT2']:.2f}")
     expect(details).to_contain_text("TNNT2: raw slope")
     details.get_by_role("tab", name="Over time").click()
-    expect(details).to_contain_text("Observed (raw)")
+    expect(details).to_contain_text("At each visit")
     page.mouse.click(*blank_spot(page))
     expect(details).to_have_count(0)
 

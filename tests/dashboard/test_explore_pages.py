@@ -40,8 +40,9 @@ def space_of(app):
 
 def assert_lists(table, edges, rho="rho_raw"):
     """The page's table has these edges, with this ρ and no other."""
-    assert [name for name in table if name.startswith("rho")] in (["rho"], ["rho", "rho_adjusted"])
-    assert ("interval" in table) == (rho == "rho_raw")
+    assert {name for name in table if name.startswith("rho")} - {"rho_adjusted", "rho_untested"} == {"rho"}
+    assert ("interval" in table) == (rho == "rho_raw" and "time" not in table)
+    assert ("untested_interval" in table) == ("rho_untested" in table) == ("time" in table)
     expected = edges.assign(rho=edges[rho])[["source", "target", "rho", "p", "q"]]
     pd.testing.assert_frame_equal(table[list(expected)], expected, check_dtype=False)
 
@@ -217,8 +218,8 @@ def test_the_changing_pairs_beyond_the_table_are_in_its_download(monkeypatch):
     monkeypatch.setattr("dcent.dashboard.widgets.table.MOST_ROWS", 7)
     monkeypatch.setattr(tables, "csv_button", lambda table, *_, **__: offered.append(table))
     app = rerun(open_page("over_time", fit=example_fit()), over_time_tab="Changing pairs")
-    assert len(app.dataframe[0].value) == 7 and "rho_middle" in app.dataframe[0].value
-    pd.testing.assert_frame_equal(offered[-1], example_fit().changes())
+    assert len(app.dataframe[0].value) == 7 and "largest_change" in app.dataframe[0].value
+    pd.testing.assert_frame_equal(offered[-1](), example_fit().changes())
 
 
 def test_the_table_follows_the_slider():
@@ -241,7 +242,7 @@ def test_time_starts_and_stops_where_there_are_enough_subjects():
 def test_no_flat_curves_are_passed_off_as_changes():
     app = open_page("over_time", fit=flat_fit())
     assert "No pair's correlation changes significantly" in texts(app.markdown)
-    assert not app.get("plotly_chart")
+    assert "Pairs that change most" not in texts(app.markdown)
     assert [metric.value for metric in rerun(app, over_time_tab="Gained and lost").metric] == ["0"] * 3
     untested = rerun(open_page("over_time", fit=small_fit("dcent1")), over_time_tab="Gained and lost")
     assert "These counts are untested" in texts(untested.caption)

@@ -95,10 +95,14 @@ def test_a_curve_has_a_band_only_where_the_fit_has_one():
 
 def test_the_line_is_the_estimate_that_the_band_and_the_test_belong_to():
     curve = pd.DataFrame({"source": "a", "target": "b", "time": [0, 1], "rho": [0.8, 0.3], "rho_raw": [0.4, 0.8]})
-    curve = curve.assign(ci_low=curve["rho_raw"] - 0.1, ci_high=curve["rho_raw"] + 0.1)
-    observed = pd.DataFrame({"time": [0], "rho": [0.5], "subjects": [9]})
-    lines = {trace.name: list(trace.y) for trace in curves_chart(curve, "week", observed).data if trace.line.color}
-    assert lines == {"Model": [0.4, 0.8]}
+    curve = curve.assign(pooled=False, rho_untested=[0.3, 0.9], untested_low=[0.2, 0.8], untested_high=[0.4, 1])
+    observed = pd.DataFrame({"time": [0], "rho": [0.5], "subjects": [9], "ci_low": [0.25], "ci_high": [0.625]})
+    traces = curves_chart(curve, "week", observed).data
+    lines = {trace.name: list(trace.y) for trace in traces if trace.line.color}
+    assert lines == {"Tested": [0.4, 0.8], "As estimated, untested": [0.3, 0.9]}
+    assert (traces[-1].error_y.arrayminus[0], traces[-1].error_y.array[0]) == (0.25, 0.125)
+    key = curves_chart(curve.assign(pooled=True), "week").layout.annotations[0].text
+    assert key == "Solid: pooled. Dashed: as estimated, untested"
 
 
 def test_the_times_with_few_subjects_are_shaded():

@@ -67,7 +67,9 @@ def test_turnover_agrees_with_the_dense_matrices_for_pairs_that_may_change(algor
     table = turnover(fit, Selection(0.2), *fit.time_range)
     masks = {"gained": after & ~before, "lost": before & ~after, "reversed": before & after & (first * last < 0)}
     for change, mask in masks.items():
-        expected = {(fit.features[a], fit.features[b]) for a, b in np.argwhere(np.triu(mask))} & changing
+        expected = {
+            (fit.features[a], fit.features[b]) for a, b in np.argwhere(np.triu(mask & ((last - first).abs() >= 0.1)))
+        } & changing
         rows = table[table["change"] == change]
         assert expected and set(zip(rows["source"], rows["target"], strict=True)) == expected
     top = table.iloc[0]

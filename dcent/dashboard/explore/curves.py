@@ -19,8 +19,9 @@ from dcent.dashboard.explore.tables import show_rows
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.feature_picker import pick_feature
-from dcent.dashboard.widgets.table import csv_button
-from dcent.export.tables import unthresholded
+from dcent.dashboard.widgets.table import MOST_ROWS, csv_button
+from dcent.export.tables import changes_for_reading, rows_of_use, unthresholded
+from dcent.figures.over_time import UNTESTED
 from dcent.figures.palette import SERIES
 from dcent.figures.provenance import of_fit
 from dcent.figures.wording import changes_are_cut
@@ -29,28 +30,30 @@ from dcent.model.results.support import is_robust
 from dcent.network.significance import SIGNIFICANT
 
 _OFFERED = 100
+_UNTESTED_LEADS = 3  # their bands are wide, and more would hide each other
 
 
 def band_caption(fit: Fit) -> str:
     """What the band around a curve is, or why there is none."""
-    if fit.has_tests:
-        which = "ρ before thresholding" if workspace().selection.fdr is None else "ρ"
-        flat = " The line is flat unless the change is significant." * is_robust(fit)
-        return f"Line and band: {which}, with its 95% interval.{flat}"
-    return "Only the visit-adjusted algorithm gives a confidence band."
+    if not fit.has_tests:
+        return "Only the visit-adjusted algorithm gives a confidence band."
+    which = "ρ before thresholding" if workspace().selection.fdr is None else "ρ"
+    if not is_robust(fit):
+        return f"Line and band: {which}, with its 95% interval."
+    return (
+        f"Solid: {which}, pooled over all times unless its change is significant. "
+        f"Dashed, with its 95% band: {UNTESTED}."
+    )
 
 
 def show_leading_changes(fit: Fit) -> None:
     """The curves of the few pairs that change most, and whether their change is more than chance."""
     memo = workspace().memo
     count, figure = len(changing_pairs(fit, memo)), leading_curves(fit, memo)
-    st.markdown("**Pairs that change most**")
     if figure is None:
-        still = ", so the network is the same at every time" * is_robust(fit)
-        st.markdown(f"No pair's correlation changes {'significantly ' * fit.has_tests}over time{still}.")
-        small = "A change can be real and still too small for this study to show. " * fit.has_tests
-        st.caption(f"{small}Click an edge for its own curve and the correlation at each visit.")
+        _show_untested_leads(fit)
         return
+    st.markdown("**Pairs that change most**")
     show_chart(figure, "leading_curves", "Correlations over time", of_fit(fit), height=410)
     verdict = "The changes are untested."
     if fit.has_tests:
@@ -61,21 +64,42 @@ def show_leading_changes(fit: Fit) -> None:
     st.caption(f"{verdict} {band_caption(fit)} Click an edge for its own curve.")
 
 
+def _show_untested_leads(fit: Fit) -> None:
+    pooled = ", so every edge's ρ is pooled over all times" * is_robust(fit)
+    st.markdown(f"No pair's correlation changes {'significantly ' * fit.has_tests}over time{pooled}.")
+    # Size alone would pick the pairs that are known least well.
+    likeliest = fit.changes(_OFFERED)
+    moving = likeliest.sort_values("largest_change", key=abs, ascending=False).query("shape != 'flat'")
+    advice = "A change can be real and still too small for this study to show. " * fit.has_tests
+    if leads := pairs_of(moving.head(_UNTESTED_LEADS)):
+        st.markdown("**Pairs that move most** :gray-badge[Untested]")
+        figure = workspace().memo("untested curves", lambda: pairs_chart(fit, pair_curves(fit, leads)))
+        show_chart(figure, "untested_curves", f"Correlations over time, {UNTESTED}", of_fit(fit), height=380)
+        advice = f"Among so many pairs, some move this much by chance. {band_caption(fit)} "
+    st.caption(f"{advice}Click an edge for its own curve and the correlation at each visit.")
+
+
 def show_changes(fit: Fit) -> None:
     """Pairs, ranked by how much or how surely their correlation changes."""
     if fit.has_tests:
         st.caption(
             "Ranked by a test of whether the pair's correlation changes during the study. Only a pair with "
-            f"q ≤ {SIGNIFICANT} counts as changing{'; the others are shown flat' * is_robust(fit)}. "
-            "One can end where it began, if it dips or peaks halfway: tick it to see its curve."
+            f"q ≤ {SIGNIFICANT} counts as changing{'; the network pools the others over all times' * is_robust(fit)}. "
+            "Shape and size are as estimated, and the largest of many estimates is usually too large."
         )
     else:
         st.caption("Ranked by the size of the change. Only the visit-adjusted algorithm can test it.")
     changes = fit.changes()
     if changes.empty:
         return
-    heading = st.column_config.NumberColumn("Change", format="%+.3f", help="ρ at the last time minus ρ at the first.")
-    show_rows(fit, changes, "changing_pairs", key="changes", change=heading)
+    show_rows(
+        fit,
+        changes_for_reading(changes.head(MOST_ROWS)),
+        "changing_pairs",
+        key="changes",
+        whole=lambda: changes[: rows_of_use(len(changes))],
+        total=len(changes),
+    )
     if changes_are_cut(fit, changes):
         st.caption(
             f"The table and its download stop at the {len(changes):,} pairs most likely to change, "

@@ -14,12 +14,13 @@ from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.table import MOST_ROWS
 from dcent.dashboard.widgets.text import md
+from dcent.figures.over_time import UNTESTED
 from dcent.figures.provenance import of_fit
 from dcent.figures.scatter import pair_points, scatter_chart
 from dcent.figures.study import trajectories_figure
 from dcent.figures.survival import survival_sentence, unchecked_note
 from dcent.figures.text import tested
-from dcent.figures.times import moment
+from dcent.figures.times import moment, time_names
 from dcent.figures.wording import interval_text, rho_name, selection_rule
 from dcent.kinds import KINDS, has_slopes
 from dcent.model import Fit
@@ -86,10 +87,13 @@ def _why_alone(current: CurrentNetwork, feature: str) -> str:
 
 def _show_pair(current: CurrentNetwork, a: str, b: str) -> None:
     fit, space = current.fit, workspace()
-    which = KINDS[current.kind].name if current.t is None else md(f"at {moment(fit, current.t)}")
     pair = pd.DataFrame({"source": [a], "target": [b]})
     estimate = current.derived(("pair", a, b), lambda: current.described(pair)).iloc[0]
+    which = KINDS[current.kind].name if current.t is None else md(f"at {moment(fit, current.t)}")
+    which = "pooled over all times" if estimate.get("pooled", False) else which
     st.markdown(_describe_estimate(estimate, which, current.selection))
+    if current.t is not None:
+        st.markdown(md(_at_one_time(fit, estimate, _observed(current, a, b), current.t)))
     drawn = _rows_of(current.network().links, a, b)
     if current.direct and len(drawn):
         st.caption(
@@ -134,7 +138,9 @@ def _rows_of(table: pd.DataFrame, a: str, b: str) -> pd.DataFrame:
 def _describe_estimate(estimate: pd.Series, which: str, selection: Selection) -> str:
     """One row of an edge table, in Markdown."""
     parts = [f"**{rho_name(selection)} {which} = {estimate['rho']:.2f}**"]
-    if selection.fdr is not None and (interval := interval_text(estimate["ci_low"], estimate["ci_high"])):
+    # The interval of a marginal ρ is of one time, and so says nothing of a pooled one.
+    has_interval = selection.fdr is not None and not estimate.get("pooled", False)
+    if has_interval and (interval := interval_text(estimate["ci_low"], estimate["ci_high"])):
         parts.append(f"95% interval {interval}")
     tests = []
     for name in ("p", "q"):
@@ -146,6 +152,25 @@ def _describe_estimate(estimate: pd.Series, which: str, selection: Selection) ->
     if estimate.get("bounded", False):
         lines.append("The estimate fell beyond −1 or 1, so trust its sign more than its size.")
     return "  \n".join(filter(None, lines))
+
+
+def _observed(current: CurrentNetwork, a: str, b: str) -> pd.DataFrame:
+    return current.memo(("observed", a, b), lambda: current.fit.observed_correlation(a, b))
+
+
+def _at_one_time(fit: Fit, estimate: pd.Series, observed: pd.DataFrame, t: float) -> str:
+    """What the slider's time alone gives: by the model where ρ is pooled, and by the samples of the nearest visit."""
+    sentences = []
+    if estimate.get("pooled", False):
+        interval = interval_text(estimate["untested_low"], estimate["untested_high"])
+        sentences.append(f"At {moment(fit, t)}, {UNTESTED}: {estimate['rho_untested']:.2f} (95% interval {interval}).")
+    if len(observed):
+        visit = observed.iloc[np.abs(observed["time"].to_numpy() - t).argmin()]
+        sentences.append(
+            f"The samples of the nearest visit, {moment(fit, visit['time'])}, give {visit['rho']:.2f} "
+            f"({interval_text(visit['ci_low'], visit['ci_high'])}; {visit['subjects']:,.0f} subjects)."
+        )
+    return " ".join(sentences)
 
 
 def _other_rho(estimate: pd.Series, selection: Selection) -> str:
@@ -172,11 +197,19 @@ def _show_scatter(current: CurrentNetwork, a: str, b: str) -> None:
 
 
 def _show_curve(current: CurrentNetwork, a: str, b: str) -> None:
-    fit = current.fit
-    figure = current.memo(
-        ("pair curve", a, b),
-        lambda: pairs_chart(fit, pair_curves(fit, [(a, b)]), fit.observed_correlation(a, b)),
-    )
+    fit, observed = current.fit, _observed(current, a, b)
+    figure = current.memo(("pair curve", a, b), lambda: pairs_chart(fit, pair_curves(fit, [(a, b)]), observed))
     about = "The pair's correlation over time"
-    show_chart(figure, "pair_curve", about, of_fit(fit), height=_CHART_HEIGHT)
-    st.caption(f"{band_caption(fit)} Diamonds are raw correlations at each visit, with sample noise.")
+    show_chart(figure, "pair_curve", about, of_fit(fit), height=_CHART_HEIGHT + 30)
+    if observed.empty:
+        st.caption(f"{band_caption(fit)} No visit has enough subjects for a correlation of its own.")
+        return
+    st.caption(f"{band_caption(fit)} Diamonds: the plain ρ of each visit's samples, with its 95% interval.")
+    with st.expander("The plain ρ at each visit"):
+        visits = {
+            "Time": time_names(fit, observed["time"].tolist()),
+            "ρ": [f"{rho:.2f}" for rho in observed["rho"]],
+            "95% interval": list(map(interval_text, observed["ci_low"], observed["ci_high"])),
+            "Subjects": observed["subjects"],
+        }
+        st.table(pd.DataFrame(visits).set_index("Time"))

@@ -1,5 +1,7 @@
 """The edge table, with the stability of each edge on request."""
 
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
@@ -15,6 +17,7 @@ from dcent.dashboard.widgets.text import md
 from dcent.export.tables import rows_of_use
 from dcent.figures.times import moment
 from dcent.model import edge_stability
+from dcent.model.results.support import is_robust
 from dcent.saved.display import RESAMPLES, SEEDS
 from dcent.saved.extras import Resampling
 
@@ -50,9 +53,12 @@ def show_edges(current: CurrentNetwork, *, offer_stability: bool = True) -> None
     def joined(table: pd.DataFrame) -> pd.DataFrame:
         return table if stability is None else table.merge(stability, how="left", on=["source", "target"])
 
+    headings = _pooled_headings(current)
     if feature is not None:
         name = focused_name(current.fit, current.file_name("edges"), feature)
-        show_rows(current.fit, joined(current.edges_of(feature)), name, key=f"edges_{current.key}_{feature}")
+        show_rows(
+            current.fit, joined(current.edges_of(feature)), name, key=f"edges_{current.key}_{feature}", **headings
+        )
         return
     show_rows(
         current.fit,
@@ -61,7 +67,18 @@ def show_edges(current: CurrentNetwork, *, offer_stability: bool = True) -> None
         key=f"edges_{current.key}",
         whole=lambda: joined(current.edges(rows_of_use(total))),
         total=total,
+        **headings,
     )
+
+
+def _pooled_headings(current: CurrentNetwork) -> dict[str, Any]:
+    """Where a ρ may be of all times, say so above the table and over its column."""
+    if current.t is None or not is_robust(current.fit):
+        return {}
+    st.caption("A pooled ρ is of all times together, and can be far from the ρ at this one. Tick a row to see both.")
+    name = "Thresholded ρ" if current.selection.fdr is None else "ρ"
+    hint = "As drawn: pooled over all times, unless the pair changes significantly."
+    return {"rho": st.column_config.NumberColumn(f"{name}, as drawn", format="%.3f", help=hint)}
 
 
 def _show_direct(current: CurrentNetwork, feature: str | None) -> None:

@@ -1,5 +1,7 @@
 """The edges that are gained and lost between two times."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -11,6 +13,7 @@ from dcent.figures.times import time_names
 from dcent.figures.view.panels import followed_steps, slider_times
 from dcent.model.results.fit import with_survival
 from dcent.network import turnover
+from dcent.network.dynamics import LEAST_CHANGE
 from dcent.network.follow_up import subjects_followed
 from dcent.network.significance import SIGNIFICANT
 
@@ -42,9 +45,11 @@ def show_turnover(current: CurrentNetwork) -> None:
             st.metric(change.capitalize(), f"{(table['change'] == change).sum():,}", help=meaning, width=140)
     before, after = subjects_followed(fit, np.array([start, end]))
     counted = (
-        f"Only pairs whose correlation changes significantly (q ≤ {SIGNIFICANT}) are counted."
+        f"A pair counts if its correlation changes significantly (q ≤ {SIGNIFICANT}), and between these two times by "
+        f"{LEAST_CHANGE} or more and beyond its error (p ≤ {SIGNIFICANT})."
         if fit.has_tests
-        else "These counts are untested: with DCENt 1 and 2, a pair near the cut-off can cross it by chance."
+        else f"These counts are untested: with DCENt 1 and 2, a pair counts if ρ moves by {LEAST_CHANGE} or more, "
+        "which can be chance."
     )
     st.caption(f"{counted} Subjects followed: {before:,} at the first time, {after:,} at the second.")
     if table.empty:
@@ -59,6 +64,13 @@ def show_turnover(current: CurrentNetwork) -> None:
             if rows.any()
         ),
     )
-    heading = st.column_config.Column("Change", help="Whether the edge was gained, lost or reversed.")
+    number = st.column_config.NumberColumn
+    headings: dict[str, Any] = {
+        "change": st.column_config.Column("Change", help="Whether the edge was gained, lost or reversed."),
+        "rho_from": number("ρ before", format="%.3f", help="At the first time. Empty if the pair was no edge."),
+        "rho_to": number("ρ after", format="%.3f", help="At the second time. Empty if the pair was no edge."),
+        "difference": number("Difference", format="%+.3f", help="ρ at the second time minus ρ at the first."),
+        "p": number("p", format="%.2g", help="Of this difference alone, before allowing for the number of pairs."),
+    }
     key = f"turnover_{current.selection}_{start}_{end}"
-    show_rows(fit, table, f"edges_changed_{names[start]}_to_{names[end]}", key=key, change=heading)
+    show_rows(fit, table, f"edges_changed_{names[start]}_to_{names[end]}", key=key, **headings)

@@ -8,6 +8,7 @@ from dcent.model.algebra.arrays import Indices, spans
 from dcent.model.algebra.contrasts import View
 from dcent.model.common.estimate import Pairs
 from dcent.model.results.fitted import Fitted
+from dcent.model.results.marginal.curves import beside_tested
 from dcent.model.results.ranking import Ranking
 from dcent.model.results.survival import marked
 
@@ -18,18 +19,22 @@ MOST_DESCRIBED = 10_000  # rows remembered of one edge table
 def describe(fitted: Fitted, pairs: Pairs, view: View) -> dict[str, np.ndarray]:
     """The columns of an edge table."""
     rho = largest = fitted.estimate.correlation(pairs, view)
-    columns = {"rho": np.clip(rho, -1, 1)}
+    columns, untested = {"rho": np.clip(rho, -1, 1)}, dict[str, np.ndarray]()
     if fitted.has_tests:
         tests = fitted.tests
         raw, z = tests.raw_correlation(pairs, view), tests.z(pairs, view)
-        low, high = tests.intervals(pairs, view)[0]
+        if view.needs_time:
+            limits, untested = beside_tested(fitted, pairs, [view])
+            low, high = limits[:, 0]
+        else:
+            low, high = tests.intervals(pairs, view)[0]
         largest = np.maximum(np.abs(rho), np.abs(raw))
         columns |= {"rho_raw": np.clip(raw, -1, 1), "ci_low": low, "ci_high": high}
         columns |= {"p": p_value(z), "q": fitted.discoveries(view).q_value(z)}
     columns["bounded"] = np.abs(largest) > 1 + 1e-9
     if fitted.has_tests:  # pages and files call another value rho, but this name means the same everywhere
         columns["rho_thresholded"] = columns["rho"]
-    return columns
+    return columns | {name: values[0] for name, values in untested.items()}
 
 
 def edge_table(

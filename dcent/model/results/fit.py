@@ -15,6 +15,8 @@ from dcent.model.algebra.thresholding import Threshold
 from dcent.model.common.convergence import Convergence
 from dcent.model.results import archive, choice, direct, edges, matrices, observed, over_time, survival
 from dcent.model.results.fitted import Fitted
+from dcent.model.results.marginal.changes import changes
+from dcent.model.results.marginal.curves import curves
 from dcent.model.results.over_time import Timeline
 from dcent.model.settings import Settings, require_count
 from dcent.notices import Notice
@@ -148,6 +150,7 @@ class Fit:
         |ρ|). The first table takes that second fit; `links` never does.
 
         With tests, a marginal edge has one p and q for all times, and its ρ moves only if it changes significantly.
+        `pooled`, `rho_untested`, `untested_low` and `untested_high` are then as in `curves`.
         """
         view = self._fitted.view(kind, t)
         chosen = choice.select(self._fitted, view, cutoff, fdr, limit)
@@ -199,17 +202,23 @@ class Fit:
         """ρ_marginal(t): source, target, time, rho, [rho_raw and a pointwise 95% band, ci_low and ci_high].
 
         `rho` is thresholded, and with tests is repeated as `rho_thresholded`.
-        With tests, a curve stays at its value at the mean time unless its change has q ≤ 0.05.
+        With tests, a curve is `pooled` unless its change has q ≤ 0.05: it stays at its value at the mean time, which
+        rests on the samples of all times. `rho_untested` is the curve as estimated, which also moves by chance, and
+        `untested_low` and `untested_high` are its band. `ci_low` and `ci_high` widen that band to hold `rho_raw`.
         """
-        return over_time.curves(self._fitted, pairs, times)
+        return curves(self._fitted, pairs, times)
 
     def changes(self, limit: int | None = None) -> pd.DataFrame:
         """Pairs by how surely, or without tests how much, ρ_marginal changes over time.
 
         The columns are source, target, rho_first, rho_middle, rho_last, change (last less first), [p, q]. With tests
         the correlations are the `rho_raw` of `curves`, and at most 50,000 pairs are listed.
+
+        Those show no change in a curve that arches or is `pooled`. So the curve as estimated also gives its `shape`
+        (rises, falls, peaks, dips or flat) and `largest_change`: from `rho_from` at `time_from` to `rho_to` at
+        `time_to`, within the times of the middle 95% of the samples.
         """
-        return self._fitted.remember("changes", lambda: over_time.changes(self._fitted)).iloc[:limit].copy()
+        return self._fitted.remember("changes", lambda: changes(self._fitted)).iloc[:limit].copy()
 
     def timeline(
         self, cutoff: float = 0.3, *, fdr: float | None = None, limit: int | None = None, steps: int = 100
@@ -226,7 +235,10 @@ class Fit:
         return observed.mean_curve(self._fitted, feature)
 
     def observed_correlation(self, first: str, second: str) -> pd.DataFrame:
-        """The plain correlation (time, rho, subjects) at each visit, after the mean trend and covariates."""
+        """The plain correlation at each visit, after the mean trend and covariates.
+
+        The columns are time, rho, subjects, and Fisher's 95% interval, ci_low and ci_high.
+        """
         return observed.observed_correlation(self._fitted, self.study, first, second)
 
     def save(self, path: str | PathLike[str] | BinaryIO, view: Mapping[str, Any] | None = None) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dcent.model.adjusted.capping import Limited
+from dcent.model.adjusted.intervals import NORMAL_95
 from dcent.model.algebra.arrays import Floats, Indices, ratio
 from dcent.model.common.design import measurements
 from dcent.model.common.nominal import nominal_visits
@@ -91,4 +92,7 @@ def observed_correlation(fitted: Fitted, study: Study, first: str, second: str) 
             rows.append(
                 (np.median(design.times[samples]), np.asarray(np.corrcoef(residuals[:, samples]))[0, 1], len(samples))
             )
-    return pd.DataFrame(rows, columns=["time", "rho", "subjects"])
+    table = pd.DataFrame(rows, columns=["time", "rho", "subjects"])
+    rho, margin = table["rho"].astype(float), np.tanh(NORMAL_95 / np.sqrt(table["subjects"].astype(float) - 3))
+    # Fisher's tanh(arctanh ρ ± z), in a form that holds at ρ = ±1.
+    return table.assign(ci_low=(rho - margin) / (1 - rho * margin), ci_high=(rho + margin) / (1 + rho * margin))

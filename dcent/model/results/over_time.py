@@ -1,11 +1,10 @@
-"""Marginal correlations along time: the slider's timeline, curves of chosen pairs, and the pairs that change."""
+"""The marginal network along time: the slider's timeline, and each feature's edges at its steps."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from dcent.kinds import MARGINAL
 from dcent.model.adjusted.intervals import NORMAL_95
@@ -208,35 +207,3 @@ def _support(fitted: Fitted, pairs: Pairs, views: Sequence[View]) -> tuple[Mask,
             significant[piece] = (tests.edge_tests.z_along(some, views) >= critical).any(axis=1)
             certain[piece] = np.transpose([tests.pointwise_z(some, view) > NORMAL_95 for view in views])
     return significant, certain
-
-
-def curves(fitted: Fitted, named: Sequence[tuple[str, str]], times: Sequence[float]) -> pd.DataFrame:
-    pairs, views = fitted.named_pairs(named), [fitted.view(MARGINAL.key, time) for time in times]
-    columns = {"rho": [fitted.estimate.correlation(pairs, view) for view in views]}
-    if fitted.has_tests:
-        limits = fitted.tests.intervals(pairs, *views)
-        columns["rho_raw"] = [fitted.tests.raw_correlation(pairs, view) for view in views]
-        columns |= {"ci_low": [low for low, _ in limits], "ci_high": [high for _, high in limits]}
-        columns["rho_thresholded"] = columns["rho"]
-    source, target = (np.repeat(side, len(views)) for side in (pairs.source, pairs.target))
-    by_pair = {name: np.clip(np.transpose(values), -1, 1).ravel() for name, values in columns.items()}
-    return fitted.table(source, target, time=np.tile(np.asarray(times, dtype=float), len(pairs)), **by_pair)
-
-
-def changes(fitted: Fitted) -> pd.DataFrame:
-    estimate, times = fitted.estimate, fitted.design.times
-    views = [fitted.view(MARGINAL.key, time) for time in np.linspace(times.min(), times.max(), 3)]
-    correlation = fitted.tests.raw_correlation if fitted.has_tests else estimate.correlation
-
-    def along(pairs: Pairs) -> Floats:
-        return np.clip([correlation(pairs, view) for view in views], -1, 1)
-
-    if fitted.has_tests:
-        found = fitted.tests.changes
-        pairs, tested = fitted.tests.survey.shortlist.take(found.places), {"p": found.p, "q": found.q}
-    else:
-        ranking = rank((batch, np.ptp(along(batch), axis=0).round(12)) for batch in estimate.candidates(views[0]))
-        pairs, tested = estimate.pairs(ranking.source, ranking.target), {}
-    first, middle, last = along(pairs)
-    columns = {"rho_first": first, "rho_middle": middle, "rho_last": last, "change": last - first}
-    return fitted.table(pairs.source, pairs.target, **columns, **tested)

@@ -69,9 +69,9 @@ def test_the_course_over_time_is_that_of_the_networks_at_each_time(monkeypatch, 
     ours, theirs = (one.timeline(selection.cutoff, fdr=selection.fdr, limit=60, steps=3) for one in (fit, whole))
     assert ours.counts.tolist() == [len(network.links) for network in networks] and ours.total == theirs.total > 60
     np.testing.assert_allclose(ours.rho() * ours.shown, theirs.rho() * theirs.shown)
-    moved = turnover(fit, selection, 1, 4)
+    moved = turnover(fit, selection, 1, 3)
     assert len(moved)
-    pd.testing.assert_frame_equal(moved, turnover(whole, selection, 1, 4))
+    pd.testing.assert_frame_equal(moved, turnover(whole, selection, 1, 3))
 
 
 def test_of_the_pairs_at_the_bound_a_large_fit_puts_the_surest_first(monkeypatch):

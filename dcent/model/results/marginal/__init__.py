@@ -1,0 +1,1 @@
+"""The marginal correlation of given pairs: its curve, and how it changes."""
