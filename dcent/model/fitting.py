@@ -90,7 +90,8 @@ def fit_with(
         of_values = list(of_shapes(study, data))
         limited = Limited.nothing()
         if settings.algorithm == "adjusted" and settings.capping:
-            limited = odd_values(data.values, design, runner.part("Limiting odd values", 0.06, 0.08))
+            limiting = runner.part("Limiting odd values", 0.06, 0.08)
+            limited = odd_values(data.values, design, limiting, flatten=settings.trend == "line")
             data = limited.apply(data)
         first = _first_step(data.values, design, settings, runner.part("Fitting each feature", 0.08, 0.2))
         estimate, convergence = _estimate(data, design, first, settings, held, runner.part("", 0.2, 0.97))

@@ -65,7 +65,8 @@ def detectable(fit: Fit, kind: str) -> float | None:
     if view.within_subjects and MOST_OVER_SUBJECTS * np.sqrt(np.median(score_test.effective[row, varies])) < z:
         return np.inf
     freedom = np.maximum(error**-2, np.maximum(score_test.subjects[varies], 3))
-    left = np.maximum(freedom / discounted(score_test.excess[row, varies] ** 2), 2)
+    inflation = discounted(score_test.excess[row, varies] ** 2) * (1 + score_test.carried[row, varies] ** 2)
+    left = np.maximum(freedom / inflation, 2)
     return float(np.median(np.sqrt(-np.expm1(-(z**2) / (left - 1.5)) * freedom) * error))
 
 
