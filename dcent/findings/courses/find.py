@@ -83,9 +83,10 @@ def find_courses(
         sd=data.sd,
     )
     features.insert(1, "q", q)
+    subjects = pd.Index(design.labels, name="subject")
     responses, weights = (
-        pd.DataFrame(part.T, pd.Index(design.labels, name="subject"), names).sort_index()
-        for part in np.reshape(by_subject, (len(names), 2, len(design.labels))).swapaxes(0, 1)
+        pd.DataFrame({name: one[part] for name, one in zip(names, by_subject, strict=True)}, subjects).sort_index()
+        for part in (0, 1)
     )
     curves, shapes = _curves(fitted.names, data.sd, changes, times), _shapes(fit, features, names, means, times)
     runner.part("Done", 1, 1).report(1)
@@ -110,6 +111,14 @@ def standard_changes(courses: Courses) -> pd.DataFrame:
     features = courses.features
     table = courses.curves.pivot(index="feature", columns="time", values="change").reindex(features.index)
     return table.div(features["sd"], axis=0)
+
+
+def shape_courses(courses: Courses) -> pd.DataFrame:
+    """Shapes by the courses' own times: the members' mean change, in SDs."""
+    table = standard_changes(courses)
+    filled = _filled(table.to_numpy(), table.columns.to_numpy(dtype=float))
+    means = pd.DataFrame(filled, table.index, table.columns).groupby(courses.features["shape"]).mean()
+    return means.reindex(courses.shapes["shape"])
 
 
 def members_of(features: pd.DataFrame, shape: str) -> pd.DataFrame:

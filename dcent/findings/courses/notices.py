@@ -62,17 +62,15 @@ def _of_causes(fit: Fit, basis: TimeBasis) -> Iterator[Notice]:
         if cause.source == SHARES:
             text = "The values are shares of a whole, so a feature can fall only because others rise."
             yield _notice(text, "courses-of-shares", Weight.CAUTION)
-        elif cause.technical and not cause.is_removed_by(fit.settings):
-            if overlap(basis, by_sample(cause, basis.design))[1].max(initial=0) >= TIMED_CAUSE:
-                yield _notice(
-                    f"Features differ by {cause.name}, and early and late samples do too. The courses are not adjusted "
-                    "for it, so some may be its doing.",
-                    f"cause:{cause.name}",
-                    Weight.WARNING,
-                    remedy=Remedy(
-                        f"Adjust for {cause.name}", "Remove it, and fit again.", without(cause, fit.settings)
-                    ),
-                )
+        stays = cause.technical and not cause.is_removed_by(fit.settings)
+        if stays and overlap(basis, by_sample(cause, basis.design))[1].max(initial=0) >= TIMED_CAUSE:
+            yield _notice(
+                f"Features differ by {cause.name}, and early and late samples do too. The courses are not adjusted "
+                "for it, so some may be its doing.",
+                f"cause:{cause.name}",
+                Weight.WARNING,
+                remedy=Remedy(f"Adjust for {cause.name}", "Remove it, and fit again.", without(cause, fit.settings)),
+            )
 
 
 def _of_design(fit: Fit, basis: TimeBasis) -> Iterator[Notice]:

@@ -10,7 +10,7 @@ MOST_CLUSTERED = 2000  # the surest courses; the others then join the nearest sh
 ALIKE, SHARE_ALIKE = 0.8, 0.9  # shapes are added until this share of the courses has this cosine with its own
 LEAST_ALIKE = 0.5  # a course with no cosine above this has no shape
 ROUNDS = 30
-RISEN, BACK = 1 / 2, 1 / 4  # of the peak
+RISEN, BACK, UNMOVED = 1 / 2, 1 / 4, 1 / 10  # of the peak
 
 
 def group_shapes(changes: Floats, p: Floats, times: Floats) -> Indices:
@@ -100,14 +100,24 @@ def describe(course: Floats, times: Floats, label: str) -> str:
     return ", ".join(parts)
 
 
+def rise_of(course: Floats, times: Floats) -> tuple[float, float]:
+    """From the last time at which the course has yet to set out for its peak, to the peak.
+
+    >>> rise_of(np.array([0, 0.05, 0.4, 1, 0]), np.array([0, 1, 3, 7, 14]))
+    (1.0, 7.0)
+    """
+    peak = int(np.abs(course).argmax())
+    return float(times[np.flatnonzero(course[:peak] / course[peak] <= UNMOVED).max(initial=0)]), float(times[peak])
+
+
 def time_texts(times: Floats) -> list[str]:
-    """With three digits, or as many more as tell the times apart; whole numbers stay whole.
+    """With three digits, or as many more as keep each within a tenth of the least step.
 
     >>> time_texts(np.array([0, 1 / 3, 1461])), time_texts(np.array([2019.25, 2019.5]))
-    (['0', '0.333', '1461'], ['2019.2', '2019.5'])
+    (['0', '0.333', '1461'], ['2019.25', '2019.5'])
     """
     for digits in range(3, 16):
         texts = [f"{time:.{max(digits, len(str(int(abs(time)))))}g}" for time in times + 0.0]
-        if len(set(texts)) == len(texts):
+        if np.abs(np.array(texts, dtype=float) - times).max() <= np.diff(times).min(initial=np.inf) / 10:
             break
     return texts

@@ -1,0 +1,71 @@
+"""The shape that is on screen, with everything derived from it computed once."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import pandas as pd
+
+from dcent.figures.provenance import Provenance, of_study, span_text
+from dcent.findings.courses.find import Courses, members_of
+from dcent.findings.courses.subjects import shape_traits
+from dcent.findings.gene_sets import GeneSets
+from dcent.findings.gene_sets.enrichment import enrich_each
+from dcent.memo import Memo
+from dcent.model import Fit
+
+T = TypeVar("T")
+
+
+def provenance_of(courses: Courses, *more: str) -> Provenance:
+    """Without the fit's algorithm and its curve, on which courses do not depend."""
+    fit, study = courses.fit, of_study(courses.fit.study)
+    window = [f"{fit.study.time_label} {span_text(fit.settings.window)}"] if fit.settings.window else []
+    return replace(study, parts=(*study.parts, *window, *more))
+
+
+@dataclass(frozen=True)
+class ChosenShape:
+    """One of the shapes, and the gene sets to read it by. It never calls Streamlit."""
+
+    courses: Courses
+    memo: Memo
+    gene_sets: GeneSets
+    name: str
+    noun = "shape"
+
+    @property
+    def fit(self) -> Fit:
+        return self.courses.fit
+
+    @property
+    def simulated(self) -> bool:
+        return self.fit.study.simulated
+
+    def provenance(self, *more: str) -> Provenance:
+        return provenance_of(self.courses, f"shape {self.name}", *more)
+
+    def file_name(self, content: str) -> str:
+        return f"shape_{self.name}_{content}"
+
+    def of_all(self, what: Hashable, compute: Callable[[], T]) -> T:
+        """A result that is the same whichever shape is chosen."""
+        return self.memo(("courses", what), compute)
+
+    def traits(self) -> pd.DataFrame:
+        """Of all the shapes."""
+        return self.of_all("traits", lambda: shape_traits(self.courses))
+
+    def enrichment(self) -> pd.DataFrame | None:
+        """None if the features match no set; `mismatch` then says so."""
+        return self._enriched()[0].get(self.name)
+
+    def mismatch(self) -> str:
+        return self._enriched()[1]
+
+    def _enriched(self) -> tuple[dict[str, pd.DataFrame], str]:
+        def compute() -> tuple[dict[str, pd.DataFrame], str]:
+            members = {name: members_of(self.courses.features, name).index for name in self.courses.shapes["shape"]}
+            return enrich_each(members, self.fit.features, self.gene_sets, self.fit.study)
+
+        return self.of_all(("gene sets", self.gene_sets), compute)

@@ -1,0 +1,72 @@
+"""Tables of features, a shape's or all, beside one feature's course."""
+
+import pandas as pd
+import streamlit as st
+
+from dcent.dashboard.courses.chosen import ChosenShape, provenance_of
+from dcent.dashboard.session.current import workspace
+from dcent.dashboard.widgets.charts import show_chart
+from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, for_screen, rows_note
+from dcent.figures.courses.charts import feature_chart
+from dcent.figures.text import tested
+from dcent.findings.courses.find import Courses, members_of
+
+_HEADINGS = {
+    "feature": st.column_config.Column("Feature", help="The protein, gene or metabolite.", width=140),
+    "peak_time": st.column_config.NumberColumn("Peak at", format="%.4g", help="The time of the largest change."),
+    "peak_change": st.column_config.NumberColumn(
+        "Change",
+        format="%+.3g",
+        help="The mean change from the first time to the peak, in the study's units. The largest of several runs high.",
+    ),
+    "interval": st.column_config.Column("95% interval", help="The confidence interval of that change."),
+    "q": st.column_config.NumberColumn("q", format="%.2g", help="The p of any change, adjusted for all features."),
+    "shape": st.column_config.Column("Shape", help="Only a significant course has one."),
+}
+
+
+def show_members(chosen: ChosenShape) -> None:
+    members = members_of(chosen.courses.features, chosen.name).reset_index()
+    _show(chosen.courses, members, chosen.name)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        csv_button(members, chosen.file_name("members.csv"), simulated=chosen.simulated, label="Members (CSV)")
+        st.caption(f"{rows_note(len(members))} Those that show most of the shape come first. Tick one for its course.")
+
+
+def show_all(courses: Courses) -> None:
+    every, study = courses.features.sort_values("p", kind="stable").reset_index(), courses.fit.study
+    hint = "Lists the features whose name or label holds this text."
+    text = st.text_input("Search the features", key="course_search", help=hint, width=320, persist_state="session")
+    wanted = text.strip().casefold()
+    found = every[[wanted in f"{name}\n{study.labels[name]}".casefold() for name in every["feature"]]]
+    if found.empty:
+        st.caption("No feature has that in its name.")
+    else:
+        _show(courses, found, f"all_{wanted}")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        csv_button(every, "courses.csv", simulated=study.simulated, label="All features (CSV)")
+        csv_button(courses.curves, "course_curves.csv", simulated=study.simulated, label="Curves (CSV)")
+        st.caption(f"{rows_note(len(found))} The surest come first. Tick one for its course.")
+
+
+def _show(courses: Courses, table: pd.DataFrame, key: str) -> None:
+    """The first row's course is drawn until another is ticked."""
+    rows = table.head(MOST_ROWS)
+    ends = zip(rows["ci_low"], rows["ci_high"], strict=True)
+    listed = rows.assign(interval=["" if pd.isna(low) else f"{low:.3g} to {high:.3g}" for low, high in ends])
+    left, right = st.columns([1.3, 1])
+    ticked = left.dataframe(
+        for_screen(listed[list(_HEADINGS)]),
+        key=f"course_rows_{workspace().edition}_{key}",
+        hide_index=True,
+        height=35 * min(len(rows), 9) + 38,
+        column_config=_HEADINGS,
+        placeholder="",
+        on_select="rerun",
+        selection_mode="single-row",
+    ).selection.rows
+    row = rows.iloc[next((at for at in ticked if at < len(rows)), 0)]
+    test = ["mean change with its 95% band", tested("q", row["q"])] if pd.notna(row["q"]) else []
+    with right:
+        figure = feature_chart(courses, row["feature"])
+        show_chart(figure, "feature_course", "A feature's course", provenance_of(courses, *test), height=353)

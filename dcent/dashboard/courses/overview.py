@@ -1,0 +1,117 @@
+"""The answer that the page opens with: how many features change, the heat map, and the shapes by name."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from dcent.dashboard.courses.chosen import ChosenShape, provenance_of
+from dcent.dashboard.explore.controls import bound
+from dcent.dashboard.modules.biology import chosen_gene_sets
+from dcent.dashboard.session.current import workspace
+from dcent.dashboard.session.findings import answer_to, ask
+from dcent.dashboard.widgets.charts import show_chart
+from dcent.dashboard.widgets.copy_box import copy_box
+from dcent.dashboard.widgets.progress import QUICK_SECONDS, show_progress
+from dcent.dashboard.widgets.refits import show_notice, show_warnings
+from dcent.dashboard.widgets.text import md, show_error
+from dcent.export.findings.courses import CoursesFinding
+from dcent.figures.courses import charts, wording
+from dcent.findings.courses.find import Courses
+from dcent.model import Fit
+from dcent.notices import Weight
+
+_HEIGHT = 480
+_LIST_HELP = (
+    "The significant courses, grouped by their form and not their size. A course is up or down from when it reaches "
+    "half of its peak, and back when it is within a quarter. Shapes describe, and have no p of their own."
+)
+
+
+def require_courses(fit: Fit) -> Courses:
+    """Start on the courses the first time. Until they are known, show the progress and end the page."""
+    space, slot = workspace(), CoursesFinding.key
+
+    def start() -> None:
+        ask(space, CoursesFinding, fit.settings.seed).wait(QUICK_SECONDS)
+
+    if slot not in space.asked:
+        start()
+    # A saved analysis may have them from another seed.
+    if (courses := answer_to(space, CoursesFinding, space.asked[slot])) is not None:  # type: ignore[misc]
+        return courses
+    st.markdown(
+        "A feature's course is its mean change over time, within subjects. Each is tested, and like ones are grouped."
+    )
+    job = space.jobs.get(slot)
+    if job is not None and job.error is None:
+        show_progress(slot)
+        st.stop()
+    if job is not None and job.error is not None:
+        show_error(job.error, "The courses were not found.")
+    hint = "You can use other pages meanwhile."
+    st.button("Find the courses", help=hint, icon=":material/play_arrow:", on_click=start)
+    st.stop()
+
+
+def show_answer(courses: Courses) -> None:
+    st.markdown(" ".join([f"**{md(wording.headline(courses))}**", *map(md, wording.extremes(courses))]))
+    show_warnings(courses.notices, CoursesFinding.key)
+
+
+def show_none(courses: Courses) -> None:
+    """What the study could have found, and where to go on."""
+    said = [wording.could_have_found(courses), *(one for one in courses.notices if one.remedy is None)]
+    text = "\n\n".join(map(md, filter(None, said)))
+    st.info(f"**{md(wording.headline(courses))}** {text}", icon=":material/info:")
+    for notice in courses.notices:
+        if notice.remedy is not None:
+            show_notice(notice)
+    with st.container(horizontal=True):
+        st.page_link("pages/networks.py", label="See what goes together on Networks", icon=":material/hub:")
+        st.page_link("pages/groups.py", label="Compare groups of subjects", icon=":material/groups:")
+
+
+def show_heat_map(courses: Courses) -> None:
+    figure = workspace().memo(("courses", "heat map"), lambda: charts.heat_map(courses))
+    count = len(wording.changing(courses))
+    drawn = [f"the {charts.MOST_ROWS:,} largest changes of {count:,}"] * (count > charts.MOST_ROWS)
+    provenance = provenance_of(courses, "mean change from the first time", *drawn)
+    show_chart(figure, "courses", "Changes by feature and time", provenance, height=min(200 + 24 * count, _HEIGHT))
+
+
+def show_cautions(courses: Courses) -> None:
+    for notice in courses.notices:
+        if notice.weight is not Weight.WARNING:
+            show_notice(notice) if notice.remedy else st.caption(md(notice))
+
+
+def choose_shape(courses: Courses) -> ChosenShape:
+    space, names = workspace(), list(courses.shapes["shape"])
+    name = next((one for one in names if one == space.view.open_shape), names[0])
+    chosen = ChosenShape(courses, space.memo, chosen_gene_sets(), name)
+    captions = [
+        wording.shape_caption(courses, one, chosen.traits(), replace(chosen, name=one).enrichment()) for one in names
+    ]
+    with st.container(height=_HEIGHT if len(names) > 5 else "content", border=False):
+        st.radio(
+            "Shapes",
+            names,
+            format_func=lambda one: _title(courses, one),
+            captions=list(map(md, captions)),
+            help=_LIST_HELP,
+            **bound("open_shape", name, lambda one: space.view.update(open_shape=one)),
+        )
+        if unlike := len(wording.changing(courses)) - courses.shapes["size"].sum():
+            st.caption(f"{unlike:,} more {'is' if unlike == 1 else 'are'} like none of these; see All features.")
+    return chosen
+
+
+def show_summary(chosen: ChosenShape) -> None:
+    """The shape's name, and the sentences for a paper."""
+    st.markdown(f"#### {_title(chosen.courses, chosen.name)}", anchors=False)
+    sentences = wording.shape_sentences(chosen.courses, chosen.name, chosen.traits(), chosen.enrichment())
+    copy_box(" ".join(sentences), "Copy the text", "shape_sentences")
+
+
+def _title(courses: Courses, name: str) -> str:
+    return f':color[●]{{foreground="{charts.shape_colour(name)}"}} {md(wording.shape_title(courses, name))}'

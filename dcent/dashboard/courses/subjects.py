@@ -1,0 +1,105 @@
+"""The chosen shape in the subjects: their own lines, and who responds."""
+
+import streamlit as st
+
+from dcent.dashboard.courses.chosen import ChosenShape
+from dcent.dashboard.explore.controls import bound
+from dcent.dashboard.session.current import workspace
+from dcent.dashboard.widgets.charts import show_chart
+from dcent.dashboard.widgets.table import csv_button, for_screen
+from dcent.figures.courses.charts import responses_chart, shape_colour
+from dcent.figures.courses.wording import linked_traits
+from dcent.figures.modules.wording import trait_name
+from dcent.figures.palette import group_colours
+from dcent.figures.subject_lines import MOST_LINES, course_figure
+from dcent.figures.wording import interval_text
+from dcent.findings.courses.subjects import shape_samples
+from dcent.findings.modules.course import groupings, subject_groups
+from dcent.findings.modules.traits import FEWEST_IN_GROUP, MOST_GROUPS, subject_traits
+
+_SPLIT_HELP = (
+    "Any column that has one value a subject. A number is split at its median. "
+    "It starts on the trait that goes with the response most, if one does so significantly."
+)
+_HEADINGS = {
+    "trait": st.column_config.Column("Trait", help="A number, or one group against the other subjects."),
+    "r": st.column_config.NumberColumn("r", format="%.2f", help="The correlation with the rank of the response."),
+    "interval": st.column_config.Column("95% interval", help="The confidence interval of r."),
+    "q": st.column_config.NumberColumn("q", format="%.2g", help="The p-value adjusted for all shapes and traits."),
+}
+
+
+def show_lines(chosen: ChosenShape) -> None:
+    courses, name = chosen.courses, chosen.name
+    chart, controls = st.columns([4, 1])
+    with controls:
+        by = _split_control(chosen)
+    samples = chosen.of_all(("samples", name), lambda: shape_samples(courses, name))
+    samples = samples.assign(group=samples["subject"].map(subject_groups(courses, by)) if by else "All").dropna()
+    colours = group_colours(sorted(subject_groups(courses, by).unique())) if by else {"All": shape_colour(name)}
+    with chart:
+        figure = course_figure(samples, colours, by, (chosen.fit.study.time_label, f"Mean of {name}'s members (SD)"))
+        show_chart(figure, "shape_lines", "The subjects' own lines", chosen.provenance())
+    subjects = samples["subject"].nunique()
+    controls.caption(
+        "Thin lines are subjects"
+        + f" ({MOST_LINES} of {subjects:,}, drawn at random)" * (subjects > MOST_LINES)
+        + ", as measured. Thick lines are plain means with a 95% band; unlike a course, they also move when subjects "
+        "leave."
+    )
+
+
+def show_responders(chosen: ChosenShape) -> None:
+    courses, responses = chosen.courses, chosen.courses.responses[chosen.name]
+    chart, side = st.columns([1.5, 1])
+    with side:
+        by = _split_control(chosen)
+        _show_traits(chosen)
+    with chart:
+        figure = responses_chart(responses, subject_groups(courses, by) if by else None, by)
+        show_chart(figure, "shape_responses", "Each subject's response", chosen.provenance())
+    with st.container(horizontal=True, vertical_alignment="center"):
+        table = courses.responses.join(subject_traits(chosen.fit), rsuffix="_trait")
+        csv_button(table, "shape_responses.csv", simulated=chosen.simulated, label="Responses (CSV)")
+        if len(chosen.traits()):
+            csv_button(chosen.traits(), "shape_traits.csv", simulated=chosen.simulated, label="Traits (CSV)")
+        unknown = int(responses.isna().sum())
+        st.caption(
+            "A response is the slope of a subject's own members on the shape's mean course: 1 is typical, and 0 is "
+            "none. These are subject-level data."
+            + f" Without samples across the change, {unknown:,} of the subjects have none."
+            * bool(unknown)
+        )
+
+
+def _show_traits(chosen: ChosenShape) -> None:
+    own = chosen.traits()[chosen.traits()["shape"] == chosen.name]
+    if own.empty:
+        st.info(
+            "**No trait could be tested.** A trait is a column with one value a subject, such as age or outcome: "
+            f"a number, or up to {MOST_GROUPS} groups of {FEWEST_IN_GROUP} or more. Add one in a sample sheet.",
+            icon=":material/info:",
+        )
+        return
+    listed = own.assign(
+        trait=list(map(trait_name, own["trait"], own["group"])),
+        interval=list(map(interval_text, own["ci_low"], own["ci_high"])),
+    )
+    height = 35 * min(len(own), 7) + 38
+    st.dataframe(for_screen(listed[list(_HEADINGS)]), hide_index=True, column_config=_HEADINGS, height=height)
+
+
+def _split_control(chosen: ChosenShape) -> str | None:
+    view, offered = workspace().view, chosen.of_all("groupings", lambda: groupings(chosen.courses))
+    strongest = next(iter(linked_traits(chosen.traits(), chosen.name)["trait"]), "")
+    wanted = strongest if view.shape_by is None else view.shape_by
+    by = wanted if wanted in offered else ""
+    st.selectbox(
+        "Split by",
+        ["", *offered],
+        format_func=lambda trait: trait or "Nothing",
+        disabled=not offered,
+        help=_SPLIT_HELP if offered else "The study has no column that puts its subjects in groups.",
+        **bound("shape_by", by, lambda trait: view.update(shape_by=trait)),
+    )
+    return by or None

@@ -1,0 +1,174 @@
+"""Courses, with their shapes, gene sets and responders, as a finding."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from dcent.export.findings.protocol import Finding
+from dcent.export.formats.members import read_table, table_bytes
+from dcent.export.sections import MOST_ROWS, Section, first_rows
+from dcent.export.tables import joined, other_labels, with_inline_labels
+from dcent.figures.courses import svg, wording
+from dcent.figures.modules.gene_sets import FEWEST_SHARED
+from dcent.findings.courses.basis import SPLINE_FREEDOM, TimeBasis
+from dcent.findings.courses.find import Courses, find_courses, members_of, shape_courses
+from dcent.findings.courses.mirrors import FEW_SUBJECTS
+from dcent.findings.courses.subjects import shape_traits
+from dcent.findings.gene_sets.enrichment import enrich_each
+from dcent.findings.modules.traits import subject_traits
+from dcent.model import Fit, Progress
+from dcent.model.algebra.multiplicity import USUAL_RATE
+from dcent.model.results.fit import fitted_model
+from dcent.notices import notices_from_json, notices_to_json, warnings_for
+
+_SAVED_TABLES = {
+    "features": ("p", "q", "peak_time", "peak_change", "ci_low", "ci_high", "shape", "likeness", "sd"),
+    "curves": ("feature", "time", "change", "ci_low", "ci_high", "subjects"),
+    "shapes": ("shape", "size", "peak_time", "peak_change", "description", "leading"),
+    "responses": (),
+    "_weights": (),
+}
+_LISTED = ["peak_time", "peak_change", "ci_low", "ci_high", "q"]
+
+
+class CoursesFinding(Finding[int, Courses]):
+    """A question is the seed."""
+
+    key = "courses"
+    answer_type = Courses
+    files: ClassVar = {
+        "courses.csv": "Whether each feature changes over time: its test, its largest change, and its shape.",
+        "course_curves.csv": "Each feature's mean change from the first time, at each time, with its 95% interval.",
+        "shapes.csv": "The few shapes that the significant courses take, in words. They carry no test.",
+        "shape_gene_sets.csv": "The gene sets that share two genes or more with a shape, and their tests.",
+        "shape_traits.csv": "How the subjects' responses to each shape go with their traits.",
+        "shape_responses.csv": "Each subject's response to each shape; 1 is typical. HOLDS SUBJECT-LEVEL DATA.",
+    }
+    private_files = ("shape_responses.csv",)
+
+    @classmethod
+    def usual_questions(cls, fit: Fit) -> Iterable[int]:
+        return [fit.settings.seed]
+
+    @classmethod
+    def compute(cls, fit: Fit, question: int, progress: Progress | None, executor: Executor | None) -> Courses:
+        return find_courses(fit, question, progress=progress, executor=executor)
+
+    @classmethod
+    def question_of(cls, answer: Courses) -> int:
+        return answer.seed
+
+    @classmethod
+    def save(cls, answer: Courses, members: dict[str, bytes]) -> dict[str, Any]:
+        members |= {_member(name): table_bytes(getattr(answer, name)) for name in _SAVED_TABLES}
+        return {"seed": answer.seed, "notices": notices_to_json(answer.notices)}
+
+    @classmethod
+    def load(cls, about: Mapping[str, Any], members: Mapping[str, bytes], fit: Fit) -> Courses:
+        tables = {name: read_table(members[_member(name)], *columns) for name, columns in _SAVED_TABLES.items()}
+        tables["shapes"]["leading"] = pd.Series(list(map(tuple, tables["shapes"]["leading"])), dtype=object)
+        if list(tables["features"].index) != fit.features:
+            raise ValueError("the courses are another fit's")
+        return Courses(fit, about["seed"], notices=notices_from_json(about["notices"]), **tables)
+
+    @classmethod
+    def for_fit(cls, answer: Courses, fit: Fit) -> Courses:
+        return answer if answer.fit is fit else replace(answer, fit=fit)
+
+    @property
+    def courses(self) -> Courses:
+        return self.answers[0]
+
+    def sentences(self) -> Iterator[str]:
+        yield wording.headline(self.courses)
+        for name in self.courses.shapes["shape"]:
+            yield self._said(name)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        courses, labels = self.courses, self.results.fit.study.labels
+        if courses.curves.empty:
+            return {}
+        tables = {"courses": courses.features.reset_index(), "course_curves": courses.curves}
+        if courses.shapes.empty:
+            return tables
+        leading = courses.shapes["leading"]
+        tables["shapes"] = courses.shapes.assign(leading=leading.map(", ".join))
+        if other_labels(labels):
+            tables["shapes"]["leading_labels"] = [", ".join(labels[name] for name in names) for names in leading]
+        if sets := [
+            table[table["overlap"] >= FEWEST_SHARED].assign(collection=table.attrs["collection"], shape=name)
+            for by_shape in self._enriched
+            for name, table in by_shape.items()
+        ]:
+            tables["shape_gene_sets"] = joined(sets, 1)
+        return tables | {"shape_traits": self._traits, "shape_responses": courses.responses.reset_index()}
+
+    def sections(self) -> Iterator[Section]:
+        courses, study = self.courses, self.results.fit.study
+        title, warnings = wording.headline(courses).removesuffix("."), warnings_for(courses.notices, self.key)
+        rest = [notice.without_names() for notice in courses.notices if notice not in warnings]
+        if not (count := len(wording.changing(courses))):
+            yield Section(self.key, title, " ".join([wording.could_have_found(courses), *rest]).strip())
+            return
+        drawn = [f"The picture has the {svg.MOST_ROWS} largest changes."] * (count > svg.MOST_ROWS)
+        note = " ".join([*wording.extremes(courses), *rest, *drawn])
+        yield Section(self.key, title, note, warnings=warnings, is_open=True, picture=svg.heat_map_svg(courses))
+        for name, course in shape_courses(courses).iterrows():
+            members = members_of(courses.features, name)[_LISTED].reset_index()
+            note = f"{self._said(name)} {first_rows(MOST_ROWS, len(members), 'courses.csv')}".strip()
+            table, picture = (
+                with_inline_labels(members.head(MOST_ROWS), study.labels),
+                svg.shape_svg(course, study.time_label),
+            )
+            yield Section(
+                f"shape_{name}", f"Shape {wording.shape_title(courses, name)}", note, table, warnings, picture=picture
+            )
+
+    def methods(self) -> Iterator[str]:
+        fit, design = self.results.fit, fitted_model(self.results.fit).design
+        if design.most_visits == 1:
+            return
+        spline = f"a natural cubic spline with up to {SPLINE_FREEDOM} degrees of freedom"
+        yield (
+            "Each feature's mean course was estimated by least squares within subjects, with time as "
+            f"{'a factor' if TimeBasis.of(design).by_visit else spline}, adjusted for any covariates and removed batch "
+            "effects that vary within subjects. Its p was the larger of those of the F test and of an ANOVA-type "
+            "statistic with a sandwich covariance by subject, with Benjamini–Hochberg adjustment over the features."
+        )
+        yield (
+            f"For a feature with fewer than {FEW_SUBJECTS} subjects, p was no less than in copies in which each "
+            "subject's course was mirrored at random."
+        )
+        yield (
+            f"Courses with q ≤ {USUAL_RATE} were grouped into shapes by Ward's method and k-means on their cosines. A "
+            "subject's response was the slope of their standardised members on the shape's mean course."
+        )
+        if len(subject_traits(fit).columns):
+            yield (
+                "The responses' ranks were regressed on each trait by weighted least squares with HC3 standard "
+                "errors, with Benjamini–Hochberg adjustment over shapes and traits."
+            )
+
+    def _said(self, name: str) -> str:
+        tables = (by_shape[name] for by_shape in self._enriched if by_shape)
+        sets = min(tables, key=lambda table: min(table["q"], default=1), default=None)
+        return " ".join(wording.shape_sentences(self.courses, name, self._traits, sets))
+
+    @cached_property
+    def _traits(self) -> pd.DataFrame:
+        return shape_traits(self.courses)
+
+    @cached_property
+    def _enriched(self) -> list[dict[str, pd.DataFrame]]:
+        """For each collection. Why one matches no feature is said with the modules."""
+        fit, features = self.results.fit, self.courses.features
+        members = {name: members_of(features, name).index for name in self.courses.shapes["shape"]}
+        return [enrich_each(members, fit.features, sets, fit.study)[0] for sets in self.results.collections]
+
+
+def _member(table: str) -> str:
+    return f"courses/{table.strip('_')}.parquet"

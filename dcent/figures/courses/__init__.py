@@ -1,0 +1,1 @@
+"""Courses in words, as charts, and as the report's pictures."""
