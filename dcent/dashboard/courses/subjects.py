@@ -1,5 +1,6 @@
 """The chosen shape in the subjects: their own lines, and who responds."""
 
+import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.courses.chosen import ChosenShape
@@ -59,7 +60,7 @@ def show_responders(chosen: ChosenShape) -> None:
         figure = responses_chart(responses, subject_groups(courses, by) if by else None, by)
         show_chart(figure, "shape_responses", "Each subject's response", chosen.provenance())
     with st.container(horizontal=True, vertical_alignment="center"):
-        table = courses.responses.join(subject_traits(chosen.fit), rsuffix="_trait")
+        table = pd.concat([courses.responses, subject_traits(chosen.fit)], axis=1)
         csv_button(table, "shape_responses.csv", simulated=chosen.simulated, label="Responses (CSV)")
         if len(chosen.traits()):
             csv_button(chosen.traits(), "shape_traits.csv", simulated=chosen.simulated, label="Traits (CSV)")

@@ -26,7 +26,7 @@ def by_peak(courses: Courses, most: int) -> pd.DataFrame:
 
 def colour_reach(table: pd.DataFrame) -> float:
     """The change that gets the full colour, so that one feature does not make the others pale."""
-    return float(f"{table.abs().max(axis=1).quantile(0.9):.1g}")
+    return float(f"{table.abs().max(axis=1).quantile(0.9):.2g}")
 
 
 def heat_map(courses: Courses) -> go.Figure:

@@ -54,7 +54,7 @@ def extremes(courses: Courses) -> list[str]:
 def could_have_found(courses: Courses) -> str:
     """For a study in which nothing changes significantly."""
     curves, sd = courses.curves, courses.features["sd"]
-    reach = (curves["ci_high"] - curves["change"]) / curves["feature"].map(sd)
+    reach = (curves["ci_high"] - curves["change"]) / sd[curves["feature"]].to_numpy()
     if not (reach > 0).any():
         return ""
     return (
@@ -73,10 +73,12 @@ def shape_title(courses: Courses, name: str) -> str:
 def shape_caption(courses: Courses, name: str, traits: pd.DataFrame, enrichment: pd.DataFrame | None) -> str:
     """Its size, leading members, best gene set and responders, in one line."""
     row, labels = _row(courses, name), courses.fit.study.labels
-    leading = ", ".join(shorten(labels[one]) for one in row["leading"]) + ", …" * (row["size"] > len(row["leading"]))
+    leading = ", ".join(shorten(labels[one]) for one in row["leading"]) + ", …" * int(row["size"] > len(row["leading"]))
     parts = [f"{_features(row['size'])}: {leading}"]
     parts += [shorten(one, 48) for one in significant_sets(enrichment).get("set", [])[:1]]
-    parts += [_in_whom(courses, link)[0] for _, link in linked_traits(traits, name).head(1).iterrows()]
+    responses, links = courses.responses[name].dropna(), linked_traits(traits, name)
+    everybody = f"in {(responses > BACK).sum():,} of {len(responses):,} subjects"
+    parts.append(_in_whom(courses, links.iloc[0])[0] if len(links) else everybody)
     return " · ".join(parts)
 
 
@@ -95,6 +97,10 @@ def shape_sentences(courses: Courses, name: str, traits: pd.DataFrame, enrichmen
             f"They were enriched for “{top['set']}” ({best.attrs['collection']}; {top['overlap']} of the set's "
             f"{top['size']} measured members, {tested('q', top['q'])})."
         )
+    responses = courses.responses[name].dropna()
+    sentences.append(
+        f"{(responses > BACK).sum():,} of {len(responses):,} subjects showed over a quarter of the typical response."
+    )
     links = linked_traits(traits, name).drop_duplicates("trait").head(MOST_TRAITS)
     for _, link in links.iterrows():
         who, medians = _in_whom(courses, link)

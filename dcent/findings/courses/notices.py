@@ -4,16 +4,21 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
+from scipy.stats import hypergeom
 
 from dcent.findings.courses.basis import TimeBasis, by_sample, overlap
 from dcent.findings.courses.shapes import time_texts
+from dcent.findings.modules.traits import FEWEST_IN_GROUP, MOST_GROUPS, subject_traits
+from dcent.model.algebra.arrays import Mask
 from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.causes.dependence import without
 from dcent.model.common.cause import SHARES
 from dcent.model.results.fit import Fit, fitted_model
 from dcent.notices import Notice, Remedy, Weight
+from dcent.study.prepare.transforms import TRANSFORMS, suggest_transform
 
 SUBSTANTIAL_DROPOUT = 0.3
+END_SHARE = 0.2  # of the times, that count as their start or their end
 TIMED_CAUSE = 0.25  # the share of a plate's variance within subjects that time explains, for a warning
 FEW_SUBJECTS = 10
 
@@ -49,10 +54,10 @@ def _of_fit(fit: Fit) -> Iterator[Notice]:
             yield _notice(notice, notice.cause, Weight.WARNING, remedy=notice.remedy)
         elif notice.cause in ("window", "samples-left-out"):
             yield notice
-        elif notice.cause == "untransformed":
+        elif notice.cause == "untransformed" and (due := suggest_transform(fit.study)):
             text = (
-                f"{notice} As they are, a few high values can decide a mean change and a subject's response, and "
-                "fewer features pass the test."
+                f"The values were not transformed; consider {TRANSFORMS[due[0]].label}. As they are, a few high values "
+                "or samples can decide a mean change and a subject's response, and fewer features pass the test."
             )
             yield _notice(text, notice.cause, Weight.CAUTION)
 
@@ -89,26 +94,49 @@ def _of_design(fit: Fit, basis: TimeBasis) -> Iterator[Notice]:
         result = f"none can reach q ≤ {USUAL_RATE}" if 1 / chance > USUAL_RATE else "only very even changes are found"
         text = f"With {repeated} subjects, all move the same way by chance in one feature of {chance}, so {result}."
         yield _notice(text, "few-courses", Weight.CAUTION)
-    entered, stayed = (
-        len(np.unique(design.visits.subject[when]))
-        for when in (design.times < basis.times[-1], design.times >= basis.times[-1])
-    )
-    if stayed <= (1 - SUBSTANTIAL_DROPOUT) * entered and (basis.by_visit or _leave_early(basis)):
-        yield _notice(
-            f"Only {stayed:,} of {design.visits.subjects:,} subjects were still sampled at {at[-1]}, so late times "
-            "describe those who stayed. They may differ from those who left, as the sicker do in a hospital.",
-            "dropout",
-            Weight.WARNING,
-        )
+    yield from _of_follow_up(fit, basis, at[-1])
     if design.times.max() > basis.times[-1] or design.times.min() < basis.times[0]:
         text = f"Courses are told from {at[0]} to {at[-1]}. At other times too few subjects were sampled."
         yield _notice(text, "courses-cut")
 
 
-def _leave_early(basis: TimeBasis) -> bool:
-    """Where last visits merely scatter about a planned day, few reach the very end, and yet nobody has left."""
-    design, late = basis.design, basis.times[-1] - np.ptp(basis.times) / 5
-    return (
-        len(np.unique(design.visits.subject[design.times >= late]))
-        <= (1 - SUBSTANTIAL_DROPOUT) * design.visits.subjects
+def _of_follow_up(fit: Fit, basis: TimeBasis, last: str) -> Iterator[Notice]:
+    """Visits that merely scatter about a planned day are no dropout, so the ends have a margin."""
+    design, margin = basis.design, END_SHARE * np.ptp(basis.times)
+
+    def sampled(when: Mask) -> np.ndarray:
+        return design.labels[np.unique(design.visits.subject[when])]
+
+    late, subjects = sampled(design.times >= basis.times[-1] - margin * (not basis.by_visit)), design.visits.subjects
+    if len(late) > (1 - SUBSTANTIAL_DROPOUT) * subjects:
+        return
+    if len(sampled(design.times <= basis.times[0] + margin)) < subjects / 2:
+        text = "Subjects entered at different times, so early and late parts of a course come from different subjects."
+        yield _notice(text, "staggered-entry", Weight.CAUTION)
+        return
+    stayed = sampled(design.times >= basis.times[-1])
+    yield _notice(
+        f"Only {len(stayed):,} of {subjects:,} subjects were still sampled at {last}, so late times describe those who "
+        f"stayed. {_who_stayed(fit, stayed)}",
+        "dropout",
+        Weight.WARNING,
     )
+
+
+def _who_stayed(fit: Fit, stayed: np.ndarray) -> str:
+    """The group that is most clearly commoner among them, if any is."""
+    found = []
+    for trait, values in subject_traits(fit).items():
+        values = values.dropna()
+        late = values[values.index.isin(stayed)]
+        for group, count in late.value_counts().items() if values.nunique() <= MOST_GROUPS else ():
+            if count >= FEWEST_IN_GROUP:
+                size = (values == group).sum()
+                name = f"{group:g}" if isinstance(group, float) else group
+                text = (
+                    f"Among them {trait} is {name} in {count / len(late):.0%}, against {size / len(values):.0%} of all."
+                )
+                found.append((hypergeom.sf(count - 1, len(values), size, len(late)), text))
+    if found and min(found)[0] * len(found) <= USUAL_RATE:
+        return min(found)[1]
+    return "They may differ from those who left, as the sicker do in a hospital."

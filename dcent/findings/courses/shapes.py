@@ -7,7 +7,7 @@ from dcent.model.algebra.arrays import Floats, Indices, ratio
 
 MOST_SHAPES = 8
 MOST_CLUSTERED = 2000  # the surest courses; the others then join the nearest shape
-ALIKE, SHARE_ALIKE = 0.8, 0.9  # shapes are added until this share of the courses has this cosine with its own
+ALIKE, SHARE_ALIKE = 0.8, 0.95  # shapes are added until this share of the courses has this cosine with its own
 LEAST_ALIKE = 0.5  # a course with no cosine above this has no shape
 ROUNDS = 30
 RISEN, BACK, UNMOVED = 1 / 2, 1 / 4, 1 / 10  # of the peak
@@ -118,6 +118,6 @@ def time_texts(times: Floats) -> list[str]:
     """
     for digits in range(3, 16):
         texts = [f"{time:.{max(digits, len(str(int(abs(time)))))}g}" for time in times + 0.0]
-        if np.abs(np.array(texts, dtype=float) - times).max() <= np.diff(times).min(initial=np.inf) / 10:
+        if np.abs(np.array(texts, dtype=float) - times).max() <= min(np.diff(times), default=np.inf) / 10:
             break
     return texts
