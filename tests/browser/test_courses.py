@@ -24,7 +24,6 @@ def test_from_an_upload_to_a_shape_its_responders_and_its_csv(page):
     assert ((responses["S1"] > 1) == (responses[ARM] == DRUG)).all()
 
     page.get_by_role("tab", name="Who responds together").click()
-    button(page, "Find the network of day 0 to 1").click()
     expect(page.locator(".dcent-panel")).to_be_visible()
     expect(page.get_by_text("No subject has more than two samples")).to_be_visible()
 

@@ -40,8 +40,7 @@ def test_the_network_of_the_rise_leaves_the_fit_alone_until_it_is_made_the_main_
     tab = "Who responds together"
     app = settled(open_page("courses", fit=usual_fit()), tab=tab)
     space = app.session_state["workspace"]
-    control(app.button, "Find the network of day 0 to 1").click()
-    settled(settled(app, tab=tab), together.JOB, tab)
+    assert "S1 rises from day 0 to 1" in texts(settled(app, together.JOB, tab).markdown)
     assert "No subject has more than two samples" in texts(app.warning)
     edges = app.dataframe[-1].value
     assert (edges["source"].str[0] + edges["target"].str[0] == "EE").sum() == 28

@@ -22,7 +22,8 @@ def test_the_sentences_say_what_changes_when_and_in_whom_and_only_responses_name
     sets = read_gene_sets(Upload("own.gmt", "\t".join(["Alarm", "", *EARLY]).encode()))
     finding = finding_for(usual_courses(), gene_sets=[sets])
     count, early, late = finding.sentences()
-    assert count == "13 of 25 features change over time (q ≤ 0.05)."
+    assert count.startswith("13 of 25 features change over time (q ≤ 0.05). 8 rise: ")
+    assert "(highest at day 1). 5 fall: " in count
     assert "were up at day 1, back by day 7" in early and "“Alarm” (own.gmt; 8 of the set's 8" in early
     assert "20 of 40 subjects" in early and f"seen almost only where {ARM} is {DRUG}" in early
     assert "40 of 40 subjects" in late and "did not go significantly with" in late

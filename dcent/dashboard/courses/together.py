@@ -12,12 +12,13 @@ from dcent.dashboard.explore.view import network_view
 from dcent.dashboard.session.background import Progress
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.workspace import FIT_JOB
-from dcent.dashboard.widgets.progress import on_request
+from dcent.dashboard.widgets.progress import QUICK_SECONDS, on_request
 from dcent.dashboard.widgets.refits import refit
 from dcent.dashboard.widgets.table import MOST_ROWS
 from dcent.dashboard.widgets.text import md
 from dcent.export.tables import edge_table, rows_of_use
 from dcent.figures.courses.wording import time_names
+from dcent.figures.times import LARGE_FIT
 from dcent.figures.view.panels import network_panel
 from dcent.figures.view.payload import view_payload
 from dcent.findings.courses.find import shape_courses
@@ -40,7 +41,12 @@ def show_together(chosen: ChosenShape) -> None:
         "stretch alone, two features are linked if the subjects who move most in one also move most in the other."
     )
     hint = "Fit only those samples, beside the fit that you have. The courses and the other pages stay as they are."
-    side = on_request(JOB, window, partial(_fit, chosen.fit, window), label=f"Find the network of {span}", help=hint)
+    work, wanted = partial(_fit, chosen.fit, window), (id(chosen.memo), window)
+    # Opening the tab is the click, unless the fit is a long one or was cancelled.
+    if st.session_state.get("rise_started") != wanted and len(chosen.fit.features) <= LARGE_FIT:
+        st.session_state["rise_started"] = wanted
+        workspace().start(JOB, work, window).wait(QUICK_SECONDS)
+    side = on_request(JOB, window, work, label=f"Find the network of {span}", help=hint)
     if side is not None:
         _show_network(chosen, side)
 

@@ -84,7 +84,7 @@ class CoursesFinding(Finding[int, Courses]):
         return self.answers[0]
 
     def sentences(self) -> Iterator[str]:
-        yield wording.headline(self.courses)
+        yield " ".join([wording.headline(self.courses), *wording.extremes(self.courses)])
         for name in self.courses.shapes["shape"]:
             yield self._said(name)
 

@@ -13,7 +13,7 @@ from dcent.figures.times import round_ticks
 from dcent.findings.courses.find import Courses
 
 MOST_ROWS = 40
-_NAMES, _CELL, _ROW = 190, 38, 14  # pixels
+_NAMES, _CELL, _ROW = 230, 38, 14  # pixels
 _LEFT, _WIDTH, _TOP, _HEIGHT = 64, 380, 10, 100
 
 

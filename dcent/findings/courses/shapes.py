@@ -20,7 +20,7 @@ def group_shapes(changes: Floats, p: Floats, times: Floats) -> Indices:
     """
     forms = _unit(changes)
     if len(forms) < 2:
-        return np.zeros(len(forms), dtype=int)
+        return np.where(forms.any(axis=1), 0, -1)
     surest = forms[np.lexsort([*forms.T.round(9), p])[:MOST_CLUSTERED]]
     tree = linkage(surest, "ward")
     for count in range(1, MOST_SHAPES + 1):

@@ -103,6 +103,14 @@ def test_the_same_contrast_compares_the_courses_of_groups():
     assert p[0] < 1e-10 and p[1] > 0.01
 
 
+def test_a_feature_that_no_subject_changes_in_has_p_of_one_and_one_seen_once_a_subject_has_none():
+    design = fitted_model(usual_fit()).design
+    levels = design.visits.subject / 7
+    values = np.array([levels, np.where(design.times == 1, levels, np.nan)])
+    p = find_changes(values, TimeBasis.of(design), values[:0], 0, Runner(serial=True)).p
+    assert p == pytest.approx([1, np.nan], nan_ok=True)
+
+
 def test_calibration_is_the_share_of_copies_and_never_less_than_the_share_that_are_no_copy():
     p, copies = np.array([0.5, 1e-9, 0.02, 1e-6]), np.array([[0.01, 0.6], [0.9, 0.015], [0.3, np.nan], [0.7, 0.8]])
     assert calibrated(p, copies, np.full(4, 6)) == pytest.approx([0.5, 1 / 32 / 4, 2 / 7, 2 / 32 / 4])
