@@ -46,7 +46,7 @@ def main(files: list[str]) -> int:
         timed(file, dcent.read_study(file))
     if files:
         return 0
-    slow = [timed(f"{name} (goal: {goal} s)", simulated(*design)) >= goal for name, (*design, goal) in STUDIES.items()]
+    slow = [timed(f"{name} (goal: {one[-1]} s)", simulated(*one[:-1])) >= one[-1] for name, one in STUDIES.items()]
     return int(any(slow))
 
 

@@ -48,6 +48,10 @@ class ChosenShape:
     def file_name(self, content: str) -> str:
         return f"shape_{self.name}_{content}"
 
+    def marked(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A module's downloads say whether it survives the adjustment. A shape has no such mark."""
+        return table
+
     def of_all(self, what: Hashable, compute: Callable[[], T]) -> T:
         """A result that is the same whichever shape is chosen."""
         return self.memo(("courses", what), compute)

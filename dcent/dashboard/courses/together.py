@@ -11,9 +11,8 @@ from dcent.dashboard.explore.tables import show_rows
 from dcent.dashboard.explore.view import network_view
 from dcent.dashboard.session.background import Progress
 from dcent.dashboard.session.current import workspace
-from dcent.dashboard.session.workspace import FIT_JOB
 from dcent.dashboard.widgets.progress import QUICK_SECONDS, on_request
-from dcent.dashboard.widgets.refits import refit
+from dcent.dashboard.widgets.refits import can_refit, refit
 from dcent.dashboard.widgets.table import MOST_ROWS
 from dcent.dashboard.widgets.text import md
 from dcent.export.tables import edge_table, rows_of_use
@@ -71,7 +70,7 @@ def _show_network(chosen: ChosenShape, side: Fit) -> None:
         edges = partial(edge_table, side, SLOPE.key, selection)
         whole, key = partial(edges, limit=rows_of_use(total)), f"rise_{window}_{selection}"
         show_rows(side, edges(limit=MOST_ROWS), "slope_edges_of_the_rise", key=key, whole=whole, total=total)
-    if not space.stale and FIT_JOB not in space.jobs:
+    if can_refit(space):
         hint = "Every page and the exports then show this stretch alone. One click on this page brings all times back."
         remedy = Remedy("Make this the main fit", hint, {"window": window})
         st.button(remedy.label, help=hint, icon=":material/refresh:", on_click=refit, args=[space, remedy])

@@ -14,7 +14,7 @@ from dcent.export.sections import MOST_ROWS, Section, first_rows
 from dcent.export.tables import joined, other_labels, with_inline_labels
 from dcent.figures.courses import svg, wording
 from dcent.figures.modules.gene_sets import FEWEST_SHARED
-from dcent.findings.courses.basis import SPLINE_FREEDOM, TimeBasis
+from dcent.findings.courses.basis import SPLINE_FREEDOM, TimeBasis, adjustments
 from dcent.findings.courses.find import Courses, find_courses, members_of, shape_courses
 from dcent.findings.courses.mirrors import FEW_SUBJECTS
 from dcent.findings.courses.subjects import shape_traits
@@ -71,7 +71,8 @@ class CoursesFinding(Finding[int, Courses]):
     def load(cls, about: Mapping[str, Any], members: Mapping[str, bytes], fit: Fit) -> Courses:
         tables = {name: read_table(members[_member(name)], *columns) for name, columns in _SAVED_TABLES.items()}
         tables["shapes"]["leading"] = pd.Series(list(map(tuple, tables["shapes"]["leading"])), dtype=object)
-        if list(tables["features"].index) != fit.features:
+        of_shapes = (list(tables[name]) == list(tables["shapes"]["shape"]) for name in ("responses", "_weights"))
+        if list(tables["features"].index) != fit.features or not all(of_shapes):
             raise ValueError("the courses are another fit's")
         return Courses(fit, about["seed"], notices=notices_from_json(about["notices"]), **tables)
 
@@ -132,12 +133,14 @@ class CoursesFinding(Finding[int, Courses]):
         fit, design = self.results.fit, fitted_model(self.results.fit).design
         if design.most_visits == 1:
             return
+        basis = TimeBasis.of(design)
+        given = ", given the covariates and batches that vary within subjects" * bool(len(adjustments(fit, basis)[0]))
         spline = f"a natural cubic spline with up to {SPLINE_FREEDOM} degrees of freedom"
         yield (
             "Each feature's mean course was estimated by least squares within subjects, with time as "
-            f"{'a factor' if TimeBasis.of(design).by_visit else spline}, adjusted for any covariates and removed batch "
-            "effects that vary within subjects. Its p was the larger of those of the F test and of an ANOVA-type "
-            "statistic with a sandwich covariance by subject, with Benjamini–Hochberg adjustment over the features."
+            f"{'a factor' if basis.by_visit else spline}{given}. Its p was the larger of those of the F test and of "
+            "an ANOVA-type statistic with a sandwich covariance by subject, with Benjamini–Hochberg adjustment over "
+            "the features."
         )
         yield (
             f"For a feature with fewer than {FEW_SUBJECTS} subjects, p was no less than in copies in which each "
