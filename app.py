@@ -7,6 +7,7 @@ from dcent.dashboard.frame import show_pages
 PAGES = [
     ("data", "Data", "table", "Open a study, check how it was read, and prepare it."),
     ("model", "Model", "tune", "Choose an algorithm, fit it, and check the fit."),
+    ("courses", "Courses", "show_chart", "Which features change over time, when, and in whom."),
     ("networks", "Networks", "hub", "Which features change together, and which are the hubs."),
     ("over_time", "Over time", "timeline", "How the links between features shift over time."),
     ("modules", "Modules", "bubble_chart", "Which features move as a group, and what that group means."),

@@ -1,6 +1,7 @@
 """Explore how the co-expression of proteins or genes changes over time."""
 
 from dcent.errors import InputError
+from dcent.findings.courses.find import find_courses
 from dcent.findings.gene_sets import enrich
 from dcent.findings.groups.compare import compare_groups
 from dcent.findings.lags.find import find_lags
@@ -17,6 +18,7 @@ __all__ = [
     "compare_groups",
     "edge_stability",
     "enrich",
+    "find_courses",
     "find_lags",
     "find_modules",
     "fit",

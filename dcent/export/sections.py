@@ -1,4 +1,4 @@
-"""A section of the report: a title, its warnings, a note and a table."""
+"""A section of the report: a title, its warnings, a note, a picture and a table."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -36,7 +36,7 @@ _HEADINGS = {
 
 @dataclass(frozen=True, eq=False)
 class Section:
-    """`name` is its anchor in the page. All text is plain."""
+    """`name` is its anchor in the page. All text is plain; the `picture` is SVG markup."""
 
     name: str
     title: str
@@ -44,6 +44,7 @@ class Section:
     table: pd.DataFrame = field(default_factory=pd.DataFrame)
     warnings: Sequence[Notice] = ()
     is_open: bool = False
+    picture: str = ""
 
     def html(self) -> str:
         table = self.table
@@ -58,7 +59,7 @@ class Section:
         warnings = "".join(f'<p class="warning">{escape(one.without_names())}</p>' for one in self.warnings)
         return (
             f'<details id="{self.name}"{" open" * self.is_open}><summary>{escape(self.title)}</summary>'
-            f"{warnings}{each('p', filter(None, [self.note]))}{body if len(table) else ''}</details>"
+            f"{warnings}{each('p', filter(None, [self.note]))}{self.picture}{body if len(table) else ''}</details>"
         )
 
 
@@ -81,7 +82,9 @@ def _cell(column: str, value: object) -> str:
         return ""
     if is_p(column):
         return p_text(value)
-    return f"{value:.3g}" if column.endswith(("difference", "ci_low", "ci_high")) else f"{value:.2f}"
+    if column == "peak_time":
+        return f"{value:.6g}"
+    return f"{value:.3g}" if column.endswith(("difference", "peak_change", "ci_low", "ci_high")) else f"{value:.2f}"
 
 
 def each(tag: str, texts: Iterable[str]) -> str:

@@ -109,6 +109,7 @@ class Display(_Choices):
         dragged, figure: what was arranged in the network view, as assets/network/memory.js has it.
         open_module: the kind and name of the module that is open on the Modules page.
         course_by: the trait that splits a module's course; "" for none.
+        open_shape, shape_by: the shape that is open on the Courses page, and the trait that splits it.
         gene_sets: the key of a bundled collection, or "own".
         groups, groups_kind: which groups are compared, and in which network.
         compared: the network that is compared with a reference, if that is not `kind`.
@@ -129,6 +130,8 @@ class Display(_Choices):
     figure: dict[str, Any] | None = _saved(None, _mapping)
     open_module: tuple[str, str] | None = _saved(None, _pair(_among(STATIC_KINDS), _text))
     course_by: str | None = _saved(None, _text)
+    open_shape: str | None = _saved(None, _text)
+    shape_by: str | None = _saved(None, _text)
     gene_sets: str | None = _saved(None, _text)
     groups: GroupChoices | None = _saved(None, lambda saved: _read(GroupChoices(), _mapping(saved)))
     groups_kind: str | None = _saved(None, _among(KINDS))

@@ -1,8 +1,9 @@
-"""The chosen module's gene sets, from a bundled collection or from the visitor's own file."""
+"""The chosen module's or shape's gene sets, from a bundled collection or from the visitor's own file."""
 
 import pandas as pd
 import streamlit as st
 
+from dcent.dashboard.courses.chosen import ChosenShape
 from dcent.dashboard.explore.controls import bound
 from dcent.dashboard.modules.chosen import Chosen
 from dcent.dashboard.server.uploads import drop_box
@@ -21,7 +22,7 @@ _OWN = "own"
 _OTHER_SETS = "For metabolites, laboratory values or another species, upload sets of your own above."
 _SETS_HELP = (
     "Known sets of human genes, which come with DCENt. q allows for all sets of one collection, "
-    "but not for trying several modules or collections: report those that you tried."
+    "but not for trying several modules, shapes or collections: report those that you tried."
 )
 _FILE_HELP = (
     "For another species, metabolites or your own sets. One set a line: its name, a description and its members, "
@@ -29,13 +30,13 @@ _FILE_HELP = (
 )
 _HEADINGS = {
     "set": st.column_config.Column("Set", help="The set's name in its collection.", width=280),
-    "overlap": st.column_config.Column(
-        "In module", help="The module's genes in the set. Assays of one gene count once."
-    ),
+    "overlap": st.column_config.Column("Members", help="The members' genes in the set. Assays of one gene count once."),
     "size": st.column_config.Column("Measured", help="The set's genes among all that were measured."),
-    "expected": st.column_config.NumberColumn("Expected", format="%.1f", help="What chance would put in the module."),
+    "expected": st.column_config.NumberColumn(
+        "Expected", format="%.1f", help="What chance would put among the members."
+    ),
     "q": st.column_config.NumberColumn("q", format="%.2g", help="The p-value adjusted for all tested sets."),
-    "genes": st.column_config.Column("Genes", help="Those that the module and the set share."),
+    "genes": st.column_config.Column("Genes", help="The members that are in the set."),
     "alike": st.column_config.Column("Folded sets", help="Sets that are nearly the same among the measured genes."),
 }
 
@@ -55,7 +56,7 @@ def _offered() -> dict[str, str]:
     return {key: name for key, (name, _) in BUNDLED.items()} | ({_OWN: own.name} if own else {})
 
 
-def show_biology(chosen: Chosen) -> None:
+def show_biology(chosen: Chosen | ChosenShape) -> None:
     _controls()
     enrichment = chosen.enrichment()
     if enrichment is None:
@@ -66,7 +67,9 @@ def show_biology(chosen: Chosen) -> None:
     if len(leading := leading_sets(enrichment)):
         provenance = chosen.provenance(chosen.gene_sets.name, f"against {enrichment.attrs['background']:,} measured")
         height = 170 + 26 * min(len(leading), MOST_SETS)
-        show_chart(enrichment_chart(enrichment), "module_sets", "The module's gene sets", provenance, height=height)
+        show_chart(
+            enrichment_chart(enrichment), "module_sets", f"The {chosen.noun}'s gene sets", provenance, height=height
+        )
         folded = enrichment.groupby("folded_under")["set"].agg("; ".join)
         listed = leading.assign(alike=leading["set"].map(folded).fillna("")).head(MOST_ROWS)
         st.dataframe(
@@ -80,8 +83,8 @@ def show_biology(chosen: Chosen) -> None:
             table = chosen.marked(enrichment.assign(collection=chosen.gene_sets.name))
             csv_button(table, chosen.file_name("gene_sets.csv"), simulated=chosen.simulated)
             st.caption(
-                "Shown are the sets with two or more of the module's genes; 3/8 is three of a set's eight measured "
-                f"genes. The download holds all {len(enrichment):,} tested sets."
+                f"Shown are the sets with two or more of the {chosen.noun}'s genes; 3/8 is three of a set's eight "
+                f"measured genes. The download holds all {len(enrichment):,} tested sets."
                 + f" The table stops at {MOST_ROWS:,} rows."
                 * (len(leading) > MOST_ROWS)
             )
@@ -115,7 +118,7 @@ def _verdict(enrichment: pd.DataFrame) -> str:
     if enrichment.empty:
         return f"**No set could be tested:** too few of any set's members were measured. {_OTHER_SETS}"
     if not enrichment.attrs["selected"]:
-        return "**No set could be tested:** no gene is known for any member of this module."
+        return "**No set could be tested:** no gene is known for any member."
     if count := len(significant_sets(enrichment)):
         return f"**{count:,} set{'s are' if count > 1 else ' is'} enriched** at q ≤ {LEVEL}."
     return (
@@ -124,11 +127,11 @@ def _verdict(enrichment: pd.DataFrame) -> str:
     )
 
 
-def _show_background(chosen: Chosen, enrichment: pd.DataFrame) -> None:
-    about, labels = enrichment.attrs, chosen.modules.fit.study.labels
+def _show_background(chosen: Chosen | ChosenShape, enrichment: pd.DataFrame) -> None:
+    about, labels = enrichment.attrs, chosen.fit.study.labels
     background = (
         f"The background is what was measured and fitted, not the genome: {about['background']:,} distinct genes or "
-        f"other analytes, with {about['selected']:,} in this module. "
+        f"other analytes, with {about['selected']:,} in this {chosen.noun}. "
     )
     st.caption(background * bool(len(enrichment)) + md(about["credit"]))
     for notice in about["notices"]:

@@ -6,15 +6,16 @@ from typing import TypeVar
 
 import pandas as pd
 
-from dcent.errors import InputError
 from dcent.figures.modules.wording import mark_meaning, marked_name
 from dcent.figures.provenance import Provenance, of_fit
-from dcent.findings.gene_sets import GeneSets, enrich
+from dcent.findings.gene_sets import GeneSets
+from dcent.findings.gene_sets.enrichment import enrich_each
 from dcent.findings.modules.cohesion import Cohesion, module_cohesion
 from dcent.findings.modules.find import Modules
 from dcent.findings.modules.traits import module_traits, not_surviving, reported_modules, with_survival
 from dcent.kinds import KINDS
 from dcent.memo import Memo
+from dcent.model import Fit
 
 T = TypeVar("T")
 
@@ -27,6 +28,11 @@ class Chosen:
     memo: Memo
     gene_sets: GeneSets
     name: str
+    noun = "module"
+
+    @property
+    def fit(self) -> Fit:
+        return self.modules.fit
 
     @property
     def members(self) -> pd.DataFrame:
@@ -80,11 +86,6 @@ class Chosen:
 
         def compute() -> tuple[dict[str, pd.DataFrame], str]:
             members = {name: replace(self, name=name).members["feature"] for name in reported_modules(self.modules)}
-            try:
-                return {
-                    name: enrich(own, fit.features, self.gene_sets, study=fit.study) for name, own in members.items()
-                }, ""
-            except InputError as error:
-                return {}, str(error)
+            return enrich_each(members, fit.features, self.gene_sets, fit.study)
 
         return self.of_all(("gene sets", self.gene_sets), compute)

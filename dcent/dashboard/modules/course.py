@@ -11,9 +11,9 @@ from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.table import csv_button
 from dcent.figures.modules.course import course_chart
 from dcent.figures.subject_lines import MOST_LINES
-from dcent.findings.modules.course import module_course, subject_groups
-from dcent.findings.modules.find import LEVEL, Modules
-from dcent.findings.modules.traits import MOST_GROUPS, reported_modules, subject_traits, with_score_marks
+from dcent.findings.modules.course import groupings, module_course, subject_groups
+from dcent.findings.modules.find import LEVEL
+from dcent.findings.modules.traits import reported_modules, with_score_marks
 
 _SPLIT_HELP = (
     "Any column that has one value a subject. A number is split at its median. "
@@ -61,7 +61,7 @@ def scores_button(chosen: Chosen, by: str | None = None) -> None:
 
 
 def _split_control(chosen: Chosen) -> str | None:
-    view, offered = workspace().view, chosen.of_all("groupings", lambda: _groupings(chosen.modules))
+    view, offered = workspace().view, chosen.of_all("groupings", lambda: groupings(chosen.modules))
     found = chosen.traits().query(f"module == '{chosen.name}' and q <= {LEVEL}")["trait"]
     wanted = next(iter(found), "") if view.course_by is None else view.course_by
     by = wanted if wanted in offered else ""
@@ -74,7 +74,3 @@ def _split_control(chosen: Chosen) -> str | None:
         **bound("course_by", by, lambda trait: view.update(course_by=trait)),
     )
     return by or None
-
-
-def _groupings(modules: Modules) -> list[str]:
-    return [name for name in subject_traits(modules.fit) if subject_groups(modules, name).nunique() <= MOST_GROUPS]

@@ -2,12 +2,13 @@
 
 from collections.abc import Hashable
 
+from dcent.export.findings.courses import CoursesFinding
 from dcent.export.findings.groups import GroupsFinding
 from dcent.export.findings.lags import LagsFinding
 from dcent.export.findings.modules import ModulesFinding
 from dcent.export.findings.protocol import Finding
 
-FINDINGS: list[type[Finding]] = [ModulesFinding, GroupsFinding, LagsFinding]
+FINDINGS: list[type[Finding]] = [CoursesFinding, ModulesFinding, GroupsFinding, LagsFinding]
 
 
 def finding_of(answer: object) -> type[Finding] | None:

@@ -22,11 +22,11 @@ def enrichment_chart(enrichment: pd.DataFrame) -> go.Figure:
     """The first `leading_sets` of an `enrich` table. Only a significant set has a filled dot."""
     top = leading_sets(enrichment).head(MOST_SETS).reset_index(drop=True)
     if top.empty:
-        return message_chart("No tested set holds two of the module's members.")
+        return message_chart("No tested set holds two of the members.")
     evidence, line = -np.log10(top["q"]) + 0.0, -np.log10(LEVEL)
     sizes = np.maximum(20 * np.sqrt(top["overlap"] / top["overlap"].max()), 6)
     hover = pd.Series(
-        f"{chart_text(row.set)}<br>{row.overlap} of {row.size} in the module, {row.expected:.1f} expected"
+        f"{chart_text(row.set)}<br>{row.overlap} of {row.size} are members, {row.expected:.1f} expected"
         f"<br>{tested('q', row.q)}<br>{chart_text(shorten(row.genes, 80))}"
         for row in top.itertuples()
     )

@@ -1,7 +1,7 @@
 """The test of over-representation, against the genes that were measured."""
 
 import weakref
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -89,6 +89,16 @@ def enrich(
         "notices": known.notices if len(table) else (*known.notices, untested),
     }
     return table
+
+
+def enrich_each(
+    lists: Mapping[str, Iterable[str]], background: list[str], sets: GeneSets, study: Study
+) -> tuple[dict[str, pd.DataFrame], str]:
+    """Each list's table; or no table and the reason, as when the features are no genes."""
+    try:
+        return {name: enrich(genes, background, sets, study=study) for name, genes in lists.items()}, ""
+    except InputError as error:
+        return {}, str(error)
 
 
 def _names(names: Iterable[str], argument: str) -> tuple[str, ...]:

@@ -1,17 +1,29 @@
 """A module's mean score along time."""
 
+from typing import Protocol
+
 import pandas as pd
 
 from dcent.errors import InputError
 from dcent.findings.modules.find import Modules
-from dcent.findings.modules.traits import subject_traits
+from dcent.findings.modules.traits import MOST_GROUPS, subject_traits
 from dcent.findings.visit_means import mean_course, visit_numbers
-from dcent.model.results.fit import fitted_model
+from dcent.model.results.fit import Fit, fitted_model
 
 
-def subject_groups(modules: Modules, by: str) -> pd.Series:
+class HasFit(Protocol):
+    @property
+    def fit(self) -> Fit: ...
+
+
+def groupings(found: HasFit) -> list[str]:
+    """The traits that give few enough `subject_groups` to draw."""
+    return [name for name in subject_traits(found.fit) if subject_groups(found, name).nunique() <= MOST_GROUPS]
+
+
+def subject_groups(found: HasFit, by: str) -> pd.Series:
     """Each subject's group as text. A number with many values is split at its median."""
-    traits = subject_traits(modules.fit)
+    traits = subject_traits(found.fit)
     if by not in traits:
         raise InputError(f"{by} is not a column that has one value a subject. Choose from: {', '.join(traits)}.")
     values = traits[by].dropna()

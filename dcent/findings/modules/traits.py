@@ -1,6 +1,6 @@
 """How modules go with what is known of the subjects, tested with the subject as the unit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +9,7 @@ from scipy.special import stdtr, stdtrit
 from scipy.stats import rankdata, zscore
 
 from dcent.findings.modules.find import Modules
-from dcent.findings.modules.lines import columns_of, covariate_columns, subject_lines
+from dcent.findings.modules.lines import Lines, columns_of, covariate_columns, subject_lines
 from dcent.model.algebra.arrays import Floats
 from dcent.model.algebra.multiplicity import q_values
 from dcent.model.common.design import Design
@@ -66,13 +66,18 @@ def module_traits(modules: Modules) -> pd.DataFrame:
     only the second has a row. A group needs five subjects, and a trait at most eight groups.
     """
     names, design = reported_modules(modules), fitted_model(modules.fit).design
-    traits = subject_traits(modules.fit).reindex(design.labels)
     scores = modules.scores[names].to_numpy()[np.argsort(np.argsort(design.rows))].T
     enough = (design.visits.sum(~np.isnan(scores)) >= min(design.most_visits, 3)).sum(axis=1) >= 3
-    names, scores, rows = [name for name, kept in zip(names, enough, strict=True) if kept], scores[enough], []
-    lines = subject_lines(scores, design) if names else {}
+    names = [name for name, kept in zip(names, enough, strict=True) if kept]
+    return trait_links(modules.fit, names, subject_lines(scores[enough], design) if names else {})
+
+
+def trait_links(fit: Fit, names: Sequence[str], lines: Mapping[str, Lines]) -> pd.DataFrame:
+    """The table of `module_traits` for any effects of the subjects, with a row of `lines` for each of the `names`."""
+    design, rows = fitted_model(fit).design, []
+    traits = subject_traits(fit).reindex(design.labels)
     for trait in traits:
-        controls = _controls(_without_cause(fitted_model(modules.fit), str(trait)), traits[trait])
+        controls = _controls(_without_cause(fitted_model(fit), str(trait)), traits[trait])
         for group, coded in _codings(traits[trait]):
             for effect, line in lines.items():
                 for name, values, weights in zip(names, line.values, line.weights, strict=True):
