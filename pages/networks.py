@@ -5,7 +5,7 @@ import streamlit as st
 from dcent.dashboard.explore import networks
 from dcent.dashboard.explore.details import show_details
 from dcent.dashboard.explore.edges import show_edges
-from dcent.dashboard.explore.suggestions import suggest_networks
+from dcent.dashboard.explore.suggestions import offer_courses, suggest_networks
 from dcent.dashboard.explore.tabs import open_tab
 from dcent.dashboard.explore.view import picked
 from dcent.dashboard.widgets.guards import require_fit
@@ -23,11 +23,13 @@ with side:
     if picked(fit):
         show_details(fit, current.kind, current.selection, direct=current.direct)
     else:
+        if is_empty := current.whole.network().links.empty and not current.direct:
+            offer_courses(current)
         networks.offer_modules(current)
         show_warnings(fit.notices, "edges", current.kind)
         if not current.network().links.empty:
             networks.show_bubbles(current)
-        elif current.whole.network().links.empty and not current.direct:
+        elif is_empty:
             suggest_networks(current.whole)
     with search:
         show_search(current.kind, current.found)

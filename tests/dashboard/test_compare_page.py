@@ -82,7 +82,7 @@ def test_no_edge_is_new_where_the_file_does_not_name_its_features(app):
     among = (edges["source"].isin(named) & edges["target"].isin(named)).sum()
     shown = figures(upload(app, LINKS))
     assert int(shown["Known"]) + int(shown["New"]) == among < len(edges)
-    assert "names 4 of the 35 features, and only pairs of those" in texts(app.caption)
+    assert "names 4 of the 42 features, and only pairs of those" in texts(app.caption)
     assert "shorter list" not in texts(app.info)
     export = open_page("export", space=space_of(app))
     assert "--fdr 0.05" in texts(export.text) and "--only-in-file" in texts(export.text)

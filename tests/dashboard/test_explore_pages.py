@@ -151,6 +151,7 @@ def test_an_empty_slope_network_offers_unproven_leads_and_points_to_the_levels()
     p = space_of(app).fit.p_values("slope").where(lambda matrix: matrix > 0).stack()
     assert {side["source"][0], side["target"][0]} == set(p.idxmin()) and "Unproven" in texts(app.markdown)
     assert set(listed["evidence"]) == {"unproven"} and listed["p"].is_monotonic_increasing
+    assert [link.proto.label for link in app.get("page_link")] == ["See which features change, and when"]
     (best,) = [button for button in app.button if button.proto.type == "primary"]
     assert best.label == "Show the level network: 66 edges"
     assert len(press(app, best.label).dataframe[0].value) == 66

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dcent
+from benchmarks.power import Design, visits
 from dcent.figures.view import panels
 from dcent.figures.view.panels import reference_panel, slider_times, timeline_panel
 from dcent.figures.view.payload import MOST_EDGES, view_payload
@@ -119,7 +120,7 @@ def test_an_empty_network_names_its_cause():
     assert f"{strongest:.2f}" in why_empty(fit, "slope", Selection(0.99))
     assert "significant" in why_empty(small_fit(), "visit", Selection(0, 1e-9))
     assert "With 150 subjects, visit correlations over about 0." in why_empty(small_fit(), "visit", Selection(0, 1e-9))
-    flat = SimpleNamespace(feature_table=pd.DataFrame({"slope_varies": [True, False]}))
+    flat = Design([visits(4)], 30, 2, level_sd=1, slope_sd=0).fit(30, np.random.default_rng(0))
     assert "fewer than two features" in why_empty(flat, "slope", Selection())
 
 

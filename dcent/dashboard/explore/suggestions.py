@@ -1,4 +1,4 @@
-"""What an empty network offers: nearby choices that have edges, each one click away, and the strongest leads."""
+"""What an empty network offers: the courses, nearby choices that have edges, and the strongest leads."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,7 +9,7 @@ from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.explore.tables import lead_headings, pickable_table
 from dcent.dashboard.session.current import Workspace, workspace
 from dcent.dashboard.widgets.text import md
-from dcent.kinds import KINDS
+from dcent.kinds import KINDS, has_slopes
 from dcent.model.running.passes import if_quick
 from dcent.network import Selection
 from dcent.network.significance import FDR_OFF, SIGNIFICANT, controls_fdr
@@ -17,6 +17,12 @@ from dcent.network.significance import FDR_OFF, SIGNIFICANT, controls_fdr
 _LEADS = 5
 _ENOUGH_EDGES = 10
 _UNPROVEN = "Show unproven edges too, in grey"
+
+
+def offer_courses(empty: CurrentNetwork) -> None:
+    """Features can change plainly without any two doing so together."""
+    if has_slopes(empty.fit):
+        st.page_link("pages/courses.py", label="See which features change, and when", icon=":material/show_chart:")
 
 
 def suggest_networks(empty: CurrentNetwork) -> None:
