@@ -50,7 +50,7 @@ def show_results(space: Workspace, fit: Fit) -> None:
         if st.button("See the networks", type="primary" if is_next else "secondary", icon=":material/hub:", help=hint):
             st.switch_page("pages/networks.py")
     with st.container(key="fit_notices"):
-        show_switches(fit, "model_cause")
+        show_switches(fit, "model_cause", every=False)
         elsewhere = OUTDATED, *cause_notices(fit).values()
         notices = [notice for notice in fit.notices if notice not in elsewhere]
         warnings = [notice for notice in notices if notice.weight is Weight.WARNING]
@@ -61,6 +61,7 @@ def show_results(space: Workspace, fit: Fit) -> None:
         "Each feature's fit": _one_feature,
         "All features": _all_features,
         **({"Limited values": _limited} if len(fit.limited) else {}),
+        **({"Causes": lambda space, fit: show_switches(fit, "every_cause")} if cause_notices(fit) else {}),
         "Negative control": show_negative_control,
         "Threshold": _thresholds,
         "Convergence": _convergence,

@@ -20,10 +20,12 @@ def cause_notices(fit: Fit) -> dict[Cause, Notice]:
     return {cause: notice for wanted in fit.notices for cause, notice in found.items() if notice is wanted}
 
 
-def show_switches(fit: Fit, key: str) -> None:
-    """Each cause's notice beside its switch, which starts a new fit."""
+def show_switches(fit: Fit, key: str, *, every: bool = True) -> None:
+    """Each cause's notice beside its switch, which starts a new fit; or only of those that matter to the edges."""
     space = workspace()
     for place, (cause, notice) in enumerate(cause_notices(fit).items()):
+        if not (every or notice.weight is Weight.WARNING or cause.is_removed_by(fit.settings)):
+            continue
         options = _options(fit, cause)
         with st.container(horizontal=True, vertical_alignment="center"):
             (st.warning if notice.weight is Weight.WARNING else st.caption)(md(notice), width="stretch")

@@ -12,7 +12,7 @@ from dcent.errors import InputError, listing
 from dcent.model.algebra.arrays import Floats, Indices, spans
 from dcent.model.common.cause import COURSE, Cause
 from dcent.model.common.fixed_effects import FixedEffects, curve_basis, fixed_effects
-from dcent.model.common.visits import Visits
+from dcent.model.common.visits import LineBasis, Visits
 from dcent.model.running.tasks import Runner
 from dcent.model.settings import Settings
 from dcent.study.study import Study
@@ -204,6 +204,13 @@ def measurements(study: Study, design: Design, features: list[str], runner: Runn
     return Measurements(features, values, mean, sd)
 
 
+def _bends(design: Design) -> int:
+    """How many columns of the curve and of the removed causes are no line within subjects."""
+    own = design.fixed.matrix[: design.fixed.own_columns]
+    basis = LineBasis.of(design.visits, np.ones((1, own.shape[1]), dtype=bool))
+    return int(np.linalg.matrix_rank(own - basis.combine(*basis.project(own)), tol=1e-6))
+
+
 def usable(data: Measurements, design: Design) -> tuple[Measurements, dict[str, list[str]]]:
     """The features that can be fitted, and the others by the reason why not."""
     observed = ~np.isnan(data.values)
@@ -213,7 +220,8 @@ def usable(data: Measurements, design: Design) -> tuple[Measurements, dict[str, 
     if design.most_visits > 1:
         enough &= (counts > 1).sum(axis=1) >= FEWEST_REPEATED
     if design.has_error:
-        enough &= counts.max(axis=1) > 2
+        # A curve that used up a feature's few third samples would leave it no error, and make every link look certain.
+        enough &= np.maximum(counts - 2, 0).sum(axis=1) >= max(2 * _bends(design), 1)
     reason = np.full(len(observed), "", dtype=object)
     reason[gappy[~enough]] = "measured too rarely"
     reason[data.sd == 0] = "constant"

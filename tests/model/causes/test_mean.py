@@ -75,3 +75,12 @@ def test_a_window_is_the_fit_of_those_samples():
 def test_a_bad_window_is_refused(window, why):
     with pytest.raises(dcent.InputError, match=why):
         dcent.fit(study_of(plain(0)[0]), window=window)
+
+
+def test_a_feature_whose_few_samples_the_curve_would_use_up_is_left_out():
+    table = plain(0, visits=8)[0]
+    rare = (table["subject"] < 6) & table["time"].sub(table["subject"]).isin([0, 1, 2])
+    study = study_of(table.assign(G39=table["G39"].where(rare)))
+    fit = dcent.fit(study)
+    assert "G39" in dcent.fit(study, trend="line").features and "G39" not in fit.features
+    assert "Left out of the fit as measured too rarely: G39." in fit.notices
