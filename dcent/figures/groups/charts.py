@@ -90,7 +90,7 @@ def group_course_chart(groups: Groups, values: pd.Series, title: str, onset: flo
     figure = course_figure(compared_samples(groups, values), group_colours(groups.levels), groups.by, axes)
     if not np.isnan(onset):
         side = "left" if onset < np.mean(groups.window) else "right"
-        figure.add_shape(rule(x=onset), line={"width": 2})
+        figure.add_shape(rule(x=onset), line_width=2)
         text = chart_text(f"Apart from {moment(groups, onset)}")
         figure.add_annotation(x=onset, y=1, yref="paper", xanchor=side, yanchor="top", text=text, showarrow=False)
     return figure

@@ -15,10 +15,12 @@ SHUFFLES, CLEAR, MOST_FEATURES = 499, 0.01, 1000
 
 
 def possible_units(study: Study) -> list[str]:
-    """The columns that give each subject one value, which they share with others."""
+    """The columns that give each subject one value, which two or more share on average."""
     by_subject = described(study).groupby(study.table["subject"].astype(str).to_numpy())
     most, values = by_subject.nunique().max(), by_subject.first()
-    return [str(name) for name in values if most[name] == 1 and FEWEST_UNITS <= values[name].nunique() < len(values)]
+    return [
+        str(name) for name in values if most[name] == 1 and FEWEST_UNITS <= values[name].nunique() <= len(values) / 2
+    ]
 
 
 def likely_units(values: Floats, cohort: Cohort, seed: int) -> tuple[str, ...]:
