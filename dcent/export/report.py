@@ -18,7 +18,8 @@ from dcent.export.sections import MOST_ROWS, Section, each, first_rows
 from dcent.export.tables import edge_table, for_reading, lead_table, with_inline_labels
 from dcent.figures.modules.networks import beside_edges, holding_layout, holding_links
 from dcent.figures.provenance import OUTDATED, is_outdated, of_fit
-from dcent.figures.survival import survival_note
+from dcent.figures.survival import survival_note, unchecked_note
+from dcent.figures.times import moment
 from dcent.figures.view.panels import LARGE_FIT, Panel, mark_edges, network_panel, reference_panel, timeline_panel
 from dcent.figures.view.payload import Payload, marked_payload, view_payload
 from dcent.figures.view.standalone import network_html
@@ -113,6 +114,11 @@ def _sections(results: Results) -> Iterator[Section]:
         edges = for_reading(edges, selection.fdr is None).rename(columns=named)
         note = first_rows(len(edges), total, f"{kind}_edges.csv", results.rows_written(total))
         note = note if total else no_edges(results, kind)
+        if network.t is not None and "pooled" in edges and edges["pooled"].any():
+            note += (
+                " A pair that does not change significantly has one ρ, pooled over all times. "
+                f"The untested ρ is that of {moment(fit, network.t)} as estimated, which also moves by chance."
+            )
         if not total and len(leads := lead_table(fit, kind)):
             edges, note = for_reading(leads), f"{note} These pairs have the smallest p. They are unproven leads."
         title, warnings = (
@@ -163,6 +169,7 @@ def _sections(results: Results) -> Iterator[Section]:
 
 
 def _explained(results: Results, note: str, table: pd.DataFrame) -> str:
-    if "survives" not in table or table.empty:
+    if table.empty:
         return note
-    return f"{note.strip()} {survival_note(results.fit, 'partial' in table)}".strip()
+    marks = survival_note(results.fit, "partial" in table) if "survives" in table else unchecked_note(results.fit)
+    return f"{note.strip()} {marks}".strip()

@@ -11,7 +11,7 @@ from dcent.kinds import KINDS, LEVEL, SLOPE, VISIT, has_slopes
 from dcent.model.adjusted.parts.changing import MOST_CHANGES
 from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.results.power import RHO, subjects_needed
-from dcent.model.results.support import detectable
+from dcent.model.results.support import detectable, is_robust
 from dcent.network import Reference, ReferenceFilter, Selection
 from dcent.network.follow_up import fitted_samples
 from dcent.network.reference.scope import model_labels
@@ -27,9 +27,17 @@ def network_title(fit: Fit, kind: str, t: float | None = None) -> str:
     """A network's title: what its edges mean, then its name."""
     network = KINDS[kind]
     if network.needs_time:
-        return network.title if t is None else f"{network.title} at {moment(fit, t)}"
+        return network.title if t is None else f"{network.title}{_when(fit, t)}"
     when = f" at {moment(fit, fit.origin)}" if network is LEVEL and has_slopes(fit) else ""
     return f"{network.title}{when} ({network.full_name} network)"
+
+
+def _when(fit: Fit, t: float) -> str:
+    if not is_robust(fit):
+        return f" at {moment(fit, t)}"
+    if (fit.changes(1)["q"] <= USUAL_RATE).any():
+        return f" at {moment(fit, t)}, or pooled over all times"
+    return ", pooled over all times"
 
 
 def rho_name(selection: Selection) -> str:

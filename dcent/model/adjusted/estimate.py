@@ -99,10 +99,5 @@ class AdjustedEstimate(SurveyedEstimate):
         return self.variability.by_subject(pairs, view)
 
     def intervals(self, pairs: Pairs, *views: View) -> Floats:
-        """Those of a marginal ρ come from the free curve, and are widened to hold the one that is reported."""
-        limits = guarded_limits(pairs, views, self.model_test, self.visits, partial(robust_limits, self.variability))
-        if views and views[0].needs_time:
-            course = self.raw_course(pairs)
-            reported = np.clip([course.at(view.time, self.scale(pairs, view)) for view in views], -1, 1)
-            limits = np.stack([np.minimum(limits[:, 0], reported), np.maximum(limits[:, 1], reported)], axis=1)
-        return limits
+        """Those of a marginal ρ are of the curve as estimated."""
+        return guarded_limits(pairs, views, self.model_test, self.visits, partial(robust_limits, self.variability))

@@ -221,7 +221,8 @@ def usable(data: Measurements, design: Design) -> tuple[Measurements, dict[str, 
         enough &= (counts > 1).sum(axis=1) >= FEWEST_REPEATED
     if design.has_error:
         # A curve that used up a feature's few third samples would leave it no error, and make every link look certain.
-        enough &= np.maximum(counts - 2, 0).sum(axis=1) >= max(2 * _bends(design), 1)
+        bends = _bends(design)
+        enough &= np.maximum(counts - 2, 0).sum(axis=1) >= (bends + FEWEST_REPEATED if bends else 1)
     reason = np.full(len(observed), "", dtype=object)
     reason[gappy[~enough]] = "measured too rarely"
     reason[data.sd == 0] = "constant"

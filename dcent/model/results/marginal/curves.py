@@ -1,14 +1,11 @@
 """A pair's ρ(t) twice: as tested, which is pooled over all times unless it changes significantly, and as estimated."""
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from dcent.kinds import MARGINAL
-from dcent.model.adjusted.estimate import AdjustedEstimate
-from dcent.model.adjusted.intervals import guarded_limits, robust_limits
 from dcent.model.algebra.arrays import Floats, Mask
 from dcent.model.algebra.contrasts import View, polynomial
 from dcent.model.common.estimate import Course, Pairs
@@ -50,10 +47,7 @@ def beside_tested(fitted: Fitted, pairs: Pairs, views: Sequence[View]) -> tuple[
     Limits are slow to find, so one search gives both bands: the first is the second, widened to hold the tested ρ.
     """
     tests = fitted.tests
-    if isinstance(tests, AdjustedEstimate):
-        limits = guarded_limits(pairs, views, tests.model_test, tests.visits, partial(robust_limits, tests.variability))
-    else:
-        limits = tests.intervals(pairs, *views)
+    limits = tests.intervals(pairs, *views)
     low, high, tested = limits[:, 0], limits[:, 1], along(fitted, tests.raw_course(pairs), pairs, views)
     return np.array([np.minimum(low, tested), np.maximum(high, tested)]), {
         "pooled": np.tile(is_pooled(fitted, pairs), (len(views), 1)),
