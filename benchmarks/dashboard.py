@@ -7,6 +7,7 @@ import tempfile
 import timeit
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -156,9 +157,22 @@ def simulated_links(features: list[str]) -> bytes:
 
 def time_slider(page: Page) -> None:
     harness.go_to(page, "Over time")
-    rate, edges = page.locator(".dcent-slider input").evaluate(_SWEEP)
-    figure = f"{rate:.0f} frames/s, {min(edges)} to {max(edges)} edges"
-    report("Slider, simulated study", figure, ">= 30 at 500", rate >= 30 and statistics.median(edges) >= 500)
+    for colours, in_legend in ("Mean change", "≥ +"), ("Modules", "M1"):
+        harness.choose(page, "Colour of the dots", colours)
+        page.locator(".dcent-legend").filter(has_text=in_legend).wait_for()
+        page.get_by_role("progressbar").first.wait_for(state="detached")
+        rate, edges = page.locator(".dcent-slider input").evaluate(_SWEEP)
+        figure = f"{rate:.0f} frames/s, {min(edges)} to {max(edges)} edges"
+        met = rate >= 30 and statistics.median(edges) >= 500
+        report(f"Slider, simulated study, coloured by {colours.lower()}", figure, ">= 30 at 500", met)
+
+
+def drifting_study() -> dcent.Study:
+    """Twelve modules of ten features, which have 540 pairs. Every feature's mean rises or falls."""
+    study = simulate("modules", 500, 120, module_size=10, correlation=0.8).study
+    table = study.table.copy()
+    table[study.features] += np.outer(table["time"], np.resize([0.5, -0.5], len(study.features)))
+    return replace(study, table=table)
 
 
 def open_fit(page: Page, study: dcent.Study) -> None:
@@ -230,8 +244,7 @@ def main() -> None:
             return
         with visitor(browser) as page:
             time_example(page)
-            # Twelve modules of ten features have 540 pairs.
-            open_fit(page, simulate("modules", 500, 120, module_size=10, correlation=0.8).study)
+            open_fit(page, drifting_study())
             time_slider(page)
         if options.study:
             with visitor(browser) as page:

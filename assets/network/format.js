@@ -1,10 +1,14 @@
 // Numbers and sentences as the view writes them.
 
+import { heldAt, valuesAt } from "./shading.js";
+
 const MOST_DESCRIBED = 5;
 
 export const formatCount = (count) => count.toLocaleString("en-US");
 
 export const formatRho = (value) => value.toFixed(2).replace("-", "−");
+
+export const formatSigned = (value) => (value >= 0.005 ? "+" : "") + formatRho(Math.abs(value) < 0.005 ? 0 : value);
 
 export const countOf = (count, noun) => `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
 
@@ -17,8 +21,8 @@ export function panelTitle({ heading, title, timeline }, step) {
 
 export const whereUncertain = (panel) => (panel.timeline ? "at this time" : "in this group");
 
-export const doubtsOf = ({ unproven, gone }) =>
-  `${unproven ? ", not significant" : ""}${gone ? ", gone when adjusted" : ""}`;
+export const doubtsOf = ({ pooled, unproven, gone }) =>
+  `${pooled ? ", pooled" : ""}${unproven ? ", not significant" : ""}${gone ? ", gone when adjusted" : ""}`;
 
 export function followedAt({ subjects, roughly, followed: [start, end] }, step) {
   return `${step < start || step > end ? "only " : ""}${roughly ? "about " : ""}${countOf(subjects[step], "subject")} followed`;
@@ -37,7 +41,18 @@ function doubts(panel, { unproven, total, focus }) {
   return `${formatCount(all)} not significant (${grey})`;
 }
 
-export function panelStatus(panel, network, names, step) {
+// How many of the drawn edges move with the slider, where a test decides that.
+export function pooling(panel, { edges, total }) {
+  if (!panel.pooled || !edges.length) return "";
+  const count = edges.filter((edge) => !edge.pooled).length;
+  const noun = edges.length === total ? panel.noun : `drawn ${panel.noun}`;
+  if (!count) return `No ${noun} changes significantly: each ρ is pooled over all times`;
+  const moving = `${countOf(count, noun)} ${count === 1 ? "changes" : "change"} significantly`;
+  return count === edges.length ? moving : `${moving}; the others are pooled over all times`;
+}
+
+export function panelStatus(panel, network, { nodes: { label: names }, shading }, step) {
+  const held = shading?.standouts.length && heldAt(shading, panel.timeline, step);
   const followed = panel.timeline && followedAt(panel.timeline, step);
   const { length } = network.links;
   const links = length && `${countOf(length, "module link")} (dashed), not significant alone`;
@@ -45,7 +60,15 @@ export function panelStatus(panel, network, names, step) {
   const drawn = network.edges.length === network.total ? "" : " drawn";
   const gone = hollow && `${formatCount(hollow)}${drawn} gone when adjusted (hollow)`;
   const parts = [drawnEdges(panel, network, names), doubts(panel, network), gone, links, panel.caveat, followed];
-  return parts.filter(Boolean).join(" · ");
+  return [...parts, held && `colours ${held}`].filter(Boolean).join(" · ");
+}
+
+// The strongest colours at the panel's time.
+function describeShading({ shading, nodes }, { timeline }, step) {
+  const valueOf = valuesAt(shading, timeline.times[step]);
+  const largest = shading.standouts.filter(valueOf).sort((a, b) => Math.abs(valueOf(b)) - Math.abs(valueOf(a)));
+  const named = largest.slice(0, MOST_DESCRIBED).map((node) => `${nodes.label[node]} ${formatSigned(valueOf(node))}`);
+  return `${shading.title}: ${named.join(", ") || "none"}.`;
 }
 
 // A panel in words, for those who cannot see it.
@@ -58,7 +81,9 @@ export function describePanel(panel, network, { payload, step }) {
   const hub = (node) => `${names[node]} (${countOf(network.degree[node], panel.noun)})`;
   const sentences = [
     `${panelTitle(panel, step)}${payload.simulated ? " (simulated data)" : ""}.`,
-    `${panelStatus(panel, network, names, step)}.`,
+    `${panelStatus(panel, network, payload, step)}.`,
+    pooling(panel, network) && `${pooling(panel, network)}.`,
+    payload.shading && describeShading(payload, panel, step),
     !network.total && !panel.moduleLinks && panel.empty,
     hubs.length && `Best connected: ${hubs.map(hub).join(", ")}.`,
     hubs.length && `Strongest: ${network.edges.slice(0, MOST_DESCRIBED).map(pair).join("; ")}.`,

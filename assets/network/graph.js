@@ -22,7 +22,8 @@ export function edgesAt(panel, step) {
   const edge = (index, weight, uncertain = false) => {
     const unproven = Boolean(panel.unproven?.marks[index]);
     const gone = panel.gone?.flips ? holdsAt(panel.gone.flips[index], step) : Boolean(panel.gone?.marks[index]);
-    return { index, source: panel.source[index], target: panel.target[index], weight, unproven, uncertain, gone };
+    const [source, target, pooled] = [panel.source[index], panel.target[index], Boolean(panel.pooled?.[index])];
+    return { index, source, target, weight, unproven, uncertain, gone, pooled };
   };
   if (!panel.timeline) return panel.weight.map((weight, index) => edge(index, weight, Boolean(panel.uncertain?.[index])));
   const { times, flips, uncertain } = panel.timeline;
@@ -91,12 +92,14 @@ export function chooseNetwork(panel, nodeCount, { step, limit, picked }) {
   };
 }
 
-// The nodes that every panel draws: those with a drawn edge in any panel, the picked ones, and on request the rest.
+// The nodes that every panel draws: those with a drawn edge in any panel, the picked ones, those with the
+// strongest colours at any time, and on request the rest.
 export function chooseNodes(payload, networks, { picked, everyFeature }) {
   const nodes = new Set(picked);
   for (const { edges, links } of networks) {
     for (const { source, target } of [...edges, ...links]) nodes.add(source).add(target);
   }
+  if (picked.length !== 1) for (const node of payload.shading?.standouts ?? []) nodes.add(node);
   const isEmpty = payload.panels.every((panel) => panel.source.length === 0 && !panel.moduleLinks);
   if ((everyFeature || isEmpty) && picked.length !== 1) {
     payload.nodes.module.forEach((module, node) => {

@@ -69,7 +69,7 @@ export class Panel {
     this.canvas.style.cursor = mark ? "pointer" : "";
     this.tooltip.hidden = !mark;
     if (!mark) return;
-    const lines = describeMark(mark, this.data, this.network, this.look.payload);
+    const lines = describeMark(mark, this.data, this.network, this.look);
     this.tooltip.replaceChildren(...lines.map((line) => element("div", {}, line)));
     const beside = (at, length, room) => `${at + 14 + length > room ? Math.max(0, at - 14 - length) : at + 14}px`;
     this.tooltip.style.left = beside(point.x, this.tooltip.offsetWidth, this.size.width);
@@ -137,7 +137,9 @@ export class Panel {
       return { source, target, weight: edge.weight, colour, width, dash, opacity, hollow };
     };
     return {
-      nodes: this.scene.dots.map(({ node, x, y }) => ({ name: names[node], x: corner.x + x, y: corner.y + y })),
+      nodes: this.scene.dots.map(({ node, x, y, radius }) => {
+        return { name: names[node], x: corner.x + x, y: corner.y + y, radius };
+      }),
       edges: lines(false).map(describe),
       moduleLinks: lines(true).map(describe),
       labels: this.scene.labels.map(({ font: { text }, box: { left, top, right, bottom } }) => {

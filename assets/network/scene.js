@@ -3,6 +3,7 @@
 import { doubtsOf, formatRho } from "./format.js";
 import { placeLabels } from "./labels.js";
 import { strokesOf, textWidth, wrapText } from "./marks.js";
+import { colourScale, valuesAt } from "./shading.js";
 
 export const DASHES = [undefined, [7, 4], [2, 4]];
 
@@ -13,6 +14,7 @@ export const FADED = 0.45;
 
 const MOST_LABELS = 250;
 const HUB_LABELS = 8;
+const STANDOUT_LABELS = 8;
 const FEW_DOTS = 60;
 const MOST_ROWS = 4;
 
@@ -55,6 +57,18 @@ function nodeMarks(network, look, frame) {
       width: isPicked ? 2.5 : 1,
     };
   });
+}
+
+// The dots in the colours of their values at the panel's time, large enough to show one, and the strongest on top.
+function shadedMarks(dots, { timeline }, { payload: { shading, colours }, theme, picked, step, paper }) {
+  const [valueOf, colourOf] = [valuesAt(shading, timeline.times[step]), colourScale(shading, theme)];
+  const least = (dots.length > 2 * FEW_DOTS ? 3.5 : 4.5) * (paper?.thinning ?? 1);
+  const marks = dots.map((dot) => {
+    const value = valueOf(dot.node);
+    const ring = picked.includes(dot.node) ? {} : { outline: colours.neutral, width: 0.6 };
+    return { ...dot, ...ring, value, colour: colourOf(value ?? 0), radius: least + 0.6 * dot.radius * dot.linked };
+  });
+  return marks.sort((a, b) => Math.abs(a.value) - Math.abs(b.value));
 }
 
 function edgeMarks(panel, network, look, dots) {
@@ -119,14 +133,17 @@ function labelRows(font, { payload, widths }) {
 }
 
 // The dots that should have a label, most important first, and whether each must.
-function wantedLabels(onScreen, { picked, paper, everyFeature }) {
+function wantedLabels(onScreen, { payload, picked, paper, everyFeature }) {
+  const standouts = paper?.labels === "hubs" ? [] : (payload.shading?.standouts ?? []);
   const rank = (dot) => dot.degree + dot.linked;
   const ranked = onScreen.toSorted((a, b) => rank(b) - rank(a) || a.node - b.node);
   const chosen = ranked.filter((dot) => picked.includes(dot.node) || paper?.named.has(dot.node));
-  const musts = new Set([...chosen, ...ranked.filter(rank).slice(0, HUB_LABELS)]);
+  const leading = standouts.slice(0, STANDOUT_LABELS).flatMap((node) => onScreen.filter((dot) => dot.node === node));
+  const musts = new Set([...chosen, ...leading, ...ranked.filter(rank).slice(0, HUB_LABELS)]);
   // Many features that are drawn only for the other panel's sake would bury this one's edges under their names.
   const namesAll = everyFeature || onScreen.length <= FEW_DOTS || paper?.labels === "all";
-  const others = paper?.labels === "hubs" ? [] : ranked.filter((dot) => !musts.has(dot) && (namesAll || rank(dot)));
+  const isNamed = (dot) => namesAll || rank(dot) || standouts.includes(dot.node);
+  const others = paper?.labels === "hubs" ? [] : ranked.filter((dot) => !musts.has(dot) && isNamed(dot));
   const wanted = [...musts, ...others].map((dot) => ({ dot, insists: musts.has(dot) || paper?.labels === "all" }));
   return paper ? wanted : wanted.slice(0, MOST_LABELS);
 }
@@ -153,7 +170,7 @@ function labelMarks(dots, lines, look, frame) {
       y: box.top + (at + 1) * (size + 1) - 0.24 * size,
       colour: theme.text,
       halo: theme.background,
-      opacity: dot.linked || font.bold ? 1 : 0.6,
+      opacity: dot.linked || dot.value || font.bold ? 1 : 0.6,
     }));
   });
   const leaders = labels
@@ -162,27 +179,31 @@ function labelMarks(dots, lines, look, frame) {
   return { labels, texts, leaders, unlabelled: wishes.length - labels.length };
 }
 
-// Why nothing is drawn, centred in the panel.
-function emptyMarks(panel, theme, frame) {
-  const mark = { text: panel.empty, size: 15, y: frame.height / 2 - 20, colour: theme.text, halo: theme.background };
-  const rows = wrapText(mark, Math.min(460, frame.width - 40));
+// Why nothing is drawn, centred in the panel; or above the dots, if their colours have something to show.
+function emptyMarks(panel, theme, frame, isShaded) {
+  const place = isShaded ? { size: 12, y: 12 } : { size: 15, y: frame.height / 2 - 20 };
+  const mark = { text: panel.empty, ...place, colour: theme.text, halo: theme.background };
+  const rows = wrapText(mark, Math.min(isShaded ? Infinity : 460, frame.width - 40));
   return rows.map((row) => ({ ...row, x: (frame.width - textWidth(row)) / 2 }));
 }
 
 // `look` is what all panels share; `frame` is this panel's size, zoom and placing of nodes.
 // In a figure, `look.paper` has the labels' size, which features have one, and how much thinner the lines are.
 export function buildScene(panel, network, look, frame) {
-  const dots = nodeMarks(network, look, frame);
+  const { shading } = look.payload;
+  const plain = nodeMarks(network, look, frame);
+  const dots = shading ? shadedMarks(plain, panel, look) : plain;
   const lines = edgeMarks(panel, network, look, dots);
   const isEmpty = network.total === 0 && !panel.moduleLinks;
-  const { labels, texts, leaders, unlabelled } = labelMarks(isEmpty ? [] : dots, lines, look, frame);
-  if (isEmpty) for (const dot of dots) dot.opacity = 0.3;
+  const isShaded = shading?.standouts.length > 0;
+  const { labels, texts, leaders, unlabelled } = labelMarks(isEmpty && !isShaded ? [] : dots, lines, look, frame);
+  if (isEmpty && !isShaded) for (const dot of dots) dot.opacity = 0.3;
   const layers = [
     { name: "edges", shape: "line", marks: lines.flatMap(strokesOf) },
     { name: "nodes", shape: "dot", marks: dots },
     { name: "leaders", shape: "line", marks: leaders },
     { name: "labels", shape: "text", marks: texts },
-    { name: "message", shape: "text", marks: isEmpty ? emptyMarks(panel, look.theme, frame) : [] },
+    { name: "message", shape: "text", marks: isEmpty ? emptyMarks(panel, look.theme, frame, isShaded) : [] },
   ];
   return { dots, lines, labels, unlabelled, layers };
 }

@@ -63,7 +63,7 @@ export class NetworkView {
     while (this.panels.length > payload.panels.length) this.panels.pop().vis.destroy();
     while (this.panels.length < payload.panels.length) this.panels.push(new Panel(this));
     if (before?.panels.length !== this.panels.length) this.row.replaceChildren(...this.panels.map((one) => one.root));
-    this.slider.show(payload.slider ?? payload.panels[0].timeline, time);
+    this.slider.show(payload.slider ?? payload.panels[0].timeline, time, payload.shading);
     this.repaint();
     if (this.figure.root.open) this.figure.update();
   }

@@ -10,6 +10,7 @@ import pandas as pd
 
 from dcent.export.changes import changes_section
 from dcent.export.control import explanation, verdicts
+from dcent.export.findings.courses import CoursesFinding
 from dcent.export.findings.modules import ModulesFinding
 from dcent.export.methods import methods_paragraph, references
 from dcent.export.notices import no_edges, shared_notices, significance_notice, simulation_notices, stale_notice
@@ -22,6 +23,7 @@ from dcent.figures.survival import survival_note, unchecked_note
 from dcent.figures.times import moment
 from dcent.figures.view.panels import LARGE_FIT, Panel, mark_edges, network_panel, reference_panel, timeline_panel
 from dcent.figures.view.payload import Payload, marked_payload, view_payload
+from dcent.figures.view.shading import change_shading, shaded
 from dcent.figures.view.standalone import network_html
 from dcent.figures.wording import network_title, status_names
 from dcent.kinds import KINDS, LEVEL, SLOPE
@@ -85,7 +87,8 @@ def _views(results: Results) -> Iterator[tuple[str, Payload]]:
         payload = view_payload(fit, [panel], numbers[kind], f"{kind}_network", positions=places)
         yield f"{KINDS[kind].name.capitalize()} network", payload
     if results.has_course:
-        yield "Over time", view_payload(fit, [timeline_panel(fit, selection)], numbers[LEVEL.key], "marginal_network")
+        payload = view_payload(fit, [timeline_panel(fit, selection)], numbers[LEVEL.key], "marginal_network")
+        yield "Over time", shaded(payload, fit, change_shading(results.finding(CoursesFinding).courses))
     for finding in results.findings:
         yield from finding.figures()
     if results.reference is not None and (comparison := results.comparison) is not None:

@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from dcent.figures.view.steps import visit_steps, visits_among
+from dcent.model.results.fit import fitted_model
+
 if TYPE_CHECKING:
     from dcent.model import Fit
 
@@ -17,27 +20,20 @@ _MOST_TICKS = 7
 
 
 def slider_times(fit: Fit) -> np.ndarray:
-    """Even steps from the first time to the last: round ones, that land on the visits, where such steps exist."""
+    """The slider's steps, from the first time to the last. Every visit is one."""
     # Each step is a pass over the pairs, of which a large fit has millions.
-    return round_steps(*fit.time_range, fit.times, range(50, 181) if len(fit.features) <= LARGE_FIT else range(20, 41))
+    allowed = range(50, 181) if len(fit.features) <= LARGE_FIT else range(20, 41)
+    return visit_steps(*fit.time_range, visit_times(fit), allowed)
 
 
-def round_steps(first: float, last: float, visits: Sequence[float], allowed: range) -> np.ndarray:
-    reported = [(time - first) / (last - first) for time in visits]
-
-    def merit(steps: int) -> tuple[bool, int, int]:
-        lands = all(abs(share * steps - round(share * steps)) <= 1e-6 for share in reported)
-        digits = len(f"{(last - first) / steps:.8e}".split("e")[0].rstrip("0"))
-        return not lands, digits, abs(steps - 100)
-
-    steps = min(allowed, key=merit)
-    return np.array([float(f"{time:.12g}") for time in np.linspace(first, last, steps + 1)])
+def visit_times(fit: Fit) -> list[float]:
+    return visits_among(fitted_model(fit).design.times)
 
 
 def time_names(fit: Fit, times: Sequence[float]) -> list[str]:
     """Times of a fit, each rounded as it is on every page."""
     first, last = fit.time_range
-    step = (last - first) / max(100, len(slider_times(fit)) - 1) if last > first else 0
+    step = min((last - first) / 100, np.diff(slider_times(fit)).min()) if last > first else 0
     return [rounded_time(time, step) for time in times]
 
 

@@ -18,6 +18,7 @@ Parser = Callable[[Any], Any]  # from a JSON value to a field's; it raises Value
 
 DIRECT_COUNTS = (25, 50, 100, 200, 500)
 RESAMPLES, SEEDS = range(1, 1001), range(2**31 + 1)
+NODE_COLOURS = ("change", "modules", "groups")
 WINDOWS = ("shared", "all", "chosen")
 
 
@@ -100,6 +101,7 @@ class Display(_Choices):
     Attributes:
         kind: the static network on screen.
         time: where the time slider was left.
+        node_colours: what the dots' colours show on the Over time page.
         direct, direct_count: whether direct links stand in for the edges, and how many.
         picked: nothing, one feature, or the two features of an edge.
         focus: the picked feature that tables are cut down to.
@@ -118,6 +120,7 @@ class Display(_Choices):
 
     kind: str | None = _saved(None, _among(STATIC_KINDS))
     time: float | None = _saved(None, _number)
+    node_colours: str = _saved(NODE_COLOURS[0], _among(NODE_COLOURS))
     direct: bool = _saved(False, _switch)
     direct_count: int | None = _saved(None, _among(DIRECT_COUNTS, _integer))
     picked: tuple[str, ...] = _saved((), _picked)

@@ -20,11 +20,11 @@ def open_page(name, *, study=None, fit=None, space=None):
 
 
 def after_searches(app):
-    """The page once the searches for modules that it has started are over."""
+    """The page once the searches for modules and courses that it has started are over."""
     assert not app.exception, app.exception
-    if any((button.key or "").startswith("cancel_modules") for button in app.button):
+    if any((button.key or "").startswith(("cancel_modules", "cancel_courses")) for button in app.button):
         jobs = app.session_state["workspace"].jobs
-        assert all(job.wait(120) for name, job in jobs.items() if name.startswith("modules"))
+        assert all(job.wait(120) for name, job in jobs.items() if name.startswith(("modules", "courses")))
         app.run()
         assert not app.exception, app.exception
     return app

@@ -8,6 +8,7 @@ from dcent.saved.display import Display, display_from_json, display_to_json
 SAVED = {
     "kind": "intercept",
     "time": 2.5,
+    "node_colours": "groups",
     "direct": True,
     "direct_count": 50,
     "picked": ["IL6", "TNF"],

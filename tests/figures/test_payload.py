@@ -1,5 +1,4 @@
 import json
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -10,9 +9,10 @@ from hypothesis import strategies as st
 import dcent
 from benchmarks.power import Design, visits
 from dcent.figures.view import panels
-from dcent.figures.view.panels import reference_panel, slider_times, timeline_panel
+from dcent.figures.view.panels import reference_panel, timeline_panel
 from dcent.figures.view.payload import MOST_EDGES, view_payload
 from dcent.figures.view.standalone import network_html
+from dcent.figures.view.steps import MOST_VISITS, visit_steps, visits_among
 from dcent.figures.wording import why_empty
 from dcent.network import Selection
 from dcent.simulate import simulate
@@ -101,15 +101,28 @@ def test_the_timeline_has_the_edges_of_each_step(selection):
         assert shown == set(pairs(fit.links("marginal", selection.cutoff, timeline["times"][step], fdr=selection.fdr)))
 
 
-@pytest.mark.parametrize("visits", [[15, 20, 25, 30], [0, 1, 3, 7, 28], [0, 0.5, 2], [-14, 0, 90]])
-def test_the_slider_lands_on_every_visit(visits):
-    fit = SimpleNamespace(time_range=(visits[0], visits[-1]), times=visits, features=["a"])
-    assert set(visits) <= set(slider_times(fit))
+@pytest.mark.parametrize("visits", [[15, 20, 25, 30], [0, 1, 3, 7, 14, 30, 120], [0, 0.333, 0.667, 1], [-14, 0, 90]])
+@pytest.mark.parametrize("allowed", [range(50, 181), range(20, 41)])
+def test_the_slider_gives_room_to_every_gap_between_visits(visits, allowed):
+    steps = visit_steps(visits[0], visits[-1], visits, allowed).tolist()
+    assert np.diff([steps.index(visit) for visit in visits]).min() >= len(steps) / 30
+
+
+@given(st.sets(st.integers(-3000, 3000), min_size=2, max_size=MOST_VISITS), st.sampled_from([1, 7, 1000]))
+def test_the_slider_lands_on_any_visits_in_a_bounded_number_of_steps(days, unit):
+    visits = visits_among(np.array(list(days)) / unit)
+    steps = visit_steps(visits[0], visits[-1], visits, range(50, 181))
+    assert set(visits) <= set(steps) and (steps[0], steps[-1]) == (visits[0], visits[-1])
+    assert (np.diff(steps) > 0).all() and 50 < len(steps) <= 181
+
+
+def test_among_scattered_times_a_visit_is_one_that_many_share():
+    assert visits_among(np.concatenate([np.zeros(40), np.linspace(1, 9, 120), [9, 9]])) == [0]
 
 
 @given(st.floats(-1e4, 1e4), st.floats(1e-2, 1e5))
 def test_the_slider_spans_any_study_evenly(first, span):
-    times = slider_times(SimpleNamespace(time_range=(first, first + span), times=[first, first + span], features=[]))
+    times = visit_steps(first, first + span, [], range(50, 181))
     assert len(times) > 50
     np.testing.assert_allclose(times, np.linspace(first, first + span, len(times)), rtol=0, atol=span * 1e-4)
 

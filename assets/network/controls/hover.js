@@ -1,14 +1,19 @@
 // What the tooltip says of a node or an edge: a title, then lines.
 
-import { countOf, formatQ, formatRho, otherName, whereUncertain } from "../format.js";
+import { countOf, formatQ, formatRho, formatSigned, otherName, whereUncertain } from "../format.js";
+import { heldAt } from "../shading.js";
 
-function describeEdge({ index, weight, unproven, uncertain, gone, forModule }, panel) {
-  const lines = [`${panel.measure} = ${formatRho(weight)}`];
+function describeEdge({ index, weight, unproven, uncertain, gone, pooled, forModule }, panel, step) {
+  const { timeline } = panel;
+  const when = pooled ? ", pooled over all times" : timeline ? ` at ${timeline.label} ${timeline.names[step]}` : "";
+  const lines = [`${panel.measure} = ${formatRho(weight)}${when}`];
+  if (panel.pooled) lines.push(pooled ? "No significant change" : "It changes significantly");
   if (forModule) return [...lines, "Drawn for its module: not significant alone"];
   const tests = panel.tests;
   if (tests?.interval?.[index]) lines.push(`95% interval: ${tests.interval[index].replaceAll("-", "−")}`);
   if (tests && tests.q[index] !== null) lines.push(formatQ(tests.q[index]));
   if (unproven) lines.push("Not significant: it may be chance");
+  else if (uncertain && pooled) lines.push("Faded: the samples near this time do not show it by themselves");
   else if (uncertain) lines.push(`Uncertain ${whereUncertain(panel)}`);
   if (gone) {
     const [{ label }, after] = [panel.gone, panel.gone.weight?.[index] ?? null];
@@ -18,12 +23,20 @@ function describeEdge({ index, weight, unproven, uncertain, gone, forModule }, p
   return lines;
 }
 
-export function describeMark(mark, panel, network, { nodes, moduleName }) {
+function describeValue(value, shading, { timeline }, step) {
+  if (value === null) return `No significant ${shading.noun}`;
+  const held = heldAt(shading, timeline, step);
+  return `${shading.title}: ${formatSigned(value)}${held ? ` (${held})` : ""}`;
+}
+
+export function describeMark(mark, panel, network, { payload: { nodes, moduleName, shading }, step }) {
   if (mark.edge) {
-    return [`${nodes.label[mark.edge.source]} – ${nodes.label[mark.edge.target]}`, ...describeEdge(mark.edge, panel)];
+    const title = `${nodes.label[mark.edge.source]} – ${nodes.label[mark.edge.target]}`;
+    return [title, ...describeEdge(mark.edge, panel, step)];
   }
   const module = nodes.module[mark.node];
   const edges = `${network.complete ? "" : "At least "}${countOf(mark.degree, panel.noun)}`;
   const other = otherName(nodes, mark.node);
-  return [other ? `${mark.title} (${other})` : mark.title, edges, ...(module ? [`${moduleName} M${module}`] : [])];
+  const lines = [shading && describeValue(mark.value, shading, panel, step), edges, module && `${moduleName} M${module}`];
+  return [other ? `${mark.title} (${other})` : mark.title, ...lines.filter(Boolean)];
 }

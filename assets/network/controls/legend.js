@@ -1,30 +1,35 @@
 // The title above a panel and the legend below it, as marks, so that a saved picture carries them too.
 
-import { panelStatus, panelTitle, whereUncertain } from "../format.js";
+import { panelStatus, panelTitle, pooling, whereUncertain } from "../format.js";
 import { strokesOf, textWidth, wrapText } from "../marks.js";
 import { DASHES, FADED, MODULE_LINK, edgeWidth, nodeColour } from "../scene.js";
+import { colourScale } from "../shading.js";
 
 const MARGIN = 10;
 const ROW = 19;
 const KEY_SIZE = 11.5;
+const SCALE = { bands: 21, band: 4, height: 10 };
 
 export function buildHeading(panel, network, look, width) {
   return buildTitle(
     panelTitle(panel, look.step),
-    panelStatus(panel, network, look.payload.nodes.label, look.step),
+    [panelStatus(panel, network, look.payload, look.step), pooling(panel, network)],
     look,
     width,
   );
 }
 
-// A title in bold, over a line of smaller `text`.
-export function buildTitle(words, text, { payload, theme }, width) {
+// A title in bold, over paragraphs of smaller text.
+export function buildTitle(words, paragraphs, { payload, theme }, width) {
   const title = { text: words, x: MARGIN, y: 19, size: 14, bold: true, colour: theme.text };
   const stamp = { text: "SIMULATED DATA", y: 19, size: 11, bold: true, colour: payload.colours.positive };
   const stamps = payload.simulated ? [{ ...stamp, x: width - MARGIN - textWidth(stamp) }] : [];
   const titles = wrapText(title, width - 2 * MARGIN - (payload.simulated ? textWidth(stamp) + MARGIN : 0));
-  const line = { text, x: MARGIN, y: titles.at(-1).y + 17, size: 12, colour: theme.text, opacity: 0.75 };
-  const status = text ? wrapText(line, width - 2 * MARGIN) : [];
+  const status = [];
+  for (const text of paragraphs.filter(Boolean)) {
+    const y = (status.at(-1) ?? titles.at(-1)).y + 17;
+    status.push(...wrapText({ text, x: MARGIN, y, size: 12, colour: theme.text, opacity: 0.75 }, width - 2 * MARGIN));
+  }
   const marks = [...titles, ...status, ...stamps];
   return {
     height: Math.ceil((status.at(-1) ?? titles.at(-1)).y) + 6,
@@ -32,13 +37,39 @@ export function buildTitle(words, text, { payload, theme }, width) {
   };
 }
 
-// Groups of keys. A key is a text with a sample line or dot before it.
+function neutralDot({ payload: { shading, colours }, theme }) {
+  return { colour: colourScale(shading, theme)(0), outline: colours.neutral, radius: 4.5, width: 0.6 };
+}
+
+// The scale of the nodes' colours, as groups of keys.
+function shadingKeys(look) {
+  const { title, noun, reach, standouts } = look.payload.shading;
+  const [colourOf, neutral] = [colourScale(look.payload.shading, look.theme), neutralDot(look)];
+  if (!standouts.length) return [[{ text: `${title}:` }, { text: `no significant ${noun} in any feature`, dot: neutral }]];
+  const scale = Array.from({ length: SCALE.bands }, (_, at) => colourOf(reach * ((2 * at) / (SCALE.bands - 1) - 1)));
+  return [
+    [{ text: `${title}:` }, { text: `≤ −${reach}` }, { text: `≥ +${reach}`, scale }],
+    [{ text: `0, or no significant ${noun}`, dot: neutral }],
+  ];
+}
+
+// Bands of colour from a point on. Each reaches under the next, so that no seam shows.
+function scaleMarks(colours, x, y) {
+  return colours.map((colour, at) => {
+    const x2 = x + SCALE.band * Math.min(at + 1.5, colours.length);
+    return { x1: x + SCALE.band * at, x2, y1: y, y2: y, colour, width: SCALE.height };
+  });
+}
+
+// Groups of keys. A key is a text with a sample line, dot or scale before it.
 function legendKeys(panel, look) {
   const { colours, nodes, module: only, moduleName, markedModules = [], moduleMark } = look.payload;
   const line = (text, more) => ({ text, line: { colour: colours.neutral, width: 2.5, ...more } });
   const dot = (text, colour, more) => ({ text, dot: { colour, outline: colour, radius: 4.5, width: 1, ...more } });
   const none = dot("0", look.theme.background, { outline: colours.neutral, radius: 2.5 });
   const sizes = [none, dot("few", colours.node, { radius: 3 }), dot("many", colours.node, { radius: 5.5 })];
+  const { shading } = look.payload;
+  if (shading) sizes.forEach((key, at) => Object.assign(key.dot, neutralDot(look), { radius: 3 + 1.5 * at }));
   const [above, below] = look.payload.signNames ?? ["positive", "negative"];
   const signs = [line(above, { colour: colours.positive }), line(below, { colour: colours.negative })];
   if (panel.unproven) signs.push(line("not significant (q > 0.05)", { opacity: 0.7 }));
@@ -63,17 +94,18 @@ function legendKeys(panel, look) {
   if (unnamed.length) moduleKeys.push({ text: `(with ${unnamed.map(name).join(", ")})` });
   if (found.some((module) => markedModules.includes(module))) moduleKeys.push({ text: moduleMark });
   return [
+    ...(shading ? shadingKeys(look) : []),
     panel.signed ? signs : [],
     [{ text: `${panel.measure.replace("ρ", "|ρ|")}:` }, ...widths],
     styles.filter((_, style) => style < 2 || panel.overlay.style.includes(style)),
-    moduleKeys.length ? [{ text: `${moduleName}:` }, ...moduleKeys] : [],
+    moduleKeys.length && !shading ? [{ text: `${moduleName}:` }, ...moduleKeys] : [],
     [{ text: panel.noun === "edge" ? "Edges:" : "Links:" }, ...sizes.slice(panel.moduleLinks ? 1 : 0)],
   ].filter((group) => group.length);
 }
 
 export function buildLegend(panel, look, width) {
   const [lines, dots, texts] = [[], [], []];
-  const sampleWidth = (key) => (key.line ? 24 : key.dot ? 14.5 : 0);
+  const sampleWidth = (key) => (key.line ? 24 : key.dot ? 14.5 : key.scale ? SCALE.bands * SCALE.band + 7 : 0);
   const keyWidth = (key) => sampleWidth(key) + textWidth({ text: key.text, size: KEY_SIZE }) + 7;
   let [x, y] = [MARGIN, ROW / 2 + 2];
   const makeRoom = (needed) => {
@@ -84,6 +116,7 @@ export function buildLegend(panel, look, width) {
     for (const key of group) {
       makeRoom(keyWidth(key));
       if (key.line) lines.push(...strokesOf({ ...key.line, x1: x, x2: x + 20, y1: y, y2: y }));
+      if (key.scale) lines.push(...scaleMarks(key.scale, x, y));
       if (key.dot) dots.push({ ...key.dot, x: x + 5, y });
       const text = { text: key.text, x: x + sampleWidth(key), y: y + 4, size: KEY_SIZE, colour: look.theme.text };
       const rows = wrapText(text, Math.max(width - text.x, width / 2));

@@ -3,10 +3,13 @@
 import { button, element } from "../dom.js";
 import { followedAt } from "../format.js";
 import { svgElement } from "../marks.js";
+import { placeAmong } from "../shading.js";
 
 const REST_MS = 200;
 const PLAY_MS = 8000;
 const PLAYING_REPORT_MS = 1000;
+// The share of the track that one character of a tick takes.
+const TICK_LETTER = 0.013;
 
 const FOLLOW_UP_HELP =
   "The height is the number of subjects followed: sampled at that time, or both before and after it. " +
@@ -25,6 +28,19 @@ function followUp({ subjects, followed }) {
   return svgElement("svg", box, outline("dcent-few", [0, last]), outline("dcent-enough", followed));
 }
 
+// The ticks that have room for their text, each with its share of the way along the track.
+function spacedTicks({ ticks, times }) {
+  const kept = [];
+  for (const time of ticks) {
+    const [text, share] = [String(time), placeAmong(times, time) / (times.length - 1)];
+    const before = kept.at(-1);
+    if (!before || share - before.share > TICK_LETTER * (0.5 + (text.length + before.text.length) / 2)) {
+      kept.push({ text, share });
+    }
+  }
+  return kept;
+}
+
 export class TimeSlider {
   times = [];
 
@@ -35,19 +51,23 @@ export class TimeSlider {
     this.input = element("input", {
       type: "range",
       min: 0,
-      title: "Drag, or use the arrow keys, to see the network at another time.",
+      title: "Drag, or use the arrow keys, to see the network at another time. Page Up and Page Down go from visit to visit.",
+      onkeydown: (event) => this.skip(event),
       oninput: () => {
         this.play(false);
         this.moved();
       },
     });
     this.ticks = element("div", { class: "dcent-ticks", "aria-hidden": "true" });
+    this.visits = element("div", { class: "dcent-visits", "aria-hidden": "true" });
+    this.peak = button("", "Go to the time at which the colours are strongest.", () => this.goTo(this.peakStep));
+    this.peak.removeAttribute("aria-label");
     this.readout = element("output", { "aria-hidden": "true" });
     this.subjects = element("span", { class: "dcent-subjects", title: FOLLOW_UP_HELP });
     this.bars = element("div", { class: "dcent-follow-up", title: FOLLOW_UP_HELP });
-    const track = element("div", { class: "dcent-track" }, this.bars, this.input, this.ticks);
+    const track = element("div", { class: "dcent-track" }, this.bars, this.input, this.visits, this.ticks);
     const now = element("div", { class: "dcent-now" }, this.readout, this.subjects);
-    this.root = element("div", { class: "dcent-slider" }, this.toggle, track, now);
+    this.root = element("div", { class: "dcent-slider" }, this.toggle, track, now, this.peak);
     this.play(false);
   }
 
@@ -60,7 +80,7 @@ export class TimeSlider {
   }
 
   // Within one study the slider keeps its own time, since Python's copy lags behind while the user drags.
-  show(timeline, start) {
+  show(timeline, start, shading) {
     this.root.hidden = !timeline;
     if (!timeline) return this.play(false);
     const isSame = String(this.times) === String(timeline.times);
@@ -68,14 +88,39 @@ export class TimeSlider {
     ({ times: this.times, label: this.label, large: this.large } = timeline);
     this.timeline = timeline;
     this.bars.replaceChildren(followUp(timeline));
-    const [first, last] = [this.times[0], this.times.at(-1)];
-    const share = (at) => (at - first) / (last - first);
     this.input.max = this.times.length - 1;
-    this.input.value = Math.round(share(time) * (this.times.length - 1));
+    this.input.value = Math.round(placeAmong(this.times, time));
     this.input.setAttribute("aria-label", `Time (${this.label})`);
-    const tick = (at) => element("span", { style: `left: ${100 * share(at)}%` }, String(at));
-    this.ticks.replaceChildren(...timeline.ticks.map(tick));
+    const along = (share) => `left: ${100 * share}%`;
+    const tick = ({ text, share }) => element("span", { style: along(share) }, text);
+    this.ticks.replaceChildren(...spacedTicks(timeline).map(tick));
+    const visit = (step) => {
+      const title = `Go to the visit at ${this.label} ${timeline.names[step]}`;
+      return element("span", { style: along(step / this.input.max), title, onclick: () => this.goTo(step) });
+    };
+    this.visits.replaceChildren(...(timeline.visits ?? []).map(visit));
+    this.peak.hidden = !shading?.standouts.length;
+    if (!this.peak.hidden) {
+      this.peak.textContent = `Largest ${shading.noun}`;
+      this.peakStep = Math.round(placeAmong(this.times, shading.peak));
+    }
     this.describe();
+  }
+
+  goTo(step) {
+    this.play(false);
+    this.input.value = step;
+    this.moved();
+  }
+
+  // Where no visit lies that way, the key keeps its usual stride.
+  skip(event) {
+    const { visits = [] } = this.timeline;
+    const [PageUp, PageDown] = [visits.find((at) => at > this.step), visits.findLast((at) => at < this.step)];
+    const step = { PageUp, PageDown }[event.key];
+    if (step === undefined) return;
+    event.preventDefault();
+    this.goTo(step);
   }
 
   describe() {

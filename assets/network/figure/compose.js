@@ -87,7 +87,7 @@ export function composeFigure(view, settings) {
 
   // The stamp of simulated data goes once, beside the topmost title.
   const hasBanner = !isSingle && Boolean(title || payload.simulated);
-  const banner = hasBanner ? [[buildTitle(title, rule, look, width)]] : [];
+  const banner = hasBanner ? [[buildTitle(title, [rule], look, width)]] : [];
   const cellLook = { ...look, payload: { ...payload, simulated: payload.simulated && isSingle } };
   const headings = rows.map((row) => row.map((cell) => buildHeading(cell, networks.get(cell), cellLook, cellWidth)));
   const source = [cropped, payload.provenance].filter(Boolean).join(" · ");

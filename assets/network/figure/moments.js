@@ -1,6 +1,7 @@
 // A timeline's panel at any time, and the user's word for time in a payload.
 
 import { edgesAt, rhoAt } from "../graph.js";
+import { placeAmong } from "../shading.js";
 
 export const MOST_MOMENTS = 6;
 
@@ -10,8 +11,8 @@ export function readTimes(text, { times, names }) {
     .replaceAll("−", "-")
     .split(/[\s,;]+/)
     .filter(Boolean);
-  // The name of the first or the last step may have been rounded to just outside the study.
-  const timeOf = (word) => (word === names[0] ? times[0] : word === names.at(-1) ? times.at(-1) : Number(word));
+  // A step's name may have been rounded, to beside its visit or to just outside the study.
+  const timeOf = (word) => times[names.indexOf(word)] ?? Number(word);
   const isTime = (word) => timeOf(word) >= times[0] && timeOf(word) <= times.at(-1);
   const moments = words.filter(isTime).map((word) => ({ time: timeOf(word), name: String(Number(word)) }));
   return { moments, refused: words.filter((word) => !isTime(word)) };
@@ -21,7 +22,7 @@ export function readTimes(text, { times, names }) {
 // that is an edge at only one of them goes by the cut-off. A dense timeline lacks pairs, and takes its nearest step.
 export function panelAt(panel, { time, name }) {
   const line = panel.timeline;
-  const exact = ((time - line.times[0]) / (line.times.at(-1) - line.times[0])) * (line.times.length - 1);
+  const exact = placeAmong(line.times, time);
   const nearest = Math.round(exact);
   const around = [Math.floor(exact), Math.ceil(exact)];
   const isOnStep = Math.abs(exact - nearest) < 1e-6;
@@ -58,7 +59,11 @@ export function withUnit(payload, unit) {
     title: panel.title.replace(` at ${timeLabel} `, () => ` at ${unit} `),
     timeline: panel.timeline && { ...panel.timeline, label: unit },
   }));
-  return { ...payload, panels, provenance: payload.provenance.split(" · ").map(renamed).join(" · ") };
+  const shading = payload.shading && {
+    ...payload.shading,
+    title: payload.shading.title.replace(` since ${timeLabel} `, () => ` since ${unit} `),
+  };
+  return { ...payload, panels, shading, provenance: payload.provenance.split(" · ").map(renamed).join(" · ") };
 }
 
 export const mentionsTime = (payload) => {

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.figures.over_time import curves_chart
 from dcent.figures.view.panels import timeline_panel
-from dcent.figures.view.payload import Payload, coloured, view_payload
+from dcent.figures.view.payload import Payload, view_payload
 from dcent.memo import Memo
 from dcent.model import Fit
 from dcent.network.dynamics import significant_changes
@@ -21,12 +21,11 @@ LEADING = 4
 
 
 def moving_network(current: CurrentNetwork) -> Payload:
-    """The marginal network at every step of the slider, in the colours of the level modules."""
+    """The marginal network at every step of the slider, before its nodes have their colours."""
     fit, selection = current.fit, current.selection
-    plain = current.memo(
+    return current.memo(
         ("timeline", selection), lambda: view_payload(fit, [timeline_panel(fit, selection)], name="marginal_network")
     )
-    return coloured(plain, current.modules())
 
 
 def pair_curves(fit: Fit, pairs: Sequence[Pair]) -> pd.DataFrame:

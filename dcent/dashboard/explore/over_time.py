@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from dcent.dashboard.explore import first_drawn
+from dcent.dashboard.explore.colours import choose_colours, coloured_network, colouring_answer, show_colour_source
 from dcent.dashboard.explore.controls import selection_controls
 from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.explore.view import network_view, slider_step
@@ -38,11 +38,11 @@ def choose_moment(fit: Fit) -> CurrentNetwork:
     """The row of controls, and the network at the slider's time."""
     with st.container(horizontal=True, gap="medium", vertical_alignment="center"):
         selection = selection_controls(fit)
+        choose_colours()
         st.caption(
             "How alike two features' measurements are at one time (ρ marginal). "
-            "Drag the slider or press play. The shading above it shows how many subjects were followed. "
-            "Dots have the colours of the level modules.",
-            width=640,
+            "Drag the slider or press play. The shading above it shows how many subjects were followed.",
+            width=480,
         )
     found = modules_of(MARGINAL.key)
     return CurrentNetwork(fit, workspace().memo, MARGINAL.key, selection, slider_step(fit), found=found)
@@ -50,7 +50,9 @@ def choose_moment(fit: Fit) -> CurrentNetwork:
 
 def show_moving_network(current: CurrentNetwork) -> None:
     """The network with its slider."""
-    network_view(first_drawn.moving_network(current), key="over_time")
+    answer = colouring_answer()
+    network_view(coloured_network(current, answer), key="over_time")
+    show_colour_source(current.fit, answer)
     show_search(current.kind, current.found)
     if current.selection.fdr is None and current.fit.time_notice:
         st.warning(md(current.fit.time_notice), icon=":material/warning:")

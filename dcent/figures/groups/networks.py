@@ -9,9 +9,10 @@ import pandas as pd
 
 from dcent.figures.groups.wording import of_groups, unseen_links
 from dcent.figures.text import shorten
-from dcent.figures.times import round_steps, round_ticks, rounded_time
+from dcent.figures.times import round_ticks, rounded_time
 from dcent.figures.view.panels import Panel
 from dcent.figures.view.payload import Payload, view_payload
+from dcent.figures.view.steps import round_steps
 from dcent.findings.groups.compare import Groups, group_fits
 from dcent.findings.groups.views import pairs_along, pairs_in
 from dcent.kinds import KINDS, static_kind

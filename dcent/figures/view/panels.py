@@ -15,6 +15,7 @@ from dcent.figures.times import slider_times as slider_times
 from dcent.figures.wording import network_title, rho_name, why_empty
 from dcent.kinds import MARGINAL
 from dcent.model.results.fit import adjusted_model, fitted_model, with_direct_survival, with_survival
+from dcent.model.results.over_time import timeline as timeline_at
 from dcent.model.results.survival import survives_along
 from dcent.network import Comparison, Network, Selection
 from dcent.network.follow_up import well_followed
@@ -96,8 +97,7 @@ def direct_panel(fit: Fit, network: Network, note: str = "") -> Panel:
 
 def timeline_panel(fit: Fit, selection: Selection) -> Panel:
     """The marginal network, with a slider for time."""
-    steps = len(slider_times(fit)) - 1
-    timeline = fit.timeline(selection.cutoff, fdr=selection.fdr, limit=MOST_PAIRS_OVER_TIME, steps=steps)
+    timeline = timeline_at(fitted_model(fit), selection.cutoff, selection.fdr, MOST_PAIRS_OVER_TIME, slider_times(fit))
     looser = "lower the cut-off" + (" or allow a higher false discovery rate" if controls_fdr(selection) else "")
     if timeline.total:
         empty = f"No pair is an edge at this time. Move the slider, or {looser}."

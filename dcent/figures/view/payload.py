@@ -14,9 +14,11 @@ import pandas as pd
 from dcent.figures import palette
 from dcent.figures.provenance import STALE, of_fit, study_name
 from dcent.figures.survival import gone_label
-from dcent.figures.times import round_ticks, time_names
+from dcent.figures.times import round_ticks, time_names, visit_times
 from dcent.figures.view.panels import LARGE_FIT, Panel, followed_steps
 from dcent.figures.wording import interval_text, selection_rule
+from dcent.model.results.fit import fitted_model
+from dcent.model.results.over_time import timeline as timeline_at
 from dcent.network import LABEL_CHARACTERS, Network, Selection, gene_of_accession, layout
 from dcent.network.follow_up import subjects_followed
 from dcent.network.placement.positions import Positions
@@ -208,6 +210,7 @@ def _timeline(fit: Fit, timeline: Timeline, selection: Selection | None) -> Payl
     """The browser computes ρ(t) from polynomials, and whether a pair is an edge from the steps at which that flips."""
     linked = np.union1d(timeline.source, timeline.target)
     times = np.array([float(f"{time:.12g}") for time in timeline.times])
+    visits = visit_times(fit)
     edges: Payload = {
         "source": timeline.source.tolist(),
         "target": timeline.target.tolist(),
@@ -219,7 +222,8 @@ def _timeline(fit: Fit, timeline: Timeline, selection: Selection | None) -> Payl
             "subjects": subjects_followed(fit, times).tolist(),
             "followed": followed_steps(fit, times),
             "large": len(fit.features) > LARGE_FIT,
-            "ticks": round_ticks(*fit.time_range, fit.times if _are_visits(fit) else ()),
+            "ticks": round_ticks(*fit.time_range, visits if {times[0], times[-1]} <= set(visits) else ()),
+            "visits": np.flatnonzero(np.isin(times, visits)).tolist(),
             "centre": float(timeline.centre),
             "scale": float(timeline.scale),
             "floor": float((np.abs(timeline.rho()) * timeline.shown)[-1:].max(initial=0)),
@@ -233,17 +237,16 @@ def _timeline(fit: Fit, timeline: Timeline, selection: Selection | None) -> Payl
             "uncertain": _flips(timeline.shown & ~timeline.certain & timeline.significant[:, None]),
         },
     }
+    # A fit with no test of change reports the whole of every curve, and pools nothing.
+    if (timeline.share < 1).any():
+        edges["pooled"] = _bits(timeline.share == 0)
     if selection and fit.has_tests and not controls_fdr(selection):
         edges["unproven"] = {"marks": _bits(~timeline.significant)}
         # The browser can count only among the pairs that it is sent.
         if selection.fdr is not None and timeline.total > len(timeline.source):
-            passing = fit.timeline(selection.cutoff, fdr=SIGNIFICANT, limit=1, steps=len(times) - 1)
+            passing = timeline_at(fitted_model(fit), selection.cutoff, SIGNIFICANT, 1, timeline.times)
             edges["unproven"]["counts"] = (timeline.counts - passing.counts).tolist()
     return edges
-
-
-def _are_visits(fit: Fit) -> bool:
-    return bool(np.isin(fit.times, fit.study.table["time"]).all())
 
 
 def _flips(states: np.ndarray) -> list[list[int]]:

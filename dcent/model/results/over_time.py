@@ -63,7 +63,7 @@ class Timeline:
 
 @dataclass(frozen=True, eq=False)
 class _Sweep:
-    """The marginal network under one selection at evenly spaced times. `sd` is (K, times)."""
+    """The marginal network under one selection at some times. `sd` is (K, times)."""
 
     fitted: Fitted
     cutoff: float
@@ -74,9 +74,10 @@ class _Sweep:
     critical: Floats
 
     @classmethod
-    def of(cls, fitted: Fitted, cutoff: float, fdr: float | None, steps: int) -> "_Sweep":
-        span = fitted.design.times.min(), fitted.design.times.max()
-        times = np.linspace(*span, require_count("number of steps", steps, 1) + 1)
+    def of(cls, fitted: Fitted, cutoff: float, fdr: float | None, steps: int | Floats) -> "_Sweep":
+        """`steps` is a number of even ones, or the times themselves."""
+        span, are_times = (fitted.design.times.min(), fitted.design.times.max()), isinstance(steps, np.ndarray)
+        times = np.asarray(steps) if are_times else np.linspace(*span, require_count("number of steps", steps, 1) + 1)
         views = [fitted.view(MARGINAL.key, time) for time in times]
         sd = np.sqrt([fitted.estimate.variance(view) for view in views]).T
         critical = np.zeros(len(views)) if fdr is None else _critical(fitted, views, fdr)
@@ -121,7 +122,7 @@ class _Sweep:
                 yield pairs, self.strengths(pairs)
 
 
-def timeline(fitted: Fitted, cutoff: float, fdr: float | None, limit: int | None, steps: int) -> Timeline:
+def timeline(fitted: Fitted, cutoff: float, fdr: float | None, limit: int | None, steps: int | Floats) -> Timeline:
     check_selection(cutoff, fdr, limit)
     estimate, design, sweep = fitted.estimate, fitted.design, _Sweep.of(fitted, cutoff, fdr, steps)
     steady, times = sweep.steady(), sweep.times
@@ -145,7 +146,7 @@ def timeline(fitted: Fitted, cutoff: float, fdr: float | None, limit: int | None
     return Timeline(times, kept.source, kept.target, total, counts, *scaling, *curves, *support)
 
 
-def estimates_along(fitted: Fitted, steps: int, pairs: Pairs) -> tuple[Floats, Floats, Mask]:
+def estimates_along(fitted: Fitted, steps: int | Floats, pairs: Pairs) -> tuple[Floats, Floats, Mask]:
     """(pairs, times of a `timeline`) ρ, not thresholded where the fit has that, its |z|, and whether q ≤ 0.05."""
     sweep = _Sweep.of(fitted, 0, USUAL_RATE if fitted.has_tests else None, steps)
     rho = sweep.rho(pairs)
@@ -194,7 +195,7 @@ def _critical(fitted: Fitted, views: Sequence[View], fdr: float) -> Floats:
         tasks = (partial(tests.discoveries, view) for view in views)
         return np.array([found.critical(fdr) for found in Runner().run(tasks, len(views))])
 
-    return fitted.remember(("critical", fdr, len(views)), compute)
+    return fitted.remember(("critical", fdr, *(view.time for view in views)), compute)
 
 
 def _support(fitted: Fitted, pairs: Pairs, views: Sequence[View]) -> tuple[Mask, Mask]:

@@ -40,9 +40,9 @@ def marked(fitted: Fitted, adjusted: Fitted, table: pd.DataFrame, view: View) ->
 
 def survives_along(fitted: Fitted, adjusted: Fitted, timeline: Timeline) -> Mask:
     """(pairs, times) of a timeline of `fitted`."""
-    ends, steps = (timeline.source, timeline.target), len(timeline.times) - 1
+    ends, times = (timeline.source, timeline.target), timeline.times
     return survives(
-        *(_of_pairs(one, fitted, *ends, partial(estimates_along, one, steps), steps + 1) for one in (fitted, adjusted))
+        *(_of_pairs(one, fitted, *ends, partial(estimates_along, one, times), len(times)) for one in (fitted, adjusted))
     )
 
 

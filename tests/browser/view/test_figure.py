@@ -152,7 +152,7 @@ def test_a_row_of_panels_has_the_models_edges_at_each_time_in_one_layout(show):
     for time, lines in zip(times, layers(picture, "edges"), strict=True):
         edges = table_edges(fit.links("marginal", 0.3, time, fdr=0.05), "weight")
         expected = {f"{a} – {b}: {rho:.2f}".replace(": -", ": −") for (a, b), rho in edges.items()}
-        assert {line[0].text for line in lines} == expected
+        assert {line[0].text.removesuffix(", pooled") for line in lines} == expected
         assert texts[texts.index(f"Visit year {time}") + 1].startswith(f"{len(edges)} edges")
     first, *others = map(dots_of, layers(picture, "nodes"))
     assert others == [first, first] and texts.count("SIMULATED DATA") == 1

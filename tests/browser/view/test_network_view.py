@@ -57,7 +57,8 @@ def test_edges_that_are_not_significant_are_grey_and_counted_also_when_saved(sho
     grey = {(edge["source"], edge["target"]) for edge in snapshot(page)["edges"] if edge["colour"] == NEUTRAL}
     assert grey == doubtful and 0 < len(grey) < len(table)
     picture, texts = saved_svg(page)
-    assert sum(line.get("stroke") == NEUTRAL for line in picture.find(f".//{SVG}g[@class='edges']")) == len(grey)
+    lines = picture.find(f".//{SVG}g[@class='edges']")  # a hollow edge is two lines with one title
+    assert len({line[0].text for line in lines if line.get("stroke") == NEUTRAL}) == len(grey)
     for words in (f"{len(grey)} not significant (grey)", "not significant (q > 0.05)", "data · Visit-adjusted fit"):
         assert words in " ".join(texts)
 
