@@ -22,7 +22,7 @@ export function panelTitle({ heading, title, timeline }, step) {
 export const whereUncertain = (panel) => (panel.timeline ? "at this time" : "in this group");
 
 export const doubtsOf = ({ pooled, unproven, gone }) =>
-  `${pooled ? ", pooled" : ""}${unproven ? ", not significant" : ""}${gone ? ", gone when adjusted" : ""}`;
+  `${pooled ? ", pooled" : ""}${unproven ? ", not significant" : ""}${gone ? ", depends on a cause" : ""}`;
 
 export function followedAt({ subjects, roughly, followed: [start, end] }, step) {
   return `${step < start || step > end ? "only " : ""}${roughly ? "about " : ""}${countOf(subjects[step], "subject")} followed`;
@@ -58,7 +58,7 @@ export function panelStatus(panel, network, { nodes: { label: names }, shading }
   const links = length && `${countOf(length, "module link")} (dashed), not significant alone`;
   const hollow = network.edges.filter((edge) => edge.gone).length;
   const drawn = network.edges.length === network.total ? "" : " drawn";
-  const gone = hollow && `${formatCount(hollow)}${drawn} gone when adjusted (hollow)`;
+  const gone = hollow && `${formatCount(hollow)}${drawn} ${hollow > 1 ? "depend" : "depends"} on a cause (hollow)`;
   const parts = [drawnEdges(panel, network, names), doubts(panel, network), gone, links, panel.caveat, followed];
   return [...parts, held && `colours ${held}`].filter(Boolean).join(" · ");
 }

@@ -2,7 +2,7 @@
 
 const polynomial = ([constant, linear, square], s) => constant + s * (linear + s * square);
 
-// Python decides at which steps a pair is an edge, is uncertain or is gone when adjusted, and lists the steps at which that flips.
+// Python decides at which steps a pair is an edge, is uncertain or depends on a cause, and lists the steps at which that flips.
 function holdsAt(flips, step) {
   let passed = 0;
   while (passed < flips.length && flips[passed] <= step) passed++;

@@ -18,9 +18,9 @@ from dcent.export.command import repeat_command
 from dcent.export.edges import EdgeFile
 from dcent.export.formats.workbook import workbook_bytes
 from dcent.export.limited import limited_by_feature
-from dcent.export.methods import methods_text
+from dcent.export.methods.paragraph import methods_text
 from dcent.export.notices import shared_notices, significance_notice, simulation_notices, stale_notice
-from dcent.export.report import report_html
+from dcent.export.report.page import report_html
 from dcent.export.results import Results
 from dcent.export.tables import csv_bytes, direct_table, flat_table, marked_stale, other_labels, with_label_columns
 from dcent.figures.provenance import of_fit

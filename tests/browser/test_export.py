@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 
 from dcent.cli import main
-from dcent.export.report import report_html
+from dcent.export.report.page import report_html
 from dcent.export.results import Results
 from dcent.network import Selection, read_reference
 from tests.browser.support.harness import (

@@ -20,8 +20,8 @@ from dcent.export.bundle import bundle_files
 from dcent.export.findings import FINDINGS
 from dcent.export.findings.protocol import Finding
 from dcent.export.flags import Flag
+from dcent.export.report.sections import Section
 from dcent.export.results import Results
-from dcent.export.sections import Section
 from dcent.notices import Notice
 from tests.dashboard.apps import open_page, texts
 from tests.export.studies import NAMES, files_in, fitted, read_csv, study_file, table

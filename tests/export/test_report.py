@@ -7,8 +7,8 @@ import pandas as pd
 
 from dcent import model
 from dcent.export.bundle import bundle_files
-from dcent.export.methods import methods_paragraph
-from dcent.export.report import report_html
+from dcent.export.methods.paragraph import methods_paragraph
+from dcent.export.report.page import report_html
 from dcent.export.results import Results
 from dcent.figures.provenance import OUTDATED
 from dcent.model.results.support import detectable

@@ -14,7 +14,7 @@ from dcent.dashboard.widgets.text import md
 from dcent.export.bundle import bundle_files, omissions, zip_bytes
 from dcent.export.command import OUT
 from dcent.export.contents import ANALYSIS_FILE, REPORT_FILE
-from dcent.export.report import report_html
+from dcent.export.report.page import report_html
 from dcent.export.results import Results
 from dcent.model import Progress
 from dcent.model.running.tasks import Runner

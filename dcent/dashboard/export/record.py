@@ -8,7 +8,7 @@ from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.copy_box import copy_box
 from dcent.export.command import data_source, repeat_command
 from dcent.export.contents import ANALYSIS_FILE
-from dcent.export.methods import methods_text
+from dcent.export.methods.paragraph import methods_text
 from dcent.export.results import Results
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from dcent.export.findings.protocol import Finding
 from dcent.export.formats.members import read_table, table_bytes
-from dcent.export.sections import MOST_ROWS, Section, first_rows
+from dcent.export.report.sections import MOST_ROWS, Section, first_rows
 from dcent.export.tables import joined, other_labels, with_inline_labels
 from dcent.figures.courses import svg, wording
 from dcent.figures.modules.gene_sets import FEWEST_SHARED

@@ -13,7 +13,7 @@ from dcent.export.findings.modules import ModulesFinding
 from dcent.export.findings.protocol import Finding, Graph
 from dcent.export.findings.saved_groups import pack_groups, unpack_groups
 from dcent.export.flags import Flag, Flags, flag, number
-from dcent.export.sections import MOST_ROWS, Section, first_rows
+from dcent.export.report.sections import MOST_ROWS, Section, first_rows
 from dcent.export.tables import stacked, with_inline_labels
 from dcent.figures.groups.networks import differing_links, shared_pairs, side_by_side
 from dcent.figures.groups.wording import effects, group_sentences, of_groups

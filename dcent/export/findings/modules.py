@@ -12,7 +12,7 @@ from dcent.errors import InputError, listing
 from dcent.export.findings.modules_methods import modules_methods
 from dcent.export.findings.protocol import Finding
 from dcent.export.formats.members import read_table, table_bytes
-from dcent.export.sections import MOST_ROWS, Section, first_rows
+from dcent.export.report.sections import MOST_ROWS, Section, first_rows
 from dcent.export.tables import joined, other_labels, stacked, with_inline_labels
 from dcent.figures.modules.cohesion import MEANING, OF_SLOPES, cohesion_sentences
 from dcent.figures.modules.networks import module_numbers

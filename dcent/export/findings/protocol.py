@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 import pandas as pd
 
 from dcent.export.flags import Flag, Flags
-from dcent.export.sections import Section
+from dcent.export.report.sections import Section
 from dcent.figures.view.payload import Payload
 from dcent.model import Fit, Progress, Settings
 from dcent.notices import Notice

@@ -36,7 +36,7 @@ _WORDS = {
     COLUMN: (
         "{name}",
         "{some} differ by {name}, {how}.",
-        "Two features that both differ by {name} look linked, even if they are not when it is the same.",
+        "Two features that both differ by {name} look linked, even if nothing else links them.",
     ),
     ENTRY: (
         "the time at entry",

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import dcent
-from dcent.export.report import report_html
+from dcent.export.report.page import report_html
 from dcent.export.results import Results
 from dcent.figures.view.panels import timeline_panel
 from dcent.figures.view.payload import view_payload

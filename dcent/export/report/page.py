@@ -8,14 +8,14 @@ from string import Template
 
 import pandas as pd
 
-from dcent.export.changes import changes_section
 from dcent.export.control import explanation, verdicts
 from dcent.export.findings.courses import CoursesFinding
 from dcent.export.findings.modules import ModulesFinding
-from dcent.export.methods import methods_paragraph, references
+from dcent.export.methods.paragraph import methods_paragraph, references
 from dcent.export.notices import no_edges, shared_notices, significance_notice, simulation_notices, stale_notice
+from dcent.export.report.changes import changes_section
+from dcent.export.report.sections import MOST_ROWS, Section, each, first_rows
 from dcent.export.results import Results
-from dcent.export.sections import MOST_ROWS, Section, each, first_rows
 from dcent.export.tables import edge_table, for_reading, lead_table, with_inline_labels
 from dcent.figures.modules.networks import beside_edges, holding_layout, holding_links
 from dcent.figures.provenance import OUTDATED, is_outdated, of_fit

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from dcent.errors import series
-from dcent.export.methods_causes import cause_methods, mean_trend
+from dcent.export.methods.causes import cause_methods, mean_trend
 from dcent.export.notices import stale_notice
 from dcent.export.results import Results
 from dcent.figures.provenance import may_name_levels, span_text

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from dcent.export.sections import MOST_ROWS, Section, first_rows
+from dcent.export.report.sections import MOST_ROWS, Section, first_rows
 from dcent.export.tables import changes_for_reading, with_inline_labels
 from dcent.figures.times import time_names
 from dcent.figures.wording import changes_are_cut
