@@ -11,6 +11,12 @@ from hypothesis import strategies as st
 from scipy.stats import ttest_ind
 
 import dcent
+from dcent.findings.groups.cohort import cohort_of
+from dcent.findings.groups.means import limited, mean_differences
+from dcent.findings.groups.membership import membership
+from dcent.model.common.design import measurements
+from dcent.model.running.tasks import Runner
+from dcent.model.settings import Settings
 from tests.findings.groups.cohorts import compared, group, read, together
 
 
@@ -82,6 +88,15 @@ def test_intervals_cover_the_truth_where_a_small_group_varies_more():
     found = compared(group("a", 8, 400, spread=3), group("b", 60, 400)).features
     for effect in "level", "slope":
         assert 0.92 < ((found[f"{effect}_ci_low"] < 0) & (found[f"{effect}_ci_high"] > 0)).mean() < 0.985
+
+
+def test_false_differences_stay_rare_where_six_subjects_vary_three_times_as_much_as_forty():
+    table = together(group("a", 6, 2000, spread=3), group("b", 40, 2000))
+    study, runner = read(table), Runner(serial=True)
+    cohort = cohort_of(study, membership(study, "arm", None, None, None), "shared", Settings())
+    data = limited(measurements(study, cohort.design, study.features, runner), cohort, runner)
+    p = mean_differences(data, cohort, runner)[["level_p", "slope_p"]].to_numpy()
+    assert 0.04 < (p <= 0.05).mean() < 0.07
 
 
 @settings(max_examples=6)
