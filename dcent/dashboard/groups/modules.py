@@ -5,6 +5,7 @@ import streamlit as st
 
 from dcent.dashboard.explore.controls import kind_control
 from dcent.dashboard.groups.differences import COURSE_CAPTION, difference_lines, headings, verdict
+from dcent.dashboard.modules.overview import SURVIVES
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.module_search import modules_of
@@ -71,11 +72,13 @@ def _show_table(fit: Fit, groups: Groups, table: pd.DataFrame) -> None:
         "rho_q": number("q of the ρ", format="%.2g"),
     }
     tests = [f"{effect}_{part}" for effect in effects(groups) for part in ("difference", "q")]
+    marks = ["module_survives"] * ("module_survives" in table)
+    tests = tests + list(own) if len(groups.levels) == 2 else [*tests[1::2], "rho_q"]
     show_table(
         table.reset_index(),
         "group_modules.csv",
         simulated=fit.study.simulated,
-        column_config={"module": "Module", "size": "Features", **headings(groups), **own},
-        column_order=["module", "size", *(tests + list(own) if len(groups.levels) == 2 else [*tests[1::2], "rho_q"])],
+        column_config={"module": "Module", "size": "Features", "module_survives": SURVIVES, **headings(groups), **own},
+        column_order=["module", "size", *marks, *tests],
         placeholder="",
     )

@@ -38,6 +38,9 @@ _LIST_HELP = (
     "Modules are found from all pairs' evidence, so they do not depend on the cut-off. "
     "Each is named by its leading members, and has the same colour on every page."
 )
+SURVIVES = st.column_config.CheckboxColumn(
+    "Survives", help="Whether the members still go together beyond chance once every cause is removed."
+)
 _HEADINGS = {
     "module": st.column_config.Column("Module", help="Numbered from the strongest down."),
     "leading": st.column_config.Column("Leading members", help="Those most alike to the rest of the module."),
@@ -49,9 +52,7 @@ _HEADINGS = {
         help="The mean overlap of the members with the nearest group when the subjects are resampled: 1 is the same "
         "members every time. A real group can have a low value, if its border is unclear.",
     ),
-    "survives": st.column_config.CheckboxColumn(
-        "Survives", help="Whether the members still go together beyond chance once every cause is removed."
-    ),
+    "survives": SURVIVES,
     "rho_adjusted": st.column_config.NumberColumn(
         "Adjusted ρ", format="%.2f", help="The members' mean correlation once every cause is removed."
     ),

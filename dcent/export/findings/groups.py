@@ -28,7 +28,7 @@ from dcent.network.significance import SIGNIFICANT
 from dcent.notices import Notice, warnings_for
 from dcent.study import Study
 
-_BY_GROUP = {"rho_first": "in_first", "rho_second": "in_second"}
+_HEADINGS = {"rho_first": "in_first", "rho_second": "in_second", "module_survives": "survives"}
 _DIFFERENCE = ["first", "second", "difference", "ci_low", "ci_high", "p", "q"]
 _SIGN = "A difference is the first group less the second."
 _ONSET = "The onset is the first time at which the means surely differ; they may have begun to part earlier."
@@ -158,7 +158,7 @@ class GroupsFinding(Finding[Question, Groups]):
             found = found.rename(columns={"course_p": "p", "course_q": "q"})
             parts["Features whose whole courses differ", "features"] = found[["feature", "onset", "p", "q"]]
         parts["Modules by group", "modules"] = modules.filter(
-            regex="^(kind|module|size)$|(difference|_q|first|second)$"
+            regex="^(kind|module|size|module_survives)$|(difference|_q|first|second)$"
         )
         if any(table.attrs["tested"] for table in self._links.values()):
             parts["Links that differ", "links"] = tables["group_links"]
@@ -167,7 +167,7 @@ class GroupsFinding(Finding[Question, Groups]):
                 f"{_ONSET if 'onset' in table else _SIGN} {first_rows(MOST_ROWS, len(table), f'group_{file}.csv')}"
                 * bool(len(table))
             )
-            listed = with_inline_labels(table.head(MOST_ROWS), self.results.fit.study.labels).rename(columns=_BY_GROUP)
+            listed = with_inline_labels(table.head(MOST_ROWS), self.results.fit.study.labels).rename(columns=_HEADINGS)
             yield Section(f"groups_{place}", f"{title}: {len(table):,}", note, listed)
 
     def methods(self) -> Iterator[str]:

@@ -169,6 +169,7 @@ def _modules(tables: Mapping[str, pd.DataFrame | None]) -> Iterator[str]:
         ]
         if found:
             yield f"Among the {name} modules, {'; '.join(found)}."
+            yield from _not_surviving(table[(table.filter(regex="_q$") <= SIGNIFICANT).any(axis=1)])
         elif not made:
             yield f"No {name} module could be compared."
         elif list(made.values()) == [len(table)] * len(_MODULE_TESTS):
@@ -180,6 +181,14 @@ def _modules(tables: Mapping[str, pd.DataFrame | None]) -> Iterator[str]:
         yield "DCENt 1 and 2 do not test whether a module is real, so these are comparisons of its members as found."
     if pending := [KINDS[kind].name for kind, table in tables.items() if table is None]:
         yield f"The {series(pending)} modules have yet to be searched for, so their comparison is pending."
+
+
+def _not_surviving(table: pd.DataFrame) -> Iterator[str]:
+    if "module_survives" in table and (names := list(table.index[~table["module_survives"]])):
+        yield (
+            f"{series(names)} did not survive adjusting for the causes that the fit left in, which may be all that "
+            f"holds {'its' if len(names) == 1 else 'their'} members together."
+        )
 
 
 def _networks(groups: Groups) -> Iterator[str]:

@@ -21,6 +21,7 @@ from dcent.findings.groups.of_modules import module_differences
 from dcent.findings.groups.units import likely_units
 from dcent.findings.groups.window import Window
 from dcent.findings.modules.find import Modules, find_modules
+from dcent.findings.modules.traits import with_survival
 from dcent.kinds import KINDS, SLOPE
 from dcent.memo import Memo
 from dcent.model.common.design import Measurements, measurements
@@ -107,6 +108,7 @@ class Groups:
 
         `rho_first` and `rho_second` are its members' mean correlation in each group, tested by `rho_p` and `rho_q`.
         They rest on the `rho_members` that vary enough in both groups. A test that could not be made has NaN.
+        If the fit left causes in, `module_survives` is the module's `survives`.
         """
         found = self._remember(("search", kind), lambda: find_modules(self._pooled.fit, kind, self.seed))
         return tested_modules(self, found).copy()
@@ -125,9 +127,10 @@ def gaps_of(groups: Groups) -> Gaps | None:
 def tested_modules(groups: Groups, modules: Modules) -> pd.DataFrame:
     """`Groups.modules` for modules that are known already."""
     fits = groups._fits if modules.kind in groups._links else ()
-    return groups._remember(
+    table = groups._remember(
         ("tests", modules.kind, modules.seed), lambda: module_differences(modules, groups.cohort, fits)
     )
+    return with_survival(table.reset_index(), modules).set_index("module")
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,10 +7,15 @@ import numpy as np
 import pytest
 
 import dcent
+from dcent.export.findings.groups import GroupsFinding
+from dcent.export.results import Results
 from dcent.figures.modules.networks import module_numbers, with_tested_modules
 from dcent.figures.modules.wording import module_sentences, module_title
 from dcent.findings.modules.course import module_course
 from dcent.findings.modules.traits import module_traits, not_surviving
+from dcent.network import Selection
+from tests.dashboard.apps import after_searches, open_page
+from tests.dashboard.test_groups_page import answered
 from tests.findings.modules.planted import TRUE, fitted, holding, parting_arms, planted
 
 
@@ -48,6 +53,21 @@ def test_the_mark_is_in_words_colours_and_node_tables():
     marks = nodes.set_index(nodes.get("feature", nodes.index))["slope_module_survives"]
     assert marks[["F00", "F20"]].tolist() == [True, False]
     assert marks.isna()["F10"]
+
+
+def test_a_comparison_of_groups_carries_the_mark():
+    modules, true, false = pooled(), holding(pooled(), "F00"), holding(pooled(), "F20")
+    groups = dcent.compare_groups(modules.fit, "arm")
+    assert groups.modules().loc[[true, false], "module_survives"].tolist() == [True, False]
+    finding = Results(modules.fit, Selection(0.3, 0.05), answers=[modules, groups]).finding(GroupsFinding)
+    table = finding.tables()["group_modules"].query("kind == 'slope'").set_index("module")
+    assert table.loc[[true, false], "module_survives"].tolist() == [True, False]
+    assert f". {false} did not survive adjusting" in " ".join(finding.sentences())
+    assert any("survives" in section.table for section in finding.sections())
+
+    app = answered(open_page("groups", fit=modules.fit))
+    app.session_state["groups_tab"] = "Modules"
+    assert "module_survives" in after_searches(app.run()).dataframe[0].proto.column_order
 
 
 def test_modules_saved_without_the_columns_are_not_marked():
