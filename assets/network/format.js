@@ -15,8 +15,15 @@ export const countOf = (count, noun) => `${formatCount(count)} ${noun}${count ==
 // As `tested` in dcent/figures/text.py.
 export const formatQ = (q) => (q < 1e-300 ? "q < 1e-300" : `q = ${Number(q.toPrecision(2))}`);
 
-export function panelTitle({ heading, title, timeline }, step) {
-  return heading ?? (timeline ? `${title} at ${timeline.label} ${timeline.names[step]}` : title);
+const momentOf = ({ label, names }, step) => `${label} ${names[step]}`;
+
+// A pair that changes counts even at a time when it is no edge, since its absence is then of that time.
+const isAllPooled = ({ pooled }) => Boolean(pooled?.length) && pooled.every(Boolean);
+
+export function panelTitle(panel, step) {
+  const { heading, title, timeline } = panel;
+  if (!timeline) return heading ?? title;
+  return heading ?? (isAllPooled(panel) ? `${title}, pooled over all times` : `${title} at ${momentOf(timeline, step)}`);
 }
 
 export const whereUncertain = (panel) => (panel.timeline ? "at this time" : "in this group");
@@ -60,7 +67,9 @@ export function panelStatus(panel, network, { nodes: { label: names }, shading }
   const drawn = network.edges.length === network.total ? "" : " drawn";
   const gone = hollow && `${formatCount(hollow)}${drawn} ${hollow > 1 ? "depend" : "depends"} on a cause (hollow)`;
   const parts = [drawnEdges(panel, network, names), doubts(panel, network), gone, links, panel.caveat, followed];
-  return [...parts, held && `colours ${held}`].filter(Boolean).join(" · ");
+  // Colours, fading and the subjects followed are still of one time, which the title then does not give.
+  const when = isAllPooled(panel) && !panel.heading && `viewed at ${momentOf(panel.timeline, step)}`;
+  return [...parts, when, held && `colours ${held}`].filter(Boolean).join(" · ");
 }
 
 // The strongest colours at the panel's time.

@@ -167,9 +167,9 @@ def _tables(results: Results, progress: Progress) -> dict[str, pd.DataFrame]:
     if results.reference is not None and (comparison := results.comparison) is not None:
         written = results.compared_edges
         compared = {
-            "comparison": results.with_survival(written["comparison"][0]),
+            "comparison": results.marked(written["comparison"][0]),
             "comparison_hubs": comparison.hubs,
-            "comparison_unknown": results.with_survival(written["comparison_unknown"][0]),
+            "comparison_unknown": results.marked(written["comparison_unknown"][0]),
             "reference_matches": results.reference.matches,
         }
         tables |= {name: flat(table, results.simulated_comparison) for name, table in compared.items()}

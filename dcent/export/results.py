@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -11,7 +11,7 @@ import pandas as pd
 from dcent.export.findings import FINDINGS, question_of
 from dcent.export.findings.modules import ModulesFinding
 from dcent.export.findings.protocol import Finding
-from dcent.export.tables import rows_of_use
+from dcent.export.tables import rows_of_use, with_pooled
 from dcent.figures.modules.networks import with_tested_modules
 from dcent.findings.gene_sets.collection import GeneSets, read_gene_sets
 from dcent.kinds import KINDS, MARGINAL, SLOPE
@@ -116,10 +116,12 @@ class Results:
             "comparison_unknown": (unknown[: self.rows_written(len(unknown))], unknown),
         }
 
-    def with_survival(self, compared: pd.DataFrame) -> pd.DataFrame:
-        """Rows of the comparison, with whether the model's edges survive the adjustment."""
+    def marked(self, compared: pd.DataFrame) -> pd.DataFrame:
+        """Rows of the comparison, with whether the model's edges are pooled, and survive the adjustment."""
         t = self.time if KINDS[self.compared].needs_time else None
-        return with_model_columns(compared, partial(with_survival, self.fit, kind=self.compared, t=t))
+        return with_model_columns(
+            compared, lambda edges: with_survival(self.fit, with_pooled(self.fit, edges, t), self.compared, t)
+        )
 
     @cached_property
     def significant(self) -> dict[str, int]:

@@ -12,6 +12,8 @@ from dcent.kinds import KINDS
 from dcent.model import Fit
 from dcent.model.results import choice, edges
 from dcent.model.results.fit import adjusted_model, fitted_model, with_survival
+from dcent.model.results.marginal.curves import is_pooled
+from dcent.model.results.support import is_robust
 from dcent.network import Selection
 from dcent.network.significance import unproven_leads
 from dcent.study.names.labels import beside_name
@@ -194,3 +196,12 @@ def joined(tables: list[pd.DataFrame], keys: int) -> pd.DataFrame:
         table.attrs = {}
     table = pd.concat([one for one in tables if len(one)] or tables[:1], ignore_index=True)
     return table[[*table.columns[-keys:], *table.columns[:-keys]]]
+
+
+def with_pooled(fit: Fit, pairs: pd.DataFrame, t: float | None) -> pd.DataFrame:
+    """Any table of a network's pairs, with `pooled` if it is a marginal network whose ρ can be of all times."""
+    if t is None or not is_robust(fit):
+        return pairs
+    fitted = fitted_model(fit)
+    ends = np.sort([fitted.positions(pairs[end].tolist()) for end in ("source", "target")], axis=0)
+    return pairs.assign(pooled=is_pooled(fitted, fitted.tests.pairs(*ends)) if len(pairs) else False)

@@ -6,9 +6,12 @@ import networkx as nx
 import pandas as pd
 
 import dcent
+from dcent.dashboard.session.workspace import Workspace
 from dcent.export.bundle import bundle_files
 from dcent.export.results import Results
-from dcent.network import Selection
+from dcent.network import Selection, read_reference
+from dcent.study import Upload
+from tests.dashboard.apps import open_page
 from tests.export.test_gone_edges import page_with
 from tests.model.results.test_marginal import at_visits, fitted, study
 
@@ -31,6 +34,25 @@ def test_the_evidence_of_a_pooled_edge_gives_that_visits_own_correlation():
     assert f"give {at_visits('E', 'F')[-1].statistic:.2f}" in text
     assert app.table[0].value["Subjects"].tolist() == [300] * 5
     assert "ρ at time 3 =" in page_with("over_time", fitted(), ("A", "B"), time=3.0)[1]
+
+
+def test_known_links_say_which_edges_are_pooled():
+    fit = fitted()
+    known = read_reference(Upload("known.csv", b"source,target\nA,B\nC,D\nE,F\nA,F\n"), fit.study)
+    results = Results(fit, Selection(0.1, 0.05), at=3.0, reference=known, compared="marginal")
+    space = Workspace()
+    space.open_fit(fit)
+    space.reference = known
+    space.view.compare("marginal")
+    space.view.update(time=3.0)
+    app = open_page("compare", space=space)
+    assert any("A pooled ρ is of all times together" in one.value for one in app.caption)
+    for table in app.dataframe[0].value, results.marked(results.comparison.table):
+        pooled = table.set_index(["source", "target"])["pooled"]
+        assert pooled["E", "F"] and not pooled["A", "B"] and pd.isna(pooled["A", "F"])
+    assert results.marked(results.comparison.table[:0]).empty
+    level = Results(fit, Selection(0.1, 0.05), reference=known, compared="intercept")
+    assert "pooled" not in level.marked(level.comparison.table)
 
 
 def test_where_no_pair_changes_the_page_offers_untested_ones():

@@ -101,4 +101,5 @@ def test_one_slider_moves_each_group_along_its_own_curves(fit, groups):
     for panel, own in zip(payload["panels"], group_fits(groups).values(), strict=True):
         assert panel["timeline"]["times"] == times
         curves = own.curves(list(zip(pairs["source"], pairs["target"], strict=True)), times)
+        assert panel["pooled"] == curves["pooled"].to_numpy().reshape(-1, len(times))[:, 0].tolist()
         assert pairs_along(own, pairs, names, np.array(times)).rho().ravel() == pytest.approx(curves["rho_raw"])

@@ -11,12 +11,13 @@ from dcent.dashboard.compare.compared import Compared
 from dcent.dashboard.compare.controls import bound_to_filter
 from dcent.dashboard.explore.controls import bound, direct_switch
 from dcent.dashboard.explore.current_network import touching
+from dcent.dashboard.explore.edges import pooled_headings
 from dcent.dashboard.explore.tables import focused_name, pickable_table, show_focus, show_survival_note
 from dcent.dashboard.explore.view import focus
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, rows_note, show_table
 from dcent.dashboard.widgets.text import md, show_notices
-from dcent.export.tables import rows_of_use
+from dcent.export.tables import rows_of_use, with_pooled
 from dcent.figures.text import p_text
 from dcent.figures.wording import status_names
 from dcent.kinds import KINDS
@@ -149,12 +150,18 @@ def _show_rows(compared: Compared, table: pd.DataFrame, name: str) -> None:
         st.caption("There is nothing to list with these cut-offs.")
         return
 
+    current = compared.current
+
+    def marked(edges: pd.DataFrame) -> pd.DataFrame:
+        return current.with_survival(with_pooled(current.fit, edges, current.t))
+
     def first(rows: int) -> pd.DataFrame:
-        part = with_model_columns(table[:rows], compared.current.with_survival) if "rho" in table else table[:rows]
-        return part.rename(columns={"rho": "partial"}) if compared.current.direct else part
+        part = with_model_columns(table[:rows], marked) if "rho" in table else table[:rows]
+        return part.rename(columns={"rho": "partial"}) if current.direct else part
 
     names = ["source", "target"] if "source" in table else ["feature"]
     headings = _columns({column: text for column, text in _HEADINGS.items() if column in table})
+    headings |= pooled_headings(current) if "rho" in table else {}
     listed = compared.derived(("rows", name, focus(compared.current.fit)), lambda: first(MOST_ROWS))
     listed = listed.replace({"status": status_names(compared.reference, compared.chosen)})
     pickable_table(listed, f"{name}_{compared.key}", names, **headings)

@@ -53,7 +53,7 @@ def show_edges(current: CurrentNetwork, *, offer_stability: bool = True) -> None
     def joined(table: pd.DataFrame) -> pd.DataFrame:
         return table if stability is None else table.merge(stability, how="left", on=["source", "target"])
 
-    headings = _pooled_headings(current)
+    headings = pooled_headings(current)
     if feature is not None:
         name = focused_name(current.fit, current.file_name("edges"), feature)
         show_rows(
@@ -71,7 +71,7 @@ def show_edges(current: CurrentNetwork, *, offer_stability: bool = True) -> None
     )
 
 
-def _pooled_headings(current: CurrentNetwork) -> dict[str, Any]:
+def pooled_headings(current: CurrentNetwork) -> dict[str, Any]:
     """Where a ρ may be of all times, say so above the table and over its column."""
     if current.t is None or not is_robust(current.fit):
         return {}

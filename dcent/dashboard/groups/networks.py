@@ -98,7 +98,7 @@ def _caption(groups: Groups, kind: str, picture: str) -> str:
     if picture == "differ":
         return click + " The table names the two groups of each link." * (len(groups.levels) > 2)
     more = f" Only {MOST_PANELS} groups are drawn: choose others above." * (len(groups.levels) > MOST_PANELS)
-    moving = " A group's ρ moves with time only where its change is significant." * KINDS[kind].needs_time
+    moving = " A group's ρ is pooled over all times unless its change is significant." * KINDS[kind].needs_time
     return (
         "Every panel draws the same pairs: the links that differ, and the strongest edges of all subjects together. "
         f"Lines can look different by chance, so go by the tests.{moving} {click}{more}"

@@ -154,9 +154,7 @@ def _sections(results: Results) -> Iterator[Section]:
     yield Section("hubs", "Hubs", note.strip(), labelled(hubs))
     if results.reference is not None and (comparison := results.comparison) is not None:
         statuses = status_names(results.reference, results.reference_filter)
-        table = (
-            results.with_survival(comparison.table.head(MOST_ROWS)).replace({"status": statuses}).rename(columns=named)
-        )
+        table = results.marked(comparison.table.head(MOST_ROWS)).replace({"status": statuses}).rename(columns=named)
         scope = describe_scope(results.reference, results.reference_filter, fit.features)
         part = first_rows(
             len(table), len(comparison.table), "comparison.csv", len(results.compared_edges["comparison"][0])
