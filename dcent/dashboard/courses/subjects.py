@@ -4,8 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.courses.chosen import ChosenShape
-from dcent.dashboard.explore.controls import bound
-from dcent.dashboard.session.current import workspace
+from dcent.dashboard.modules.split import split_control
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.table import csv_button, for_screen
 from dcent.figures.courses.charts import responses_chart, shape_colour
@@ -18,10 +17,6 @@ from dcent.findings.courses.subjects import shape_samples
 from dcent.findings.modules.course import groupings, subject_groups
 from dcent.findings.modules.traits import FEWEST_IN_GROUP, MOST_GROUPS, subject_traits
 
-_SPLIT_HELP = (
-    "Any column that has one value a subject. A number is split at its median. "
-    "It starts on the trait that goes with the response most, if one does so significantly."
-)
 _HEADINGS = {
     "trait": st.column_config.Column("Trait", help="A number, or one group against the other subjects."),
     "r": st.column_config.NumberColumn("r", format="%.2f", help="The correlation with the rank of the response."),
@@ -91,16 +86,6 @@ def _show_traits(chosen: ChosenShape) -> None:
 
 
 def _split_control(chosen: ChosenShape) -> str | None:
-    view, offered = workspace().view, chosen.of_all("groupings", lambda: groupings(chosen.courses))
+    offered = chosen.of_all("groupings", lambda: groupings(chosen.courses))
     strongest = next(iter(linked_traits(chosen.traits(), chosen.name)["trait"]), "")
-    wanted = strongest if view.shape_by is None else view.shape_by
-    by = wanted if wanted in offered else ""
-    st.selectbox(
-        "Split by",
-        ["", *offered],
-        format_func=lambda trait: trait or "Nothing",
-        disabled=not offered,
-        help=_SPLIT_HELP if offered else "The study has no column that puts its subjects in groups.",
-        **bound("shape_by", by, lambda trait: view.update(shape_by=trait)),
-    )
-    return by or None
+    return split_control("shape_by", offered, strongest, "the response")

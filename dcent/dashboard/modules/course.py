@@ -3,10 +3,9 @@
 import pandas as pd
 import streamlit as st
 
-from dcent.dashboard.explore.controls import bound
 from dcent.dashboard.modules.chosen import Chosen
 from dcent.dashboard.modules.cohesion import show_own_cohesion
-from dcent.dashboard.session.current import workspace
+from dcent.dashboard.modules.split import split_control
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.table import csv_button
 from dcent.figures.modules.course import course_chart
@@ -14,11 +13,6 @@ from dcent.figures.subject_lines import MOST_LINES
 from dcent.findings.modules.course import groupings, module_course, subject_groups
 from dcent.findings.modules.find import LEVEL
 from dcent.findings.modules.traits import reported_modules, with_score_marks
-
-_SPLIT_HELP = (
-    "Any column that has one value a subject. A number is split at its median. "
-    "It starts on the trait that goes with this module most, if one does so significantly."
-)
 
 
 def show_course(chosen: Chosen) -> None:
@@ -61,16 +55,6 @@ def scores_button(chosen: Chosen, by: str | None = None) -> None:
 
 
 def _split_control(chosen: Chosen) -> str | None:
-    view, offered = workspace().view, chosen.of_all("groupings", lambda: groupings(chosen.modules))
+    offered = chosen.of_all("groupings", lambda: groupings(chosen.modules))
     found = chosen.traits().query(f"module == '{chosen.name}' and q <= {LEVEL}")["trait"]
-    wanted = next(iter(found), "") if view.course_by is None else view.course_by
-    by = wanted if wanted in offered else ""
-    st.selectbox(
-        "Split by",
-        ["", *offered],
-        format_func=lambda trait: trait or "Nothing",
-        disabled=not offered,
-        help=_SPLIT_HELP if offered else "The study has no column that puts its subjects in groups.",
-        **bound("course_by", by, lambda trait: view.update(course_by=trait)),
-    )
-    return by or None
+    return split_control("course_by", offered, next(iter(found), ""), "this module")
