@@ -28,8 +28,8 @@ export function panelTitle(panel, step) {
 
 export const whereUncertain = (panel) => (panel.timeline ? "at this time" : "in this group");
 
-export const doubtsOf = ({ pooled, unproven, gone }) =>
-  `${pooled ? ", pooled" : ""}${unproven ? ", not significant" : ""}${gone ? ", depends on a cause" : ""}`;
+export const doubtsOf = ({ pooled, unproven, dependent }) =>
+  `${pooled ? ", pooled" : ""}${unproven ? ", not significant" : ""}${dependent ? ", depends on a cause" : ""}`;
 
 export function followedAt({ subjects, roughly, followed: [start, end] }, step) {
   return `${step < start || step > end ? "only " : ""}${roughly ? "about " : ""}${countOf(subjects[step], "subject")} followed`;
@@ -63,10 +63,10 @@ export function panelStatus(panel, network, { nodes: { label: names }, shading }
   const followed = panel.timeline && followedAt(panel.timeline, step);
   const { length } = network.links;
   const links = length && `${countOf(length, "module link")} (dashed), not significant alone`;
-  const hollow = network.edges.filter((edge) => edge.gone).length;
+  const hollow = network.edges.filter((edge) => edge.dependent).length;
   const drawn = network.edges.length === network.total ? "" : " drawn";
-  const gone = hollow && `${formatCount(hollow)}${drawn} ${hollow > 1 ? "depend" : "depends"} on a cause (hollow)`;
-  const parts = [drawnEdges(panel, network, names), doubts(panel, network), gone, links, panel.caveat, followed];
+  const dependent = hollow && `${formatCount(hollow)}${drawn} ${hollow > 1 ? "depend" : "depends"} on a cause (hollow)`;
+  const parts = [drawnEdges(panel, network, names), doubts(panel, network), dependent, links, panel.caveat, followed];
   // Colours, fading and the subjects followed are still of one time, which the title then does not give.
   const when = isAllPooled(panel) && !panel.heading && `viewed at ${momentOf(panel.timeline, step)}`;
   return [...parts, when, held && `colours ${held}`].filter(Boolean).join(" · ");

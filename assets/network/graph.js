@@ -21,9 +21,10 @@ export function rhoAt({ timeline, source, target }, index, time) {
 export function edgesAt(panel, step) {
   const edge = (index, weight, uncertain = false) => {
     const unproven = Boolean(panel.unproven?.marks[index]);
-    const gone = panel.gone?.flips ? holdsAt(panel.gone.flips[index], step) : Boolean(panel.gone?.marks[index]);
+    const { flips, marks } = panel.dependent ?? {};
+    const dependent = flips ? holdsAt(flips[index], step) : Boolean(marks?.[index]);
     const [source, target, pooled] = [panel.source[index], panel.target[index], Boolean(panel.pooled?.[index])];
-    return { index, source, target, weight, unproven, uncertain, gone, pooled };
+    return { index, source, target, weight, unproven, uncertain, dependent, pooled };
   };
   if (!panel.timeline) return panel.weight.map((weight, index) => edge(index, weight, Boolean(panel.uncertain?.[index])));
   const { times, flips, uncertain } = panel.timeline;

@@ -79,7 +79,7 @@ function edgeMarks(panel, network, look, dots) {
   const recede = hovered.length === 1 || picked.length > 0;
   const faint = recede ? 0.3 - 0.15 * crowd : 0.8 - 0.35 * crowd;
   // A few sound edges must not be lost in a crowd of grey or hollow ones.
-  const doubtful = network.edges.filter((edge) => edge.unproven || edge.gone).length;
+  const doubtful = network.edges.filter((edge) => edge.unproven || edge.dependent).length;
   const sure = !recede && 2 * doubtful > network.edges.length ? 0.9 : faint;
   const marks = [...network.edges, ...network.links].map((edge) => {
     const [from, to] = [dotOf.get(edge.source), dotOf.get(edge.target)];
@@ -96,13 +96,17 @@ function edgeMarks(panel, network, look, dots) {
       colour: edgeColour(edge, panel, payload.colours),
       width: edgeWidth(edge.weight / panel.fullWeight, look),
       dash: DASHES[panel.overlay?.style[edge.index] ?? 0],
-      hollow: edge.gone,
-      opacity: stands ? 0.95 : edge.unproven ? 0.7 * faint : (edge.gone ? faint : sure) * (edge.uncertain ? FADED : 1),
+      hollow: edge.dependent,
+      opacity: stands
+        ? 0.95
+        : edge.unproven
+          ? 0.7 * faint
+          : (edge.dependent ? faint : sure) * (edge.uncertain ? FADED : 1),
       ...(edge.forModule && { ...MODULE_LINK, opacity: stands ? 0.95 : recede ? faint : MODULE_LINK.opacity }),
     };
   });
   // The strongest edges, the significant ones, those that survive and those that stand out are drawn last and so lie on top.
-  const depth = ({ edge }) => (edge.unproven ? 2 : 0) + (edge.gone ? 1 : 0);
+  const depth = ({ edge }) => (edge.unproven ? 2 : 0) + (edge.dependent ? 1 : 0);
   return marks.reverse().sort((a, b) => a.stands - b.stands || depth(b) - depth(a));
 }
 

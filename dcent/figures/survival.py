@@ -17,7 +17,7 @@ def _causes(fit: Fit) -> list[str]:
     return [called(cause) for cause in remaining_causes(fit)]
 
 
-def gone_label(fit: Fit) -> str:
+def dependent_label(fit: Fit) -> str:
     """The legend's key."""
     names = _causes(fit)
     if len(names) > 2 and len(series(names)) > _LONGEST_IN_LEGEND:

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from dcent.model.algebra.arrays import spans
 from dcent.model.running.tasks import Runner
-from dcent.network.network import MANY_EDGES, Network
+from dcent.network.network import MANY_EDGES, Network, edge_pieces
 
 # Edges times starting points. Past this much work, betweenness is estimated from a sample of starting points.
 _WORK = 12_000_000
@@ -66,7 +66,7 @@ def _dense(network: Network) -> tuple[np.ndarray, Spread]:
     connected = network.degree().to_numpy() > 0
     place, count = np.cumsum(connected) - 1, int(connected.sum())
     strength, steps = np.zeros(len(connected)), np.zeros((count, count), dtype=bool)
-    for source, target, size in network._pieces():
+    for source, target, size in edge_pieces(network):
         strength += np.bincount(source, size, len(strength)) + np.bincount(target, size, len(strength))
         steps[place[source], place[target]] = steps[place[target], place[source]] = True
 

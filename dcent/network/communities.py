@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
-from dcent.network.network import Network, strongest_per_node
+from dcent.network.network import Network, edge_pieces, strongest_per_node
 
 SMALLEST_COMMUNITY = 3
 _MOST_PARTNERS, _FEWEST_PARTNERS = 15, 4
@@ -54,7 +54,7 @@ def _contenders(network: Network, most: int) -> Network:
     least = np.zeros(len(network.features))
     full = np.flatnonzero(np.diff(sampled.indptr) == most)
     least[full] = sampled.data[sampled.indptr[full, None] + np.arange(most)].min(axis=1)
-    contends = [size >= np.minimum(least[source], least[target]) for source, target, size in network._pieces()]
+    contends = [size >= np.minimum(least[source], least[target]) for source, target, size in edge_pieces(network)]
     return network.take(np.flatnonzero(np.concatenate(contends)))
 
 

@@ -84,14 +84,9 @@ class Network:
     @cached_property
     def _degree(self) -> np.ndarray:
         counts = np.zeros(len(self.features), dtype=np.intp)
-        for source, target, _ in self._pieces():
+        for source, target, _ in edge_pieces(self):
             counts += np.bincount(np.concatenate([source, target]), minlength=len(counts))
         return counts
-
-    def _pieces(self) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-        """The ends and the |weight| of the edges, some at a time."""
-        for at in spans(len(self.links), MANY_EDGES):
-            yield self.ends[0][at], self.ends[1][at], np.abs(self.weights[at])
 
     def adjacency(self) -> sparse.csr_array:
         """|weight| as a symmetric sparse matrix, features by features, with each row's columns in order."""
@@ -107,6 +102,12 @@ class Network:
             zip(self.links["source"], self.links["target"], self.weights.tolist(), strict=True)
         )
         return graph
+
+
+def edge_pieces(network: Network) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """The ends and the |weight| of the edges, some at a time."""
+    for at in spans(len(network.links), MANY_EDGES):
+        yield network.ends[0][at], network.ends[1][at], np.abs(network.weights[at])
 
 
 def build_network(fit: Fit, kind: str, selection: Selection, t: float | None = None) -> Network:

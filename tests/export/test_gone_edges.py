@@ -51,12 +51,12 @@ def test_pictures_mark_the_edges_of_the_arms():
     fit, names = pooled(), pooled().features
     still = network_panel(fit, build_network(fit, "slope", SIGNIFICANT), SIGNIFICANT)
     for panel in view_payload(fit, [still, timeline_panel(fit, SIGNIFICANT)])["panels"]:
-        marks = panel["gone"].get("marks") or panel["gone"]["flips"]
-        gone = {
+        marks = panel["dependent"].get("marks") or panel["dependent"]["flips"]
+        dependent = {
             (names[a], names[b]) for a, b, mark in zip(panel["source"], panel["target"], marks, strict=True) if mark
         }
-        assert ("F00", "F01") in gone and not gone & TRUE_PAIRS
-        assert panel["gone"]["label"].startswith("depends on arm")
+        assert ("F00", "F01") in dependent and not dependent & TRUE_PAIRS
+        assert panel["dependent"]["label"].startswith("depends on arm")
 
 
 def page_with(name, fit, picked, **view):

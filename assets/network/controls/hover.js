@@ -3,7 +3,7 @@
 import { countOf, formatQ, formatRho, formatSigned, otherName, whereUncertain } from "../format.js";
 import { heldAt } from "../shading.js";
 
-function describeEdge({ index, weight, unproven, uncertain, gone, pooled, forModule }, panel, step) {
+function describeEdge({ index, weight, unproven, uncertain, dependent, pooled, forModule }, panel, step) {
   const { timeline } = panel;
   const when = pooled ? ", pooled over all times" : timeline ? ` at ${timeline.label} ${timeline.names[step]}` : "";
   const lines = [`${panel.measure} = ${formatRho(weight)}${when}`];
@@ -15,8 +15,8 @@ function describeEdge({ index, weight, unproven, uncertain, gone, pooled, forMod
   if (unproven) lines.push("Not significant: it may be chance");
   else if (uncertain && pooled) lines.push("Faded: the samples near this time do not show it by themselves");
   else if (uncertain) lines.push(`Uncertain ${whereUncertain(panel)}`);
-  if (gone) {
-    const [{ label }, after] = [panel.gone, panel.gone.weight?.[index] ?? null];
+  if (dependent) {
+    const [{ label }, after] = [panel.dependent, panel.dependent.weight?.[index] ?? null];
     lines.push(label[0].toUpperCase() + label.slice(1) + (after === null ? "" : ` (then ${formatRho(after)})`));
   }
   if (panel.overlay) lines.push(panel.overlay.labels[panel.overlay.style[index]]);

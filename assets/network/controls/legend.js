@@ -77,8 +77,8 @@ function legendKeys(panel, look) {
   if (panel.timeline?.uncertain.some((flips) => flips.length) || panel.uncertain?.includes(1)) {
     signs.push(line(`uncertain ${whereUncertain(panel)}`, { colour: colours.positive, opacity: 0.8 * FADED }));
   }
-  if (panel.gone?.marks?.includes(1) || panel.gone?.flips?.some((flips) => flips.length)) {
-    signs.push(line(panel.gone.label, { colour: colours.positive, width: 3.5, hollow: true }));
+  if (panel.dependent?.marks?.includes(1) || panel.dependent?.flips?.some((flips) => flips.length)) {
+    signs.push(line(panel.dependent.label, { colour: colours.positive, width: 3.5, hollow: true }));
   }
   const samples = new Set([0.3, 0.6, 0.9].map((share) => Number((share * panel.fullWeight).toPrecision(1))));
   const widths = [...samples].map((weight) =>

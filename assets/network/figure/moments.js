@@ -32,7 +32,7 @@ export function panelAt(panel, { time, name }) {
   const isEdge = (index) =>
     before.has(index) === after.has(index) ? before.has(index) : Math.abs(rhoAt(panel, index, time)) > line.cutoff;
   const isUncertain = (index) => before.get(index)?.uncertain || after.get(index)?.uncertain;
-  const isGone = (index) => before.get(index)?.gone || after.get(index)?.gone;
+  const isDependent = (index) => before.get(index)?.dependent || after.get(index)?.dependent;
   const flips = line.flips.map((_, index) => (isEdge(index) ? [0] : []));
   const timeline = {
     ...line,
@@ -46,8 +46,9 @@ export function panelAt(panel, { time, name }) {
     uncertain: flips.map((_, index) => (isUncertain(index) ? [0] : [])),
   };
   const counts = panel.unproven?.counts && !isBetween ? [panel.unproven.counts[nearest]] : undefined;
-  const gone = panel.gone && { ...panel.gone, flips: flips.map((_, index) => (isGone(index) ? [0] : [])) };
-  return { ...panel, timeline, gone, unproven: panel.unproven && { ...panel.unproven, counts } };
+  const marks = flips.map((_, index) => (isDependent(index) ? [0] : []));
+  const dependent = panel.dependent && { ...panel.dependent, flips: marks };
+  return { ...panel, timeline, dependent, unproven: panel.unproven && { ...panel.unproven, counts } };
 }
 
 export function withUnit(payload, unit) {

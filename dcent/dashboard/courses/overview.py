@@ -101,8 +101,8 @@ def choose_shape(courses: Courses) -> ChosenShape:
             help=_LIST_HELP,
             **bound("open_shape", name, lambda one: space.view.update(open_shape=one)),
         )
-    if unlike := len(wording.changing(courses)) - courses.shapes["size"].sum():
-        st.caption(f"{unlike:,} more {'is' if unlike == 1 else 'are'} like none of these; see All features.")
+    if unassigned := len(wording.changing(courses)) - courses.shapes["size"].sum():
+        st.caption(f"{unassigned:,} more {'is' if unassigned == 1 else 'are'} like none of these; see All features.")
     return chosen
 
 

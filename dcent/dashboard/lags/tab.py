@@ -15,7 +15,7 @@ from dcent.figures.lags import wording
 from dcent.figures.lags.charts import MOST_ARROWS, arrow_chart, lag_scatter
 from dcent.figures.provenance import of_fit
 from dcent.findings.lags.evidence import lag_points
-from dcent.findings.lags.find import Lags
+from dcent.findings.lags.find import Lags, extent_of
 from dcent.findings.lags.notices import NOT_CAUSES, TOO_FEW_VISITS
 from dcent.model import Fit
 from dcent.notices import Weight
@@ -36,7 +36,7 @@ _HEADINGS = {
 def show_lags(fit: Fit) -> None:
     if (lags := _search(fit)) is None:
         return
-    if not lags._extent.pairs:
+    if not extent_of(lags).pairs:
         st.info(md(wording.answer(lags)), icon=":material/info:")
         return
     with st.container(key="lags_answer"):

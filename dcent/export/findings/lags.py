@@ -13,7 +13,7 @@ from dcent.export.formats.members import read_table, table_bytes
 from dcent.export.report.sections import MOST_ROWS, Section, first_rows
 from dcent.export.tables import with_inline_labels
 from dcent.figures.lags import wording
-from dcent.findings.lags.find import COLUMNS, MOST_FEATURES, Extent, Lags, find_lags
+from dcent.findings.lags.find import COLUMNS, MOST_FEATURES, Extent, Lags, extent_of, find_lags, lag_table
 from dcent.findings.lags.notices import NOT_CAUSES
 from dcent.findings.lags.steps import FEWEST_SAMPLES, Steps
 from dcent.model import Fit, Progress
@@ -48,11 +48,11 @@ class LagsFinding(Finding[int, Lags]):
 
     @classmethod
     def save(cls, answer: Lags, members: dict[str, bytes]) -> dict[str, Any]:
-        members[_MEMBER] = table_bytes(answer._table)
+        members[_MEMBER] = table_bytes(lag_table(answer))
         return {
             "seed": answer.seed,
-            "steps": [answer.step, *answer.step_range] if answer._extent.pairs else None,
-            "extent": asdict(answer._extent),
+            "steps": [answer.step, *answer.step_range] if extent_of(answer).pairs else None,
+            "extent": asdict(extent_of(answer)),
             "notices": notices_to_json(answer.notices),
         }
 
@@ -97,4 +97,6 @@ class LagsFinding(Finding[int, Lags]):
 
     def _summary(self) -> str:
         lags = self.answers[0]
-        return f"{wording.answer(lags)} {wording.step_sentence(lags)}" if lags._extent.pairs else wording.answer(lags)
+        return (
+            f"{wording.answer(lags)} {wording.step_sentence(lags)}" if extent_of(lags).pairs else wording.answer(lags)
+        )

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from dcent.figures.text import tested
-from dcent.findings.lags.find import Lags
+from dcent.findings.lags.find import Lags, extent_of
 from dcent.findings.lags.notices import NOT_CAUSES, TOO_FEW_VISITS
 from dcent.model.algebra.multiplicity import USUAL_RATE
 
@@ -16,7 +16,7 @@ BEYOND_REACH = 0.8  # a difference of correlations that hardly any lag has
 
 def answer(lags: Lags) -> str:
     """What was found, or else what could have been."""
-    arrows, extent = lags.edges(), lags._extent
+    arrows, extent = lags.edges(), extent_of(lags)
     if not extent.pairs:
         return str(TOO_FEW_VISITS)
     among = f"{extent.pairs:,} pair{'s' * (extent.pairs > 1)} in {extent.subjects:,} subjects"

@@ -59,7 +59,7 @@ class Panel:
         own_fit: the fit that the content comes from, if that is not the view's, as with a group.
         uncertain: for each edge of a network, whether to fade it.
         survival: adds `survives` and the adjusted weight to some of a network's pairs, if the fit left causes in.
-        gone: (pairs, times) where a timeline's pairs do not survive the adjustment.
+        dependent: (pairs, times) where a timeline's pairs do not survive the adjustment.
     """
 
     title: str
@@ -75,7 +75,7 @@ class Panel:
     own_fit: Fit | None = None
     uncertain: np.ndarray | None = None
     survival: Callable[[pd.DataFrame], pd.DataFrame] | None = None
-    gone: np.ndarray | None = None
+    dependent: np.ndarray | None = None
 
 
 def network_panel(fit: Fit, network: Network, selection: Selection) -> Panel:
@@ -104,8 +104,8 @@ def timeline_panel(fit: Fit, selection: Selection) -> Panel:
     else:
         empty = "No pair is an edge at any time. " + why_empty(fit, MARGINAL.key, selection, fit.origin)
     adjusted = adjusted_model(fit)
-    gone = ~survives_along(fitted_model(fit), adjusted, timeline) if adjusted else None
-    return Panel(network_title(fit, MARGINAL.key), timeline, empty, selection, rho_name(selection), gone=gone)
+    dependent = ~survives_along(fitted_model(fit), adjusted, timeline) if adjusted else None
+    return Panel(network_title(fit, MARGINAL.key), timeline, empty, selection, rho_name(selection), dependent=dependent)
 
 
 def reference_panel(title: str, links: pd.DataFrame, measure: str = "score") -> Panel:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from dcent.figures import palette
 from dcent.figures.provenance import STALE, of_fit, study_name
-from dcent.figures.survival import gone_label
+from dcent.figures.survival import dependent_label
 from dcent.figures.times import round_ticks, time_names, visit_times
 from dcent.figures.view.panels import LARGE_FIT, Panel, followed_steps
 from dcent.figures.wording import interval_text, selection_rule
@@ -130,11 +130,11 @@ def _panel(fit: Fit, panel: Panel, features: pd.Index, picked: Sequence[str]) ->
         if panel.survival and len(pairs) and "survives" in (marked := panel.survival(pairs)):
             weight = marked["partial_adjusted" if "partial_adjusted" in marked else "rho_adjusted"].to_numpy()
             marks = _bits(~marked["survives"].to_numpy())
-            edges["gone"] = {"label": gone_label(fit), "marks": marks, "weight": _numbers(weight)}
+            edges["dependent"] = {"label": dependent_label(fit), "marks": marks, "weight": _numbers(weight)}
     else:
         edges = _timeline(panel.own_fit or fit, panel.content, panel.selection)
-        if panel.gone is not None:
-            edges["gone"] = {"label": gone_label(fit), "flips": _flips(panel.gone & panel.content.shown)}
+        if panel.dependent is not None:
+            edges["dependent"] = {"label": dependent_label(fit), "flips": _flips(panel.dependent & panel.content.shown)}
     if panel.uncertain is not None:
         edges["uncertain"] = _bits(panel.uncertain)
     if panel.overlay:

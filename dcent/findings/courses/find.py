@@ -46,8 +46,12 @@ class Courses:
     shapes: pd.DataFrame
     responses: pd.DataFrame = field(repr=False)
     notices: tuple[Notice, ...] = field(repr=False)
-    # How much each response counts in a comparison of subjects.
     _weights: pd.DataFrame = field(repr=False)
+
+
+def response_weights(courses: Courses) -> pd.DataFrame:
+    """How much each response counts in a comparison of subjects. An attribute would be public."""
+    return courses._weights  # noqa: SLF001
 
 
 def find_courses(
@@ -124,8 +128,8 @@ def shape_courses(courses: Courses) -> pd.DataFrame:
 def members_of(features: pd.DataFrame, shape: str) -> pd.DataFrame:
     """A shape's rows of `features`, from the one that shows most of it down."""
     members = features[features["shape"] == shape]
-    shown = members["likeness"] * members["peak_change"].abs() / members["sd"]
-    return members.iloc[np.argsort(-shown.to_numpy(), kind="stable")]
+    prominence = members["likeness"] * members["peak_change"].abs() / members["sd"]
+    return members.iloc[np.argsort(-prominence.to_numpy(), kind="stable")]
 
 
 def _filled(changes: Floats, times: Floats) -> Floats:

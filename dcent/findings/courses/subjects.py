@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from dcent.findings.courses.find import Courses, members_of
+from dcent.findings.courses.find import Courses, members_of, response_weights
 from dcent.findings.modules.lines import Lines
 from dcent.findings.modules.traits import trait_links
 from dcent.findings.visit_means import visit_numbers
@@ -16,7 +16,7 @@ from dcent.model.running.tasks import Runner
 def shape_traits(courses: Courses) -> pd.DataFrame:
     """Like `module_traits`, for the ranks of the responses: a few strong responders decide nothing."""
     labels = fitted_model(courses.fit).design.labels
-    ranks, weights = (one.reindex(labels).to_numpy().T for one in (courses.responses.rank(), courses._weights))
+    ranks, weights = (one.reindex(labels).to_numpy().T for one in (courses.responses.rank(), response_weights(courses)))
     table = trait_links(courses.fit, list(courses.responses), {"response": Lines(np.nan_to_num(ranks), weights)})
     return table.drop(columns="effect").rename(columns={"module": "shape"})
 

@@ -116,18 +116,18 @@ class Groups:
 
 def group_fits(groups: Groups) -> dict[str, Fit]:
     """Each group's own fit over the compared time; none if the networks were not compared."""
-    return dict(zip(groups.levels, groups._fits, strict=False))
+    return dict(zip(groups.levels, groups._fits, strict=False))  # noqa: SLF001
 
 
 def gaps_of(groups: Groups) -> Gaps | None:
     """None for a comparison of format 3, whose `features` have no course either."""
-    return groups._gaps
+    return groups._gaps  # noqa: SLF001
 
 
 def tested_modules(groups: Groups, modules: Modules) -> pd.DataFrame:
     """`Groups.modules` for modules that are known already."""
-    fits = groups._fits if modules.kind in groups._links else ()
-    table = groups._remember(
+    fits = groups._fits if modules.kind in groups._links else ()  # noqa: SLF001
+    table = groups._remember(  # noqa: SLF001
         ("tests", modules.kind, modules.seed), lambda: module_differences(modules, groups.cohort, fits)
     )
     return with_survival(table.reset_index(), modules).set_index("module")

@@ -73,6 +73,16 @@ class Lags:
         return self._table[self._table["q"] <= rate].reset_index(drop=True)
 
 
+def extent_of(lags: Lags) -> Extent:
+    """For the package's own use, like `lag_table`. An attribute would be public."""
+    return lags._extent  # noqa: SLF001
+
+
+def lag_table(lags: Lags) -> pd.DataFrame:
+    """Every pair that was kept, whatever its q."""
+    return lags._table  # noqa: SLF001
+
+
 def find_lags(fit: Fit, seed: int = 0, *, progress: Progress | None = None, executor: Executor | None = None) -> Lags:
     """Test every pair for a lag of one visit, with subjects as the unit. Nothing is drawn at random.
 

@@ -34,13 +34,13 @@ class Pairs:
         return len(self.source)
 
     @property
-    def _arrays(self) -> tuple[Floats, ...]:
+    def arrays(self) -> tuple[Floats, ...]:
         return self.source, self.target, self.estimate, self.covariance, self.squares
 
     def take(self, which: Indices | slice) -> "Pairs":
         if isinstance(which, slice):
-            return Pairs(*(part[..., which] for part in self._arrays))
-        return Pairs(*(part.take(which, axis=-1) for part in self._arrays))
+            return Pairs(*(part[..., which] for part in self.arrays))
+        return Pairs(*(part.take(which, axis=-1) for part in self.arrays))
 
     def both(
         self, per_feature: Floats | Mask, other: Floats | Mask | None = None, by: np.ufunc = np.multiply
@@ -65,7 +65,7 @@ class Pairs:
     def join(parts: Sequence["Pairs"]) -> "Pairs":
         if len(parts) == 1:
             return parts[0]
-        return Pairs(*(np.concatenate(same, axis=-1) for same in zip(*(part._arrays for part in parts), strict=True)))
+        return Pairs(*(np.concatenate(same, axis=-1) for same in zip(*(part.arrays for part in parts), strict=True)))
 
 
 @dataclass(frozen=True, eq=False)
