@@ -31,6 +31,8 @@ def journey(page: Page) -> Iterator[str]:
     yield "data"
     go_to(page, "Model")
     yield "model"
+    go_to(page, "Courses")
+    yield "courses"
     go_to(page, "Over time")
     time_slider(page).press("End")
     time_slider(page).blur()

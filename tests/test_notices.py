@@ -3,10 +3,14 @@
 import copy
 import json
 import pickle
+from dataclasses import replace
 
 import pytest
 
+from dcent.export.notices import shared_notices
+from dcent.export.results import Results
 from dcent.notices import Notice, Remedy, Weight, by_weight, notices_from_json, notices_to_json, warnings_for
+from tests.export.studies import fitted
 
 PLATES = Notice(
     "Plates differ. Which: P01, P02.",
@@ -40,3 +44,8 @@ def test_a_warning_goes_with_what_it_touches():
     assert warnings_for(notices, "modules", "visit") == warnings_for(notices, "edges") == [PLATES, everywhere]
     assert warnings_for(notices, "edges", "slope") == warnings_for(notices, "groups") == [everywhere]
     assert by_weight(notices) == [PLATES, everywhere, note]
+
+
+def test_a_program_may_still_give_plain_strings():
+    fit = replace(fitted(), notices=("Mine.",), study=replace(fitted().study, notices=("Ours. Which: P01.",)))
+    assert {"Mine.", "Ours."} <= set(shared_notices(Results(fit)))

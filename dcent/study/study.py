@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from dcent.errors import InputError, listing
-from dcent.notices import Notice
+from dcent.notices import Notice, as_notices
 from dcent.study.names.labels import label_features
 
 
@@ -53,6 +53,9 @@ class Study:
     # So that a subset can be taken as if the file had held nothing else. A saved or prepared study has neither.
     _repeats: Repeats | None = field(default=None, repr=False)
     _ids_in_file: Mapping[str, str] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "notices", as_notices(self.notices, "study"))  # a program may give plain strings
 
     @cached_property
     def labels(self) -> dict[str, str]:

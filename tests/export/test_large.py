@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dcent.export import graphs, report, tables
+from dcent.export import graphs, tables
 from dcent.export.bundle import bundle_files, omissions
 from dcent.export.formats import sheet_rows, workbook
+from dcent.export.report import page as report
 from dcent.export.results import Results
 from dcent.export.tables import csv_bytes, edge_table
 from dcent.model.results import edges

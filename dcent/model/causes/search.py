@@ -12,7 +12,7 @@ from dcent.model.causes.factor import are_shares, factor_columns
 from dcent.model.causes.residuals import Residuals
 from dcent.model.causes.shifts import Shift
 from dcent.model.common.cause import BY_SAMPLE, COURSE, FACTOR, IN_LEVEL, IN_SHAPE, IN_SLOPE, SHARES, Cause
-from dcent.model.common.design import Design, Measurements
+from dcent.model.common.design import FEWEST_REPEATED, Design, Measurements
 from dcent.model.common.fixed_effects import curve_basis
 from dcent.model.common.order import canonical_order
 from dcent.model.running.tasks import Runner
@@ -80,6 +80,8 @@ class _Search:
             terms, shifted = [self._take((BY_SAMPLE, self.residuals.plain.mean(axis=0)[None]))], len(self.values)
         for effect in (BY_SAMPLE, IN_SLOPE, IN_LEVEL) * (not shares):
             while len(terms) < MOST_FACTORS and (found := factor_columns(self.residuals, effect)):
+                if not len(self._shift(found[0]).directions):
+                    break
                 terms.append(self._take((effect, found[0])))
                 shifted = max(shifted, found[1])
         self._record(SHARES if shares else FACTOR, SHARES if shares else FACTOR, shares, shifted, terms)
@@ -115,7 +117,8 @@ class _Search:
         basis, spent = self.residuals.basis, np.vstack([self.residuals.span, directions])
         levels, trends = (np.square(part).sum() for part in basis.project(spent))
         have = basis.visits.subjects, np.count_nonzero(basis.root_spread), np.maximum(basis.count - 2, 0).sum()
-        return bool(np.all([levels, trends, len(spent) - levels - trends] <= MOST_SPENT * np.array(have) + 1e-6))
+        room = np.minimum(MOST_SPENT * np.array(have), [have[0] - FEWEST_REPEATED, *have[1:]])
+        return bool(np.all([levels, trends, len(spent) - levels - trends] <= room + 1e-6))
 
     def _is_per_subject(self, columns: Floats) -> bool:
         visits = self.design.visits

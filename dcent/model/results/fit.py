@@ -19,7 +19,7 @@ from dcent.model.results.marginal.changes import changes
 from dcent.model.results.marginal.curves import curves
 from dcent.model.results.over_time import Timeline
 from dcent.model.settings import Settings, require_count
-from dcent.notices import Notice
+from dcent.notices import Notice, as_notices
 from dcent.study.study import Study
 
 MOST_REPORTED_TIMES = 10
@@ -44,6 +44,9 @@ class Fit:
     view: Mapping[str, Any] = field(default_factory=dict, repr=False)
     # Members of the file that it was opened from, which dcent.saved reads. They go into any file that it is saved to.
     _extras: Mapping[str, bytes] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "notices", as_notices(self.notices, "fit"))  # a program may give plain strings
 
     @property
     def features(self) -> list[str]:

@@ -170,3 +170,25 @@ def test_plates_that_no_column_records_are_found_as_factors():
     fit = dcent.fit(study := study_of(artefacts.plates(2, size=1).drop(columns="plate")))
     assert fit.notices[0].cause == "cause:common factor"
     assert false_edges(dcent.fit(study, adjust="all")) < 0.05 * false_edges(fit)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_no_small_or_odd_study_fails_for_the_search(seed):
+    rng = np.random.default_rng(seed)
+    subjects, visits = rng.choice([5, 6, 7, 9, 14]), rng.choice([2, 3, 6])
+    table, _ = plain(seed, subjects, visits)
+    own = rng.standard_normal(subjects)[table["subject"]]
+    columns = {
+        "arm": np.where(own > 0, "a", "b"),
+        "cage": (table["subject"] // 2).map("c{}".format),
+        "plate": rng.choice(["p", "q", None], len(table)),
+        "run_order": rng.permutation(len(table)),
+        "dose": np.where(rng.random(len(table)) < 0.2, np.nan, own),
+    }
+    factor = 3 * (own + (seed % 3) * own * table["time"] + (seed % 2) * rng.standard_normal(len(table)))
+    table = shifted(table, np.outer(factor, rng.uniform(1, 2, len(NAMES))), **columns)
+    table[NAMES] = table[NAMES].mask(rng.random((len(table), len(NAMES))) < 0.1 * (seed % 4 == 0))
+    study = study_of(table.assign(time=table["time"] + (seed % 5 == 0) * rng.uniform(0, 0.9, len(table))))
+    for adjust in None, "all":
+        fit = dcent.fit(study, adjust=adjust)
+        assert all(np.isfinite(fit.edges(kind, 0)["p"]).all() for kind in fit.kinds)
