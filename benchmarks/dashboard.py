@@ -20,7 +20,7 @@ from dcent.study.prepare import Preparation, prepare
 from tests.browser.support import harness
 from tests.browser.support.server import running_server
 
-PAGES = ["Over time", "Modules", "Known links", "Export", "Data", "Model", "Networks"]
+PAGES = ["Over time", "Courses", "Modules", "Known links", "Export", "Data", "Model", "Networks"]
 PANEL = ".dcent-panel[data-edges]"
 PICTURE = f"{PANEL} [aria-label*='|ρ|']"
 READING_MS = 3000

@@ -1,11 +1,18 @@
 """Technical causes are removed from the start, and every cause has one switch."""
 
+import pandas as pd
+
 import dcent
+from dcent.cli import main
 from dcent.dashboard.session.workspace import FIT_JOB
+from dcent.export.command import repeat_arguments
+from dcent.export.results import Results
 from dcent.study import Upload
 from tests.dashboard.apps import after_searches, control, open_page, texts
+from tests.dashboard.test_data_page import on_tab
 from tests.model import artefacts
 from tests.model.artefacts import NAMES, false_edges
+from tests.study.test_detection import ASSAYS, TABLE
 
 
 def refitted(app):
@@ -31,3 +38,16 @@ def test_the_plate_goes_by_itself_the_arm_by_a_switch_and_both_come_back():
     app = open_page("networks", space=app.session_state["workspace"])
     fit = refitted(control(app.button_group, "plate").set_value("Left in").run())
     assert fit.settings.adjust == "arm" and false_edges(fit) > 15
+
+
+def test_undetected_assays_are_dropped_by_a_box_or_a_flag(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    TABLE.to_csv("study.csv", index=False)
+    pd.DataFrame({"feature": ASSAYS, "lod": [1, 2, 9]}).to_csv("limits.csv", index=False)
+    app = open_page("data", study=dcent.read_study("study.csv", annotation="limits.csv"))
+    on_tab(app, "Prepare")
+    on_tab(app, "Prepare", control(app.checkbox, "Leave out 1 undetected assay").check())
+    prepared = app.session_state["workspace"].prepared
+    assert prepared.features == ["IL6", "TNF"]
+    assert "--drop-undetected" in (words := repeat_arguments(Results(dcent.fit(prepared))))
+    assert main(words[1:]) == 0 and pd.read_csv("dcent_results/nodes.csv")["feature"].tolist() == ["IL6", "TNF"]

@@ -22,7 +22,7 @@ from dcent.figures.diagnostics import convergence_figure, threshold_figure
 from dcent.figures.provenance import OUTDATED, is_outdated, of_fit
 from dcent.figures.study import trajectories_figure
 from dcent.figures.wording import ALGORITHM_NAMES
-from dcent.kinds import LEVEL, SLOPE
+from dcent.kinds import LEVEL, SLOPE, has_slopes
 from dcent.model import Fit
 from dcent.network.follow_up import fitted_samples
 from dcent.notices import Weight
@@ -39,16 +39,20 @@ _FEATURE_COLUMNS = {
     "converged": ("Converged", "Whether this feature's own fit settled."),
     "observations": ("Values", "The number of values that were used."),
 }
+_NEXT = (
+    ("See what changes", "courses", ":material/show_chart:", "Which features change over time, when, and in whom."),
+    ("See the networks", "networks", ":material/hub:", "Which features change together, and which are the hubs."),
+)
 
 
 def show_results(space: Workspace, fit: Fit) -> None:
     is_fresh = not space.stale and FIT_JOB not in space.jobs
     with st.container(key="fit_current" if is_fresh else "fit_earlier", horizontal=True, vertical_alignment="center"):
         st.markdown(_headline(fit), width="stretch")
-        hint = "Which features change together, and which are the hubs."
         is_next = is_fresh and not is_outdated(fit)
-        if st.button("See the networks", type="primary" if is_next else "secondary", icon=":material/hub:", help=hint):
-            st.switch_page("pages/networks.py")
+        for place, (label, page, icon, hint) in enumerate(_NEXT[not has_slopes(fit) :]):
+            if st.button(label, type="primary" if is_next and not place else "secondary", icon=icon, help=hint):
+                st.switch_page(f"pages/{page}.py")
     with st.container(key="fit_notices"):
         show_switches(fit, "model_cause", every=False)
         elsewhere = OUTDATED, *cause_notices(fit).values()

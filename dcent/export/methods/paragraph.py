@@ -10,6 +10,8 @@ from dcent.figures.provenance import may_name_levels, span_text
 from dcent.figures.wording import selection_rule
 from dcent.kinds import KINDS
 from dcent.model import Fit
+from dcent.model.adjusted.estimate import AdjustedEstimate
+from dcent.model.results.fit import fitted_model
 from dcent.model.results.support import is_robust
 from dcent.network import EVIDENCE
 from dcent.network.follow_up import fitted_samples
@@ -153,10 +155,12 @@ def _robustness(results: Results) -> Iterator[str]:
         )
     else:
         yield "Extreme values were not limited."
+    estimate = fitted_model(fit).estimate
+    carry_over = isinstance(estimate, AdjustedEstimate) and bool(estimate.score_test.carried.any())
     yield (
-        "Standard errors were raised where the subjects' contributions varied more than the model expects, no pair's "
-        "evidence was allowed to exceed what its subjects carry, and p values used t distributions to allow for the "
-        "number of subjects."
+        f"Standard errors were raised for noise that features share{' or that carries over' * carry_over}, "
+        "and where the subjects' contributions varied more than the model expects; no pair's evidence was allowed to "
+        "exceed what its subjects carry; and p values used t distributions to allow for the number of subjects."
     )
     if results.has_course:
         yield (
