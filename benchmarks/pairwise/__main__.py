@@ -53,7 +53,7 @@ def main() -> None:
 
 def compare(study: Study, truth: MixedTruth | None = None) -> pd.DataFrame:
     """A row for each pair and network: ρ by both methods and in truth, less what the guard on variances removes."""
-    fit = dcent.fit(study, "adjusted", strength=0, capping=False)
+    fit = dcent.fit(study, "adjusted", strength=0, capping=False, trend="line")
     values, times = as_arrays(study)
     start = time.process_time()
     effects, errors = fit_pairwise(values, times - fit.origin, shared_noise=True, restricted=True)

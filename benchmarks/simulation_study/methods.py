@@ -46,7 +46,7 @@ def pairwise(study: Study, origin: float, shared_noise: bool) -> Estimate:
 def algorithm(study: Study, origin: float, name: str) -> Estimate:
     """One of the library's algorithms, with its default settings."""
     start = time.process_time()
-    fit = dcent.fit(study, name, origin)
+    fit = dcent.fit(study, name, origin, trend="line")
     effects = fit.random_effects_cov.to_numpy()
     seconds = time.process_time() - start
     sd = np.sqrt(fit.error_var.to_numpy())

@@ -237,16 +237,14 @@ def test_the_table_and_downloads_follow_the_slider(page):
     expect(page.locator(".dcent-view")).to_have_attribute("data-time", "30")
 
 
-def test_an_empty_network_leads_to_a_curved_mean_and_to_the_evidence_of_a_lead(page):
+def test_an_empty_network_says_what_it_would_need_and_leads_to_the_evidence_of_a_lead(page):
     frame = study_frame(linked=(0, 0))
     frame.iloc[:, 4:] += 3 * frame["time"].isin([2, 4]).to_numpy()[:, None]
     upload(page, as_file(frame))
     fit(page)
     go_to(page, "Networks")
-    button(page, "Refit with a curved mean").click()
-    expect(page.locator(".dcent-legend")).to_contain_text("study.csv · Visit-adjusted fit · curved mean")
     expect(
-        page.get_by_role("img", name=re.compile(r"With 60 subjects, slope correlations over about 0\.\d"))
+        page.get_by_role("img", name=re.compile(r"needs about [\d,]+ subjects"))
     ).to_be_visible()
     lead = downloaded(page).iloc[0]
     assert lead["evidence"] == "unproven" and lead["q"] > 0.05

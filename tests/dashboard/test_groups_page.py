@@ -138,7 +138,7 @@ def test_the_model_page_offers_to_adjust_for_groups_that_make_edges():
     table.iloc[:, :8] += 3 * (table[["arm"]] == "a").to_numpy()
     app = open_page("model", fit=dcent.fit(read(table)))
     assert "About 100% of the level edges owe" in texts(app.warning)
-    control(app.button, "Adjust for arm").click().run()
+    control(app.button_group, "arm").set_value("Within groups").run()
     space = answered(app, FIT_JOB).session_state["workspace"]
     assert (space.fit.settings.adjust, space.stale) == ("arm", None)
     assert not app.warning
