@@ -131,11 +131,11 @@ def _checks(
 
 
 def _describe(study: Study) -> str:
-    table, covariates = study.table, listing(study.covariates) or "nothing"
+    table, covariates = study.table, listing(study.covariates) or "none"
     return (
         f"{len(study.features):,} features ({listing(study.features, 3)}), {table['subject'].nunique():,} subjects, "
         f"{len(table):,} samples, {study.time_label} {table['time'].min():g} to {table['time'].max():g}; "
-        f"adjusted for {covariates}."
+        f"covariates: {covariates}."
     )
 
 

@@ -13,6 +13,7 @@ from dcent.export.formats.members import array_bytes, read_array, read_table, ta
 from dcent.findings.gene_sets import GeneSets
 from dcent.model import Fit
 from dcent.model.results.archive import refusing_damage
+from dcent.model.results.fit import saved_members
 from dcent.network import Reference, ReferenceFilter, Selection
 
 _INDEX = "index.json"
@@ -64,7 +65,7 @@ def analysis_bytes(fit: Fit, view: Mapping[str, Any], extras: Extras) -> bytes:
 
 def extras_of(fit: Fit) -> Extras:
     """Of a fit that was opened from a file. Earlier formats have none."""
-    if not (members := fit._extras):
+    if not (members := saved_members(fit)):
         return Extras()
     with refusing_damage():
         index = json.loads(members[_INDEX])

@@ -72,3 +72,12 @@ class Study:
             raise InputError(f"The study has no covariate {listing(unknown)}. Its covariates are: {offered}.")
         parts = [self.table[["subject", "time"]], self.sample_info[list(chosen)], self.table[self.features]]
         return replace(self, table=pd.concat(parts, axis=1), covariates=chosen)
+
+
+def repeats_of(study: Study) -> Repeats | None:
+    """For the package's own use, like `ids_in_file`. An attribute would be public."""
+    return study._repeats  # noqa: SLF001
+
+
+def ids_in_file(study: Study) -> Mapping[str, str]:
+    return study._ids_in_file  # noqa: SLF001

@@ -42,7 +42,7 @@ def test_from_an_upload_to_the_features_and_the_links_that_differ(page):
     page.get_by_role("radio", name="Over time").click()
     time_slider(page).press("End")
     assert slider_time(page) == 4
-    expect(page.locator(".dcent-heading")).to_contain_text(["(80 subjects) at time 4", "(70 subjects) at time 4"])
+    expect(page.locator(".dcent-heading")).to_contain_text(["(80 subjects) at time 4", "(70 subjects), pooled over"])
 
     page.get_by_role("radio", name="Level or intercept").click()
     page.get_by_role("radio", name="Links that differ").click()

@@ -62,7 +62,7 @@ def test_an_empty_page_says_what_the_study_could_have_found(days, words):
 def test_the_work_can_be_cancelled_and_started_again(monkeypatch):
     release, find = threading.Event(), finding.find_courses
     monkeypatch.setattr(finding, "find_courses", lambda *a, **k: release.wait(60) and find(*a, **k))
-    app = open_page("courses", fit=usual_fit())
+    app = open_page("data", fit=usual_fit()).switch_page("pages/courses.py").run()
     app.button(key="cancel_courses").click().run()
     release.set()
     assert "courses" not in app.session_state["workspace"].jobs

@@ -144,3 +144,14 @@ def test_every_file_of_a_download_says_when_the_fit_is_out_of_date():
     silent = [name for name, data in files.items() if b"out of date" not in data.lower().replace(b"_", b" ")]
     assert [name for name in silent if files[name].count(b"\n") > 1] == []
     assert "out of date" in dcent.load(io.BytesIO(saver(space)())).notices[0]
+
+
+def test_format_four_still_opens_with_its_causes_and_findings(tmp_path):
+    """The first release with this format wrote the file and its tables from a simulated study. Never write it again."""
+    saved = FORMAT_3.with_name("format4_everything")
+    assert main(["fit", str(saved.with_suffix(".dcent")), "--quiet", "--out", str(tmp_path)]) == 0
+    for name, columns in json.loads(saved.with_suffix(".json").read_text()).items():
+        expected = pd.DataFrame(columns)
+        assert len(expected)
+        written = pd.read_csv(tmp_path / name)[list(columns)].head(len(expected))
+        pd.testing.assert_frame_equal(written, expected, check_dtype=False, rtol=1e-6)

@@ -14,6 +14,7 @@ from dcent.dashboard.explore.first_drawn import (
     pair_curves,
     pairs_chart,
     pairs_of,
+    untested_curves,
 )
 from dcent.dashboard.explore.tables import show_rows
 from dcent.dashboard.session.current import workspace
@@ -30,7 +31,6 @@ from dcent.model.results.support import is_robust
 from dcent.network.significance import SIGNIFICANT
 
 _OFFERED = 100
-_UNTESTED_LEADS = 3  # their bands are wide, and more would hide each other
 
 
 def band_caption(fit: Fit) -> str:
@@ -67,13 +67,9 @@ def show_leading_changes(fit: Fit) -> None:
 def _show_untested_leads(fit: Fit) -> None:
     pooled = ", so every edge's ρ is pooled over all times" * is_robust(fit)
     st.markdown(f"No pair's correlation changes {'significantly ' * fit.has_tests}over time{pooled}.")
-    # Size alone would pick the pairs that are known least well.
-    likeliest = fit.changes(_OFFERED)
-    moving = likeliest.sort_values("largest_change", key=abs, ascending=False).query("shape != 'flat'")
     advice = "A change can be real and still too small for this study to show. " * fit.has_tests
-    if leads := pairs_of(moving.head(_UNTESTED_LEADS)):
+    if (figure := untested_curves(fit, workspace().memo)) is not None:
         st.markdown("**Pairs that move most** :gray-badge[Untested]")
-        figure = workspace().memo("untested curves", lambda: pairs_chart(fit, pair_curves(fit, leads)))
         show_chart(figure, "untested_curves", f"Correlations over time, {UNTESTED}", of_fit(fit), height=380)
         advice = f"Among so many pairs, some move this much by chance. {band_caption(fit)} "
     st.caption(f"{advice}Click an edge for its own curve and the correlation at each visit.")

@@ -18,6 +18,8 @@ from dcent.network.follow_up import well_followed
 Pair = tuple[str, str]
 
 LEADING = 4
+UNTESTED_LEADS = 3  # their bands are wide, and more would hide each other
+LIKELIEST = 100
 
 
 def moving_network(current: CurrentNetwork) -> Payload:
@@ -48,6 +50,15 @@ def leading_curves(fit: Fit, memo: Memo) -> go.Figure | None:
     """The curves of the first few `changing_pairs`, if there are any."""
     leading = pairs_of(changing_pairs(fit, memo).head(LEADING))
     return memo("leading curves", lambda: pairs_chart(fit, pair_curves(fit, leading))) if leading else None
+
+
+def untested_curves(fit: Fit, memo: Memo) -> go.Figure | None:
+    """Where no pair changes significantly, those that move most. Size alone would pick the ones known least well."""
+    if len(changing_pairs(fit, memo)):
+        return None
+    moving = fit.changes(LIKELIEST).sort_values("largest_change", key=abs, ascending=False).query("shape != 'flat'")
+    leads = pairs_of(moving.head(UNTESTED_LEADS))
+    return memo("untested curves", lambda: pairs_chart(fit, pair_curves(fit, leads))) if leads else None
 
 
 def pairs_of(table: pd.DataFrame) -> list[Pair]:

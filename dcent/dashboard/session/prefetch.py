@@ -59,3 +59,4 @@ def _steps(fit: Fit, memo: Memo) -> Iterator[Callable[[], object]]:
         yield partial(first_drawn.moving_network, first)
         yield partial(first.strongest_edges, MOST_ROWS)
         yield partial(first_drawn.leading_curves, fit, memo)
+        yield partial(first_drawn.untested_curves, fit, memo)

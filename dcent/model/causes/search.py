@@ -117,7 +117,7 @@ class _Search:
         basis, spent = self.residuals.basis, np.vstack([self.residuals.span, directions])
         levels, trends = (np.square(part).sum() for part in basis.project(spent))
         have = basis.visits.subjects, np.count_nonzero(basis.root_spread), np.maximum(basis.count - 2, 0).sum()
-        room = np.minimum(MOST_SPENT * np.array(have), [have[0] - FEWEST_REPEATED, *have[1:]])
+        room = np.minimum(MOST_SPENT * np.array(have), np.subtract(have, [FEWEST_REPEATED, 0, 0]))
         return bool(np.all([levels, trends, len(spent) - levels - trends] <= room + 1e-6))
 
     def _is_per_subject(self, columns: Floats) -> bool:

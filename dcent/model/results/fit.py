@@ -253,7 +253,12 @@ class Fit:
 
 def fitted_model(fit: Fit) -> Fitted:
     """The design and the estimate behind a fit, for the package's own use. An attribute would be public."""
-    return fit._fitted
+    return fit._fitted  # noqa: SLF001
+
+
+def saved_members(fit: Fit) -> Mapping[str, bytes]:
+    """What else was in the file that a fit was opened from."""
+    return fit._extras  # noqa: SLF001
 
 
 class Adjuster:
@@ -273,13 +278,13 @@ class Adjuster:
 def adjusted_model(fit: Fit) -> Fitted | None:
     """That of `fully_adjusted`, which is fitted on the first call. None if there is nothing to mark edges by."""
     adjusted = Adjuster.refit(fit)
-    return None if adjusted is None else adjusted._fitted
+    return None if adjusted is None else fitted_model(adjusted)
 
 
 def with_survival(fit: Fit, pairs: pd.DataFrame, kind: str, t: float | None = None) -> pd.DataFrame:
     """Any table of a network's pairs, with `survives` and `rho_adjusted` if the fit left causes in."""
-    adjusted = adjusted_model(fit)
-    return survival.marked(fit._fitted, adjusted, pairs, fit._fitted.view(kind, t)) if adjusted else pairs
+    fitted, adjusted = fitted_model(fit), adjusted_model(fit)
+    return survival.marked(fitted, adjusted, pairs, fitted.view(kind, t)) if adjusted else pairs
 
 
 def with_direct_survival(fit: Fit, kind: str, pairs: pd.DataFrame) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from dcent.notices import as_notices
 from dcent.study.detection import MOST_BELOW, SHARE, share_below_detection
 from dcent.study.prepare.feature_list import match_features
 from dcent.study.prepare.transforms import TRANSFORMS, log2, suggest_transform
-from dcent.study.study import Study
+from dcent.study.study import Study, ids_in_file, repeats_of
 
 Range = tuple[float | None, float | None]
 
@@ -106,8 +106,8 @@ def prepare(study: Study, preparation: Preparation) -> Study:
         kept = _most_variable(scale, preparation.most_variable)
     covariates = _varying_covariates(study, rows, notices)
     design = study.table.loc[rows, ["subject", "time", *covariates]].reset_index(drop=True)
-    if preparation.subset_by is not None and study._ids_in_file:
-        ids = design["subject"].map(study._ids_in_file)
+    if preparation.subset_by is not None and ids_in_file(study):
+        ids = design["subject"].map(ids_in_file(study))
         design = design.assign(subject=ids) if ids.nunique() == design["subject"].nunique() else design
     has_info = len(study.sample_info) == len(rows)
     annotation = study.annotation.assign(**{SHARE: below}) if below.notna().any() else study.annotation
@@ -134,8 +134,8 @@ def preparations(study: Study) -> list[Preparation]:
 def levels(study: Study, column: str) -> list[str]:
     """The values of a column of `sample_info`, as `Preparation.subset_levels` takes them."""
     values = _sample_column(study, column)
-    if study._repeats is not None and column in study._repeats.info:
-        values = pd.concat([values, study._repeats.info[column]])
+    if (repeats := repeats_of(study)) is not None and column in repeats.info:
+        values = pd.concat([values, repeats.info[column]])
     values = values.dropna().drop_duplicates()
     return list(map(_level, sorted(values, key=float if pd.api.types.is_numeric_dtype(values) else str)))
 
@@ -149,7 +149,7 @@ def _with_preparation(record: Mapping[str, Any], preparation: Preparation) -> di
 
 def _repeats_within_subset(study: Study, preparation: Preparation, notices: list[str]) -> Study:
     """The study with each mean of repeats taken anew, of those repeats alone that are in the subset."""
-    column, repeats = preparation.subset_by, study._repeats
+    column, repeats = preparation.subset_by, repeats_of(study)
     if column is None or column not in study.record.get("averaged_over", ()):
         return study
     if repeats is None:
@@ -203,7 +203,7 @@ def _choose_samples(study: Study, preparation: Preparation, notices: list[str]) 
 def _named_samples(study: Study, samples: tuple[tuple[str, float], ...]) -> np.ndarray:
     """A subject whose rows were kept apart also answers to its id in the file."""
     table = study.table
-    subjects, ids = table["subject"].to_numpy(), table["subject"].map(study._ids_in_file).to_numpy(object)
+    subjects, ids = table["subject"].to_numpy(), table["subject"].map(ids_in_file(study)).to_numpy(object)
     named = np.zeros(len(table), dtype=bool)
     for subject, time in samples:
         rows = np.flatnonzero((subjects == subject) | (ids == subject))

@@ -17,7 +17,8 @@ def unwanted(*arguments, **keywords):
 def test_the_first_visit_to_over_time_finds_its_pictures_made(monkeypatch):
     fit, space = dcent.fit(proteome()), Workspace()
     space.open_fit(fit, prefetch.prefetch_pages(fit))
-    for method in ("timeline", "curves", "edges"):
+    monkeypatch.setattr(prefetch.first_drawn, "timeline_panel", unwanted)
+    for method in ("curves", "edges"):
         monkeypatch.setattr(dcent.Fit, method, unwanted)
     assert len(open_page("over_time", space=space).dataframe[0].value) == len(fit.links("marginal", t=1, fdr=0.05))
 
@@ -37,5 +38,5 @@ def test_a_lack_of_memory_ahead_does_not_cost_the_fit(monkeypatch):
     def fail(*arguments, **keywords):
         raise MemoryError
 
-    monkeypatch.setattr(dcent.Fit, "timeline", fail)
+    monkeypatch.setattr(prefetch.first_drawn, "timeline_panel", fail)
     assert prefetch.prefetch_pages(dcent.fit(proteome())).get("changing pairs") is not None
