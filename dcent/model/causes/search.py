@@ -116,8 +116,8 @@ class _Search:
         """Whether enough of the levels, of the trends and of the rest would be left to correlate."""
         basis, spent = self.residuals.basis, np.vstack([self.residuals.span, directions])
         levels, trends = (np.square(part).sum() for part in basis.project(spent))
-        have = basis.visits.subjects, np.count_nonzero(basis.root_spread), np.maximum(basis.count - 2, 0).sum()
-        room = np.minimum(MOST_SPENT * np.array(have), np.subtract(have, [FEWEST_REPEATED, 0, 0]))
+        have = np.array([basis.visits.subjects, (basis.root_spread > 0).sum(), np.maximum(basis.count - 2, 0).sum()])
+        room = np.minimum(MOST_SPENT * have, have - [FEWEST_REPEATED, 0, 0])
         return bool(np.all([levels, trends, len(spent) - levels - trends] <= room + 1e-6))
 
     def _is_per_subject(self, columns: Floats) -> bool:
