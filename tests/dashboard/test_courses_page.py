@@ -2,10 +2,14 @@
 
 import threading
 
+import numpy as np
 import pytest
 
+import dcent
 from dcent.dashboard.courses import together
 from dcent.export.findings import courses as finding
+from dcent.figures.courses.wording import shape_sentences
+from dcent.findings.courses.subjects import shape_traits
 from tests.dashboard.apps import control, open_page, texts
 from tests.findings.courses.responding import ARM, DRUG, LATE, fitted, responding, usual_fit
 
@@ -68,3 +72,13 @@ def test_the_work_can_be_cancelled_and_started_again(monkeypatch):
     assert "courses" not in app.session_state["workspace"].jobs
     control(app.button, "Find the courses").click().run()
     assert "13 of 25" in texts(settled(app).markdown)
+
+
+@pytest.mark.parametrize("names", [("a", "b"), ("b", "a")])
+def test_r_is_of_the_group_that_the_sentence_names(names):
+    table = responding()
+    courses = dcent.find_courses(
+        dcent.fit(dcent.read_study(table.assign(**{ARM: np.where(table[ARM] == DRUG, *names)})))
+    )
+    said = " ".join(shape_sentences(courses, "S1", shape_traits(courses), None))
+    assert f"is {names[0]} (" in said and "r = 0." in said

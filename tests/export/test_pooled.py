@@ -12,7 +12,7 @@ from dcent.export.results import Results
 from dcent.network import Selection, read_reference
 from dcent.study import Upload
 from tests.dashboard.apps import open_page
-from tests.export.test_gone_edges import page_with
+from tests.export.test_dependent_edges import page_with
 from tests.model.results.test_marginal import at_visits, fitted, study
 
 

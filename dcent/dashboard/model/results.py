@@ -49,9 +49,9 @@ def show_results(space: Workspace, fit: Fit) -> None:
     is_fresh = not space.stale and FIT_JOB not in space.jobs
     with st.container(key="fit_current" if is_fresh else "fit_earlier", horizontal=True, vertical_alignment="center"):
         st.markdown(_headline(fit), width="stretch")
-        is_next = is_fresh and not is_outdated(fit)
+        is_next, buttons = is_fresh and not is_outdated(fit), st.container(horizontal=True, width="content")
         for place, (label, page, icon, hint) in enumerate(_NEXT[not has_slopes(fit) :]):
-            if st.button(label, type="primary" if is_next and not place else "secondary", icon=icon, help=hint):
+            if buttons.button(label, type="primary" if is_next and not place else "secondary", icon=icon, help=hint):
                 st.switch_page(f"pages/{page}.py")
     with st.container(key="fit_notices"):
         show_switches(fit, "model_cause", every=False)

@@ -27,8 +27,9 @@ def show_switches(fit: Fit, key: str, *, every: bool = True) -> None:
         if not (every or notice.weight is Weight.WARNING or cause.is_removed_by(fit.settings)):
             continue
         options = _options(fit, cause)
-        with st.container(horizontal=True, vertical_alignment="center"):
-            (st.warning if notice.weight is Weight.WARNING else st.caption)(md(notice), width="stretch")
+        text, switch = st.columns([5, 2], vertical_alignment="center")
+        (text.warning if notice.weight is Weight.WARNING else text.caption)(md(notice))
+        with switch:
             st.segmented_control(
                 md(cause.name),
                 options,
@@ -39,7 +40,7 @@ def show_switches(fit: Fit, key: str, *, every: bool = True) -> None:
                 on_change=refit,
                 args=[space, notice.remedy],
                 disabled=not can_refit(space),
-                width=220,
+                width="stretch",
             )
 
 
@@ -48,7 +49,8 @@ def show_adjustments(fit: Fit) -> None:
     if removed := removed_causes(fit):
         hint = "What was found to move many features at once, and whether it is removed."
         with st.popover(f"Adjusted for {md(listing(map(called, removed), 3))}", type="tertiary", help=hint):
-            show_switches(fit, "banner_cause")
+            with st.container(width=760):
+                show_switches(fit, "banner_cause")
 
 
 def _options(fit: Fit, cause: Cause) -> tuple[str, str]:

@@ -104,7 +104,10 @@ def shape_sentences(courses: Courses, name: str, traits: pd.DataFrame, enrichmen
     links = linked_traits(traits, name).drop_duplicates("trait").head(MOST_TRAITS)
     for _, link in links.iterrows():
         who, medians = _in_whom(courses, link)
-        numbers = "; ".join(filter(None, [medians, f"r = {link['r']:.2f}, {tested('q', link['q'])}"]))
+        r = (
+            abs(link["r"]) if link["group"] and not who.startswith("weaker") else link["r"]
+        )  # of the group that is named
+        numbers = "; ".join(filter(None, [medians, f"r = {r:.2f}, {tested('q', link['q'])}"]))
         sentences.append(f"The response was {who} ({numbers}).")
     if links.empty and len(tried := traits.loc[traits["shape"] == name, "trait"].unique()):
         which = series(sorted(map(str, tried)), "or") if len(tried) <= MOST_NAMED else "any tested trait"
