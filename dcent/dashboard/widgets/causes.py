@@ -48,9 +48,9 @@ def show_adjustments(fit: Fit) -> None:
     """Say what was removed, with the way back one click away."""
     if removed := removed_causes(fit):
         hint = "What was found to move many features at once, and whether it is removed."
-        with st.popover(f"Adjusted for {md(listing(map(called, removed), 3))}", type="tertiary", help=hint):
-            with st.container(width=760):
-                show_switches(fit, "banner_cause")
+        label = f"Adjusted for {md(listing(map(called, removed), 3))}"
+        with st.popover(label, type="tertiary", help=hint), st.container(width=760):
+            show_switches(fit, "banner_cause")
 
 
 def _options(fit: Fit, cause: Cause) -> tuple[str, str]:
