@@ -68,7 +68,7 @@ def read_anndata(name: str, data: bytes, reading: Reading) -> tuple[Table, pd.Da
     """An .h5ad file as `obs` beside the matrix, and `var` indexed by the features' columns."""
     try:
         import anndata.io
-        import h5py  # type: ignore[import-untyped]
+        import h5py
     except ImportError:
         raise InputError(f'{name} needs the AnnData extra. In DCENt\'s folder, run: pip install ".[anndata]"') from None
     layer = reading.options.quantity or "X"
