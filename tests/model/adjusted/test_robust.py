@@ -47,7 +47,7 @@ def test_level_p_values_of_twelve_subjects_are_those_of_their_means():
     values = levels + 0.01 * rng.standard_normal((12, 4, 30))
     fit = dcent.fit(study_of(values), capping=False)
     means = values.mean(axis=1).T
-    exact = stats.norm.isf(upper(stats.pearsonr(means[:, None], means, axis=-1).pvalue) / 2)
+    exact = stats.norm.isf(upper([[stats.pearsonr(one, other).pvalue for other in means] for one in means]) / 2)
     ours = stats.norm.isf(upper(fit.p_values("intercept")) / 2)
     assert np.median(ours / exact) == pytest.approx(1, abs=0.02) and (ours < 1.03 * exact + 0.01).all()
     assert len(fit.links("intercept", 0, fdr=0.05)) >= 6
