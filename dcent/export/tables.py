@@ -205,3 +205,12 @@ def with_pooled(fit: Fit, pairs: pd.DataFrame, t: float | None) -> pd.DataFrame:
     fitted = fitted_model(fit)
     ends = np.sort([fitted.positions(pairs[end].tolist()) for end in ("source", "target")], axis=0)
     return pairs.assign(pooled=is_pooled(fitted, fitted.tests.pairs(*ends)) if len(pairs) else False)
+
+
+def with_leading_as_text(table: pd.DataFrame, labels: Mapping[str, str]) -> pd.DataFrame:
+    """Modules or shapes with their leading members as text: by name, and by label where any differs."""
+    leading = table["leading"]
+    table = table.assign(leading=leading.map(", ".join))
+    if not other_labels(labels):
+        return table
+    return table.assign(leading_labels=[", ".join(labels[name] for name in names) for names in leading])

@@ -18,6 +18,12 @@ def styled(traces: Sequence[Any], **layout: Any) -> go.Figure:
     return go.Figure(list(traces), {**_DEFAULTS, **layout})
 
 
+def band(x: list[float], low: list[float], high: list[float], fill: str) -> list[go.Scatter]:
+    """The two traces that shade an interval along x."""
+    edge = {"x": x, "mode": "lines", "line": {"width": 0}, "hoverinfo": "skip"}
+    return [go.Scatter(y=low, **edge), go.Scatter(y=high, fill="tonexty", fillcolor=fill, **edge)]
+
+
 def note(text: str, **place: Any) -> dict[str, Any]:
     """An annotation, placed in shares of the plot's width and height."""
     return {"text": text, "xref": "paper", "yref": "paper", "showarrow": False, **place}

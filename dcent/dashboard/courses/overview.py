@@ -11,9 +11,9 @@ from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.findings import answer_to, ask
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.copy_box import copy_box
-from dcent.dashboard.widgets.progress import QUICK_SECONDS, show_progress
+from dcent.dashboard.widgets.progress import QUICK_SECONDS, show_pending
 from dcent.dashboard.widgets.refits import show_notice, show_warnings
-from dcent.dashboard.widgets.text import md, show_error
+from dcent.dashboard.widgets.text import md
 from dcent.export.findings.courses import CoursesFinding
 from dcent.figures.courses import charts, wording
 from dcent.findings.courses.find import Courses
@@ -42,14 +42,8 @@ def require_courses(fit: Fit) -> Courses:
     st.markdown(
         "A feature's course is its mean change over time, within subjects. Each is tested, and like ones are grouped."
     )
-    job = space.jobs.get(slot)
-    if job is not None and job.error is None:
-        show_progress(slot)
-        st.stop()
-    if job is not None and job.error is not None:
-        show_error(job.error, "The courses were not found.")
     hint = "You can use other pages meanwhile."
-    st.button("Find the courses", help=hint, icon=":material/play_arrow:", on_click=start)
+    show_pending(slot, "The courses were not found.", "Find the courses", hint, start)
     st.stop()
 
 

@@ -9,9 +9,8 @@ from dcent.dashboard.explore.controls import bound
 from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.findings import answers, ask
-from dcent.dashboard.widgets.progress import show_progress
+from dcent.dashboard.widgets.progress import show_pending
 from dcent.dashboard.widgets.refits import show_warnings
-from dcent.dashboard.widgets.text import show_error
 from dcent.export.findings import question_of
 from dcent.export.findings.courses import CoursesFinding
 from dcent.figures.view.payload import Payload, coloured
@@ -71,14 +70,8 @@ def show_colour_source(fit: Fit, answer: Courses | Groups | None) -> None:
             return
         if slot not in space.asked:
             start()
-        job = space.jobs.get(slot)
-        if job is not None and job.error is None:
-            show_progress(slot)
-            return
-        if job is not None and job.error is not None:
-            show_error(job.error, "The courses were not found.")
         hint = "Each feature's mean change colours its dot. You can use other pages meanwhile."
-        st.button("Find the courses", help=hint, icon=":material/play_arrow:", on_click=start)
+        show_pending(slot, "The courses were not found.", "Find the courses", hint, start)
 
 
 def _known(kind: type[Any]) -> Any:

@@ -1,15 +1,17 @@
 """The answer, the arrows, one arrow's evidence, and the table."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.findings import answer_to, ask, was_asked
 from dcent.dashboard.widgets.charts import show_chart
-from dcent.dashboard.widgets.progress import QUICK_SECONDS, show_progress
+from dcent.dashboard.widgets.progress import QUICK_SECONDS, show_pending
 from dcent.dashboard.widgets.refits import show_warnings
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, for_screen, rows_note
-from dcent.dashboard.widgets.text import md, show_error
+from dcent.dashboard.widgets.text import md
 from dcent.export.findings.lags import LagsFinding
 from dcent.figures.lags import wording
 from dcent.figures.lags.charts import MOST_ARROWS, arrow_chart, lag_scatter
@@ -63,16 +65,9 @@ def _search(fit: Fit) -> Lags | None:
         ask(space, LagsFinding, seed).wait(QUICK_SECONDS)
     if (lags := answer_to(space, LagsFinding, seed)) is not None:
         return lags
-    job = space.jobs.get(LagsFinding.key)
-    if job is not None and job.error is None:
-        show_progress(LagsFinding.key)
-        return None
-    if job is not None and job.error is not None:
-        show_error(job.error, "The search for lags failed.")
     hint = "Test every pair for whether one feature comes before the other. You can use other pages meanwhile."
-    if st.button("Find what comes first", help=hint, icon=":material/play_arrow:"):
-        ask(space, LagsFinding, seed)
-        st.rerun()
+    start = partial(ask, space, LagsFinding, seed)
+    show_pending(LagsFinding.key, "The search for lags failed.", "Find what comes first", hint, start)
     return None
 
 

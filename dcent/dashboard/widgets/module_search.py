@@ -1,12 +1,13 @@
 """The search for modules on a page: it starts by itself, shows its progress, and can be cancelled."""
 
+from functools import partial
+
 import streamlit as st
 
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.findings import was_asked
 from dcent.dashboard.session.modules import known_modules, start_search
-from dcent.dashboard.widgets.progress import show_progress
-from dcent.dashboard.widgets.text import show_error
+from dcent.dashboard.widgets.progress import show_pending
 from dcent.export.findings.modules import ModulesFinding
 from dcent.findings.modules.find import Modules
 from dcent.kinds import KINDS, static_kind
@@ -28,12 +29,7 @@ def show_search(kind: str, found: Modules | None) -> None:
             return
         if not was_asked(space, ModulesFinding, kind):
             start_search(space, kind)
-        job = space.jobs.get(ModulesFinding.slot(kind))
-        if job is not None and job.error is None:
-            show_progress(ModulesFinding.slot(kind))
-            return
-        if job is not None and job.error is not None:
-            show_error(job.error, "The modules were not found.")
         hint = "Search for groups of features that go together, and test them. You can use other pages meanwhile."
         label = f"Find the {KINDS[kind].name} modules"
-        st.button(label, help=hint, icon=":material/play_arrow:", on_click=start_search, args=[space, kind])
+        start = partial(start_search, space, kind)
+        show_pending(ModulesFinding.slot(kind), "The modules were not found.", label, hint, start)

@@ -37,6 +37,19 @@ def on_request(name: str, key: Hashable, work: Callable[[Progress], T], *, label
     return None
 
 
+def show_pending(name: str, failure: str, label: str, hint: str, start: Callable[[], object]) -> None:
+    """For work that has no result yet: its progress; or, after Cancel or a failure, the button that starts it again."""
+    job = workspace().jobs.get(name)
+    if job is not None and job.error is None:
+        show_progress(name)
+        return
+    if job is not None and job.error is not None:
+        show_error(job.error, failure)
+    if st.button(label, help=hint, icon=":material/play_arrow:"):
+        start()
+        st.rerun()
+
+
 @st.fragment(run_every=0.5)
 def show_progress(name: str) -> None:
     """Follow a running job, and run the page again when it ends."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -11,7 +10,7 @@ import pandas as pd
 from dcent.export.findings.protocol import Finding
 from dcent.export.formats.members import read_table, table_bytes
 from dcent.export.report.sections import MOST_ROWS, Section, first_rows
-from dcent.export.tables import joined, other_labels, with_inline_labels
+from dcent.export.tables import joined, with_inline_labels, with_leading_as_text
 from dcent.figures.courses import svg, wording
 from dcent.figures.modules.gene_sets import FEWEST_SHARED
 from dcent.findings.courses.basis import SPLINE_FREEDOM, TimeBasis, adjustments
@@ -76,10 +75,6 @@ class CoursesFinding(Finding[int, Courses]):
             raise ValueError("the courses are another fit's")
         return Courses(fit, about["seed"], notices=notices_from_json(about["notices"]), **tables)
 
-    @classmethod
-    def for_fit(cls, answer: Courses, fit: Fit) -> Courses:
-        return answer if answer.fit is fit else replace(answer, fit=fit)
-
     @property
     def courses(self) -> Courses:
         return self.answers[0]
@@ -96,10 +91,7 @@ class CoursesFinding(Finding[int, Courses]):
         tables = {"courses": courses.features.reset_index(), "course_curves": courses.curves}
         if courses.shapes.empty:
             return tables
-        leading = courses.shapes["leading"]
-        tables["shapes"] = courses.shapes.assign(leading=leading.map(", ".join))
-        if other_labels(labels):
-            tables["shapes"]["leading_labels"] = [", ".join(labels[name] for name in names) for names in leading]
+        tables["shapes"] = with_leading_as_text(courses.shapes, labels)
         if sets := [
             table[table["overlap"] >= FEWEST_SHARED].assign(collection=table.attrs["collection"], shape=name)
             for by_shape in self._enriched

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any, ClassVar
 
 import numpy as np
@@ -64,10 +64,6 @@ class LagsFinding(Finding[int, Lags]):
         step, shortest, longest = map(float, about["steps"] or [np.nan] * 3)
         notices = notices_from_json(about["notices"])
         return Lags(fit, about["seed"], step, (shortest, longest), notices, table, Extent(**about["extent"]))
-
-    @classmethod
-    def for_fit(cls, answer: Lags, fit: Fit) -> Lags:
-        return answer if answer.fit is fit else replace(answer, fit=fit)
 
     def sentences(self) -> Iterator[str]:
         yield self._summary()

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -13,7 +12,7 @@ from dcent.export.findings.modules_methods import modules_methods
 from dcent.export.findings.protocol import Finding
 from dcent.export.formats.members import read_table, table_bytes
 from dcent.export.report.sections import MOST_ROWS, Section, first_rows
-from dcent.export.tables import joined, other_labels, stacked, with_inline_labels
+from dcent.export.tables import joined, stacked, with_inline_labels, with_leading_as_text
 from dcent.figures.modules.cohesion import MEANING, OF_SLOPES, cohesion_sentences
 from dcent.figures.modules.networks import module_numbers
 from dcent.figures.modules.wording import causes_left_in, marked_name, module_sentences, module_title
@@ -85,10 +84,6 @@ class ModulesFinding(Finding[str, Modules]):
         notices = *warnings_for(fit.notices, cls.key, kind), *notices_from_json(about["notices"])
         return Modules(fit, kind, about["seed"], notices=tuple(dict.fromkeys(notices)), **tables)
 
-    @classmethod
-    def for_fit(cls, answer: Modules, fit: Fit) -> Modules:
-        return answer if answer.fit is fit else replace(answer, fit=fit)
-
     @cached_property
     def by_kind(self) -> dict[str, Modules]:
         return {modules.kind: modules for modules in self.answers}
@@ -114,7 +109,7 @@ class ModulesFinding(Finding[str, Modules]):
     def tables(self) -> dict[str, pd.DataFrame]:
         kinds, reported = self.by_kind.items(), list(self._reported())
         tables = {
-            "modules": stacked({kind: _listed(one) for kind, one in kinds}),
+            "modules": stacked({kind: with_leading_as_text(one.table, one.fit.study.labels) for kind, one in kinds}),
             "module_members": stacked({kind: _members(one) for kind, one in kinds}),
             "module_traits": stacked({kind: with_survival(self._traits[kind], one) for kind, one in kinds}),
         }
@@ -217,12 +212,3 @@ class ModulesFinding(Finding[str, Modules]):
 
 def _members(modules: Modules) -> pd.DataFrame:
     return with_survival(modules.members.merge(modules.table[["module", "supported"]]), modules)
-
-
-def _listed(modules: Modules) -> pd.DataFrame:
-    """The modules with their leading members as text: by name, and by label where any differs."""
-    leading, labels = modules.table["leading"], modules.fit.study.labels
-    table = modules.table.assign(leading=leading.map(", ".join))
-    if not other_labels(labels):
-        return table
-    return table.assign(leading_labels=[", ".join(labels[name] for name in names) for names in leading])

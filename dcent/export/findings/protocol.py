@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
@@ -91,8 +91,8 @@ class Finding(ABC, Generic[Question, Answer]):
 
     @classmethod
     def for_fit(cls, answer: Answer, fit: Fit) -> Answer:
-        """The answer for the same fit with other labels."""
-        return answer
+        """The answer for the same fit with other labels. One that holds no `fit` needs no change."""
+        return answer if getattr(answer, "fit", fit) is fit else replace(answer, fit=fit)  # type: ignore[type-var]
 
     @cached_property
     def answers(self) -> list[Answer]:

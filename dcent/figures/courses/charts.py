@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from dcent.figures.chart import message_chart, rule, styled
+from dcent.figures.chart import band, message_chart, rule, styled
 from dcent.figures.courses.wording import changing, time_names
 from dcent.figures.palette import ACCENT, DIVERGING, NEUTRAL, group_colours, group_symbol, module_colour, translucent
 from dcent.figures.text import axis_name, chart_text, shorten
@@ -77,7 +77,6 @@ def feature_chart(courses: Courses, feature: str) -> go.Figure:
     if curve.empty:
         return message_chart("It was measured at too few times to have a course.")
     x = curve["time"].tolist()
-    edge = {"x": x, "mode": "lines", "line": {"width": 0}, "hoverinfo": "skip"}
     mean = go.Scatter(
         x=x,
         y=curve["change"].tolist(),
@@ -87,11 +86,7 @@ def feature_chart(courses: Courses, feature: str) -> go.Figure:
         hovertemplate="%{y:+.3~g} at %{x:.4~g}, from %{customdata} subjects<extra></extra>",
     )
     return styled(
-        [
-            go.Scatter(y=curve["ci_low"].tolist(), **edge),
-            go.Scatter(y=curve["ci_high"].tolist(), fill="tonexty", fillcolor=translucent(ACCENT, 0.2), **edge),
-            mean,
-        ],
+        [*band(x, curve["ci_low"].tolist(), curve["ci_high"].tolist(), translucent(ACCENT, 0.2)), mean],
         xaxis={"title": chart_text(study.time_label)},
         yaxis={"title": axis_name(f"Change in {study.labels[feature]}"), "zeroline": False},
         shapes=[rule(y=0)],

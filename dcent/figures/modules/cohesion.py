@@ -5,7 +5,7 @@ import math
 import plotly.graph_objects as go
 
 from dcent.figures.adjustments import remaining_causes
-from dcent.figures.chart import message_chart, styled
+from dcent.figures.chart import band, message_chart, styled
 from dcent.figures.modules.wording import causes_left_in, marked_name, module_number
 from dcent.figures.palette import module_colour, translucent
 from dcent.figures.text import chart_text, tested
@@ -29,12 +29,11 @@ def cohesion_chart(modules: Modules, cohesion: Cohesion, name: str) -> go.Figure
     curve, colour = cohesion.curves[cohesion.curves["module"] == name], module_colour(module_number(name))
     if len(curve) < 2:
         return message_chart(f"It takes two times with {FEWEST_SUBJECTS} subjects each.")
-    edge = {"x": curve["time"].tolist(), "mode": "lines", "line": {"width": 0}, "hoverinfo": "skip"}
+    x = curve["time"].tolist()
     traces = [
-        go.Scatter(y=curve["ci_low"].tolist(), **edge),
-        go.Scatter(y=curve["ci_high"].tolist(), fill="tonexty", fillcolor=translucent(colour, 0.2), **edge),
+        *band(x, curve["ci_low"].tolist(), curve["ci_high"].tolist(), translucent(colour, 0.2)),
         go.Scatter(
-            x=edge["x"],
+            x=x,
             y=curve["cohesion"].tolist(),
             customdata=curve["subjects"].tolist(),
             mode="lines+markers",
