@@ -82,3 +82,14 @@ def test_r_is_of_the_group_that_the_sentence_names(names):
     )
     said = " ".join(shape_sentences(courses, "S1", shape_traits(courses), None))
     assert f"is {names[0]} (" in said and "r = 0." in said
+
+
+def test_those_who_left_before_a_shapes_peak_are_not_counted_as_showing_it():
+    table = responding()
+    left = table["subject"].isin(table["subject"].unique()[:10])
+    time = next(name for name in table if name in ("day", "time"))
+    courses = dcent.find_courses(dcent.fit(dcent.read_study(table[~left | (table[time] < table[time].max())])))
+    (late,) = courses.shapes.loc[courses.shapes["peak_time"] == table[time].max(), "shape"]
+    assert "30 of 30 subjects followed to its peak" in " ".join(
+        shape_sentences(courses, late, shape_traits(courses), None)
+    )

@@ -11,6 +11,7 @@ from dcent.findings.courses.shapes import BACK, time_texts
 from dcent.findings.modules.course import subject_groups
 from dcent.findings.modules.traits import FEWEST_IN_GROUP
 from dcent.model.algebra.multiplicity import USUAL_RATE
+from dcent.network.follow_up import fitted_samples
 
 MOST_NAMED = 8
 MOST_TRAITS = 2
@@ -76,9 +77,8 @@ def shape_caption(courses: Courses, name: str, traits: pd.DataFrame, enrichment:
     leading = ", ".join(shorten(labels[one]) for one in row["leading"]) + ", …" * int(row["size"] > len(row["leading"]))
     parts = [f"{_features(row['size'])}: {leading}"]
     parts += [shorten(one, 48) for one in significant_sets(enrichment).get("set", [])[:1]]
-    responses, links = courses.responses[name].dropna(), linked_traits(traits, name)
-    everybody = f"in {(responses > BACK).sum():,} of {len(responses):,} subjects"
-    parts.append(_in_whom(courses, links.iloc[0])[0] if len(links) else everybody)
+    links = linked_traits(traits, name)
+    parts.append(_in_whom(courses, links.iloc[0])[0] if len(links) else f"in {_responders(courses, name)}")
     return " · ".join(parts)
 
 
@@ -97,10 +97,7 @@ def shape_sentences(courses: Courses, name: str, traits: pd.DataFrame, enrichmen
             f"They were enriched for “{top['set']}” ({best.attrs['collection']}; {top['overlap']} of the set's "
             f"{top['size']} measured members, {tested('q', top['q'])})."
         )
-    responses = courses.responses[name].dropna()
-    sentences.append(
-        f"{(responses > BACK).sum():,} of {len(responses):,} subjects showed over a quarter of the typical response."
-    )
+    sentences.append(f"{_responders(courses, name)} showed over a quarter of the typical response.")
     links = linked_traits(traits, name).drop_duplicates("trait").head(MOST_TRAITS)
     for _, link in links.iterrows():
         who, medians = _in_whom(courses, link)
@@ -118,6 +115,14 @@ def shape_sentences(courses: Courses, name: str, traits: pd.DataFrame, enrichmen
 def linked_traits(traits: pd.DataFrame, name: str) -> pd.DataFrame:
     """A shape's significant rows of `shape_traits`, the surest first."""
     return traits[(traits["shape"] == name) & (traits["q"] <= USUAL_RATE)]
+
+
+def _responders(courses: Courses, name: str) -> str:
+    """Of those who were followed to the shape's peak: one who left before it cannot be said to have shown it."""
+    responses, samples = courses.responses[name].dropna(), fitted_samples(courses.fit)
+    stayed = samples.loc[samples["time"] >= _row(courses, name)["peak_time"], "subject"].astype(str)
+    seen = responses[responses.index.isin(stayed)]
+    return f"{(seen > BACK).sum():,} of {len(seen):,} subjects" + " followed to its peak" * (len(seen) < len(responses))
 
 
 def _in_whom(courses: Courses, link: pd.Series) -> tuple[str, str]:
