@@ -1,6 +1,8 @@
-"""The one error that bad input raises."""
+"""The one error that bad input raises, and the grammar of messages."""
 
 from collections.abc import Iterable, Sequence
+
+_PLURALS = {"is": "are", "was": "were", "has": "have", "does": "do", "goes": "go", "it": "them", "its": "their"}
 
 
 class InputError(ValueError):
@@ -24,3 +26,21 @@ def series(words: Sequence[str], last: str = "and") -> str:
     'a, b and c'
     """
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else words[0]
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun.
+
+    >>> counted(1, "sample"), counted(1200, "sample")
+    ('1 sample', '1,200 samples')
+    """
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def agree(count: int, singular: str, plural: str | None = None) -> str:
+    """A verb or a pronoun in the number of its count. Give the plural where dropping an s does not make it.
+
+    >>> agree(1, "is"), agree(69, "is"), agree(0, "differs"), agree(2, "varies", "vary")
+    ('is', 'are', 'differ', 'vary')
+    """
+    return singular if count == 1 else plural or _PLURALS.get(singular, singular.removesuffix("s"))

@@ -1,11 +1,15 @@
-"""Small pieces of text: names made safe for a Plotly chart, lists, and p values."""
+"""Small pieces of text: names made safe for a Plotly chart, names of groups, and p values."""
 
 import html
+import re
 import textwrap
 
 import numpy as np
 
 SMALLEST_P = 1e-300
+_KINDS_OF_GROUP = r"(.*[ _.])?(group|arm|class|cohort|cluster|category|condition|type|stage|grade|site|batch|cage)"
+_SAYS_NOTHING = r"group|status|class|category|condition|label|type"
+_DEGREES = r"high|low|medium|early|late|positive|negative|pos|neg|normal|other|unknown|none|never|former|current"
 
 
 def chart_text(text: object) -> str:
@@ -67,3 +71,35 @@ def capitalised(text: str) -> str:
     ('Week', 'GA', 'pH')
     """
     return text.capitalize() if text.islower() else text
+
+
+def group_name(column: object, level: object) -> str:
+    """The subjects who have this level of a column, in words that can follow "higher in". Plain text.
+
+    >>> group_name("condition", "ICU"), group_name("group", "died"), group_name("status", "Group B")
+    ('the ICU group', 'the “died” group', 'Group B')
+    >>> group_name("arm", 1.0), group_name("class", "A"), group_name("sex", "F"), group_name("died", 1)
+    ('arm 1', 'class A', 'subjects of sex F', 'subjects with died = 1')
+    >>> group_name("symptomatic", True), group_name("smoker", "no"), group_name("status", "yes")
+    ('subjects marked symptomatic', 'subjects not marked smoker', 'the “yes” group')
+    >>> group_name("age", "above 60"), group_name("dose", "low"), group_name("group", "low")
+    ('subjects with age above 60', 'the low dose group', 'the low group')
+    """
+    name, value = str(column), f"{level:.12g}" if isinstance(level, float) else str(level)
+
+    def fits(pattern: str, text: str = value) -> bool:
+        return bool(re.fullmatch(pattern, text, re.IGNORECASE))
+
+    if fits(r"(above|over|under|below|up to|[<>≤≥]=?) ?-?[\d.].*"):
+        return f"subjects with {name} {value}"
+    if fits(rf"{_KINDS_OF_GROUP}[ _]?\w|.* (group|arm)"):
+        return value
+    if fits("true|false|yes|no") and not fits(_SAYS_NOTHING, name):
+        return f"subjects {'not ' * fits('false|no')}marked {name}"
+    if fits(r"[a-z]|[ivx]+|[-+\d.–]+"):
+        if fits(_KINDS_OF_GROUP, name):
+            return f"{name} {value}"
+        return f"subjects of {name} {value}" if fits("sex|gender", name) else f"subjects with {name} = {value}"
+    if fits(_DEGREES) and not fits(f"{_SAYS_NOTHING}|{_KINDS_OF_GROUP}", name):
+        return f"the {value} {name} group"
+    return f"the “{value}” group" if fits(r"\w+ed|true|false|yes|no") else f"the {value} group"

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from dcent.errors import InputError, listing
+from dcent.errors import counted as counted
 from dcent.study.cells.table import Table
 from dcent.study.cells.vocabulary import key
 from dcent.study.choices.options import DECIMALS, SUSPECTS, ReadOptions
@@ -113,15 +114,6 @@ def find_name(name: str, names: Iterable[str]) -> str | None:
 def no_column(name: str, names: Iterable[str]) -> InputError:
     """The error for a name that no column has."""
     return InputError(f"There is no column {name}. The columns are: {listing(dict.fromkeys(names), 20)}.")
-
-
-def counted(count: int, noun: str) -> str:
-    """A count with its noun.
-
-    >>> counted(1, "sample"), counted(1200, "sample")
-    ('1 sample', '1,200 samples')
-    """
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _offered(choices: Mapping | Iterable[str]) -> dict:
