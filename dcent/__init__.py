@@ -8,6 +8,7 @@ from dcent.findings.lags.find import find_lags
 from dcent.findings.modules.find import find_modules
 from dcent.model import Fit, edge_stability, fit, load, negative_control
 from dcent.study import Study, read_study
+from dcent.study.layers.join import join_layers
 from dcent.version import __version__
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "find_lags",
     "find_modules",
     "fit",
+    "join_layers",
     "load",
     "negative_control",
     "read_study",

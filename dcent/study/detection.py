@@ -80,7 +80,7 @@ def joined_limits(cells: pd.Series) -> pd.Series:
 
 def _is_transformed(study: Study) -> bool:
     steps = [*study.record.get("earlier_preparations", []), study.record.get("preparation", {})]
-    return any("transform" in step for step in steps)
+    return "layers" in study.record or any("transform" in step for step in steps)
 
 
 def _cells(annotation: pd.DataFrame) -> dict[str, object]:

@@ -14,6 +14,8 @@ from dcent.errors import InputError, listing
 from dcent.notices import Notice, as_notices
 from dcent.study.names.labels import label_features
 
+LAYER = "layer"  # the column of a joined study's annotation
+
 
 @dataclass(frozen=True, eq=False)
 class Repeats:
@@ -61,6 +63,13 @@ class Study:
     def labels(self) -> dict[str, str]:
         """What a person reads for each feature, such as IL6 for P05231. No two are the same; features stay the keys."""
         return label_features(self.features, self.annotation, self.record.get("label"), "annotation" in self.record)
+
+    @cached_property
+    def layers(self) -> pd.Series:
+        """Each feature's layer, in a study from `join_layers`. It is empty for a study of one layer."""
+        features = self.features if "layers" in self.record else []
+        layers = self.annotation.reindex(index=pd.Index(features, name="feature"), columns=[LAYER])[LAYER]
+        return layers if layers.nunique() > 1 else layers[:0]
 
     def with_covariates(self, covariates: Sequence[str]) -> Study:
         """The same study, adjusted for these columns of `sample_info`."""

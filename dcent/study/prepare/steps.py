@@ -17,6 +17,7 @@ from dcent.study.prepare.transforms import TRANSFORMS, log2, suggest_transform
 from dcent.study.study import Study, ids_in_file, repeats_of
 
 Range = tuple[float | None, float | None]
+_WITHIN_A_LAYER = ("transform", "max_missing", "min_prevalence", "most_variable")
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,7 @@ def prepare(study: Study, preparation: Preparation) -> Study:
     """
     if preparation == Preparation():
         return study
+    _require_one_layer(study, preparation)
     notices: list[str] = []
     study = _repeats_within_subset(study, preparation, notices)
     rows = _choose_samples(study, preparation, notices)
@@ -138,6 +140,16 @@ def levels(study: Study, column: str) -> list[str]:
         values = pd.concat([values, repeats.info[column]])
     values = values.dropna().drop_duplicates()
     return list(map(_level, sorted(values, key=float if pd.api.types.is_numeric_dtype(values) else str)))
+
+
+def _require_one_layer(study: Study, preparation: Preparation) -> None:
+    """These steps compare features, or count the samples in which another layer alone was measured."""
+    steps = [name for name in preparation.record() if name in _WITHIN_A_LAYER]
+    if steps and "layers" in study.record:
+        raise InputError(
+            f"Layers have scales and samples of their own, so {listing(steps)} cannot be set for all at once. "
+            "Prepare each layer, and then join them."
+        )
 
 
 def _with_preparation(record: Mapping[str, Any], preparation: Preparation) -> dict[str, Any]:

@@ -139,7 +139,7 @@ TRANSFORMS = {
 def suggest_transform(study: Study) -> tuple[str, str] | None:
     """The name of a transform that these values call for, and why; None where they look fit to use."""
     done = [*study.record.get("earlier_preparations", []), study.record.get("preparation", {})]
-    if any("transform" in preparation for preparation in done):
+    if "layers" in study.record or any("transform" in preparation for preparation in done):
         return None
     x = sampled_values(study)
     skew = _typical_skew(x[:, :: x.size // MOST_SKEW_CELLS + 1])

@@ -1,0 +1,1 @@
+"""Studies of several layers, such as proteins and cells."""

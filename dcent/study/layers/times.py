@@ -1,0 +1,40 @@
+"""The times of several layers, in one unit and from one origin."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from dcent.errors import InputError, series
+from dcent.notices import Notice, Weight
+from dcent.study.cells.vocabulary import time_rank, time_unit
+from dcent.study.study import Study
+
+_MINUTES = {"minute": 1, "hour": 60, "day": 1440, "week": 10080}
+_NUMBERS_VISITS = 4  # the `time_rank` of names such as visit and wave
+
+
+def common_times(layers: Mapping[str, Study]) -> tuple[dict[str, np.ndarray], str, list[Notice]]:
+    """Each layer's times, what to call them, and what was done or assumed."""
+    times = {layer: study.table["time"].to_numpy(float) for layer, study in layers.items()}
+    labels = {layer: study.time_label for layer, study in layers.items()}
+    units = {layer: unit for layer, label in labels.items() if (unit := _unit(label))}
+    counted_in = series([f"{layer} by {label}" for layer, label in labels.items()])
+    label, notices = labels[next(iter(units or labels))], []
+    if len(set(units.values())) > 1:
+        if len(units) < len(layers) or not set(units.values()) <= set(_MINUTES):
+            raise InputError(
+                f"The layers count time in different units: {counted_in}. Give them all in one unit, in the files or "
+                "with the option time_map."
+            )
+        label = min(units.values(), key=_MINUTES.__getitem__)
+        times = {layer: own * (_MINUTES[units[layer]] / _MINUTES[label]) for layer, own in times.items()}
+        notices.append(Notice(f"The layers count time in different units: {counted_in}. All are now in {label}s."))
+    elif len(units) < len(layers) and len({one.casefold() for one in labels.values()}) > 1:
+        text = f"The layers name time differently: {counted_in}. It was taken to be the same, so check that it is."
+        notices.append(Notice(text, "layer-times", Weight.CAUTION, findings=["study"]))
+    # A time that was worked out, as from hours, may differ from another layer's in its last digits.
+    return {layer: own.round(9) for layer, own in times.items()}, label, notices
+
+
+def _unit(label: str) -> str | None:
+    return time_unit(label) or ("visit" if time_rank(label) == _NUMBERS_VISITS else None)
