@@ -43,6 +43,13 @@ export class TracedFont {
     });
   }
 
+  // The font has no kerning, so the letters share what that would have saved of this width.
+  set({ text, bold, size }, width) {
+    const numbers = this.spell(text, bold);
+    const unkerned = numbers.reduce((sum, number) => sum + (this.glyphs[number].advance * size) / EM, 0);
+    return { numbers, spacing: (width - unkerned) / numbers.length };
+  }
+
   get bounds() {
     return boundsOf(this.glyphs.flatMap((glyph) => glyph.rings.flat()));
   }

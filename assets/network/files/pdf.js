@@ -1,8 +1,10 @@
 // A picture as a one-page PDF: lines and dots are vectors, and text is in an embedded font, so it can be searched.
 
-import { HALO, plainColour, textWidth } from "../marks.js";
+import { plainColour, textWidth } from "../marks.js";
 import { TracedFont } from "./font.js";
+import { withHalosAsShapes } from "./halo.js";
 import { EM } from "./outline.js";
+import { polygonRings } from "./polygon.js";
 
 const POINTS_PER_MM = 72 / 25.4;
 // How far along the tangent the handles of a quarter circle lie.
@@ -60,21 +62,34 @@ class PdfPage {
     return `${pen} ${circlePath(mark)} B`;
   }
 
-  text(mark) {
-    const { x, y, size, colour, halo, opacity } = mark;
-    const numbers = this.font.spell(mark.text, mark.bold);
-    if (!numbers.length) return "";
-    // The font has no kerning, so the letters share what that would have saved.
-    const unkerned = numbers.reduce((sum, number) => sum + (this.font.glyphs[number].advance * size) / EM, 0);
-    const font = `/F ${spaced(size)} Tf ${spaced((textWidth(mark) - unkerned) / numbers.length)} Tc`;
-    const show = (mode) => `BT ${font} ${mode} Tr 1 0 0 -1 ${spaced(x, y)} Tm <${numbers.map(hex).join("")}> Tj ET`;
-    const behind = halo ? `${rgb(halo)} RG ${HALO} w ${show(1)} ` : "";
-    return `${this.opacity(opacity)} ${behind}${rgb(colour)} rg ${show(0)}`;
+  polygon(mark) {
+    const { colour, outline, width = 1, dash = [], open, opacity = 1, tint = 1 } = mark;
+    const path = polygonRings(mark).flatMap((ring) => [
+      ...ring.map((point, at) => `${spaced(...point)} ${at ? "l" : "m"}`),
+      ...(open ? [] : ["h"]),
+    ]);
+    const fill = colour ? `${rgb(colour)} rg` : "";
+    const pen = outline ? `${rgb(outline)} RG ${spaced(width)} w [${spaced(...dash)}] 0 d` : "";
+    const painting = colour ? (outline ? "B" : "f") : outline ? "S" : "n";
+    return `${this.opacity(opacity * tint, opacity)} ${fill} ${pen} ${path.join(" ")} ${painting}`;
   }
 
-  part({ x, y, width, height, layers }) {
-    const drawn = layers.map(({ shape, marks }) => `q\n${marks.map((mark) => this[shape](mark)).join("\n")}\nQ`);
-    return `q 1 0 0 1 ${spaced(x, y)} cm 0 0 ${spaced(width, height)} re W n\n${drawn.join("\n")}\nQ`;
+  text(mark) {
+    const { x, y, size, colour, opacity } = mark;
+    const { numbers, spacing } = this.font.set(mark, textWidth(mark));
+    if (!numbers.length) return "";
+    const font = `/F ${spaced(size)} Tf ${spaced(spacing)} Tc`;
+    const shown = `BT ${font} 1 0 0 -1 ${spaced(x, y)} Tm <${numbers.map(hex).join("")}> Tj ET`;
+    return `${this.opacity(opacity)} ${rgb(colour)} rg ${shown}`;
+  }
+
+  part({ x, y, width, height, angle = 0, layers }) {
+    const drawn = withHalosAsShapes(layers).map(({ shape, marks }) => {
+      return `q\n${marks.map((mark) => this[shape](mark)).join("\n")}\nQ`;
+    });
+    const [cos, sin] = [Math.cos, Math.sin].map((ratio) => ratio((angle * Math.PI) / 180));
+    const clip = width === undefined ? "" : `0 0 ${spaced(width, height)} re W n`;
+    return `q ${spaced(cos, sin, -sin, cos, x, y)} cm ${clip}\n${drawn.join("\n")}\nQ`;
   }
 }
 

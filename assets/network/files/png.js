@@ -3,6 +3,7 @@
 import { element } from "../dom.js";
 import { paint } from "../marks.js";
 import { ascii, int32 } from "./bytes.js";
+import { paintPolygon } from "./polygon.js";
 
 const DOTS_PER_MM = 300 / 25.4;
 
@@ -39,10 +40,16 @@ export async function pngFile({ width, height, millimetres, parts }) {
   for (const part of parts) {
     context.save();
     context.translate(part.x, part.y);
-    context.beginPath();
-    context.rect(0, 0, part.width, part.height);
-    context.clip();
-    paint(context, part.layers);
+    context.rotate(((part.angle ?? 0) * Math.PI) / 180);
+    if (part.width !== undefined) {
+      context.beginPath();
+      context.rect(0, 0, part.width, part.height);
+      context.clip();
+    }
+    for (const layer of part.layers) {
+      if (layer.shape === "polygon") for (const mark of layer.marks) paintPolygon(context, mark);
+      else paint(context, [layer]);
+    }
     context.restore();
   }
   const plain = await new Promise((done) => canvas.toBlob(done, "image/png"));

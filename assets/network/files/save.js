@@ -1,6 +1,7 @@
 // Saving a picture as a file, always on white.
 // A picture is {name, title, description, width, height, millimetres, parts}, where `millimetres` is the length of one
-// unit on paper. A part is {x, y, width, height, layers}, clipped to its box.
+// unit on paper. A part is {x, y, width, height, layers}, clipped to its box if it has a width, and
+// turned clockwise by its `angle` in degrees. Layers are those of marks.js, or of the shape in polygon.js.
 
 import { element } from "../dom.js";
 import { pdfFile } from "./pdf.js";

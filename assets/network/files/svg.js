@@ -1,6 +1,18 @@
 // A picture as SVG, in which text stays text.
 
 import { svgElement, toSvg, xmlText } from "../marks.js";
+import { withHalosAsShapes } from "./halo.js";
+import { polygonAttributes } from "./polygon.js";
+
+function layerSvg(layer) {
+  if (layer.shape !== "polygon") return toSvg([layer], 0, 0).firstChild;
+  const group = svgElement("g", { class: layer.name });
+  for (const mark of layer.marks) {
+    const tooltip = mark.title ? [svgElement("title", {}, xmlText(mark.title))] : [];
+    group.append(svgElement("path", polygonAttributes(mark), ...tooltip));
+  }
+  return group;
+}
 
 export function pictureSvg({ title, description, width, height, millimetres, parts }) {
   const picture = toSvg([], width, height);
@@ -14,12 +26,14 @@ export function pictureSvg({ title, description, width, height, millimetres, par
     svgElement("rect", { width, height, fill: "#ffffff" }),
   );
   parts.forEach((part, index) => {
-    const box = svgElement("rect", { width: part.width, height: part.height });
-    const placing = { transform: `translate(${part.x} ${part.y})`, "clip-path": `url(#part${index})` };
-    picture.append(
-      svgElement("clipPath", { id: `part${index}` }, box),
-      svgElement("g", placing, ...toSvg(part.layers, part.width, part.height).children),
-    );
+    const turn = part.angle ? ` rotate(${part.angle})` : "";
+    const placing = { transform: `translate(${part.x} ${part.y})${turn}` };
+    if (part.width !== undefined) {
+      const box = svgElement("rect", { width: part.width, height: part.height });
+      picture.append(svgElement("clipPath", { id: `part${index}` }, box));
+      placing["clip-path"] = `url(#part${index})`;
+    }
+    picture.append(svgElement("g", placing, ...withHalosAsShapes(part.layers).map(layerSvg)));
   });
   return picture;
 }
