@@ -119,15 +119,16 @@ class Results:
     def marked(self, compared: pd.DataFrame) -> pd.DataFrame:
         """Rows of the comparison, with whether the model's edges are pooled, and survive the adjustment."""
         t = self.time if KINDS[self.compared].needs_time else None
+        fit, layers = self.fit, self.selection.layers
         return with_model_columns(
-            compared, lambda edges: with_survival(self.fit, with_pooled(self.fit, edges, t), self.compared, t)
+            compared, lambda edges: with_survival(fit, with_pooled(fit, edges, t), self.compared, t, layers)
         )
 
     @cached_property
     def significant(self) -> dict[str, int]:
         """How many edges of each static network have q at most 0.05. It needs tests."""
-        fit, cutoff = self.fit, self.selection.cutoff
-        return {kind: int(is_significant(fit, self.networks[kind], cutoff).sum()) for kind in fit.kinds}
+        fit, cutoff, layers = self.fit, self.selection.cutoff, self.selection.layers
+        return {kind: int(is_significant(fit, self.networks[kind], cutoff, layers).sum()) for kind in fit.kinds}
 
     @cached_property
     def findings(self) -> list[Finding]:
@@ -181,4 +182,5 @@ class Results:
 
     def view(self) -> dict[str, Any]:
         """The display settings under the names that a saved analysis gives them."""
-        return {"cutoff": self.selection.cutoff, "fdr": self.selection.fdr, "time": self.time}
+        between = {"layers": self.selection.layers} if self.selection.layers else {}
+        return {"cutoff": self.selection.cutoff, "fdr": self.selection.fdr, "time": self.time} | between

@@ -11,6 +11,7 @@ from dcent.figures.wording import interval_text
 from dcent.kinds import KINDS
 from dcent.model import Fit
 from dcent.model.results import choice, edges
+from dcent.model.results.between import Layers
 from dcent.model.results.fit import adjusted_model, fitted_model, with_survival
 from dcent.model.results.marginal.curves import is_pooled
 from dcent.model.results.support import is_robust
@@ -35,14 +36,16 @@ def edge_table(
     `rho` is the ρ that chose the edge. With tests, it repeats either `rho_raw` or `rho_thresholded`.
     """
     t = t if KINDS[kind].needs_time else None
-    return as_exported(fit.edges(kind, selection.cutoff, t, fdr=selection.fdr, limit=limit), selection, t)
+    return as_exported(
+        fit.edges(kind, selection.cutoff, t, fdr=selection.fdr, limit=limit, layers=selection.layers), selection, t
+    )
 
 
 def edge_pieces(
     fit: Fit, kind: str, selection: Selection, t: float | None, start: int, stop: int
 ) -> Iterator[pd.DataFrame]:
     """These rows of an `edge_table`, some at a time. `t` is None for a static network."""
-    fitted = fitted_model(fit)
+    fitted = fitted_model(fit).between(selection.layers)
     view = fitted.view(kind, t)
     chosen = choice.select(fitted, view, selection.cutoff, selection.fdr, stop)
     for row in range(start, stop, edges.DESCRIBED_AT_ONCE):
@@ -63,10 +66,10 @@ def rows_of_use(edges: int) -> int:
     return edges if edges <= MOST_WHOLE else STRONGEST
 
 
-def lead_table(fit: Fit, kind: str) -> pd.DataFrame:
+def lead_table(fit: Fit, kind: str, layers: Layers = None) -> pd.DataFrame:
     """Of a network without a significant pair, those that come nearest, like an `edge_table` and marked as unproven."""
-    leads = unthresholded(unproven_leads(fit, kind, MOST_LEADS)).assign(evidence="unproven")
-    return with_survival(fit, leads, kind) if len(leads) else leads
+    leads = unthresholded(unproven_leads(fit, kind, MOST_LEADS, layers)).assign(evidence="unproven")
+    return with_survival(fit, leads, kind, layers=layers) if len(leads) else leads
 
 
 def unthresholded(table: pd.DataFrame) -> pd.DataFrame:

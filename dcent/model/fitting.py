@@ -35,6 +35,7 @@ from dcent.model.running.passes import pass_runner
 from dcent.model.running.tasks import Progress, Runner, one_blas_thread
 from dcent.model.settings import KEYWORDS, Settings
 from dcent.notices import by_weight
+from dcent.study.layers.spans import layers_of
 from dcent.study.study import Study
 
 
@@ -88,14 +89,14 @@ def fit_with(
                 left_out |= {why: [*left_out.get(why, ()), *names] for why, names in more.items()}
         check_patterns(data.values, design, settings.algorithm)
         of_values = list(of_shapes(study, data))
-        limited = Limited.nothing()
+        limited, layers = Limited.nothing(), layers_of(study, data.features)
         if settings.algorithm == "adjusted" and settings.capping:
             limiting = runner.part("Limiting odd values", 0.06, 0.08)
             limited = odd_values(data.values, design, limiting, flatten=settings.trend == "line")
             data = limited.apply(data)
         first = _first_step(data.values, design, settings, runner.part("Fitting each feature", 0.08, 0.2))
         estimate, convergence = _estimate(data, design, first, settings, held, runner.part("", 0.2, 0.97))
-        fitted = Fitted(data.features, data.mean, data.sd, design, estimate, limited, tuple(causes))
+        fitted = Fitted(data.features, data.mean, data.sd, design, estimate, limited, tuple(causes), layers)
         unconverged = tuple(fitted.names[~first.converged])
         convergence = replace(convergence, unconverged_features=unconverged, seconds=time.perf_counter() - started)
         of_causes = list(cause_notices(fitted, study, settings)) if search else []

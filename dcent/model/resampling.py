@@ -15,6 +15,7 @@ from dcent.model.algebra.arrays import Floats, Mask
 from dcent.model.algebra.thresholding import Threshold
 from dcent.model.common.cause import Cause
 from dcent.model.fitting import fit_with
+from dcent.model.results.between import Layers
 from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.results.support import is_robust
 from dcent.model.running.tasks import Progress, Runner
@@ -55,17 +56,20 @@ def negative_control(
     seed: int = 0,
     progress: Progress | None = None,
     executor: Executor | None = None,
+    *,
+    layers: Layers = None,
 ) -> NegativeControl:
     """Refit copies of the study that keep its noise, gaps and odd samples but have no true edge, and count edges.
 
     In `shuffles` copies each subject's samples are dealt to their visits at random, which leaves no slope edge. In as
     many, each subject's course of each feature is mirrored about the mean at random, which leaves no edge of any kind.
+    `layers` chooses the edges to count, as in `Fit.edges`.
     """
     seeds, settings = _seeds(seed, 2 * require_count("number of shuffles", shuffles, 1)), _settings(fit)
     causes = _causes(fit)
     # The copies get today's method, so an analysis from an earlier one is compared through a new fit.
     real = fit_with(_as_fitted(fit), settings, Runner(), causes=causes) if fit.has_tests and not is_robust(fit) else fit
-    found = {kind: len(real.links(kind, cutoff, fdr=fdr)) for kind in fit.kinds}
+    found = {kind: len(real.links(kind, cutoff, fdr=fdr, layers=layers)) for kind in fit.kinds}
     design = fitted_model(fit).design
     residuals = _less_effects(fit, np.ones_like(design.fixed.moves))
     copies = [(partial(_flipped, residuals, child), fit.kinds) for child in seeds[shuffles:]]
@@ -74,13 +78,13 @@ def negative_control(
         copies += [(partial(_shuffled, level, child), (SLOPE.key,)) for child in seeds[:shuffles]]
     outer, inner = _runners(fit, "Refitting data with nothing true", progress, executor, len(copies))
     tasks = (
-        partial(_edges, *copy, settings, causes, cutoff, fdr, runner)
+        partial(_edges, *copy, settings, causes, cutoff, fdr, layers, runner)
         for copy, runner in zip(copies, inner, strict=True)
     )
-    counts, size = list(outer.run(tasks, len(copies))), len(fit.features)
+    counts, pairs = list(outer.run(tasks, len(copies))), fitted_model(fit).between(layers).pair_count
     flipped = dict(zip(fit.kinds, zip(*counts[:shuffles], strict=True), strict=True))
     shuffled = tuple(slopes for (slopes,) in counts[shuffles:])
-    return NegativeControl(found.get(SLOPE.key, 0), shuffled, size * (size - 1) // 2, found, flipped)
+    return NegativeControl(found.get(SLOPE.key, 0), shuffled, pairs, found, flipped)
 
 
 def edge_stability(
@@ -93,17 +97,21 @@ def edge_stability(
     seed: int = 0,
     progress: Progress | None = None,
     executor: Executor | None = None,
+    *,
+    layers: Layers = None,
 ) -> pd.DataFrame:
     """Each edge's `stability`: the share of bootstrap samples of the subjects in which it returns with its sign.
 
     λ stays at the fit's. Subjects drawn twice would make a new choice take noise for signal.
     """
-    links, study = fit.links(kind, cutoff, t, fdr=fdr), _as_fitted(fit)
+    links, study = fit.links(kind, cutoff, t, fdr=fdr, layers=layers), _as_fitted(fit)
     seeds = _seeds(seed, require_count("number of resamples", resamples, 1))
     if links.empty:
         return links[["source", "target"]].assign(stability=np.empty(0))
     outer, inner = _runners(fit, "Refitting resampled subjects", progress, executor, resamples)
-    refit = partial(_returning, study, _settings(fit), _causes(fit), fit.thresholds, links, (kind, cutoff, t), fdr)
+    refit = partial(
+        _returning, study, _settings(fit), _causes(fit), fit.thresholds, links, (kind, cutoff, t), fdr, layers
+    )
     tasks = (partial(refit, child, runner) for child, runner in zip(seeds, inner, strict=True))
     returned, fitted = np.zeros(len(links)), 0
     for found in outer.run(tasks, resamples):
@@ -150,7 +158,10 @@ def _as_fitted(fit: Fit, values: Floats | None = None) -> Study:
     described = study.table[["subject", "time", *study.covariates]].iloc[rows].reset_index(drop=True)
     values = study.table[fit.features].to_numpy(dtype=float)[rows] if values is None else values
     table = pd.concat([described, pd.DataFrame(values, columns=fit.features)], axis=1)
-    return Study(table.sort_values(["subject", "time"], ignore_index=True), fit.features, study.covariates)
+    table = table.sort_values(["subject", "time"], ignore_index=True)
+    if study.layers.empty:
+        return Study(table, fit.features, study.covariates)
+    return Study(table, fit.features, study.covariates, annotation=study.layers.to_frame(), record=study.record)
 
 
 def _less_effects(fit: Fit, columns: Mask) -> Study:
@@ -181,10 +192,11 @@ def _edges(
     causes: list[Cause],
     cutoff: float,
     fdr: float | None,
+    layers: Layers,
     runner: Runner,
 ) -> tuple[int, ...]:
     refit = fit_with(copy(), settings, runner, causes=causes)
-    return tuple(len(refit.links(kind, cutoff, fdr=fdr)) for kind in kinds)
+    return tuple(len(refit.links(kind, cutoff, fdr=fdr, layers=layers)) for kind in kinds)
 
 
 def _returning(
@@ -195,6 +207,7 @@ def _returning(
     links: pd.DataFrame,
     network: tuple[str, float, float | None],
     fdr: float | None,
+    layers: Layers,
     seed: np.random.SeedSequence,
     runner: Runner,
 ) -> Mask | None:
@@ -205,7 +218,8 @@ def _returning(
     table = study.table.iloc[np.concatenate(drawn)].reset_index(drop=True).assign(subject=labels)
     causes = [cause.of_rows(np.concatenate(drawn)) for cause in causes]
     try:
-        found = fit_with(replace(study, table=table), settings, runner, held, causes).links(*network, fdr=fdr)
+        refit = fit_with(replace(study, table=table), settings, runner, held, causes)
+        found = refit.links(*network, fdr=fdr, layers=layers)
     except InputError:
         return None
     both = links.merge(found, on=["source", "target"], how="left")

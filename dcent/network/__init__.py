@@ -1,5 +1,6 @@
 """A Fit to networks, their hubs and communities, and their comparison with a reference."""
 
+from dcent.model.results.between import BETWEEN
 from dcent.network.centrality import hubs
 from dcent.network.communities import cluster_order, modules
 from dcent.network.comparison import Comparison, compare
@@ -13,6 +14,7 @@ from dcent.network.summaries import cutoff_curve, node_table
 from dcent.study.names.identifiers import gene_of_accession
 
 __all__ = [
+    "BETWEEN",
     "EVIDENCE",
     "FONT_SIZE",
     "LABEL_CHARACTERS",

@@ -39,7 +39,7 @@ def degree_over_time(
     Without `features`, they are the `top` features with the highest degree at any time, highest first. `between`
     keeps only the times from its first to its second.
     """
-    times, counts = degrees(fitted_model(fit), selection.cutoff, selection.fdr, steps)
+    times, counts = degrees(fitted_model(fit).between(selection.layers), selection.cutoff, selection.fdr, steps)
     start, end = between or (-np.inf, np.inf)
     inside = (start <= times) & (times <= end)
     table = pd.DataFrame(

@@ -15,6 +15,7 @@ from scipy import sparse
 from dcent.errors import InputError
 from dcent.kinds import SLOPE, STATIC_KINDS
 from dcent.model.algebra.arrays import spans
+from dcent.model.results.between import Layers, checked_layers
 from dcent.model.results.choice import Question, count_edges, rank_together, select
 from dcent.model.results.fit import fitted_model
 
@@ -30,12 +31,15 @@ class Selection:
     """Which pairs count as edges: those with |ρ| above `cutoff` and, if `fdr` is given, q at most `fdr`.
 
     Without `fdr`, ρ is thresholded. With it, ρ is the estimate that the interval belongs to, and 1 lets every q pass.
+    `layers` keeps the links between two named layers, or with `BETWEEN` any two; q is then among those pairs alone.
     """
 
     cutoff: float = 0.3
     fdr: float | None = None
+    layers: Layers = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "layers", checked_layers(self.layers))
         if not 0 <= self.cutoff <= 1:
             raise InputError(f"The cut-off on |ρ| is {self.cutoff}. Give a number from 0 to 1, such as 0.3.")
         if self.fdr is not None and not 0 < self.fdr <= 1:
@@ -114,7 +118,7 @@ def build_network(fit: Fit, kind: str, selection: Selection, t: float | None = N
     """The slope, level (intercept) or visit network of a fit, or its marginal network at time `t`."""
     t = _time_of(kind, t)
     fitted = fitted_model(fit)
-    chosen = select(fitted, fitted.view(kind, t), selection.cutoff, selection.fdr, None)
+    chosen = select(fitted, fitted.view(kind, t), selection.cutoff, selection.fdr, None, selection.layers)
     if len(chosen) <= MANY_EDGES:
         return Network(fit.features, fitted.table(chosen.source, chosen.target, weight=chosen.weight), kind, t)
     source, target = (pd.Categorical.from_codes(end, fitted.names) for end in (chosen.source, chosen.target))
@@ -127,7 +131,8 @@ def build_network(fit: Fit, kind: str, selection: Selection, t: float | None = N
 
 def question(fit: Fit, kind: str, selection: Selection, t: float | None = None, limit: int | None = None) -> Question:
     """What `build_network` asks of the fit."""
-    return Question(fitted_model(fit).view(kind, _time_of(kind, t)), selection.cutoff, selection.fdr, limit)
+    view = fitted_model(fit).view(kind, _time_of(kind, t))
+    return Question(view, selection.cutoff, selection.fdr, limit, selection.layers)
 
 
 def _time_of(kind: str, t: float | None) -> float | None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from dcent.model.results.between import Layers
 from dcent.model.results.support import leads
 from dcent.network.network import MANY_EDGES, Network, Selection, build_network
 
@@ -28,18 +29,18 @@ def controls_fdr(selection: Selection) -> bool:
     return selection.fdr is not None and selection.fdr < FDR_OFF
 
 
-def unproven_leads(fit: Fit, kind: str, count: int) -> pd.DataFrame:
+def unproven_leads(fit: Fit, kind: str, count: int, layers: Layers = None) -> pd.DataFrame:
     """The pairs of a static network with the smallest p, as an edge table; no rows if any pair is significant."""
     if not fit.has_tests or kind not in fit.kinds:
         return pd.DataFrame()
-    table = leads(fit, kind, count)
+    table = leads(fit, kind, count, layers)
     return table[(table["p"] < 1) & (table["q"].min() > SIGNIFICANT)]
 
 
-def is_significant(fit: Fit, network: Network, cutoff: float) -> np.ndarray:
+def is_significant(fit: Fit, network: Network, cutoff: float, layers: Layers = None) -> np.ndarray:
     """For each edge of a network that was built at this cut-off, whether q is at most 0.05. It needs tests."""
     # Thresholding only shrinks ρ, so a significant edge of either kind of selection passes the cut-off here too.
-    passing = build_network(fit, network.kind, Selection(cutoff, SIGNIFICANT), network.t)
+    passing = build_network(fit, network.kind, Selection(cutoff, SIGNIFICANT, layers), network.t)
     count = len(network.features)
     if len(network.links) <= MANY_EDGES:
         return np.isin(network.ends[0] * count + network.ends[1], passing.ends[0] * count + passing.ends[1])

@@ -36,6 +36,7 @@ from dcent.model.running.tasks import Runner
 from dcent.model.settings import Settings
 from dcent.notices import Notice, notices_from_json, notices_to_json
 from dcent.paths import expand_home
+from dcent.study.layers.spans import layers_of
 from dcent.study.study import Study
 from dcent.version import __version__
 
@@ -191,7 +192,8 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Analysis:
         limited = Limited(feature, _array(archive, "limited/sample", count), _array(archive, "limited/value", count))
     estimate = _read_estimate(archive, manifest, study, design, settings, limited)
     mean, sd = (_array(archive, name, len(features)) for name in ("mean", "sd"))
-    fitted = Fitted(features, mean, sd, design, estimate, limited, causes if "causes" in manifest else None)
+    layers = layers_of(study, features)
+    fitted = Fitted(features, mean, sd, design, estimate, limited, causes if "causes" in manifest else None, layers)
     record = _with_tuples(manifest["convergence"], "history", "unconverged_features")
     notices = notices_from_json(manifest["notices"])
     if isinstance(estimate, format1.FormatOneEstimate):

@@ -13,6 +13,7 @@ from dcent.model.adjusted.survey import over_tiles
 from dcent.model.algebra.arrays import Floats, ratio, spans
 from dcent.model.algebra.contrasts import View
 from dcent.model.common.estimate import Pairs
+from dcent.model.results.between import Layers
 from dcent.model.results.fitted import Fitted
 from dcent.model.results.ranking import Leaders, Part, Ranking, rank
 from dcent.model.running.passes import pass_runner
@@ -29,6 +30,7 @@ class Question(NamedTuple):
     cutoff: float
     fdr: float | None
     limit: int | None = None
+    layers: Layers = None
 
 
 def check_selection(cutoff: float, fdr: float | None, limit: int | None) -> None:
@@ -45,9 +47,11 @@ def shortlisted(fitted: Fitted) -> AdjustedEstimate | None:
     return estimate if isinstance(estimate, AdjustedEstimate) and not estimate.lists_all else None
 
 
-def select(fitted: Fitted, view: View, cutoff: float, fdr: float | None, limit: int | None) -> Ranking:
+def select(
+    fitted: Fitted, view: View, cutoff: float, fdr: float | None, limit: int | None, layers: Layers = None
+) -> Ranking:
     """The edges, strongest first."""
-    question = Question(view, cutoff, fdr, limit)
+    question = Question(view, cutoff, fdr, limit, layers)
     chosen = steady_edges(fitted, question)
     if view.needs_time and shortlisted(fitted):
         chosen = chosen.merged(changing_edges(fitted, question)).take(slice(limit))
@@ -67,17 +71,26 @@ def steady_edges(fitted: Fitted, question: Question) -> Ranking:
 
 def changing_edges(fitted: Fitted, question: Question) -> Ranking:
     """The others."""
+    fitted = fitted.between(question.layers)
     estimate, view = shortlisted(fitted), question.view
     assert estimate is not None
     pairs = estimate.changing.pairs
     weight = _by_z_at_bound(_rho(fitted, view, question.fdr, pairs), estimate.z(pairs, view))
-    return rank([(pairs, weight)]).bounded().above(question.cutoff)
+    return rank([(pairs, fitted.among(pairs, weight))]).bounded().above(question.cutoff)
 
 
 def rank_together(fitted: Fitted, questions: Sequence[Question]) -> list[Ranking]:
     """A ranking that serves each question. Those that the fit does not have at hand share one pass over all pairs."""
     for question in questions:
-        check_selection(*question[1:])
+        check_selection(question.cutoff, question.fdr, question.limit)
+    found: dict[Question, Ranking] = {}
+    for layers in dict.fromkeys(question.layers for question in questions):
+        alike = [question for question in questions if question.layers == layers]
+        found |= dict(zip(alike, _rank_together(fitted.between(layers), alike), strict=True))
+    return [found[question] for question in questions]
+
+
+def _rank_together(fitted: Fitted, questions: Sequence[Question]) -> list[Ranking]:
     if estimate := shortlisted(fitted):
         questions = [question._replace(view=estimate.edge_tests.tested_as(question.view)) for question in questions]
     known = [_without_pass(fitted, question) for question in questions]
@@ -94,7 +107,7 @@ def _without_pass(fitted: Fitted, question: Question) -> Ranking | None:
 
 def _quick(fitted: Fitted, question: Question) -> Iterator[Ranking]:
     """The rankings that take no pass and might serve, the cheapest first."""
-    view, cutoff, fdr, limit = question
+    view, cutoff, fdr, limit, _ = question
     if (kept := fitted.ranked.get((view, fdr))) is not None:
         yield kept
     (critical,) = _criticals(fitted, view, [fdr])
@@ -107,6 +120,7 @@ def _quick(fitted: Fitted, question: Question) -> Iterator[Ranking]:
         estimate = shortlisted(fitted)
         if estimate and (noted := estimate.coverage.ledger(view, critical)):
             weight = _weight(estimate, view, critical, noted.z, estimate.changing.zeroed(noted.pairs, view, noted.raw))
+            weight = fitted.among(noted.pairs, weight)
             yield fitted.ranked.put((view, fdr), rank([(noted.pairs, weight)], ledger.FLOOR).bounded())
 
 
@@ -125,7 +139,7 @@ def _from_list(
 def _from_pass(fitted: Fitted, questions: list[Question]) -> dict[tuple[View, float | None], Ranking]:
     tests, runner = fitted.tests, pass_runner()
     leaders: dict[View, dict[float | None, Leaders]] = {}
-    for view, _, fdr, _ in questions:
+    for view, _, fdr, *_ in questions:
         alike = (other for other in questions if (other.view, other.fdr) == (view, fdr))
         leaders.setdefault(view, {})[fdr] = Leaders(0, *_reach(alike))
     if any(view.needs_time for view in leaders):
@@ -133,6 +147,8 @@ def _from_pass(fitted: Fitted, questions: list[Question]) -> dict[tuple[View, fl
     criticals = {view: _criticals(fitted, view, list(rates)) for view, rates in leaders.items()}
 
     def examine(rows: Scores, columns: Scores) -> list[tuple[Leaders, Part, float]]:
+        if fitted.family and not fitted.family.touches(rows, columns):
+            return []
         pairs = tests.store.solver.tile_for_ranking(rows, columns)
         return [
             (one, *one.contenders(pairs, weight))
@@ -170,8 +186,8 @@ def _weights_at(fitted: Fitted, view: View, criticals: list[float | None], pairs
     if estimate := shortlisted(fitted):
         z, raw = estimate.pointwise_z(pairs, view), ratio(estimate.raw(pairs, view), estimate.scale(pairs, view))
         raw = estimate.changing.zeroed(pairs, view, raw)
-        return [_weight(estimate, view, least, z, raw) for least in criticals]
-    return [np.clip(_rho_at(fitted, view, least, pairs), -1, 1) for least in criticals]
+        return [fitted.among(pairs, _weight(estimate, view, least, z, raw)) for least in criticals]
+    return [fitted.among(pairs, np.clip(_rho_at(fitted, view, least, pairs), -1, 1)) for least in criticals]
 
 
 def _weight(estimate: AdjustedEstimate, view: View, critical: float | None, z: Floats, raw: Floats) -> Floats:

@@ -66,7 +66,11 @@ def described(fitted: Fitted, adjusted: Fitted | None, pairs: Indices, view: Vie
     parts = [describe(fitted, fitted.estimate.pairs(source[piece], target[piece]), view) for piece in pieces]
     back = np.argsort(order)
     table = fitted.table(source, target, **{name: np.concatenate([p[name] for p in parts])[back] for name in parts[0]})
-    return marked(fitted, adjusted, table, view) if adjusted else table
+    table = marked(fitted, adjusted.like(fitted), table, view) if adjusted else table
+    if fitted.layers:
+        layers = np.array(fitted.layers, dtype=object)
+        return table.assign(source_layer=layers[source], target_layer=layers[target])
+    return table
 
 
 def weights(edges: pd.DataFrame, fdr: float | None) -> pd.Series:

@@ -14,6 +14,7 @@ from dcent.kinds import MARGINAL
 from dcent.model.algebra.thresholding import Threshold
 from dcent.model.common.convergence import Convergence
 from dcent.model.results import archive, choice, direct, edges, matrices, observed, over_time, survival
+from dcent.model.results.between import Layers
 from dcent.model.results.fitted import Fitted
 from dcent.model.results.marginal.changes import changes
 from dcent.model.results.marginal.curves import curves
@@ -138,6 +139,7 @@ class Fit:
         *,
         fdr: float | None = None,
         limit: int | None = None,
+        layers: Layers = None,
     ) -> pd.DataFrame:
         """The edge table, strongest first: source, target, rho, [rho_raw, ci_low, ci_high, p, q], bounded.
 
@@ -148,6 +150,9 @@ class Fit:
         so thresholding hides none; a cut-off of zero then selects by q alone. `attrs["chosen_by"]` names the column.
         `limit` keeps the strongest few.
 
+        `layers` keeps the links between two named layers, or with "between" those between any two. q is then among
+        those pairs alone. A study of several layers also gives `source_layer` and `target_layer`.
+
         If the fit left causes in, `rho_adjusted` is the `rho_raw` (without tests, the `rho`) of `adjust="all"`. An edge
         `survives` unless it changes sign there, or has q > 0.05 and loses a third of its |z| (without tests, of its
         |ρ|). The first table takes that second fit; `links` never does.
@@ -155,9 +160,9 @@ class Fit:
         With tests, a marginal edge has one p and q for all times, and its ρ moves only if it changes significantly.
         `pooled`, `rho_untested`, `untested_low` and `untested_high` are then as in `curves`.
         """
-        view = self._fitted.view(kind, t)
-        chosen = choice.select(self._fitted, view, cutoff, fdr, limit)
-        table = edges.edge_table(self._fitted, adjusted_model(self), chosen, view, fdr)
+        fitted, view = self._fitted.between(layers), self._fitted.view(kind, t)
+        chosen = choice.select(fitted, view, cutoff, fdr, limit)
+        table = edges.edge_table(fitted, adjusted_model(self), chosen, view, fdr)
         table.attrs["chosen_by"] = "rho_raw" if fdr is not None else "rho_thresholded" if self.has_tests else "rho"
         return table
 
@@ -169,9 +174,10 @@ class Fit:
         *,
         fdr: float | None = None,
         limit: int | None = None,
+        layers: Layers = None,
     ) -> pd.DataFrame:
         """The same edges as `edges`, quickly: source, target, and as weight the ρ that chose them."""
-        chosen = choice.select(self._fitted, self._fitted.view(kind, t), cutoff, fdr, limit)
+        chosen = choice.select(self._fitted.between(layers), self._fitted.view(kind, t), cutoff, fdr, limit)
         return self._fitted.table(chosen.source, chosen.target, weight=chosen.weight)
 
     def direct(self, kind: str, limit: int = 500) -> pd.DataFrame:
@@ -190,13 +196,14 @@ class Fit:
             links = fitted.remember(("direct", view, "marked"), lambda: direct.marked(fitted, adjusted, links, view))
         return links[:limit].copy()
 
-    def pair(self, first: str, second: str) -> pd.DataFrame:
+    def pair(self, first: str, second: str, *, layers: Layers = None) -> pd.DataFrame:
         """The edge columns of any two features, one row for each of `kinds`.
 
         As in `edges`, `rho` is thresholded; the estimate that the interval belongs to is `rho_raw`.
+        q is among the pairs between `layers`, if this is one of them.
         """
-        fitted = self._fitted
-        pairs = fitted.named_pairs([(first, second)])
+        pairs, fitted = self._fitted.named_pairs([(first, second)]), self._fitted.between(layers)
+        fitted = fitted if fitted.among(pairs, np.ones(1))[0] else self._fitted
         ends, adjusted = np.column_stack([pairs.source, pairs.target]), adjusted_model(self)
         rows = [edges.described(fitted, adjusted, ends, fitted.view(kind)) for kind in self.kinds]
         return pd.concat(rows).set_axis(pd.Index(self.kinds, name="kind"))
@@ -224,10 +231,16 @@ class Fit:
         return self._fitted.remember("changes", lambda: changes(self._fitted)).iloc[:limit].copy()
 
     def timeline(
-        self, cutoff: float = 0.3, *, fdr: float | None = None, limit: int | None = None, steps: int = 100
+        self,
+        cutoff: float = 0.3,
+        *,
+        fdr: float | None = None,
+        limit: int | None = None,
+        steps: int = 100,
+        layers: Layers = None,
     ) -> Timeline:
         """The marginal network at evenly spaced times, in the compact form that a slider needs."""
-        return over_time.timeline(self._fitted, cutoff, fdr, limit, steps)
+        return over_time.timeline(self._fitted.between(layers), cutoff, fdr, limit, steps)
 
     def subject_lines(self, feature: str) -> pd.DataFrame:
         """Each subject's own least-squares intercept and slope, after covariates. They include sample noise."""
@@ -281,10 +294,12 @@ def adjusted_model(fit: Fit) -> Fitted | None:
     return None if adjusted is None else fitted_model(adjusted)
 
 
-def with_survival(fit: Fit, pairs: pd.DataFrame, kind: str, t: float | None = None) -> pd.DataFrame:
+def with_survival(
+    fit: Fit, pairs: pd.DataFrame, kind: str, t: float | None = None, layers: Layers = None
+) -> pd.DataFrame:
     """Any table of a network's pairs, with `survives` and `rho_adjusted` if the fit left causes in."""
     fitted, adjusted = fitted_model(fit), adjusted_model(fit)
-    return survival.marked(fitted, adjusted, pairs, fitted.view(kind, t)) if adjusted else pairs
+    return survival.marked(fitted, adjusted.between(layers), pairs, fitted.view(kind, t)) if adjusted else pairs
 
 
 def with_direct_survival(fit: Fit, kind: str, pairs: pd.DataFrame) -> pd.DataFrame:

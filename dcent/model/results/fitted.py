@@ -1,7 +1,7 @@
 """The inside of a Fit: the estimate, what puts it in the user's terms, and a small cache of answers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,7 @@ from dcent.model.algebra.contrasts import View
 from dcent.model.common.cause import Cause
 from dcent.model.common.design import Design
 from dcent.model.common.estimate import Estimate, Pairs
+from dcent.model.results.between import Family, Layers, checked_layers
 from dcent.model.settings import require_choice, require_number
 
 
@@ -26,6 +27,7 @@ class Fitted:
     """`mean` and `sd` (K,) undo the standardising of `features`, which followed the limiting of their odd values.
 
     `causes` are all that were found, whether removed or not; None in a file from before they were looked for.
+    `layers` (K,) is empty for a study of one layer. With a `family`, only its pairs are edges, and q is among those.
     """
 
     features: list[str]
@@ -35,13 +37,36 @@ class Fitted:
     estimate: Estimate
     limited: Limited
     causes: tuple[Cause, ...] | None = ()
+    layers: tuple[str, ...] = ()
+    family: Family | None = None
     remember: Memo = field(default_factory=Memo, init=False)
     ranked: Memo = field(default_factory=lambda: Memo(16, 2**31), init=False)  # what took a pass over all pairs
     refits: Memo = field(default_factory=lambda: Memo(1), init=False)  # apart, so that no ranking pushes it out
+    families: Memo = field(default_factory=lambda: Memo(8), init=False)
 
     def __reduce__(self) -> tuple[type, tuple]:
         """Copies, as for another process, leave the cache and its lock behind."""
-        return Fitted, (self.features, self.mean, self.sd, self.design, self.estimate, self.limited, self.causes)
+        parts = self.features, self.mean, self.sd, self.design, self.estimate, self.limited, self.causes
+        return Fitted, (*parts, self.layers, self.family)
+
+    def between(self, layers: Layers) -> "Fitted":
+        """The same estimate, with only the pairs between these layers as its edges and its tests."""
+        if (layers := checked_layers(layers)) is None:
+            return self
+        return self.families(layers, lambda: replace(self, family=Family.of(layers, self.layers)))
+
+    def like(self, other: "Fitted") -> "Fitted":
+        """With the other's choice of layers."""
+        return self.between(other.family.layers if other.family else None)
+
+    def among(self, pairs: Pairs, values: Floats) -> Floats:
+        """(..., pairs) values, but zero for the pairs outside the `family`."""
+        return values * self.family.holds(pairs.source, pairs.target) if self.family else values
+
+    @property
+    def pair_count(self) -> int:
+        """How many pairs could be edges."""
+        return self.family.total if self.family else len(self.features) * (len(self.features) - 1) // 2
 
     @cached_property
     def names(self) -> pd.Index:
@@ -85,9 +110,19 @@ class Fitted:
         return View(kind, self.estimate.origin if network is LEVEL else 0.0)
 
     def discoveries(self, view: View) -> Discoveries:
-        tests = self.tests.edge_tests
-        view = tests.tested_as(view)
-        return self.remember(("discoveries", view), lambda: tests.discoveries(view))
+        view = self.tests.edge_tests.tested_as(view)
+        return self.remember(("discoveries", view), lambda: self._discoveries(view))
+
+    def _discoveries(self, view: View) -> Discoveries:
+        tests, family = self.tests, self.family
+        if family is None:
+            return tests.edge_tests.discoveries(view)
+        if tests.lists_all:
+            return family.discoveries(tests, view, None)
+        views = [*map(self.view, self.kinds), View(MARGINAL.key)]
+        return family.discoveries(
+            tests, view, self.remember("histograms", lambda: family.histograms(tests, views))[view]
+        )
 
     def positions(self, features: Sequence[str]) -> Indices:
         found = self.names.get_indexer(list(features))

@@ -93,7 +93,7 @@ class _Sweep:
 
     def strengths(self, pairs: Pairs) -> Floats:
         """(pairs, times) |ρ| where the pair is an edge, and zero elsewhere."""
-        size = np.abs(self.rho(pairs))
+        size = self.fitted.among(pairs, np.abs(self.rho(pairs)).T).T
         if self.fdr is not None:
             size *= self.fitted.tests.edge_tests.z_along(pairs, self.views) >= self.critical
         return size * (size > self.cutoff)

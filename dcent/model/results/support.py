@@ -12,6 +12,7 @@ from dcent.model.algebra.contrasts import View
 from dcent.model.algebra.information import variance_of
 from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.results import edges
+from dcent.model.results.between import Layers
 from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.results.ranking import rank
 
@@ -46,18 +47,18 @@ def carriers(fit: Fit, first: str, second: str, kind: str, t: float | None = Non
     return Carriers(count, int(np.count_nonzero(parts)), count <= FEW_CARRIERS)
 
 
-def detectable(fit: Fit, kind: str) -> float | None:
+def detectable(fit: Fit, kind: str, layers: Layers = None) -> float | None:
     """The |ρ| over which a typical pair's estimate would have had q ≤ 0.05; over one if none would. None without tests.
 
     Where no pair is significant, that is the |ρ| at which one would be by itself.
     """
     if not fit.has_tests:
         return None
-    fitted = fitted_model(fit)
+    fitted = fitted_model(fit).between(layers)
     tests, view = fitted.tests, fitted.view(kind, fitted.design.centre if View(kind).needs_time else None)
     if (varies := tests.first.varies(view)).sum() < 2:
         return np.inf
-    z = min(fitted.discoveries(view).critical(USUAL_RATE), -ndtri(USUAL_RATE / 2 / tests.store.total))
+    z = min(fitted.discoveries(view).critical(USUAL_RATE), -ndtri(USUAL_RATE / 2 / max(fitted.pair_count, 1)))
     error = np.sqrt(variance_of(view.contrast, tests.first.own_cov[varies].T) / 2) / (tests.own[varies] @ view.contrast)
     if not isinstance(tests, AdjustedEstimate):
         return float(z * np.median(error))
@@ -70,10 +71,10 @@ def detectable(fit: Fit, kind: str) -> float | None:
     return float(np.median(np.sqrt(-np.expm1(-(z**2) / (left - 1.5)) * freedom) * error))
 
 
-def leads(fit: Fit, kind: str, count: int) -> pd.DataFrame:
+def leads(fit: Fit, kind: str, count: int, layers: Layers = None) -> pd.DataFrame:
     """The edge columns of the pairs with the smallest p in a static network, significant or not. Needs tests."""
-    fitted = fitted_model(fit)
+    fitted = fitted_model(fit).between(layers)
     view, listed = fitted.view(kind), fitted.tests.survey.shortlist
-    best = rank([(listed, fitted.tests.z(listed, view))], most=count)
+    best = rank([(listed, fitted.among(listed, fitted.tests.z(listed, view)))], most=count)
     pairs = fitted.estimate.pairs(best.source, best.target)
     return fitted.table(pairs.source, pairs.target, **edges.describe(fitted, pairs, view))

@@ -13,6 +13,11 @@ def layer_names(study: Study) -> list[str]:
     return list(study.layers.unique())
 
 
+def layers_of(study: Study, features: Iterable[str]) -> tuple[str, ...]:
+    """Each of these features' layer; none for a study of one layer."""
+    return tuple(study.layers[list(features)]) if len(study.layers) else ()
+
+
 def layers_spanned(study: Study, features: Iterable[str]) -> str:
     """Such as "12 proteins and 3 cells", the largest share first. It is empty for a study of one layer."""
     if study.layers.empty:
