@@ -64,12 +64,12 @@ class Study:
         """What a person reads for each feature, such as IL6 for P05231. No two are the same; features stay the keys."""
         return label_features(self.features, self.annotation, self.record.get("label"), "annotation" in self.record)
 
-    @cached_property
+    @property
     def layers(self) -> pd.Series:
         """Each feature's layer, in a study from `join_layers`. It is empty for a study of one layer."""
-        features = self.features if "layers" in self.record else []
-        layers = self.annotation.reindex(index=pd.Index(features, name="feature"), columns=[LAYER])[LAYER]
-        return layers if layers.nunique() > 1 else layers[:0]
+        if "layers" not in self.record:
+            return pd.Series([], pd.Index([], name="feature"), object, LAYER)
+        return self.annotation[LAYER].reindex(pd.Index(self.features, name="feature"))
 
     def with_covariates(self, covariates: Sequence[str]) -> Study:
         """The same study, adjusted for these columns of `sample_info`."""
