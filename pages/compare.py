@@ -19,6 +19,8 @@ if space.reference is None:
 else:
     current = choose_networks(fit, space.reference)
     compared = Compared(current, space.reference, space.reference_filter)
+    with st.container():
+        findings.show_answer(compared)
     pictures.show_networks(compared)
     with st.container():
         show_details(fit, current.kind, current.selection, current.t, current.direct)

@@ -21,7 +21,9 @@ def compact_table(hgnc: pd.DataFrame) -> pd.DataFrame:
         "|".join(sorted({name.strip() for cell in cells for name in cell.split("|")} - {""}))
         for cells in approved[OTHER_NAMES].itertuples(index=False)
     ]
-    return approved[list(COLUMNS)].rename(columns=COLUMNS).assign(aliases=aliases)
+    # Only proteins are called by their names in words.
+    names = approved["name"].where(approved["uniprot_ids"] != "", "")
+    return approved[list(COLUMNS)].rename(columns=COLUMNS).assign(aliases=aliases, name=names)
 
 
 def main() -> None:
@@ -31,7 +33,7 @@ def main() -> None:
     arguments = parser.parse_args()
 
     try:
-        wanted = [*COLUMNS, *OTHER_NAMES, "status"]
+        wanted = [*COLUMNS, *OTHER_NAMES, "name", "status"]
         hgnc = pd.read_csv(arguments.download, sep="\t", dtype=str, na_filter=False, usecols=wanted)
     except (OSError, ValueError) as error:
         parser.error(f"{arguments.download} cannot be read as HGNC's complete set: {error}")

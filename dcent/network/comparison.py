@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from dcent.errors import counted
 from dcent.network.network import Network
 from dcent.network.overlap import Overlap, overlap
 from dcent.network.reference.reference import Reference, ReferenceFilter
@@ -24,7 +25,8 @@ class Comparison:
         model: the model's network, whole.
         reference: the reference's links that pass the filter, with the score as their weight.
         table: `source`, `target`, `rho`, `reference_score` and `status`, which is "both", "model_only" or
-            "reference_only". `rho` and the score are NaN where the pair is no edge of that network.
+            "reference_only". `rho` and the score are NaN where the pair is no edge of that network, and
+            the score also where the file gives none.
         unknown: `source`, `target`, `rho` and `reason` of the model's edges that the reference cannot judge. They
             are in neither `table` nor `statistics`.
         unknown_features: those that the reference cannot speak of.
@@ -44,8 +46,8 @@ class Comparison:
         """The result in a few sentences."""
         found = self.statistics
         text = (
-            f"Among the {found.features:,} features that could be compared, the model has {found.model_edges:,} "
-            f"{'edge' if found.model_edges == 1 else 'edges'} and the reference {found.reference_edges:,}."
+            f"Among the {counted(found.features, 'feature')} that could be compared, the model has "
+            f"{counted(found.model_edges, 'edge')} and the reference {found.reference_edges:,}."
         )
         if found.model_edges and found.reference_edges:
             text += (
@@ -82,6 +84,8 @@ def compare(network: Network, reference: Reference, chosen: ReferenceFilter | No
         .rename(columns={"weight": "reference_score"}),
     ]
     table = pd.concat(parts, ignore_index=True).assign(status=np.repeat(STATUSES, list(map(len, parts))))
+    if not reference.score_name:
+        table["reference_score"] = np.nan
     unknown = ours[~judged].assign(reason=np.where(looked_up[~judged], SAME_PROTEIN, NOT_LOOKED_UP))
 
     place = np.cumsum(known) - 1

@@ -29,6 +29,10 @@ _IDS = ("assay_id", "uniprot", "ensembl", "entrez")
 # Headers that name identifiers in a file about features, though in a file of measurements they may not.
 _MORE_FIELDS = {"gene": "symbol", "genenamesprimary": "symbol", "ncbigeneid": "entrez", "genestableid": "ensembl"}
 
+# In a study's record: the latest file, where each earlier column now is, and how many notices the file added.
+_UNDO = "annotated"
+_DESCRIBES = "describes"
+
 _Rows = dict[str, list[int]]
 
 
@@ -46,19 +50,36 @@ def annotate(study: Study, source: Source | pd.DataFrame) -> Study:
             f"{listing(study.features[:3])}. Its columns are: {seen}."
         )
     facts = _by_feature(cells.drop(columns=[] if _field(key) in _IDS else [key]), rows)
-    notices = [f"{name} describes {len(rows):,} of {counted(len(study.features), 'feature')}, by its column {key}."]
+    notices = [f"{name} {_DESCRIBES} {len(rows):,} of {counted(len(study.features), 'feature')}, by its column {key}."]
     if absent := [feature for feature in study.features if feature not in rows]:
         notices.append(f"{name} does not describe: {listing(absent)}.")
     if repeated := [feature for feature, own in rows.items() if len(own) > 1]:
         notices.append(f"{name} has several rows for {listing(repeated)}. Values that differ were joined with ;.")
     # A name is recorded only where reading the files again, with this one, gives the same study.
     repeats = "annotation" not in study.record and "preparation" not in study.record
+    merged, own = _merged(study.annotation.reindex(study.features), _standardised(facts).reindex(study.features))
+    added = (*as_notices(notices, "annotation"), *limit_notices(study, facts))
+    undo = {"file": name, "own": own, "notices": len(added)}
     return replace(
         study,
-        annotation=_merged(study.annotation.reindex(study.features), _standardised(facts).reindex(study.features)),
-        notices=(*study.notices, *as_notices(notices, "annotation"), *limit_notices(study, facts)),
-        record={**study.record, "annotation": source_name(file) if file and repeats else None},
+        annotation=merged,
+        notices=(*study.notices, *added),
+        record={**study.record, "annotation": source_name(file) if file and repeats else None, _UNDO: undo},
     )
+
+
+def unannotated(study: Study) -> tuple[Study, str | None]:
+    """The study without what its latest annotation gave, and that file's name; None if there is none to take out."""
+    undo = study.record.get(_UNDO)
+    first = [at for at, notice in enumerate(study.notices) if notice.cause == "annotation" and _DESCRIBES in notice]
+    if not (undo and first and set(undo["own"].values()) <= set(study.annotation)):
+        return study, None
+    return replace(
+        study,
+        annotation=study.annotation[list(undo["own"].values())].set_axis(list(undo["own"]), axis=1),
+        notices=study.notices[: first[-1]] + study.notices[first[-1] + undo["notices"] :],
+        record={key: value for key, value in study.record.items() if key not in (_UNDO, "annotation", "label")},
+    ), undo["file"]
 
 
 def with_labels(study: Study, column: str | None) -> Study:
@@ -176,14 +197,15 @@ def _standardised(facts: pd.DataFrame) -> pd.DataFrame:
     return facts.assign(uniprot=bare_accessions(facts["uniprot"])) if "uniprot" in facts else facts
 
 
-def _merged(own: pd.DataFrame, given: pd.DataFrame) -> pd.DataFrame:
-    """The file overrules what came with the measurements, which is kept beside it where they differ."""
-    columns = dict(own.items())
+def _merged(own: pd.DataFrame, given: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
+    """The file overrules what came with the measurements, which is kept beside it where they differ; and where."""
+    columns, kept = dict(own.items()), {name: name for name in own}
     for name, cells in given.items():
         if name in own:
-            if (cells.notna() & own[name].notna() & (cells != own[name])).any():
-                columns[unique_names([f"{name} (measurements)"], [*columns, *given])[0]] = own[name]
+            if (cells.notna() & (own[name].isna() | (cells != own[name]))).any():
+                kept[name] = unique_names([f"{name} (measurements)"], [*columns, *given])[0]
+                columns[kept[name]] = own[name]
             cells = cells.where(cells.notna(), own[name])
         columns[name] = cells
     merged = pd.DataFrame(columns, own.index, dtype=object).rename_axis("feature")
-    return merged.where(merged.notna(), None)
+    return merged.where(merged.notna(), None), kept

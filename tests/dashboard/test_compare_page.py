@@ -1,12 +1,14 @@
 """The Known links page, without its JavaScript."""
 
+import gzip
 import threading
 
 import pytest
 
 from dcent.dashboard.compare import source
-from dcent.network import ReferenceFilter
-from dcent.simulate import example_reference
+from dcent.network import ReferenceFilter, read_reference
+from dcent.simulate import EXAMPLE_REFERENCE_NAME, example_reference
+from dcent.study import Upload
 from tests.dashboard.apps import control, open_page, texts
 from tests.figures.fits import AWKWARD, awkward_fit, example_fit, small_fit
 
@@ -53,7 +55,7 @@ def test_one_click_compares_the_example_with_a_reference_marked_as_simulated(app
         counts[["Known", "New", "Reference only"]]
     )
     assert float(shown["Overlap"].rstrip("%")) / 100 == pytest.approx(counts["Known"] / counts.sum(), abs=5e-4)
-    assert "Simulated reference" in texts(app.caption)
+    assert "Simulated reference" in texts(app.markdown)
 
 
 def test_the_filters_and_the_choice_of_network_change_the_table(app):
@@ -169,3 +171,35 @@ def test_every_tab_shows_awkward_names_as_typed(tab, content):
 def test_a_cross_sectional_fit_can_be_compared():
     app = upload(open_page("compare", fit=small_fit("dcent2", visits=1)), LINKS)
     assert len(control(app.selectbox, "Network").options) == 1 and "Known" in figures(app)
+
+
+def test_the_page_opens_with_its_answer_and_shows_no_score_that_the_file_lacks(app):
+    upload(app, ("pairs.csv", b"FGA,FGG\nIL6,LPA\n"))
+    assert "1 of the model's" in texts(app.markdown) or "one edge is known" in texts(app.markdown)
+    assert "reference_score" not in app.dataframe[0].value
+    assert "Reference score" not in [slider.label for slider in app.slider]
+
+
+def test_a_second_mapping_replaces_the_first_and_keeps_the_scope(app):
+    upload(app, LINKS)
+    control(app.toggle, "Only features in the file").set_value(False).run()
+    upload(app, ("one.csv", b"TNF,F01\n"), "Mapping file")
+    upload(app, ("two.csv", b"IL10,F02\n"), "Mapping file")
+    assert list(space_of(app).reference.matches.loc[["TNF", "IL10"], "identifier"]) == ["", "F02"]
+    assert not space_of(app).reference_filter.only_in_file
+    settled(app.button(key="remove mapping file").click().run())
+    assert space_of(app).reference.mapping_name is None
+
+
+def test_a_saved_reference_is_never_mixed_with_earlier_files(app):
+    press(app, "Use the simulated reference")
+    fit, space = small_fit(), space_of(app)
+    space.open_fit(fit)
+    space.reference = read_reference(Upload(*LINKS), fit.study)
+    assert "simulated" not in texts(settled(app).caption) and "links.csv" in texts(app.caption)
+    assert [box.label for box in app.file_uploader] == ["Reference network"]
+    assert not space.reference_files.latest.network
+
+
+def test_a_real_file_under_the_examples_name_is_not_simulated(app):
+    assert not space_of(upload(app, (EXAMPLE_REFERENCE_NAME, gzip.compress(LINKS[1])))).reference.simulated

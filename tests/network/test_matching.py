@@ -115,8 +115,8 @@ def test_labels_that_are_aliases_by_accident_stay_what_they_are():
 
 
 def test_the_identifier_script_keeps_approved_genes_and_merges_their_other_names():
-    columns = ["symbol", "status", "prev_symbol", "alias_symbol", "uniprot_ids", "ensembl_gene_id", "entrez_id"]
-    rows = [("B", "Approved", "X|Y", "Y|W", "P1|P2", "E1", "7"), ("C", "Entry Withdrawn", *[""] * 5)]
+    columns = ["symbol", "status", "prev_symbol", "alias_symbol", "uniprot_ids", "ensembl_gene_id", "entrez_id", "name"]
+    rows = [("B", "Approved", "X|Y", "Y|W", "P1|P2", "E1", "7", "bee"), ("C", "Entry Withdrawn", *[""] * 6)]
     assert compact_table(pd.DataFrame(rows, columns=columns)).to_numpy().tolist() == [
-        ["B", "P1|P2", "E1", "7", "W|X|Y"]
+        ["B", "P1|P2", "E1", "7", "W|X|Y", "bee"]
     ]

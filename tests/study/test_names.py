@@ -10,6 +10,7 @@ import pytest
 import dcent
 from dcent import InputError, read_study
 from dcent.study import Upload, preview_study
+from dcent.study.annotate import annotate, unannotated
 from dcent.study.prepare import Preparation, prepare
 
 CODES = ["X1", "X2", "X3"]
@@ -136,3 +137,11 @@ def test_a_saved_analysis_keeps_the_labels(tmp_path):
     study = read_study(measured(), annotation=NAMES.assign(mass=[1.5, None, 3]), label="Target")
     dcent.fit(study).save(tmp_path / "a.dcent")
     assert dcent.load(tmp_path / "a.dcent").study.labels == dict(zip(CODES, NAMES["Target"], strict=True))
+
+
+def test_a_file_of_names_can_be_taken_out_again():
+    first = read_study(measured(), annotation=pd.DataFrame({"Code": CODES, "Gene": ["IL6", None, "CRP"]}))
+    study, name = unannotated(prepare(annotate(first, Upload("n.csv", NAMES.to_csv().encode())), Preparation()))
+    assert (name, study.notices) == ("n.csv", first.notices)
+    pd.testing.assert_frame_equal(study.annotation, first.annotation)
+    assert unannotated(study) == (study, None)

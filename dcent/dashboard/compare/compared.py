@@ -28,12 +28,6 @@ class Compared:
     def simulated(self) -> bool:
         return self.current.fit.study.simulated or self.reference.simulated
 
-    @property
-    def reference_title(self) -> str:
-        if self.reference.simulated:
-            return "Simulated reference"
-        return self.reference.name if self.reference.layout == "edge list" else f"{self.reference.layout} reference"
-
     def derived(self, name: Hashable, compute: Callable[[], T]) -> T:
         return self.current.derived((self.reference, self.chosen, name), compute)
 

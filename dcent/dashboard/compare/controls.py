@@ -28,7 +28,6 @@ _EVIDENCE_HELP = (
     "Keep only the links that this type of evidence supports: in FunCoup its log-likelihood ratio is above 0, and in "
     "STRING its score is. The cut-off still applies to the overall score, to which all types add."
 )
-_NO_EVIDENCE_HELP = "This file does not tell types of evidence apart. FunCoup's full download and STRING's exports do."
 
 
 def choose_networks(fit: Fit, reference: Reference) -> CurrentNetwork:
@@ -37,8 +36,10 @@ def choose_networks(fit: Fit, reference: Reference) -> CurrentNetwork:
         kind = _kind(fit)
         selection, direct = edge_controls(fit, offer_direct=not KINDS[kind].needs_time)
         current = CurrentNetwork(fit, workspace().memo, kind, selection, found=modules_of(kind), direct=direct)
-        _score(reference)
-        _evidence(reference)
+        if reference.score_name:
+            _score(reference)
+        if reference.evidence:
+            _evidence(reference)
         with st.popover("Files", icon=":material/upload:", help="Change the reference, or add a mapping file."):
             file_controls(fit)
         return replace(current, t=_time(fit)) if KINDS[kind].needs_time else current
@@ -87,9 +88,7 @@ def _time(fit: Fit) -> float:
 def _score(reference: Reference) -> None:
     step = 10.0 ** math.ceil(math.log10(reference.highest_score) - 2)
     top = math.ceil(reference.highest_score / step) * step
-    hint = "This file has no scores, so every link counts."
-    if reference.score_name:
-        hint = f"A link of the reference counts if its {md(reference.score_name)} is at least this."
+    hint = f"A link of the reference counts if its {md(reference.score_name)} is at least this."
     if reference.layout == "FunCoup 6":
         hint += f" FunCoup 6's own site starts at {FUNCOUP_SITE_PPV}."
     st.slider(
@@ -97,7 +96,6 @@ def _score(reference: Reference) -> None:
         0.0,
         top,
         step=min(step, 0.5),
-        disabled=not reference.score_name,
         help=hint,
         width=170,
         **bound_to_filter("score"),
@@ -114,8 +112,7 @@ def _evidence(reference: Reference) -> None:
         "Reference evidence",
         ["", *reference.evidence],
         format_func=describe,
-        disabled=not reference.evidence,
-        help=_EVIDENCE_HELP if reference.evidence else _NO_EVIDENCE_HELP,
+        help=_EVIDENCE_HELP,
         width=235,
         **bound_to_filter("evidence", ""),
     )

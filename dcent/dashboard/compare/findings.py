@@ -17,13 +17,15 @@ from dcent.dashboard.explore.view import focus
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, rows_note, show_table
 from dcent.dashboard.widgets.text import md, show_notices
+from dcent.errors import counted
 from dcent.export.tables import rows_of_use, with_pooled
 from dcent.figures.text import p_text
+from dcent.figures.view.comparison import comparison_answer
 from dcent.figures.wording import status_names
 from dcent.kinds import KINDS
 from dcent.network.comparison import with_model_columns
 from dcent.network.reference.reference import IN_FILE, NOT_IN_FILE, UNKNOWN
-from dcent.network.reference.scope import comparison_notices, describe_scope
+from dcent.network.reference.scope import comparison_notices, describe_scope, is_about_scope
 
 _HEADINGS = {
     "reference_score": ("Reference score", "Empty if the pair is no link of the reference, as it is filtered."),
@@ -39,7 +41,7 @@ _HEADINGS = {
     "reference_rank": ("Rank in the reference", "1 is the best connected."),
 }
 _MATCH_HEADINGS = {
-    "feature": ("Feature", "The name in your study."),
+    "feature": ("Feature", "What your study calls it."),
     "status": ("Status", "A feature that could not be looked up stays out of the statistics."),
     "identifier": ("Name in the file", "What the reference file calls it."),
     "gene": ("Human gene", "The approved symbol that it was matched through."),
@@ -50,6 +52,13 @@ _ONLY_IN_FILE_HELP = (
     "file lacks over a tenth of your features. Turn it off only if the file was made for all of them, so that a "
     "feature's absence means that it has no known link."
 )
+
+
+def show_answer(compared: Compared) -> None:
+    """The finding, with the one notice that changes how it must be read."""
+    invented = " :orange-badge[Simulated reference] Its links are invented." * compared.reference.simulated
+    st.markdown(f"**{md(comparison_answer(compared.result()))}**{invented}")
+    show_notices(filter(is_about_scope, comparison_notices(compared.reference, compared.chosen)))
 
 
 def show_overlap(compared: Compared) -> None:
@@ -83,13 +92,11 @@ def show_overlap(compared: Compared) -> None:
             st.toggle("Only features in the file", help=_ONLY_IN_FILE_HELP, **bound_to_filter("only_in_file"))
             direct_switch(bool(compared.current.direct), disabled=KINDS[compared.current.kind].needs_time)
 
-    unjudged = len(compared.result().unknown)
-    st.caption(
-        (":orange-badge[Simulated reference] Its links are invented. " if compared.reference.simulated else "")
-        + describe_scope(compared.reference, compared.chosen, compared.current.fit.features)
-        + (f" Edges of the model that the reference cannot judge are left out: {unjudged:,}." if unjudged else "")
-    )
-    show_notices(comparison_notices(compared.reference, compared.chosen))
+    st.caption(describe_scope(compared.reference, compared.chosen, compared.current.fit.features))
+    notices = comparison_notices(compared.reference, compared.chosen)
+    if notices := [notice for notice in notices if not is_about_scope(notice)]:
+        with st.expander(f"{counted(len(notices), 'notice')} on the reference"):
+            show_notices(notices)
 
 
 def _lacking(compared: Compared) -> str:
@@ -164,6 +171,8 @@ def _show_rows(compared: Compared, table: pd.DataFrame, name: str) -> None:
     headings |= pooled_headings(current) if "rho" in table else {}
     listed = compared.derived(("rows", name, focus(compared.current.fit)), lambda: first(MOST_ROWS))
     listed = listed.replace({"status": status_names(compared.reference, compared.chosen)})
+    if not compared.reference.score_name:
+        listed = listed.drop(columns="reference_score", errors="ignore")
     pickable_table(listed, f"{name}_{compared.key}", names, **headings)
     show_survival_note(compared.current.fit, listed)
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -29,13 +29,17 @@ Human gene symbols and UniProt, Ensembl and Entrez identifiers are matched for y
 _NETWORK_HELP = "A FunCoup or STRING file, or any table with two names in each row. It may be gzipped or zipped."
 _MAPPING_HELP = (
     "Needed only where names do not match by themselves: for another species, a STRING download or your own labels. "
-    "Two columns: a feature, and another identifier for it."
+    "Two columns: a feature, and another identifier for it. A new file replaces the earlier one."
 )
 
 
 def update_reference(fit: Fit) -> None:
     """Match the kept files to a new study, take over a reading that has ended, and show progress or failure."""
     space, uploads = workspace(), workspace().reference_files
+    if space.reference is not None and space.reference is not uploads.reference:
+        # It came with a saved analysis, and owes nothing to the files that were given before.
+        space.cancel(_JOB)
+        uploads = space.reference_files = Uploads(reference=space.reference)
     files = uploads.kept if uploads.kept.network else uploads.latest
     if space.reference is None and files.network and uploads.tried_on is not fit.study.features:
         if files.network.name == EXAMPLE_REFERENCE_NAME and not fit.study.simulated:
@@ -52,8 +56,9 @@ def update_reference(fit: Fit) -> None:
             space.cancel(_JOB)
             uploads.failure = job.error
             if job.error is None:
-                space.reference, uploads.kept = job.result, uploads.latest
-                _suit_filter(space)
+                earlier, uploads.kept = space.reference, uploads.latest
+                space.reference = uploads.reference = job.result
+                _suit_filter(space, earlier)
         elif uploads.failure is None and uploads.latest.network is not None:
             uploads.latest = uploads.kept  # the reading was cancelled, if there was one
         _show_failure(space, uploads)
@@ -95,9 +100,13 @@ def file_controls(fit: Fit) -> None:
             uploads.kept, space.reference = Files(), None
         _discard_latest(space, uploads)
         st.rerun()
-    if network is None and space.reference is not None and _remove_button(space.reference, "reference network"):
-        space.reference = None  # it came with a saved analysis
-        st.rerun()
+    if network is None and (saved := space.reference) is not None:
+        if _remove_button(saved, "reference network"):
+            space.reference = None
+            st.rerun()
+        matched = f", matched with {md(saved.mapping_name)}" if saved.mapping_name else ""
+        st.caption(f"It came with the saved analysis{matched}. To match it in another way, give its file again.")
+        return
     if upload := drop_box("Mapping file (optional)", "reference_mapping", _MAPPING_HELP):
         read(mapping=upload)
     if mapping and _remove_button(mapping, "mapping file"):
@@ -115,10 +124,13 @@ def _read(space: Workspace, uploads: Uploads, fit: Fit, files: Files) -> None:
         job.wait(QUICK_SECONDS)
 
 
-def _suit_filter(space: Workspace) -> None:
+def _suit_filter(space: Workspace, earlier: Reference | None) -> None:
     """Keep of the filter what applies to the new reference, and choose the scope that is fair to it."""
     reference, chosen = space.reference, space.reference_filter
     assert reference is not None
+    same_file = earlier and (earlier.name, earlier.rows) == (reference.name, reference.rows)
+    if earlier and same_file and chosen.only_in_file != names_too_few(earlier):
+        return  # a change of mapping leaves the scope that the visitor chose
     space.reference_filter = replace(
         chosen,
         score=chosen.score if chosen.score <= reference.highest_score else ReferenceFilter().score,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from dcent.network import Reference
 from dcent.study import Upload
 
 
@@ -22,9 +23,11 @@ class Uploads:
         latest: those that were last asked for, which differ from `kept` while they are read or after they failed.
         failure: why `latest` could not be read.
         tried_on: the study's features at the last reading.
+        reference: the one that these files belong to.
     """
 
     kept: Files = Files()
     latest: Files = Files()
     failure: Exception | None = None
     tried_on: list[str] | None = None
+    reference: Reference | None = None

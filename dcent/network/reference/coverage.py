@@ -1,10 +1,11 @@
 """Which features a reference file can speak of, and how each was matched."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 
 import pandas as pd
 
-from dcent.errors import listing
+from dcent.errors import agree, listing
 from dcent.network.reference.matching import Matcher
 from dcent.network.reference.reference import IN_FILE, NOT_IN_FILE, UNKNOWN
 from dcent.network.reference.scan import Scan
@@ -33,13 +34,14 @@ def describe_matches(matcher: Matcher, scan: Scan) -> pd.DataFrame:
     return pd.DataFrame(rows, index=pd.Index(matcher.features, name="feature"))
 
 
-def matching_notices(matches: pd.DataFrame, scan: Scan) -> list[str]:
+def matching_notices(matches: pd.DataFrame, scan: Scan, labels: Mapping[str, str]) -> list[str]:
     """What a user should check in the matches, in sentences."""
     notices = []
-    if len(unknown := matches.index[matches["status"] == UNKNOWN]):
+    if unknown := [labels[feature] for feature in matches.index[matches["status"] == UNKNOWN]]:
+        count = len(unknown)
         notices.append(
-            f"These features could not be looked up, and are left out of the statistics: {listing(unknown)}. "
-            "A mapping file can give their identifiers."
+            f"{agree(count, 'This feature', 'These features')} could not be looked up, and {agree(count, 'is')} left "
+            f"out of the statistics: {listing(unknown)}. A mapping file can identify {agree(count, 'it')}."
         )
     absent, present = (int((matches["status"] == status).sum()) for status in (NOT_IN_FILE, IN_FILE))
     if absent > present:
@@ -50,7 +52,7 @@ def matching_notices(matches: pd.DataFrame, scan: Scan) -> list[str]:
     for kind in _LESS_SURE:
         guessed = matches[(matches["status"] != UNKNOWN) & matches["matched_by"].str.contains(kind, regex=False)]
         if len(guessed):
-            pairs = listing(f"{row.Index} as {row.identifier or row.gene}" for row in guessed.itertuples())
+            pairs = listing(f"{labels[row.Index]} as {row.identifier or row.gene}" for row in guessed.itertuples())
             notices.append(f"Matched by {kind}, so worth a check: {pairs}.")
     if _main_kind(scan) == ids.ENTREZ:
         notices.append("The file's identifiers are numbers, and were read as Entrez gene ids.")

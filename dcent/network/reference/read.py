@@ -9,13 +9,13 @@ import pandas as pd
 from dcent.errors import InputError, listing
 from dcent.network.reference.columns import EVIDENCE, Columns, find_columns
 from dcent.network.reference.coverage import describe_matches, matching_notices
-from dcent.network.reference.delimited import Progress, open_delimited
+from dcent.network.reference.delimited import Delimited, Progress, open_delimited
 from dcent.network.reference.mapping import read_mapping
 from dcent.network.reference.matching import Matcher
 from dcent.network.reference.reference import Reference
 from dcent.network.reference.scan import ROW, Scan, scan_links
-from dcent.simulate import EXAMPLE_REFERENCE_NAME
-from dcent.study.files.source import Source, source_name
+from dcent.simulate import EXAMPLE_REFERENCE_NAME, example_reference
+from dcent.study.files.source import Source, Upload, source_name
 from dcent.study.names import identifiers as ids
 from dcent.study.study import Study
 
@@ -44,7 +44,7 @@ def read_reference(
     links = _between_features(rows, scan, same_protein, len(study.features))
     matches = describe_matches(matcher, scan)
 
-    notices = [*columns.notices, *score_notices, *matching_notices(matches, scan)]
+    notices = [*columns.notices, *score_notices, *matching_notices(matches, scan, study.labels)]
     if not table.text.encoding.startswith("utf"):
         notices.append(
             f"The file is not Unicode text, and was read as {table.text.encoding}. "
@@ -68,9 +68,15 @@ def read_reference(
         evidence=tuple(name for name in EVIDENCE if name in columns.evidence.values()),
         rows=scan.rows,
         mapping_name=None if mapping is None else source_name(mapping),
-        simulated=table.name == EXAMPLE_REFERENCE_NAME,
+        simulated=_is_example(table),
         notices=tuple(notices),
     )
+
+
+def _is_example(table: Delimited) -> bool:
+    """A real file is not simulated for having been saved under the example's name."""
+    name = EXAMPLE_REFERENCE_NAME
+    return table.name == name and table.head == open_delimited(Upload(name, example_reference())).head
 
 
 def _scored(rows: np.ndarray, columns: Columns, scan: Scan) -> tuple[np.ndarray, list[str]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -48,7 +48,7 @@ class Reference:
         links: `source` and `target` as positions in `matches`, the `score`, and a bit for each type of `evidence`;
             highest score first. A pair may be there more than once.
         same_protein: (n, 2) positions of features that measure one protein, of which no reference can speak.
-        score_name: the file's name for its score; None if it has none, and every link then scores 1.
+        score_name: the file's name for its score; None if it has none, and every link then has the weight 1.
         evidence: the types of evidence that the file tells apart.
         rows: the links in the whole file.
         mapping_name: the name of the user's mapping file, if there was one.
@@ -98,12 +98,13 @@ class Reference:
         table = {"source": names[source[kept]], "target": names[target[kept]], "weight": links["score"][kept]}
         return Network(list(features), pd.DataFrame(table), "reference")
 
-    def describe_pair(self, a: str, b: str, chosen: ReferenceFilter) -> str:
+    def describe_pair(self, a: str, b: str, chosen: ReferenceFilter, labels: Mapping[str, str] | None = None) -> str:
         """A sentence on whether the reference knows of a link between two features."""
         subject = "The simulated reference" if self.simulated else f"The reference {self.name}"
         pair = np.sort(self.positions([a, b]))
         if unknown := [name for name, known in zip((a, b), self.covers([a, b], chosen), strict=True) if not known]:
-            return f"{subject} cannot tell: {' and '.join(unknown)} could not be found in it."
+            names = (labels[name] if labels else name for name in unknown)
+            return f"{subject} cannot tell: {' and '.join(names)} could not be found in it."
         if (self.same_protein == pair).all(axis=1).any():
             return f"{subject} cannot tell: these two features measure the same protein."
         links = self.links[(self.links["source"] == pair[0]) & (self.links["target"] == pair[1])]

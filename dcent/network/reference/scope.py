@@ -1,5 +1,6 @@
 """Which features a comparison can fairly cover, and what a reader should know of that choice."""
 
+from dcent.errors import agree
 from dcent.network.reference.reference import IN_FILE, NOT_IN_FILE, Reference, ReferenceFilter
 
 # With a tenth of the features absent from the file, a fifth of all pairs could only ever count as new.
@@ -25,7 +26,8 @@ def describe_scope(reference: Reference, chosen: ReferenceFilter, features: list
     named = f"The reference names {(status == IN_FILE).sum():,} of the {len(features):,} features"
     if chosen.only_in_file or not (absent := (status == NOT_IN_FILE).sum()):
         return f"{named}, and only pairs of those were compared."
-    return f"{named}; {absent:,} more were identified, and were compared as having no link in it."
+    were = agree(absent, "was")
+    return f"{named}; {absent:,} more {were} identified, and {were} compared as having no link in it."
 
 
 def score_remark(reference: Reference, chosen: ReferenceFilter) -> str | None:
@@ -35,9 +37,14 @@ def score_remark(reference: Reference, chosen: ReferenceFilter) -> str | None:
     return f"FunCoup 6's own site starts at a PPV of {FUNCOUP_SITE_PPV}; here links count from {chosen.score:g}."
 
 
+def is_about_scope(notice: str) -> bool:
+    """Whether this is the notice that the file lacks most features, which changes how the overlap must be read."""
+    return notice.startswith("The file names only")
+
+
 def comparison_notices(reference: Reference, chosen: ReferenceFilter) -> list[str]:
     """The reference's notices, less the advice to narrow the comparison where that has been done."""
-    notices = [notice for notice in reference.notices if not (chosen.only_in_file and "names only" in notice)]
+    notices = [notice for notice in reference.notices if not (chosen.only_in_file and is_about_scope(notice))]
     return [*notices, *filter(None, [score_remark(reference, chosen)])]
 
 

@@ -2,13 +2,13 @@
 
 import gzip
 import re
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import compress
 
 from dcent.resources import ASSETS
+from dcent.study.names.spelling import abbreviated, folded, hyphenated, plain_signs, undecorated
 
 # Kinds of identifier, as they are named on screen.
 UNIPROT = "UniProt accession"
@@ -26,11 +26,12 @@ _ACCESSION = r"[OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d(?:[A-Z][A-Z\d]{2}\d){1,2}"
 _ENSEMBL = r"ENS[A-Z]{1,5}\d{11}"
 _TAXON = re.compile(r"\d{3,7}\.(?=[A-Z])", re.IGNORECASE)
 _DECORATED = re.compile(
-    rf"(?:UNIPROTKB:|SP\||TR\|)?({_ACCESSION})(?:-\d+|\|\w+_\w+)?|({_ENSEMBL})(?:\.\d+)?(?:_PAR_Y)?|(\d+)\.0"
+    rf"(?:UNIPROTKB:|SP\||TR\|)?({_ACCESSION})(?:[-.]\d+|\|\w+_\w+)?|({_ENSEMBL})(?:\.\d+)?(?:_PAR_Y)?|(\d+)\.0"
 )
-_GREEK = {"ALPHA": "A", "BETA": "B", "GAMMA": "G", "Α": "A", "Β": "B", "Γ": "G"}
-# A hyphen between digits stays: KRTAP1-1 is not KRTAP11.
-_SPELLING = re.compile("|".join([*_GREEK, r"(?<!\d)[- ]|[- ](?!\d)"]))
+# Antibodies are made of several genes' chains, though HGNC has IGA as an alias of CD79A.
+_ANTIBODY = re.compile(r"s?Ig[ADEGM]\d?")
+# Two letters stand for too many things: HGNC gives PH to PAH.
+_SHORTEST_ALIAS = 3
 
 # Names that HGNC does not list: peptides cut from a gene's product, and an entry name that is another gene's symbol.
 _MORE_ALIASES = {"NT-PROBNP": "NPPB", "PROBNP": "NPPB", "BNP": "NPPB", "NT-PROANP": "NPPA", "TF_HUMAN": "F3"}
@@ -53,6 +54,9 @@ class _Table:
     loose_symbols: _Index
     aliases: _Index
     loose_aliases: _Index
+    full_names: _Index
+    complexes: set[str]
+    aliases_of: dict[str, str]
     genes_with: dict[str, set[str]]
 
 
@@ -63,9 +67,7 @@ def clean(identifier: str) -> str:
     >>> [clean(text) for text in (" il6", "P05231-2", "ENSG00000136244.12", "9606.ENSP00000385675")]
     ['IL6', 'P05231', 'ENSG00000136244', 'ENSP00000385675']
     """
-    if not identifier.isascii():
-        identifier = re.sub("[‐-―−]", "-", unicodedata.normalize("NFKC", identifier))
-    key = identifier.strip().removeprefix("'").removesuffix(".").upper()
+    key = plain_signs(identifier).strip().removeprefix("'").removesuffix(".").upper()
     if taxon := _TAXON.match(key):
         key = key[taxon.end() :]
     decorated = _DECORATED.fullmatch(key)
@@ -74,14 +76,15 @@ def clean(identifier: str) -> str:
 
 @lru_cache(2**16)
 def look_up(identifier: str) -> Lookup:
-    """What an identifier names. An alias or former symbol names a gene only if no other gene has it too.
+    """What an identifier names. An alias, former symbol or full name counts only if no other gene has it too.
 
     >>> look_up("IL-1β").genes, look_up("P10145").genes == look_up("IL8").genes, look_up("PAR-1").genes
     (frozenset({'IL1B'}), True, frozenset())
     >>> look_up("Egfr").genes, look_up("eGFR").genes
     (frozenset({'EGFR'}), frozenset())
     """
-    if identifier.strip() == "eGFR":  # the kidneys' filtration rate, which only its case tells from the receptor
+    # eGFR is the kidneys' filtration rate, which only its case tells from the receptor.
+    if (name := plain_signs(identifier).strip()) == "eGFR" or _ANTIBODY.fullmatch(name):
         return Lookup(OTHER)
     table, key = _table(), clean(identifier)
     for kind, known in table.identifiers.items():
@@ -89,15 +92,15 @@ def look_up(identifier: str) -> Lookup:
             return Lookup(kind, frozenset(known[key]))
     if key.endswith("_HUMAN"):
         return Lookup(ENTRY_NAME, frozenset(table.aliases.get(key) or look_up(key.removesuffix("_HUMAN")).genes))
-    if _TAXON.match(identifier.strip()):
+    if _TAXON.match(name):
         return Lookup(STRING_ID)
 
-    loose = _loose(key)
-    respelled = table.loose_symbols.get(loose, ())
-    # An alias must be unambiguous in every spelling: HGNC gives "IL-1Ra" to IL6R alone, but "IL1RA" to IL1RN.
-    genes = {*respelled, *table.aliases.get(key, ())} if respelled else set(table.loose_aliases.get(loose, ()))
-    if len(genes) == 1:
-        return Lookup(SYMBOL if respelled else ALIAS, frozenset(genes))
+    found, bare = readings(key), undecorated(name)
+    if found.kind != SYMBOL and bare != name:  # sCD4 is CD4, though SCD4 is an alias of SCD5
+        plain = look_up(bare)
+        found = Lookup(ALIAS, plain.genes if plain.kind == SYMBOL else plain.genes | found.genes)
+    if len(found.genes) == 1:
+        return found
     if re.fullmatch(_ACCESSION, key):
         return Lookup(OTHER_UNIPROT)
     return Lookup(OTHER_ENSEMBL if re.fullmatch(_ENSEMBL, key) else OTHER)
@@ -119,26 +122,43 @@ def is_accession(name: str) -> bool:
     return bool(re.fullmatch(f"{_ACCESSION}|{_ENSEMBL}", clean(name)))
 
 
+def aliases_of(gene: str) -> list[str]:
+    """A gene's aliases and former symbols, those that other genes share too."""
+    return [alias for alias in _table().aliases_of[gene].split("|") if alias]
+
+
 def kinds_of(gene: str) -> set[str]:
     """The kinds of identifier that the table has for a gene."""
     return {kind for kind, genes in _table().genes_with.items() if gene in genes}
 
 
-def _loose(key: str) -> str:
-    return _SPELLING.sub(lambda found: _GREEK.get(found[0], ""), key)
+def readings(name: str) -> Lookup:
+    """Every gene that a name may mean: as a symbol, or else as an alias or a name in words."""
+    table, loose, short = _table(), folded(name), abbreviated(name)
+    if symbols := table.loose_symbols.get(loose):
+        return Lookup(SYMBOL, frozenset((*symbols, *table.aliases.get(hyphenated(name), ()))))
+    if len(loose) < _SHORTEST_ALIAS or short in table.complexes:
+        return Lookup(OTHER)
+    # An alias must be unambiguous in every spelling: HGNC gives "IL-1Ra" to IL6R alone, but "IL1RA" to IL1RN.
+    genes = (*table.loose_aliases.get(loose, ()), *table.loose_aliases.get(short, ()))
+    return Lookup(ALIAS, frozenset((*genes, *table.loose_symbols.get(short, ()), *table.full_names.get(short, ()))))
 
 
 @cache
 def _table() -> _Table:
     text = gzip.decompress((ASSETS / "identifiers" / "human.tsv.gz").read_bytes()).decode()
-    genes, *columns, other_names = zip(*(line.split("\t") for line in text.splitlines()[1:]), strict=True)
+    genes, *columns, other_names, full_names = zip(*(line.split("\t") for line in text.splitlines()[1:]), strict=True)
     cells = dict(zip((SYMBOL, UNIPROT, ENSEMBL, ENTREZ), (genes, *columns), strict=True))
     aliases = [*_pairs(other_names, genes), *_MORE_ALIASES.items()]
     return _Table(
         identifiers={kind: _index(_pairs(column, genes)) for kind, column in cells.items()},
-        loose_symbols=_index((_loose(gene.upper()), gene) for gene in genes),
-        aliases=_index(aliases),
-        loose_aliases=_index((_loose(alias), gene) for alias, gene in aliases),
+        loose_symbols=_index((folded(gene), gene) for gene in genes),
+        aliases=_index((hyphenated(alias), gene) for alias, gene in aliases),
+        loose_aliases=_index((folded(alias), gene) for alias, gene in aliases),
+        full_names=_index((abbreviated(name), gene) for name, gene in _pairs(full_names, genes)),
+        # "Interleukin 23 subunit alpha" says that IL-23 is more than that gene's product.
+        complexes={abbreviated(name.partition(" subunit ")[0]) for name in full_names if " subunit " in name},
+        aliases_of=dict(zip(genes, other_names, strict=True)),
         genes_with={kind: set(compress(genes, column)) for kind, column in cells.items()},
     )
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from dcent.study.names import identifiers as ids
-from dcent.study.names.identifiers import clean, look_up
+from dcent.study.names.identifiers import Lookup, clean, look_up
 
 Synonyms = Mapping[str, list[str]]
 
@@ -37,19 +37,41 @@ class Identity:
 
 def identify(features: Sequence[str], annotation: pd.DataFrame, synonyms: Synonyms) -> list[Identity]:
     """What each feature measures."""
-    known = annotation.reindex(index=features, columns=_ANNOTATION)
-    return [_identify(name, row, synonyms) for name, *row in known.itertuples()]
+    known = annotation.reindex(index=features, columns=["layer", *_ANNOTATION])
+    names = set(features)
+    # A name that two layers share has its layer's after it.
+    return [
+        _identify(name, name.removesuffix(f" ({layer})"), row, synonyms, names)
+        for name, layer, *row in known.itertuples()
+    ]
 
 
-def _identify(name: str, annotation: list[object], synonyms: Synonyms) -> Identity:
+def _identify(name: str, own: str, annotation: list[object], synonyms: Synonyms, names: set[str]) -> Identity:
     """The first clue that names a gene decides. The other clues count too, unless they name another gene."""
     clues = [(origin, text, look_up(text)) for origin, text in _clues(name, annotation, synonyms)]
+    if own != name:
+        clues += [(origin, text, look_up(text)) for origin, text in _clues(own, [], synonyms)]
+    if (repeat := _as_repeat(name, names)) is not None:
+        clues = [*(clue for clue in clues if clue[0] != BY_NAME), (BY_NAME, name, repeat)]
     decisive = next(((origin, lookup.kind) for origin, _, lookup in clues if lookup.genes), None)
     if decisive is None:
         return Identity(frozenset(clean(text) for _, text, _ in clues))
     genes = frozenset().union(*(lookup.genes for origin, _, lookup in clues if (origin, lookup.kind) == decisive))
     keys = frozenset(clean(text) for _, text, lookup in clues if not lookup.genes or lookup.genes & genes)
     return Identity(keys, genes, *decisive)
+
+
+def _as_repeat(name: str, names: set[str]) -> Lookup | None:
+    """R and pandas number the later columns of one name .1, .2 and so on. None if this is no such name."""
+    first, _, number = name.rpartition(".")
+    if first not in names or not re.fullmatch("[1-9][0-9]?", number) or ids.is_accession(name):
+        return None
+    series = [f"{first}.{count}" for count in range(1, int(number) + 1)]
+    if not names.issuperset(series):
+        return None
+    # Beside ALK, ALK.1 is a second assay of it or else the protein ALK-1.
+    repeat = look_up(first)
+    return repeat if all(ids.readings(one).genes <= repeat.genes for one in series) else Lookup(ids.OTHER)
 
 
 def _clues(name: str, annotation: list[object], synonyms: Synonyms) -> Iterator[tuple[str, str]]:
