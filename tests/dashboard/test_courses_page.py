@@ -8,7 +8,7 @@ import pytest
 import dcent
 from dcent.dashboard.courses import together
 from dcent.export.findings import courses as finding
-from dcent.figures.courses.wording import shape_sentences
+from dcent.figures.courses.shapes import shape_sentences
 from dcent.findings.courses.subjects import shape_traits
 from tests.dashboard.apps import control, open_page, texts
 from tests.findings.courses.responding import ARM, DRUG, LATE, fitted, responding, usual_fit
@@ -27,7 +27,7 @@ def settled(app, job="courses", tab=None):
 def test_the_page_opens_with_the_answer_and_each_tab_follows_the_chosen_shape():
     app = settled(open_page("courses", fit=usual_fit()))
     assert "13 of 25 features change over time" in texts(app.markdown)
-    assert f"seen almost only where {ARM} is {DRUG}" in texts(app.text)
+    assert f"seen almost only in the {DRUG} group" in texts(app.text)
     assert app.selectbox(key="shape_by").value == ARM
     assert settled(app, tab="Who responds").dataframe[-1].value["trait"].iloc[0] == f"{ARM}: placebo"
     app.radio(key="open_shape").set_value("S2")
@@ -81,15 +81,16 @@ def test_r_is_of_the_group_that_the_sentence_names(names):
         dcent.fit(dcent.read_study(table.assign(**{ARM: np.where(table[ARM] == DRUG, *names)})))
     )
     said = " ".join(shape_sentences(courses, "S1", shape_traits(courses), None))
-    assert f"is {names[0]} (" in said and "r = 0." in said
+    assert f"{ARM} = {names[0]} (" in said and "r = 0." in said
 
 
 def test_those_who_left_before_a_shapes_peak_are_not_counted_as_showing_it():
     table = responding()
     left = table["subject"].isin(table["subject"].unique()[:10])
+    table.loc[table["day"] == 14, LATE] -= 1
     time = next(name for name in table if name in ("day", "time"))
     courses = dcent.find_courses(dcent.fit(dcent.read_study(table[~left | (table[time] < table[time].max())])))
     (late,) = courses.shapes.loc[courses.shapes["peak_time"] == table[time].max(), "shape"]
-    assert "30 of 30 subjects followed to its peak" in " ".join(
+    assert "30 of 30 subjects followed to day 14" in " ".join(
         shape_sentences(courses, late, shape_traits(courses), None)
     )

@@ -11,7 +11,7 @@ from dcent.export.findings.courses import CoursesFinding
 from dcent.export.results import Results
 from dcent.findings.gene_sets import read_gene_sets
 from dcent.study import Upload
-from tests.findings.courses.responding import ARM, DRUG, EARLY, courses_of, responding, usual_courses
+from tests.findings.courses.responding import DRUG, EARLY, courses_of, responding, usual_courses
 
 
 def finding_for(courses, **options):
@@ -25,7 +25,7 @@ def test_the_sentences_say_what_changes_when_and_in_whom_and_only_responses_name
     assert count.startswith("13 of 25 features change over time (q ≤ 0.05). 8 rise: ")
     assert "(highest at day 1). 5 fall: " in count
     assert "were up at day 1, back by day 7" in early and "“Alarm” (own.gmt; 8 of the set's 8" in early
-    assert "20 of 40 subjects" in early and f"seen almost only where {ARM} is {DRUG}" in early
+    assert "20 of 40 subjects" in early and f"seen almost only in the {DRUG} group" in early
     assert "40 of 40 subjects" in late and "did not go significantly with" in late
     tables = finding.tables()
     assert {f"{name}.csv" for name in tables} == set(CoursesFinding.files)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from dcent.figures.provenance import Provenance, of_study, span_text
 from dcent.findings.courses.find import Courses, members_of
-from dcent.findings.courses.subjects import shape_traits
+from dcent.findings.courses.subjects import TraitLinks, shape_traits
 from dcent.findings.gene_sets import GeneSets
 from dcent.findings.gene_sets.enrichment import enrich_each
 from dcent.memo import Memo
@@ -56,7 +56,7 @@ class ChosenShape:
         """A result that is the same whichever shape is chosen."""
         return self.memo(("courses", what), compute)
 
-    def traits(self) -> pd.DataFrame:
+    def traits(self) -> TraitLinks:
         """Of all the shapes."""
         return self.of_all("traits", lambda: shape_traits(self.courses))
 

@@ -8,11 +8,18 @@ from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, for_screen, rows_note
 from dcent.figures.courses.charts import feature_chart
+from dcent.figures.courses.shapes import with_responders
 from dcent.figures.text import tested
 from dcent.findings.courses.find import Courses, members_of
 
 _HEADINGS = {
     "feature": st.column_config.Column("Feature", help="The protein, gene or metabolite.", width=140),
+    "description": st.column_config.Column("Its own course", help="Only a significant course is put in words."),
+    "fits_shape": st.column_config.CheckboxColumn("Fits", help="Whether the shape's words hold for this member too."),
+    "response": st.column_config.Column(
+        "Its own response", help="Its surest link to a trait, with q ≤ 0.05. It need not be the shape's."
+    ),
+    "response_q": st.column_config.NumberColumn("q of link", format="%.2g", help="For all members and traits."),
     "peak_time": st.column_config.NumberColumn("Peak at", format="%.4g", help="The time of the largest change."),
     "peak_change": st.column_config.NumberColumn(
         "Change",
@@ -26,8 +33,9 @@ _HEADINGS = {
 
 
 def show_members(chosen: ChosenShape) -> None:
-    members = members_of(chosen.courses.features, chosen.name).reset_index()
-    _show(chosen.courses, members, chosen.name)
+    courses = chosen.courses
+    members = with_responders(members_of(courses.features, chosen.name), courses, chosen.traits()).reset_index()
+    _show(courses, members.drop(columns="shape").dropna(axis=1, how="all"), chosen.name)
     with st.container(horizontal=True, vertical_alignment="center"):
         csv_button(members, chosen.file_name("members.csv"), simulated=chosen.simulated, label="Members (CSV)")
         st.caption(f"{rows_note(len(members))} Those that show most of the shape come first. Tick one for its course.")
@@ -42,7 +50,7 @@ def show_all(courses: Courses) -> None:
     if found.empty:
         st.caption("No feature has that in its name.")
     else:
-        _show(courses, found, f"all_{wanted}")
+        _show(courses, found.drop(columns="fits_shape"), f"all_{wanted}")
     with st.container(horizontal=True, vertical_alignment="center"):
         csv_button(every, "courses.csv", simulated=study.simulated, label="All features (CSV)")
         csv_button(courses.curves, "course_curves.csv", simulated=study.simulated, label="Curves (CSV)")
@@ -54,9 +62,9 @@ def _show(courses: Courses, table: pd.DataFrame, key: str) -> None:
     rows = table.head(MOST_ROWS)
     ends = zip(rows["ci_low"], rows["ci_high"], strict=True)
     listed = rows.assign(interval=["" if pd.isna(low) else f"{low:.3g} to {high:.3g}" for low, high in ends])
-    left, right = st.columns([1.3, 1])
+    left, right = st.columns([2.2, 1])
     ticked = left.dataframe(
-        for_screen(listed[list(_HEADINGS)]),
+        for_screen(listed[[name for name in _HEADINGS if name in listed]]),
         key=f"course_rows_{workspace().edition}_{key}",
         hide_index=True,
         height=35 * min(len(rows), 9) + 38,

@@ -16,14 +16,15 @@ from dcent.dashboard.widgets.refits import show_notice, show_warnings
 from dcent.dashboard.widgets.text import md
 from dcent.export.findings.courses import CoursesFinding
 from dcent.figures.courses import charts, wording
+from dcent.figures.courses.shapes import shape_caption, shape_sentences, shape_title
 from dcent.findings.courses.find import Courses
 from dcent.model import Fit
 from dcent.notices import Weight
 
 _HEIGHT = 480
 _LIST_HELP = (
-    "The significant courses, grouped by their form and not their size. A course is up or down from when it reaches "
-    "half of its peak, and back when it is within a quarter. Shapes describe, and have no p of their own."
+    "The significant courses, grouped by their form and not their size. A course is up or down while it is over a "
+    "quarter of its peak. The words are of the members' mean, and hold for each member that is named. Shapes have no p."
 )
 
 
@@ -83,9 +84,7 @@ def choose_shape(courses: Courses) -> ChosenShape:
     space, names = workspace(), list(courses.shapes["shape"])
     name = next((one for one in names if one == space.view.open_shape), names[0])
     chosen = ChosenShape(courses, space.memo, chosen_gene_sets(), name)
-    captions = [
-        wording.shape_caption(courses, one, chosen.traits(), replace(chosen, name=one).enrichment()) for one in names
-    ]
+    captions = [shape_caption(courses, one, chosen.traits(), replace(chosen, name=one).enrichment()) for one in names]
     with st.container(height=_HEIGHT if len(names) > 5 else "content", border=False):
         st.radio(
             "Shapes",
@@ -103,9 +102,9 @@ def choose_shape(courses: Courses) -> ChosenShape:
 def show_summary(chosen: ChosenShape) -> None:
     """The shape's name, and the sentences for a paper."""
     st.markdown(f"#### {_title(chosen.courses, chosen.name)}", anchors=False)
-    sentences = wording.shape_sentences(chosen.courses, chosen.name, chosen.traits(), chosen.enrichment())
+    sentences = shape_sentences(chosen.courses, chosen.name, chosen.traits(), chosen.enrichment())
     copy_box(" ".join(sentences), "Copy the text", "shape_sentences")
 
 
 def _title(courses: Courses, name: str) -> str:
-    return f':color[●]{{foreground="{charts.shape_colour(name)}"}} {md(wording.shape_title(courses, name))}'
+    return f':color[●]{{foreground="{charts.shape_colour(name)}"}} {md(shape_title(courses, name))}'

@@ -8,7 +8,7 @@ from dcent.dashboard.modules.split import split_control
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.table import csv_button, for_screen
 from dcent.figures.courses.charts import responses_chart, shape_colour
-from dcent.figures.courses.wording import linked_traits
+from dcent.figures.courses.shapes import linked_traits
 from dcent.figures.modules.wording import trait_name
 from dcent.figures.palette import group_colours
 from dcent.figures.subject_lines import MOST_LINES, course_figure
@@ -57,23 +57,24 @@ def show_responders(chosen: ChosenShape) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         table = pd.concat([courses.responses, subject_traits(chosen.fit)], axis=1)
         csv_button(table, "shape_responses.csv", simulated=chosen.simulated, label="Responses (CSV)")
-        if len(chosen.traits()):
-            csv_button(chosen.traits(), "shape_traits.csv", simulated=chosen.simulated, label="Traits (CSV)")
+        if len(links := chosen.traits().shapes):
+            csv_button(links, "shape_traits.csv", simulated=chosen.simulated, label="Traits (CSV)")
         unknown = int(responses.isna().sum())
         st.caption(
             "A response is the slope of a subject's own members on the shape's mean course: 1 is typical, and 0 is "
             "none. These are subject-level data."
-            + f" Without samples across the change, {unknown:,} of the subjects have none."
+            + f" Without samples across most of the change, {unknown:,} of the subjects have none."
             * bool(unknown)
         )
 
 
 def _show_traits(chosen: ChosenShape) -> None:
-    own = chosen.traits()[chosen.traits()["shape"] == chosen.name]
+    own = chosen.traits().shapes[chosen.traits().shapes["shape"] == chosen.name]
     if own.empty:
         st.info(
             "**No trait could be tested.** A trait is a column with one value a subject, such as age or outcome: "
-            f"a number, or up to {MOST_GROUPS} groups of {FEWEST_IN_GROUP} or more. Add one in a sample sheet.",
+            f"a number, or up to {MOST_GROUPS} groups of {FEWEST_IN_GROUP} or more among those who have a response. "
+            "Add one in a sample sheet.",
             icon=":material/info:",
         )
         return

@@ -16,12 +16,12 @@ from dcent.dashboard.widgets.refits import can_refit, refit
 from dcent.dashboard.widgets.table import MOST_ROWS
 from dcent.dashboard.widgets.text import md
 from dcent.export.tables import edge_table, rows_of_use
-from dcent.figures.courses.wording import time_names
+from dcent.figures.courses.wording import moments, time_names
 from dcent.figures.times import LARGE_FIT
 from dcent.figures.view.panels import network_panel
 from dcent.figures.view.payload import view_payload
 from dcent.findings.courses.find import shape_courses
-from dcent.findings.courses.shapes import rise_of
+from dcent.findings.courses.words import rise_of
 from dcent.kinds import SLOPE
 from dcent.model import Fit
 from dcent.network import build_network, layout
@@ -34,7 +34,7 @@ _HEIGHT = 560
 def show_together(chosen: ChosenShape) -> None:
     course = chosen.of_all("means", lambda: shape_courses(chosen.courses)).loc[chosen.name]
     window, names = rise_of(course.to_numpy(), course.index.to_numpy()), time_names(chosen.courses)
-    span = md(f"{chosen.fit.study.time_label} {names[window[0]]} to {names[window[1]]}")
+    span = md(f"{moments(chosen.courses)[window[0]]} to {names[window[1]]}")
     st.markdown(
         f"{chosen.name} {'rises' if course[window[1]] > 0 else 'falls'} from {span}. In the slope network of that "
         "stretch alone, two features are linked if the subjects who move most in one also move most in the other."

@@ -12,17 +12,19 @@ from dcent.export.formats.members import read_table, table_bytes
 from dcent.export.report.sections import MOST_ROWS, Section, first_rows
 from dcent.export.tables import joined, with_inline_labels, with_leading_as_text
 from dcent.figures.courses import svg, wording
+from dcent.figures.courses.shapes import shape_sentences, shape_title, with_responders
 from dcent.figures.modules.gene_sets import FEWEST_SHARED
 from dcent.findings.courses.basis import SPLINE_FREEDOM, TimeBasis, adjustments
-from dcent.findings.courses.find import Courses, find_courses, members_of, shape_courses
+from dcent.findings.courses.find import Courses, find_courses, members_of, shape_courses, with_words
 from dcent.findings.courses.mirrors import FEW_SUBJECTS
-from dcent.findings.courses.subjects import shape_traits
+from dcent.findings.courses.subjects import TraitLinks, shape_traits
 from dcent.findings.gene_sets.enrichment import enrich_each
 from dcent.findings.modules.traits import subject_traits
 from dcent.model import Fit, Progress
 from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.results.fit import fitted_model
 from dcent.notices import notices_from_json, notices_to_json, warnings_for
+from dcent.study.layers.spans import layers_spanned
 
 _SAVED_TABLES = {
     "features": ("p", "q", "peak_time", "peak_change", "ci_low", "ci_high", "shape", "likeness", "sd"),
@@ -31,7 +33,7 @@ _SAVED_TABLES = {
     "responses": (),
     "_weights": (),
 }
-_LISTED = ["peak_time", "peak_change", "ci_low", "ci_high", "q"]
+_LISTED = ["peak_time", "peak_change", "ci_low", "ci_high", "q", "description", "response"]
 
 
 class CoursesFinding(Finding[int, Courses]):
@@ -40,11 +42,12 @@ class CoursesFinding(Finding[int, Courses]):
     key = "courses"
     answer_type = Courses
     files: ClassVar = {
-        "courses.csv": "Whether each feature changes over time: its test, its largest change, and its shape.",
+        "courses.csv": "Whether each feature changes over time: its test, its largest change, its shape, and in whom.",
         "course_curves.csv": "Each feature's mean change from the first time, at each time, with its 95% interval.",
         "shapes.csv": "The few shapes that the significant courses take, in words. They carry no test.",
         "shape_gene_sets.csv": "The gene sets that share two genes or more with a shape, and their tests.",
         "shape_traits.csv": "How the subjects' responses to each shape go with their traits.",
+        "shape_member_traits.csv": "The same for each member's own response, which may differ from its shape's.",
         "shape_responses.csv": "Each subject's response to each shape; 1 is typical. HOLDS SUBJECT-LEVEL DATA.",
     }
     private_files = ("shape_responses.csv",)
@@ -73,6 +76,8 @@ class CoursesFinding(Finding[int, Courses]):
         of_shapes = (list(tables[name]) == list(tables["shapes"]["shape"]) for name in ("responses", "_weights"))
         if list(tables["features"].index) != fit.features or not all(of_shapes):
             raise ValueError("the courses are another fit's")
+        if "fits_shape" not in tables["features"]:  # the first files of this format lack the words
+            tables["features"] = with_words(tables["features"], tables["curves"], fit.study.time_label)
         return Courses(fit, about["seed"], notices=notices_from_json(about["notices"]), **tables)
 
     @property
@@ -88,17 +93,20 @@ class CoursesFinding(Finding[int, Courses]):
         courses, labels = self.courses, self.results.fit.study.labels
         if courses.curves.empty:
             return {}
-        tables = {"courses": courses.features.reset_index(), "course_curves": courses.curves}
+        tables = {"courses": self._features.reset_index(), "course_curves": courses.curves}
         if courses.shapes.empty:
             return tables
         tables["shapes"] = with_leading_as_text(courses.shapes, labels)
+        if len(courses.fit.study.layers):
+            tables["shapes"]["layers"] = [layers_spanned(courses.fit.study, one) for one in self._members.values()]
         if sets := [
             table[table["overlap"] >= FEWEST_SHARED].assign(collection=table.attrs["collection"], shape=name)
             for by_shape in self._enriched
             for name, table in by_shape.items()
         ]:
             tables["shape_gene_sets"] = joined(sets, 1)
-        return tables | {"shape_traits": self._traits, "shape_responses": courses.responses.reset_index()}
+        tables |= {"shape_traits": self._traits.shapes, "shape_member_traits": self._traits.members}
+        return tables | {"shape_responses": courses.responses.reset_index()}
 
     def sections(self) -> Iterator[Section]:
         courses, study = self.courses, self.results.fit.study
@@ -111,14 +119,14 @@ class CoursesFinding(Finding[int, Courses]):
         note = " ".join([*wording.extremes(courses), *rest, *drawn])
         yield Section(self.key, title, note, warnings=warnings, is_open=True, picture=svg.heat_map_svg(courses))
         for name, course in shape_courses(courses).iterrows():
-            members = members_of(courses.features, name)[_LISTED].reset_index()
+            members = members_of(self._features, name)[_LISTED].dropna(axis=1, how="all").reset_index()
             note = f"{self._said(name)} {first_rows(MOST_ROWS, len(members), 'courses.csv')}".strip()
             table, picture = (
                 with_inline_labels(members.head(MOST_ROWS), study.labels),
                 svg.shape_svg(course, study.time_label),
             )
             yield Section(
-                f"shape_{name}", f"Shape {wording.shape_title(courses, name)}", note, table, warnings, picture=picture
+                f"shape_{name}", f"Shape {shape_title(courses, name)}", note, table, warnings, picture=picture
             )
 
     def methods(self) -> Iterator[str]:
@@ -140,29 +148,38 @@ class CoursesFinding(Finding[int, Courses]):
         )
         yield (
             f"Courses with q ≤ {USUAL_RATE} were grouped into shapes by Ward's method and k-means on their cosines. A "
-            "subject's response was the slope of their standardised members on the shape's mean course."
+            "subject's response was the slope of their standardised members on the shape's mean course, if they were "
+            "followed until it reached three quarters of its peak."
         )
         if len(subject_traits(fit).columns):
             yield (
                 "The responses' ranks were regressed on each trait by weighted least squares with HC3 standard "
-                "errors, with Benjamini–Hochberg adjustment over shapes and traits."
+                "errors, with Benjamini–Hochberg adjustment over shapes and traits; and so, apart, were those of each "
+                "member's own responses."
             )
 
     def _said(self, name: str) -> str:
         tables = (by_shape[name] for by_shape in self._enriched if by_shape)
         sets = min(tables, key=lambda table: min(table["q"], default=1), default=None)
-        return " ".join(wording.shape_sentences(self.courses, name, self._traits, sets))
+        return " ".join(shape_sentences(self.courses, name, self._traits, sets))
 
     @cached_property
-    def _traits(self) -> pd.DataFrame:
+    def _traits(self) -> TraitLinks:
         return shape_traits(self.courses)
+
+    @cached_property
+    def _features(self) -> pd.DataFrame:
+        return with_responders(self.courses.features, self.courses, self._traits)
+
+    @cached_property
+    def _members(self) -> dict[str, pd.Index]:
+        return {name: members_of(self.courses.features, name).index for name in self.courses.shapes["shape"]}
 
     @cached_property
     def _enriched(self) -> list[dict[str, pd.DataFrame]]:
         """For each collection. Why one matches no feature is said with the modules."""
-        fit, features = self.results.fit, self.courses.features
-        members = {name: members_of(features, name).index for name in self.courses.shapes["shape"]}
-        return [enrich_each(members, fit.features, sets, fit.study)[0] for sets in self.results.collections]
+        fit = self.results.fit
+        return [enrich_each(self._members, fit.features, sets, fit.study)[0] for sets in self.results.collections]
 
 
 def _member(table: str) -> str:

@@ -39,6 +39,7 @@ def heat_map_svg(courses: Courses) -> str:
 
 def shape_svg(course: pd.Series, time_label: str) -> str:
     """A row of `shape_courses`."""
+    course = course.dropna()
     times, changes = course.index.to_numpy(dtype=float), course.to_numpy()
     low, high, base = changes.min(), changes.max(), _TOP + _HEIGHT
 

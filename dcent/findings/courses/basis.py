@@ -42,13 +42,13 @@ class TimeBasis:
         times, counts = np.unique(telling, return_counts=True)
         common = counts.min() >= COMMON_SHARE * np.count_nonzero(visits.sum(everything) > 1)
         by_visit = bool(len(times) <= SPLINE_FREEDOM + 1 or (common and len(times) <= MOST_VISITS))
-        knots = times if by_visit else _spaced(telling, SPLINE_FREEDOM + 1)
+        knots = times if by_visit else spaced(telling, SPLINE_FREEDOM + 1)
         spline = CubicSpline(knots, np.eye(len(knots))[:, 1:], bc_type="natural")
         told = _attended(design, by_visit, times, everything)[1][0] if by_visit else _between(design, times)
         if told.sum() >= 2:
             times = times[told]
         if len(times) > MOST_VISITS:
-            times = _spaced(telling[(telling >= times[0]) & (telling <= times[-1])], MOST_VISITS)
+            times = spaced(telling[(telling >= times[0]) & (telling <= times[-1])], MOST_VISITS)
         return cls(design, by_visit, times, spline(design.times.clip(knots[0], knots[-1])).T, spline(times).T)
 
     def attendance(self, observed: Mask) -> tuple[Floats, Mask]:
@@ -61,7 +61,7 @@ def _repeated(visits: Visits, observed: Mask) -> Mask:
     return observed & visits.spread(visits.sum(observed) > 1)
 
 
-def _spaced(times: Floats, count: int) -> Floats:
+def spaced(times: Floats, count: int) -> Floats:
     """Up to `count` of the times, from the first to the last, with about as many samples between any two."""
     return np.unique(np.quantile(times, np.linspace(0, 1, count), method="nearest"))
 

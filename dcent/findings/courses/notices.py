@@ -7,7 +7,7 @@ import numpy as np
 from scipy.stats import hypergeom
 
 from dcent.findings.courses.basis import TimeBasis, by_sample, overlap
-from dcent.findings.courses.shapes import time_texts
+from dcent.findings.courses.words import time_phrases
 from dcent.findings.modules.traits import FEWEST_IN_GROUP, MOST_GROUPS, subject_traits
 from dcent.model.algebra.arrays import Mask
 from dcent.model.algebra.multiplicity import USUAL_RATE
@@ -79,8 +79,7 @@ def _of_causes(fit: Fit, basis: TimeBasis) -> Iterator[Notice]:
 
 
 def _of_design(fit: Fit, basis: TimeBasis) -> Iterator[Notice]:
-    design, label = basis.design, fit.study.time_label
-    at = [f"{label} {text}" for text in time_texts(basis.times)]
+    design, at = basis.design, time_phrases(basis.times, fit.study.time_label)
     repeated = int(np.count_nonzero(design.visits.sum(np.ones(len(design.times))) > 1))
     if len(basis.times) == 2:
         yield _notice(
@@ -117,7 +116,7 @@ def _of_follow_up(fit: Fit, basis: TimeBasis, last: str) -> Iterator[Notice]:
     stayed = sampled(design.times >= basis.times[-1])
     yield _notice(
         f"Only {len(stayed):,} of {subjects:,} subjects were still sampled at {last}, so late times describe those who "
-        f"stayed. {_who_stayed(fit, stayed)}",
+        f"stayed, and a mean course can bend only because others left. {_who_stayed(fit, stayed)}",
         "dropout",
         Weight.WARNING,
     )

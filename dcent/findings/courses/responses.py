@@ -1,34 +1,41 @@
 """How strongly each subject follows a shape."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from dcent.findings.courses.basis import TimeBasis
 from dcent.findings.courses.contrast import Contrast, within
+from dcent.findings.courses.words import mostly_risen
 from dcent.model.algebra.arrays import Floats, Indices, ratio, spans
 from dcent.model.common.design import BATCH_CELLS
 
 LEAST_SEEN = 0.02  # of the course's variation that the typical subject's samples span
 
 
-def responses_to(
-    course: Floats, members: Indices, values: Floats, basis: TimeBasis, others: Floats
-) -> tuple[Floats, Floats]:
-    """(subjects,) the slope of their own standardised members on the shape's mean course, and its weight.
+def sums_along(
+    course: Floats, times: Floats, members: Indices, values: Floats, basis: TimeBasis, others: Floats
+) -> Iterator[Floats]:
+    """Batch by batch, (2, members, subjects) the two sums of the slope of standardised values on a shape's course.
 
-    It is NaN for a subject whose samples miss the times at which the course moves.
+    They are zero for a subject who left before the course was near its peak, whose slope would be an extrapolation.
     """
-    visits = basis.design.visits
-    expected = np.interp(basis.design.times, basis.times, course)
-    products, squares = np.zeros((2, visits.subjects))
+    visits, told = basis.design.visits, ~np.isnan(course)
+    expected = np.interp(basis.design.times, times[told], course[told])
+    late = basis.design.times >= mostly_risen(course, times)
     for batch in spans(len(members), BATCH_CELLS // (len(expected) * (len(others) + 1))):
         some = values[members[batch]]
         observed = ~np.isnan(some)
         contrast = Contrast.of(visits, observed, expected[None], others)
         # The other columns are taken out of the course too, or a plate that goes with time would take some of it.
         along = contrast.adjusted(np.broadcast_to(expected, some.shape))
-        spanned = visits.sum(within(visits, expected, observed) ** 2) > 0
-        products += (visits.sum(contrast.adjusted(some) * along) * spanned).sum(axis=0)
-        squares += (visits.sum(along**2) * spanned).sum(axis=0)
+        followed = (visits.sum(within(visits, expected, observed) ** 2) > 0) & (visits.sum(observed & late) > 0)
+        yield np.array([visits.sum(contrast.adjusted(some) * along), visits.sum(along**2)]) * followed
+
+
+def responses_from(sums: Floats) -> tuple[Floats, Floats]:
+    """(subjects,) slopes and their weights, from (2, subjects) sums; NaN where the samples miss the change."""
+    products, squares = sums
     typical = np.median(squares[squares > 1e-12]) if (squares > 1e-12).any() else np.inf
     known = squares > LEAST_SEEN * typical
     # Subjects differ in their true responses too, so a long series counts for at most twice a typical one.

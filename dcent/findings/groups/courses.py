@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from dcent.findings.courses.basis import spaced
 from dcent.findings.groups.cohort import FEWEST_UNITS, Cohort
 from dcent.findings.groups.means import Contrasts, fit_features, limited
 from dcent.model.algebra.arrays import Floats, Mask, ratio, spans
@@ -57,12 +58,23 @@ def course_differences(
         stretches = hats.argmax(axis=0) == np.arange(len(knots))[:, None]
         of_gaps = _compare(data, q <= USUAL_RATE, cohort, 1.0 * stretches, knots, runner.part(runner.stage, 0.7, 1))[1]
         ends = np.array([times[one].max() for one in stretches])
-    sure = (of_gaps * np.isfinite(of_gaps).sum(axis=(0, 2))[:, None] <= USUAL_RATE).any(axis=0)
+    sure = parted_by(of_gaps)
     onset = np.where(sure.any(axis=1) & (q <= USUAL_RATE), ends[sure.argmax(axis=1)], np.nan)
     table = pd.DataFrame({"course_p": p, "course_q": q, "onset": onset}, index=features[rows]).reindex(features)
     of_all = np.full((len(cohort.pairs), len(features), len(knots)), np.nan)
     of_all[:, rows] = sizes
     return table, Gaps(tuple(knots.tolist()), by_visit, of_all)
+
+
+def parted_by(p: Floats) -> Mask:
+    """(features, knots) whether some gap up to that time is sure, from the (pairs, features, knots) p of the gaps.
+
+    "No gap up to this time" is tested from the last time back, until one stands. Those claims are nested, so each
+    needs Bonferroni's correction for its own gaps alone, and the chance of an onset that is too early stays 5%.
+    """
+    least = np.fmin.accumulate(np.fmin.reduce(p, axis=0), axis=1)
+    refuted = least * np.isfinite(p).sum(axis=0).cumsum(axis=1) <= USUAL_RATE
+    return np.logical_and.accumulate(refuted[:, ::-1], axis=1)[:, ::-1]
 
 
 def _compare(
@@ -91,7 +103,7 @@ def _knots(cohort: Cohort) -> tuple[Floats, bool]:
     if len(distinct) <= MOST_VISITS and np.median(counts) >= COMMON_SHARE * visits.subjects:
         return distinct, True
     count = np.clip(np.bincount(cohort.group[visits.subject]).min() // SAMPLES_PER_KNOT, 2, MOST_KNOTS)
-    knots = np.unique(np.quantile(times, np.linspace(0, 1, count), method="nearest"))
+    knots = spaced(times, count)
     return knots, len(knots) == len(distinct)
 
 

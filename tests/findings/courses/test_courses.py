@@ -9,7 +9,8 @@ import pytest
 import dcent
 from dcent.findings.courses import changes
 from dcent.findings.courses.find import changes_in_sds
-from dcent.findings.courses.shapes import MOST_SHAPES, describe, group_shapes
+from dcent.findings.courses.shapes import MOST_SHAPES, group_shapes
+from dcent.findings.courses.words import describe, time_phrases
 from tests.findings.courses.responding import (
     ARM,
     DAYS,
@@ -26,6 +27,7 @@ from tests.findings.courses.responding import (
 )
 
 FEATURES = EARLY + LATE + FLAT
+AT = time_phrases(DAYS, "day")
 
 
 def said(courses):
@@ -158,16 +160,14 @@ def test_any_courses_give_few_shapes_with_different_words_in_any_order(seed):
     rng = np.random.default_rng(seed)
     curves, p = rng.normal(size=(150, 5)).cumsum(axis=1) * (DAYS > 0), rng.random(150)
     shape, order = group_shapes(curves, p, DAYS), rng.permutation(150)
-    words = [describe(curves[shape == one].mean(axis=0), DAYS, "day") for one in range(shape.max() + 1)]
+    words = [describe(curves[shape == one].mean(axis=0), AT) for one in range(shape.max() + 1)]
     assert 1 < len(set(words)) == len(words) <= MOST_SHAPES
     assert (group_shapes(curves[order], p[order], DAYS) == shape[order]).all()
 
 
 def test_a_course_that_turns_is_told_in_order():
-    assert (
-        describe(np.array([0, -0.7, 0.2, 1, 0.4]), DAYS, "day") == "down at day 1, up at day 7, partly back by day 14"
-    )
-    assert describe(np.array([0, 1, 0, -0.8, -0.2]), DAYS, "day") == "up at day 1, down at day 7"
+    assert describe(np.array([0, -0.7, 0.2, 1, 0.4]), AT) == "down at day 1, up at day 7, partly back by day 14"
+    assert describe(np.array([0, 1, 0, -0.8, -0.2]), AT) == "up at day 1, down at day 7"
 
 
 def test_bad_arguments_are_named():

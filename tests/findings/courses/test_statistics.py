@@ -151,7 +151,7 @@ def test_a_response_is_the_slope_on_the_shapes_course_and_its_trait_link_is_a_ra
     slopes = standard.groupby(table["subject"]).agg(lambda own: np.polyfit(course, own, 1)[0])
     assert courses.responses["S1"].to_dict() == pytest.approx(slopes.to_dict())
     assert slopes.mean() == pytest.approx(1)
-    link, placebo = shape_traits(courses).iloc[0], table.groupby("subject")[ARM].first() == "placebo"
+    link, placebo = shape_traits(courses).shapes.iloc[0], table.groupby("subject")[ARM].first() == "placebo"
     assert link[["shape", "trait", "group"]].tolist() == ["S1", ARM, "placebo"]
     assert link["r"] == pytest.approx(stats.spearmanr(slopes, placebo).statistic)
-    assert (shape_traits(courses)["q"] <= 0.05).sum() == 1
+    assert (shape_traits(courses).shapes["q"] <= 0.05).sum() == 1

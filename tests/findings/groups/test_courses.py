@@ -12,7 +12,7 @@ from dcent.export.findings.groups_methods import group_methods
 from dcent.figures.groups.charts import group_course_chart, onset_chart
 from dcent.figures.groups.wording import group_sentences
 from dcent.findings.groups.cohort import cohort_of
-from dcent.findings.groups.courses import course_differences
+from dcent.findings.groups.courses import course_differences, parted_by
 from dcent.findings.groups.means import testable as only_testable
 from dcent.findings.groups.membership import membership
 from dcent.findings.groups.views import gaps_in_sds
@@ -135,3 +135,10 @@ def test_one_sample_a_subject_has_no_course():
     groups = compared(group("a", 20, level=3), group("b", 20), window=(2, 2))
     assert groups.features[["course_p", "course_q", "onset"]].isna().all(axis=None)
     assert "whole course" not in " ".join(group_sentences(groups, {}, {}))
+
+
+def test_an_onset_is_corrected_for_the_times_up_to_it_and_is_seldom_early():
+    p = np.array([[[0.5, 0.02, 0.5, 1e-4], [0.5, 0.02, 1e-4, 0.5], [np.nan, 0.04, 1e-4, 0.5], [0.02, 0.5, 0.5, 0.5]]])
+    assert parted_by(p).sum(axis=1).tolist() == [1, 3, 3, 0]
+    p = np.random.default_rng(0).random((1, 20_000, 8)) * (np.arange(8) < 4)
+    assert parted_by(p)[:, :4].any(axis=1).mean() == pytest.approx(1 - (1 - 0.05 / 4) ** 4, abs=0.005)
