@@ -155,7 +155,7 @@ class CoursesFinding(Finding[int, Courses]):
             yield (
                 "The responses' ranks were regressed on each trait by weighted least squares with HC3 standard "
                 "errors, with Benjamini–Hochberg adjustment over shapes and traits; and so, apart, were those of each "
-                "member's own responses."
+                "member's responses along its own course."
             )
 
     def _said(self, name: str) -> str:

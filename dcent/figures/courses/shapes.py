@@ -179,8 +179,8 @@ def _responders(courses: Courses, name: str) -> str:
     said = f"{(responses > BACK).sum():,} of {len(responses):,} subjects"
     if len(responses) == len(courses.responses):
         return said
-    course = shape_courses(courses).loc[name]
-    return f"{said} followed to {moments(courses)[mostly_risen(course.to_numpy(), course.index.to_numpy())]}"
+    course = shape_courses(courses).loc[[name]]
+    return f"{said} followed to {moments(courses)[mostly_risen(course.to_numpy(), course.columns.to_numpy())[0]]}"
 
 
 def _significant(links: pd.DataFrame, name: str) -> pd.DataFrame:

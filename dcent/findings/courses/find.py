@@ -84,7 +84,7 @@ def find_courses(
         shape[found] = group_shapes(changes.change[found], changes.p[found], times)
         means, by_subject = mean_courses(changes.change, shape), []
         for at, mean in enumerate(means):
-            batches = sums_along(mean, times, np.flatnonzero(shape == at), data.values, basis, others)
+            batches = sums_along(mean[None], times, np.flatnonzero(shape == at), data.values, basis, others)
             by_subject.append(responses_from(np.sum([sums.sum(axis=1) for sums in batches], axis=0)))
     names = [f"S{number}" for number in range(1, len(means) + 1)]
     features = _features(fitted.names, data.sd, changes, times).assign(
@@ -138,10 +138,10 @@ def members_of(features: pd.DataFrame, shape: str) -> pd.DataFrame:
 
 
 def leading(members: pd.DataFrame, peak_time: float) -> tuple[str, ...]:
-    """The examples among rows of `members_of`: those that the shape's words fit, with its very peak if any has it."""
+    """Examples among rows of `members_of` that the shape's words fit: if possible with a sure peak, and at its time."""
     fitting = members[members["fits_shape"]]
-    exact = fitting[fitting["peak_time"] == peak_time]
-    return tuple((exact if len(exact) else fitting).index[:LEADING])
+    merit = 2 * (fitting["ci_low"] * fitting["ci_high"] > 0) + (fitting["peak_time"] == peak_time)
+    return tuple(fitting.index[merit == merit.max()][:LEADING])
 
 
 def with_words(features: pd.DataFrame, curves: pd.DataFrame, time_label: str) -> pd.DataFrame:

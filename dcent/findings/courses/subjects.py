@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dcent.findings.courses.basis import TimeBasis, adjustments
-from dcent.findings.courses.find import Courses, members_of, response_weights, shape_courses
+from dcent.findings.courses.find import Courses, members_of, response_weights, standard_changes
 from dcent.findings.courses.responses import responses_from, sums_along
 from dcent.findings.modules.course import subject_groups
 from dcent.findings.modules.lines import Lines
@@ -27,8 +27,8 @@ class TraitLinks:
 
     Attributes:
         shapes: by `shape`.
-        members: by `feature`, each member's own response to its shape, with a q over all members and traits. Members
-            share a mean course, and may still move in different subjects.
+        members: by `feature`, each member's response along its own course, with a q over all members and traits.
+            Members share a form, and may still move in different subjects.
     """
 
     shapes: pd.DataFrame
@@ -51,12 +51,11 @@ def _member_responses(courses: Courses) -> tuple[list[str], Floats, Floats]:
     found = np.zeros((2, len(shapes), design.visits.subjects))
     if len(shapes):
         basis, values = TimeBasis.of(design), _values(courses, list(shapes.index))
-        others = adjustments(courses.fit, basis)[0]
-        for name, course in shape_courses(courses).iterrows():
-            rows = np.flatnonzero(shapes == name)
-            batches = sums_along(course.to_numpy(), course.index.to_numpy(dtype=float), rows, values, basis, others)
-            for row, sums in zip(rows, (one for batch in batches for one in batch.swapaxes(0, 1)), strict=True):
-                found[:, row] = responses_from(sums)
+        own, others = standard_changes(courses).loc[shapes.index], adjustments(courses.fit, basis)[0]
+        times, rows = own.columns.to_numpy(dtype=float), np.arange(len(own))
+        batches = sums_along(own.to_numpy(), times, rows, values, basis, others)
+        for row, sums in enumerate(one for batch in batches for one in batch.swapaxes(0, 1)):
+            found[:, row] = responses_from(sums)
     return list(shapes.index), found[0], found[1]
 
 

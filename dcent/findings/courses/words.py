@@ -83,9 +83,10 @@ def _claims(course: Floats) -> tuple[list[tuple[str, int]], Floats, Floats]:
     return claims, low, high
 
 
-def mostly_risen(course: Floats, times: Floats) -> float:
-    """The first time at which the course is near its peak."""
-    return float(times[np.argmax(course / course[peak_of(course)] >= NEAR_PEAK)])
+def mostly_risen(courses: Floats, times: Floats) -> Floats:
+    """The first time at which each of the (rows, times) courses is near its peak."""
+    peaks = courses[np.arange(len(courses)), peak_of(courses), None]
+    return times[np.argmax(courses / peaks >= NEAR_PEAK, axis=1)]
 
 
 def rise_of(course: Floats, times: Floats) -> tuple[float, float]:

@@ -38,8 +38,8 @@ def test_a_member_that_moves_in_other_subjects_is_named_as_such_and_never_as_an_
     caption = shape_caption(courses, "S1", links, None)
     assert "E0" not in caption and caption.endswith(f"stronger in the {DRUG} group (7 of them)")
 
-    course = shape_courses(courses).loc["S1"]
-    slopes = table.groupby("subject")["E0"].agg(lambda own: np.polyfit(course, own, 1)[0]) / table["E0"].std(ddof=0)
+    course = table.groupby("day")["E0"].mean()
+    slopes = table.groupby("subject")["E0"].agg(lambda own: np.polyfit(course, own, 1)[0])
     placebo = table.groupby("subject")[ARM].first() == "placebo"
     link = links.members.set_index(["feature", "trait"]).loc["E0", ARM]
     assert link["r"] == pytest.approx(stats.spearmanr(slopes, placebo).statistic)
