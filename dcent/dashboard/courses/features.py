@@ -1,4 +1,4 @@
-"""Tables of features, a shape's or all, beside one feature's course."""
+"""Tables of features, a shape's or all, above one feature's course."""
 
 import pandas as pd
 import streamlit as st
@@ -62,12 +62,11 @@ def _show(courses: Courses, table: pd.DataFrame, key: str) -> None:
     rows = table.head(MOST_ROWS)
     ends = zip(rows["ci_low"], rows["ci_high"], strict=True)
     listed = rows.assign(interval=["" if pd.isna(low) else f"{low:.3g} to {high:.3g}" for low, high in ends])
-    left, right = st.columns([2.2, 1])
-    ticked = left.dataframe(
+    ticked = st.dataframe(
         for_screen(listed[[name for name in _HEADINGS if name in listed]]),
         key=f"course_rows_{workspace().edition}_{key}",
         hide_index=True,
-        height=35 * min(len(rows), 9) + 38,
+        height=35 * min(len(rows), 7) + 38,
         column_config=_HEADINGS,
         placeholder="",
         on_select="rerun",
@@ -75,6 +74,6 @@ def _show(courses: Courses, table: pd.DataFrame, key: str) -> None:
     ).selection.rows
     row = rows.iloc[next((at for at in ticked if at < len(rows)), 0)]
     test = ["mean change with its 95% band", tested("q", row["q"])] if pd.notna(row["q"]) else []
-    with right:
+    with st.container(width=640):
         figure = feature_chart(courses, row["feature"])
-        show_chart(figure, "feature_course", "A feature's course", provenance_of(courses, *test), height=353)
+        show_chart(figure, "feature_course", "A feature's course", provenance_of(courses, *test), height=300)

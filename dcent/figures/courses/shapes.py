@@ -88,7 +88,8 @@ def _of_course(courses: Courses, name: str) -> Iterator[str]:
     departure = (1 - others["likeness"] ** 2) * (others["peak_change"] / others["sd"]) ** 2
     others = others["description"][departure.sort_values(ascending=False, kind="stable").index]
     parts = [f"{_names(courses, [one])} was {words}" for one, words in others.head(MOST_EXCEPTIONS).items()]
-    yield f"{'Among the others,' if len(others) > len(parts) else 'But'} {'; '.join(parts)}."
+    opening = "For example," if not fitting else "Among the others," if len(others) > len(parts) else "But"
+    yield f"{opening} {'; '.join(parts)}."
 
 
 def _of_link(courses: Courses, traits: TraitLinks, link: pd.Series) -> Iterator[str]:

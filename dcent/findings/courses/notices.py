@@ -116,7 +116,7 @@ def _of_follow_up(fit: Fit, basis: TimeBasis, last: str) -> Iterator[Notice]:
     stayed = sampled(design.times >= basis.times[-1])
     yield _notice(
         f"Only {len(stayed):,} of {subjects:,} subjects were still sampled at {last}, so late times describe those who "
-        f"stayed, and a mean course can bend only because others left. {_who_stayed(fit, stayed)}",
+        f"stayed, and the others' leaving can itself bend a mean course. {_who_stayed(fit, stayed)}",
         "dropout",
         Weight.WARNING,
     )
@@ -132,9 +132,8 @@ def _who_stayed(fit: Fit, stayed: np.ndarray) -> str:
             if count >= FEWEST_IN_GROUP:
                 size = (values == group).sum()
                 name = f"{group:g}" if isinstance(group, float) else group
-                text = (
-                    f"Among them {trait} is {name} in {count / len(late):.0%}, against {size / len(values):.0%} of all."
-                )
+                shares = f"{count / len(late):.0%} of them, against {size / len(values):.0%} of all"
+                text = f"The column {trait} says “{name}” for {shares}."
                 found.append((hypergeom.sf(count - 1, len(values), size, len(late)), text))
     if found and min(found)[0] * len(found) <= USUAL_RATE:
         return min(found)[1]

@@ -39,14 +39,18 @@ def group_shapes(changes: Floats, p: Floats, times: Floats) -> Indices:
 
 
 def mean_courses(changes: Floats, shape: Indices) -> Floats:
-    """(shapes, times) the mean of the members that were estimated at a time; NaN where most were not."""
+    """(shapes, times) the members' mean; NaN where most were not estimated.
+
+    It goes from time to time by the mean step of those that have both, so that it does not jump where a member ends.
+    """
     means = np.full((shape.max(initial=-1) + 1, changes.shape[1]), np.nan)
     for one, mean in enumerate(means):
         own = changes[shape == one]
         count = (~np.isnan(own)).sum(axis=0)
         # Members that were each measured at other times still need two for a course.
         told = count >= min(len(own) // 2 + 1, np.sort(count)[-2])
-        mean[told] = np.nansum(own[:, told], axis=0) / count[told]
+        steps = np.diff(own[:, told], axis=1, prepend=0)
+        mean[told] = ratio(np.nansum(steps, axis=0), (~np.isnan(steps)).sum(axis=0)).cumsum()
     return means
 
 

@@ -11,6 +11,7 @@ from dcent.export.findings.courses import CoursesFinding
 from dcent.export.results import Results
 from dcent.figures.courses.shapes import shape_caption, shape_sentences
 from dcent.findings.courses.find import shape_courses
+from dcent.findings.courses.shapes import mean_courses
 from dcent.findings.courses.subjects import shape_traits
 from dcent.findings.courses.words import describe, fit_words, time_phrases
 from tests.findings.courses.responding import ARM, DAYS, DRUG, EARLY, FLAT, LATE, courses_of, responding
@@ -74,6 +75,11 @@ def test_no_words_name_a_time_at_which_the_members_were_not_estimated():
     assert "day 14" not in said(courses, "S2") and np.isnan(shape_courses(courses).loc["S2", 14])
     table.loc[(table["day"] == 14) & (table["subject"] > "P01"), EARLY + FLAT] = np.nan
     assert any("told from day 0 to day 7" in notice for notice in courses_of(table).notices)
+
+
+def test_a_shape_does_not_jump_where_a_member_ends():
+    changes = np.array([[0, 3, 2.5], [0, 3, 2.5], [0, 0.3, np.nan]])
+    assert mean_courses(changes, np.zeros(3, dtype=int))[0] == pytest.approx([0, 2.1, 1.6])
 
 
 def test_a_member_with_another_end_is_told_in_its_own_words():
