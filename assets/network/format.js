@@ -86,16 +86,17 @@ export function describePanel(panel, network, { payload, step }) {
   const drawn = new Set(network.edges.flatMap((edge) => [edge.source, edge.target]));
   const hubs = [...drawn].sort((a, b) => network.degree[b] - network.degree[a] || a - b).slice(0, MOST_DESCRIBED);
   const pair = ({ source, target, weight, ...edge }) =>
-    `${names[source]} and ${names[target]} (${panel.measure} = ${formatRho(weight)}${doubtsOf(edge)})`;
+    `${names[source]} and ${names[target]}` +
+    (panel.measure && ` (${panel.measure} = ${formatRho(weight)}${doubtsOf(edge)})`);
   const hub = (node) => `${names[node]} (${countOf(network.degree[node], panel.noun)})`;
   const sentences = [
-    `${panelTitle(panel, step)}${payload.simulated ? " (simulated data)" : ""}.`,
+    `${panelTitle(panel, step)}${(panel.simulated ?? payload.simulated) ? " (simulated data)" : ""}.`,
     `${panelStatus(panel, network, payload, step)}.`,
     pooling(panel, network) && `${pooling(panel, network)}.`,
     payload.shading && describeShading(payload, panel, step),
     !network.total && !panel.moduleLinks && panel.empty,
     hubs.length && `Best connected: ${hubs.map(hub).join(", ")}.`,
-    hubs.length && `Strongest: ${network.edges.slice(0, MOST_DESCRIBED).map(pair).join("; ")}.`,
+    hubs.length && `${panel.measure ? "Strongest" : "Among them"}: ${network.edges.slice(0, MOST_DESCRIBED).map(pair).join("; ")}.`,
   ];
   return sentences.filter(Boolean).join(" ");
 }
@@ -113,7 +114,7 @@ function drawnEdges(panel, network, names) {
   }
   if (edges.length === total) return countOf(total, panel.noun) + rule;
   const strong = formatCount(edges.length - network.extra);
-  const which = network.strongest ? `the ${strong} strongest` : `${strong} strong ones`;
+  const which = !panel.measure ? strong : network.strongest ? `the ${strong} strongest` : `${strong} strong ones`;
   const drawn = network.extra ? `${which} and the chosen one` : which;
   return `${countOf(total, panel.noun)}${rule}: ${drawn} drawn, ${formatCount(total - edges.length)} left out`;
 }

@@ -116,6 +116,7 @@ class Display(_Choices):
         groups, groups_kind: which groups are compared, and in which network.
         compared: the network that is compared with a reference, if that is not `kind`.
         compare_overlay, compare_edges: whether known and new edges are marked, and which are listed.
+        tabs: the title of the open tab, by the key of each row of tabs.
     """
 
     kind: str | None = _saved(None, _among(STATIC_KINDS))
@@ -141,6 +142,7 @@ class Display(_Choices):
     compared: str | None = _saved(None, _among(KINDS))
     compare_overlay: bool = _saved(True, _switch)
     compare_edges: str = _saved("all", _text)
+    tabs: dict[str, Any] | None = _saved(None, _mapping)
 
     def network_kind(self, fit: HasKinds) -> str:
         """The chosen static network, or the fit's first if it has no such one."""

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -98,3 +99,29 @@ def test_an_upload_is_filtered_kept_across_pages_and_survives_a_bad_one(compare)
     choose_file(compare, "reference_network", ("yeast.csv", b"YAL001C,YBR123C\n"))
     expect(compare.get_by_test_id("stAlertContentError")).to_contain_text("names none of the study's features")
     assert drawn_edges(compare, 1) == {("FGA", "FGG"): 0.95}
+
+
+def test_a_real_file_gets_no_score_or_stamp_and_the_choices_last(compare):
+    choose_file(compare, "reference_network", ("pairs.tsv", b"gene_a\tgene_b\nFGA\tFGG\nIL6\tLPA\n"))
+    ours, theirs = (compare.locator(".dcent-panel[data-edges]").nth(side) for side in (0, 1))
+    expect(theirs).to_have_attribute("data-edges", "2")
+    expect(compare.get_by_text(re.compile("of the model's .* known|one edge is known"))).to_be_in_viewport()
+    expect(ours).to_contain_text("SIMULATED DATA")
+    expect(theirs).not_to_contain_text(re.compile("SIMULATED|score"))
+
+    button(compare, "Files").click()
+    for name in "one.csv", "two.csv":
+        choose_file(compare, "reference_mapping", (name, b"TNF,LPA\n" if name == "one.csv" else b"IL10,other\n"))
+        expect(theirs).to_have_attribute("data-edges", "3" if name == "one.csv" else "2")
+    compare.keyboard.press("Escape")
+
+    compare.get_by_label("Find a feature").press_sequentially("IFN-β2\n")  # a former name of IL6
+    expect(compare.locator(".dcent-view")).to_have_attribute("data-picked", '["IL6"]')
+
+    tab = compare.get_by_role("tab", name="What matched")
+    tab.click()
+    go_to(compare, "Model")
+    compare.reload()
+    go_to(compare, "Known links")
+    expect(tab).to_have_attribute("aria-selected", "true")
+    expect(compare.get_by_text("with the mapping file two.csv")).to_be_visible()

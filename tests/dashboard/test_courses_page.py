@@ -37,7 +37,7 @@ def test_the_page_opens_with_the_answer_and_each_tab_follows_the_chosen_shape():
     settled(app, tab="All features").text_input(key="course_search").set_value("n1")
     assert sorted(settled(app, tab="All features").dataframe[-1].value["feature"]) == ["N1", "N10", "N11"]
     app.text_input(key="course_search").set_value("(")
-    assert "No feature has that" in texts(settled(app, tab="All features").caption)
+    assert "No feature is called" in texts(settled(app, tab="All features").caption)
 
 
 def test_the_network_of_the_rise_leaves_the_fit_alone_until_it_is_made_the_main_one():

@@ -156,7 +156,7 @@ def test_a_large_study_is_shown_before_its_checks_end(app, monkeypatch):
 
 def test_a_search_reaches_any_feature_of_a_long_list(app):
     upload(app, as_file(study_frame([f"gene{number}" for number in range(1600)], subjects=6)))
-    control(app.text_input, "Narrow the list").set_value("E1599").run()
+    control(app.text_input, "Find by any name").set_value("E1599").run()
     assert control(app.selectbox, "Feature").value == "gene1599"
 
 

@@ -81,3 +81,21 @@ def test_names_that_change_which_features_a_list_keeps_need_a_new_fit(space):
     space.set_names(Upload(*NAMES), None)
     assert (space.prepared.features, space.fit.features) == (CODES, CODES[:2])
     assert space.stale
+
+
+def test_a_saved_file_of_names_gives_way_to_another_or_to_none(space):
+    space.set_names(Upload(*NAMES), None)
+    space.open_fit(dcent.fit(space.prepared))
+    space.set_names(Upload("other.csv", b"code,gene\nX101,CRP\n"), None)
+    assert list(space.fit.study.labels.values()) == ["CRP", "X102", "X103"]
+    space.set_names(None, None)
+    assert list(space.fit.study.labels.values()) == CODES
+
+
+def test_the_menu_of_features_is_searched_by_any_name():
+    app = open_page("data")
+    upload(app, as_file(study_frame(["IL18", "IL10RB", "CXCL8"]), "s.csv"), "Measurements")
+    for text, feature in ("IL-8", "CXCL8"), ("IL10", "IL10RB"):
+        control(app.text_input, "Find by any name").set_value(text).run()
+        assert control(app.selectbox, "Feature").value == feature
+        assert ("No feature is called" in texts(app.caption)) == (text == "IL10")

@@ -6,7 +6,7 @@ import { heldAt } from "../shading.js";
 function describeEdge({ index, weight, unproven, uncertain, dependent, pooled, forModule }, panel, step) {
   const { timeline } = panel;
   const when = pooled ? ", pooled over all times" : timeline ? ` at ${timeline.label} ${timeline.names[step]}` : "";
-  const lines = [`${panel.measure} = ${formatRho(weight)}${when}`];
+  const lines = panel.measure ? [`${panel.measure} = ${formatRho(weight)}${when}`] : [];
   if (panel.pooled) lines.push(pooled ? "No significant change" : "It changes significantly");
   if (forModule) return [...lines, "Drawn for its module: not significant alone"];
   const tests = panel.tests;

@@ -14,7 +14,7 @@ export function buildHeading(panel, network, look, width) {
   return buildTitle(
     panelTitle(panel, look.step),
     [panelStatus(panel, network, look.payload, look.step), pooling(panel, network)],
-    look,
+    { ...look, payload: { ...look.payload, simulated: panel.simulated ?? look.payload.simulated } },
     width,
   );
 }
@@ -96,7 +96,7 @@ function legendKeys(panel, look) {
   return [
     ...(shading ? shadingKeys(look) : []),
     panel.signed ? signs : [],
-    [{ text: `${panel.measure.replace("ρ", "|ρ|")}:` }, ...widths],
+    panel.measure ? [{ text: `${panel.measure.replace("ρ", "|ρ|")}:` }, ...widths] : [],
     styles.filter((_, style) => style < 2 || panel.overlay.style.includes(style)),
     moduleKeys.length && !shading ? [{ text: `${moduleName}:` }, ...moduleKeys] : [],
     [{ text: panel.noun === "edge" ? "Edges:" : "Links:" }, ...sizes.slice(panel.moduleLinks ? 1 : 0)],

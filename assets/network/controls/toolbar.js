@@ -7,16 +7,33 @@ import { MOST_FRESH } from "../fresh.js";
 const LIMITS = [100, 250, 500, 1000, 2000];
 const SUGGESTIONS = 12;
 
-// Nodes whose label, name or gene holds the text: the exact label first, then an exact name, then those that start so.
-function matching({ label: labels, name: names, gene: genes }, text) {
-  const wanted = text.trim().toLowerCase();
-  const rank = (name) => [name === text, name.toLowerCase() === wanted, name.toLowerCase().startsWith(wanted), true];
-  const holding = (node) =>
-    [labels[node], names[node], genes[node]].filter((name) => name.toLowerCase().includes(wanted));
-  const found = [...names.keys()].filter((node) => holding(node).length);
-  const best = (node) => Math.min(...holding(node).map((name) => rank(name).indexOf(true)));
-  const ranks = new Map(found.map((node) => [node, labels[node] === text ? -1 : best(node)]));
-  return found.sort((a, b) => ranks.get(a) - ranks.get(b));
+// As `folded` in dcent/study/names/spelling.py.
+const GREEK = { ALPHA: "A", BETA: "B", GAMMA: "G", DELTA: "D", EPSILON: "E", KAPPA: "K" };
+[..."ΑΒΓΔΕΚ"].forEach((letter, at) => (GREEK[letter] = "ABGDEK"[at]));
+const LETTERS = new RegExp(Object.keys(GREEK).join("|"), "g");
+const folded = (name) =>
+  name
+    .toUpperCase()
+    .replace(/[-‐-―−. ,]+/g, "-")
+    .replace(LETTERS, (letter) => GREEK[letter])
+    .replace(/(?<!\d)-|-(?!\d)/g, "");
+
+// As `search` in dcent/study/names/search.py: the nodes that the text names, then those of whose name it is a part.
+function matching({ label: labels, name: names, gene: genes, others }, text) {
+  const [lower, spelling] = [text.trim().toLowerCase(), folded(text)];
+  const rank = (node) => {
+    const own = [labels[node], names[node], genes[node]].filter(Boolean);
+    const [cased, spelled] = [own.map((name) => name.toLowerCase()), spelling ? own.map(folded) : []];
+    const holds = (part) => spelling && part.split(" ").includes(spelling);
+    const [symbol, alias] = (others?.[node] ?? "").split("|").map(holds);
+    const exact = [labels[node] === text, own.includes(text), cased.includes(lower)];
+    const named = [...exact, spelled.includes(spelling), symbol, alias];
+    const partly = [spelled.some((name) => name.startsWith(spelling)), cased.some((name) => name.includes(lower))];
+    return [...named, ...partly, true].findIndex(Boolean) - named.length;
+  };
+  const ranks = names.map((_, node) => rank(node));
+  const found = [...names.keys()].filter((node) => ranks[node] < 2).sort((a, b) => ranks[a] - ranks[b]);
+  return { found, named: found.filter((node) => ranks[node] < 0) };
 }
 
 export class Toolbar {
@@ -67,15 +84,20 @@ export class Toolbar {
     this.note.textContent = "";
     const wasChosen = !event.inputType || event.inputType === "insertReplacementText";
     if (wasChosen && nodes.label.includes(this.search.value)) return this.find();
-    const found = matching(nodes, this.search.value).slice(0, SUGGESTIONS);
-    const option = (node) => element("option", { value: nodes.label[node] }, otherName(nodes, node));
-    this.suggestions.replaceChildren(...found.map(option));
+    const { found, named } = matching(nodes, this.search.value);
+    // The browser hides a suggestion that lacks the typed text.
+    const beside = (node) => (named.includes(node) ? this.search.value : otherName(nodes, node));
+    const option = (node) => element("option", { value: nodes.label[node] }, beside(node));
+    this.suggestions.replaceChildren(...found.slice(0, SUGGESTIONS).map(option));
   }
 
   find() {
     if (!this.search.value.trim()) return;
-    const [node] = matching(this.view.payload.nodes, this.search.value);
-    this.note.textContent = node === undefined ? "No such feature" : "";
+    const { nodes } = this.view.payload;
+    const { found, named } = matching(nodes, this.search.value);
+    const [node] = named;
+    const nearest = found.length ? `. Did you mean ${nodes.label[found[0]]}?` : "";
+    this.note.textContent = node === undefined ? `No such feature${nearest}` : "";
     if (node === undefined) return;
     this.search.value = "";
     this.view.choose([node]);

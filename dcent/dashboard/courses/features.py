@@ -6,6 +6,7 @@ import streamlit as st
 from dcent.dashboard.courses.chosen import ChosenShape, provenance_of
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
+from dcent.dashboard.widgets.feature_picker import SEARCH_HELP, find_features
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, for_screen, rows_note
 from dcent.figures.courses.charts import feature_chart
 from dcent.figures.courses.shapes import with_responders
@@ -43,14 +44,12 @@ def show_members(chosen: ChosenShape) -> None:
 
 def show_all(courses: Courses) -> None:
     every, study = courses.features.sort_values("p", kind="stable").reset_index(), courses.fit.study
-    hint = "Lists the features whose name or label holds this text."
-    text = st.text_input("Search the features", key="course_search", help=hint, width=320, persist_state="session")
-    wanted = text.strip().casefold()
-    found = every[[wanted in f"{name}\n{study.labels[name]}".casefold() for name in every["feature"]]]
-    if found.empty:
-        st.caption("No feature has that in its name.")
-    else:
-        _show(courses, found.drop(columns="fits_shape"), f"all_{wanted}")
+    text = st.text_input(
+        "Search the features", key="course_search", help=SEARCH_HELP, width=320, persist_state="session"
+    )
+    found = every.set_index("feature").loc[find_features(study, list(every["feature"]), text).features].reset_index()
+    if len(found):
+        _show(courses, found.drop(columns="fits_shape"), f"all_{text.strip()}")
     with st.container(horizontal=True, vertical_alignment="center"):
         csv_button(every, "courses.csv", simulated=study.simulated, label="All features (CSV)")
         csv_button(courses.curves, "course_curves.csv", simulated=study.simulated, label="Curves (CSV)")

@@ -53,7 +53,7 @@ def name_controls(space: Workspace) -> None:
     if (study := space.study) is None or not _has_study(space):
         return
     if space.annotation and space.bare:  # how much of the study the file describes
-        st.caption(md(study.notices[len(space.bare.notices)]))
+        st.caption(md(next((one for one in study.notices if one not in space.bare.notices), "")))
     choices, chosen = label_choices(study), study.record.get("label")
     if len(choices) > 1 or chosen or list(study.labels.values()) != study.features:
         words = {_AUTOMATIC: "Automatic", OWN_NAMES: "Their own names"}

@@ -104,7 +104,7 @@ def _overview(space: Workspace, study: Study) -> None:
         show_chart(figure, "design", "The times of each subject's samples", of_study(study), height=365, from_fit=False)
     with right:
         with st.container(horizontal=True):
-            feature = pick_feature(study.features, "data_feature", study.labels)
+            feature = pick_feature(study.features, "data_feature", study)
             groups = [name for name in study.sample_info if 1 < study.sample_info[name].nunique() <= _MOST_COLOURS]
             hint = "Colour each subject's line by a column that has a few values, such as the treatment."
             colour = st.selectbox(

@@ -6,6 +6,7 @@ import streamlit as st
 from dcent.dashboard.session.current import Workspace
 from dcent.dashboard.widgets.text import md
 from dcent.study import ROLES, Preview, Study
+from dcent.study.names.search import search
 
 _MOST_ROWS = 1000
 _MOST_BOXES = 18
@@ -34,10 +35,13 @@ def roles_table(space: Workspace, preview: Preview, key: str) -> None:
             "Find columns",
             key="read_column_search",
             placeholder="Part of a name",
-            help="Show only the columns whose name holds this text. You can then give them all one role.",
+            help="Show the columns whose name holds this text or means this gene. You can then give them all one role.",
             width=172,
         ).strip()
-        found = columns[columns["column"].str.contains(text, case=False, regex=False)] if text else columns
+        found = columns
+        if text:
+            names = {name: name for name in columns["column"]}
+            found = columns[columns["column"].isin(search(text, names, pd.DataFrame()).features)]
         if text and len(found):
             st.selectbox(
                 f"Role for the {len(found):,} found",

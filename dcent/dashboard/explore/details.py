@@ -114,7 +114,7 @@ def _show_pair(current: CurrentNetwork, a: str, b: str) -> None:
     if space.reference is None:
         st.caption("To see if it is known, add a reference under Known links.")
     else:
-        st.caption(md(space.reference.describe_pair(a, b, space.reference_filter)))
+        st.caption(md(space.reference.describe_pair(a, b, space.reference_filter, current.fit.study.labels)))
     tabs = {"Scatter plot": lambda: _show_scatter(current, a, b), "Over time": lambda: _show_curve(current, a, b)}
     if not has_slopes(fit):
         _show_scatter(current, a, b)

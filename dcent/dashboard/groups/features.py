@@ -13,7 +13,7 @@ from dcent.dashboard.groups.differences import (
 )
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
-from dcent.dashboard.widgets.feature_picker import MOST_OPTIONS, pick_feature
+from dcent.dashboard.widgets.feature_picker import pick_feature
 from dcent.dashboard.widgets.table import show_table
 from dcent.figures.groups.charts import group_course_chart, onset_chart, volcano_chart
 from dcent.figures.groups.wording import effects, has_courses, of_groups
@@ -32,8 +32,6 @@ def show_features(fit: Fit, groups: Groups) -> None:
         effect = _effect(groups)
     table = groups.features.sort_values(f"{effect}_p", kind="stable")
     key, ranked = f"group_feature_{workspace().edition}_{hash(groups.question)}_{effect}", list(table.index)
-    if (clicked := st.session_state.get(key)) in ranked[MOST_OPTIONS:]:
-        ranked.insert(0, ranked.pop(ranked.index(clicked)))
     with right:
         with st.container(horizontal=True):
             feature = pick_feature(ranked, key)

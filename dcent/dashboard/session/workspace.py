@@ -17,7 +17,7 @@ from dcent.network.placement.positions import keep_layout
 from dcent.network.significance import SIGNIFICANT, usual_selection
 from dcent.saved.display import Display, display_from_json, display_to_json
 from dcent.study import Study, Upload
-from dcent.study.annotate import annotate, label_choices, with_labels
+from dcent.study.annotate import annotate, label_choices, unannotated, with_labels
 from dcent.study.prepare import Preparation, prepare
 
 FIT_JOB, CONTROL_JOB = "fit", "negative_control"
@@ -216,6 +216,9 @@ class Workspace:
     def open_fit(self, fit: Fit, memo: Memo | None = None) -> None:
         """Take over a finished fit with its study and its settings."""
         self.set_study(fit.study)
+        # The file of names is not saved, but what it gave can be taken out, or give way to another's.
+        self.bare, name = unannotated(fit.study)
+        self.annotation = None if name is None else Upload(name, b"")
         self.draft = self.accepted = Draft()
         self.reference, self.reference_filter = None, ReferenceFilter()
         self.settings = fit.settings

@@ -21,14 +21,15 @@ from dcent.figures.modules.networks import beside_edges, holding_layout, holding
 from dcent.figures.provenance import OUTDATED, is_outdated, of_fit
 from dcent.figures.survival import survival_note, unchecked_note
 from dcent.figures.times import moment
-from dcent.figures.view.panels import LARGE_FIT, Panel, mark_edges, network_panel, reference_panel, timeline_panel
+from dcent.figures.view.comparison import comparison_answer, comparison_panels, stamped
+from dcent.figures.view.panels import LARGE_FIT, Panel, network_panel, timeline_panel
 from dcent.figures.view.payload import Payload, marked_payload, view_payload
 from dcent.figures.view.shading import change_shading, shaded
 from dcent.figures.view.standalone import network_html
 from dcent.figures.wording import network_title, status_names
 from dcent.kinds import KINDS, LEVEL, SLOPE
 from dcent.network.follow_up import fitted_samples
-from dcent.network.reference.scope import describe_scope, model_labels
+from dcent.network.reference.scope import describe_scope
 from dcent.network.significance import controls_fdr
 from dcent.notices import warnings_for
 from dcent.resources import ASSETS
@@ -92,14 +93,10 @@ def _views(results: Results) -> Iterator[tuple[str, Payload]]:
     for finding in results.findings:
         yield from finding.figures()
     if results.reference is not None and (comparison := results.comparison) is not None:
-        labels = model_labels(results.reference, results.reference_filter)
-        title = "Simulated reference" if results.reference.simulated else results.reference.name
-        panels = [
-            mark_edges(_panel(results, results.compared), comparison, labels),
-            reference_panel(title, comparison.reference.links, results.reference.score_name or "score"),
-        ]
+        ours = _panel(results, results.compared)
+        panels = comparison_panels(ours, comparison, results.reference, results.reference_filter)
         colours = numbers.get(results.compared, numbers[LEVEL.key])
-        yield "Known links", view_payload(fit, panels, colours, "comparison", results.simulated_comparison)
+        yield "Known links", stamped(view_payload(fit, panels, colours, "comparison"), results.reference)
 
 
 def _panel(results: Results, kind: str) -> Panel:
@@ -155,11 +152,12 @@ def _sections(results: Results) -> Iterator[Section]:
     if results.reference is not None and (comparison := results.comparison) is not None:
         statuses = status_names(results.reference, results.reference_filter)
         table = results.marked(comparison.table.head(MOST_ROWS)).replace({"status": statuses}).rename(columns=named)
+        table = table if results.reference.score_name else table.drop(columns="reference_score")
         scope = describe_scope(results.reference, results.reference_filter, fit.features)
         part = first_rows(
             len(table), len(comparison.table), "comparison.csv", len(results.compared_edges["comparison"][0])
         )
-        note = _explained(results, f"{scope} {comparison.summary()} {part}", table)
+        note = _explained(results, f"{comparison_answer(comparison)} {scope} {comparison.summary()} {part}", table)
         yield Section(
             "comparison", f"The {KINDS[results.compared].name} network and the reference", note, labelled(table)
         )

@@ -23,6 +23,7 @@ from dcent.network import LABEL_CHARACTERS, Network, Selection, gene_of_accessio
 from dcent.network.follow_up import subjects_followed
 from dcent.network.placement.positions import Positions
 from dcent.network.significance import SIGNIFICANT, controls_fdr, is_significant
+from dcent.study.names.search import other_names
 
 if TYPE_CHECKING:
     from dcent.model import Fit, Timeline
@@ -119,6 +120,7 @@ def _nodes(fit: Fit) -> tuple[str, Payload]:
         nodes = {"name": names, "x": x, "y": y}
         digest = _digest(nodes)
         labels = [fit.study.labels[name] for name in names]
+        nodes["others"] = other_names(names, fit.study.annotation)
         _nodes_of[fit] = digest, {**nodes, "label": labels, "gene": list(map(gene_of_accession, names))}
     return _nodes_of[fit]
 

@@ -4,8 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 
 from dcent.study.annotate import with_labels
+from dcent.study.names.identifiers import look_up
+from dcent.study.names.identity import identify, inverted
 from dcent.study.study import Study
 
 
@@ -27,13 +30,21 @@ def split_list(text: str) -> tuple[str, ...]:
 
 
 def match_features(study: Study, names: Iterable[str]) -> FeatureMatch:
-    """Find each name: as it is spelled; else in any letter case, or as a feature's label, symbol or accession."""
+    """Find each name: as it is spelled; else in any letter case, as a label or an identifier; else by gene."""
     exact, loose = set(study.features), _other_names(study)
     found: set[str] = set()
     unmatched: list[str] = []
 
+    @cache
+    def by_gene() -> dict[str, list[str]]:
+        places = inverted(identity.genes for identity in identify(study.features, study.annotation, {}))
+        return {gene: [study.features[j] for j in own] for gene, own in places.items()}
+
     def lookup(name: str) -> set[str]:
-        return {name} if name in exact else loose.get(name.strip("\"' ").casefold(), set())
+        if name in exact:
+            return {name}
+        name = name.strip("\"' ")
+        return loose.get(name.casefold()) or {one for gene in look_up(name).genes for one in by_gene().get(gene, [])}
 
     def find(name: str) -> None:
         # A name may itself hold commas or spaces, so it is tried whole before it is taken for several.

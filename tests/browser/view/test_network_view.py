@@ -110,7 +110,9 @@ def test_search_shows_a_neighbourhood_and_escape_leaves_it(show):
     search.press("Enter")
     expect(page.get_by_role("status")).to_have_text("No such feature")
     search.clear()
-    search.press_sequentially("igfbp")
+    search.press_sequentially("igfbp\n")
+    expect(page.get_by_role("status")).to_have_text("No such feature. Did you mean IGFBP7?")
+    search.fill("igfbp-7")
     search.press("Enter")
     near = {name for pair in everything if "IGFBP7" in pair for name in pair}
     assert set(places(page)) == near
