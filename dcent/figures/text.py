@@ -7,7 +7,7 @@ import textwrap
 import numpy as np
 
 SMALLEST_P = 1e-300
-_KINDS_OF_GROUP = r"(.*[ _.])?(group|arm|class|cohort|cluster|category|condition|type|stage|grade|site|batch|cage)"
+_KINDS_OF_GROUP = r"(.*[ _.])?(group|arm|class|cohort|cluster|category|condition|treatment|trt|type|stage|grade|site)"
 _SAYS_NOTHING = r"group|status|class|category|condition|label|type"
 _DEGREES = r"high|low|medium|early|late|positive|negative|pos|neg|normal|other|unknown|none|never|former|current"
 

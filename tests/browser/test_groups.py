@@ -19,9 +19,13 @@ def test_from_an_upload_to_the_features_and_the_links_that_differ(page):
     upload(page, as_file(together(cases, group("control", 70))))
     fit(page)
     go_to(page, "Groups")
-    expect(page.locator(".st-key-group_sentences")).to_contain_text("1 higher in <b>case</b> (F0)")
+    expect(page.locator(".st-key-group_headline")).to_contain_text(
+        "1 is higher and 1 is lower in the <b>case</b> group"
+    )
+    expect(page.locator(".st-key-group_sentences")).to_be_hidden()
     features = pd.read_csv(io.BytesIO(download(page, button(page, "Download CSV"))))
     assert features.query("level_q <= 0.05")["feature"].tolist() == ["F0", "F7"]
+    assert set(features["comparison"]) == {"arm: <b>case</b> vs control"}
 
     course = page.locator(".st-key-chart_group_course")
     expect(course.locator(".ytitle")).to_have_text(["F0"])
@@ -33,6 +37,7 @@ def test_from_an_upload_to_the_features_and_the_links_that_differ(page):
     assert cases.keys() == controls.keys() >= LINKED
     settle(page)
     links = pd.read_csv(io.BytesIO(download(page, button(page, "Download CSV"))))
+    assert set(links["first"]) == {"<b>case</b>"}
     assert table_edges(links, "q").keys() >= LINKED
     for drawn, column in (cases, "rho_first"), (controls, "rho_second"):
         assert {pair: drawn[pair] for pair in table_edges(links, column)} == pytest.approx(
@@ -46,8 +51,8 @@ def test_from_an_upload_to_the_features_and_the_links_that_differ(page):
 
     page.get_by_role("radio", name="Level or intercept").click()
     page.get_by_role("radio", name="Links that differ").click()
-    expect(page.locator(".dcent-legend")).to_contain_text(["higher in <b>case</b>"])
+    expect(page.locator(".dcent-legend")).to_contain_text(["higher in the <b>case</b> group"])
     assert len(snapshot(page)["edges"]) == len(links)
     page.mouse.click(*middle(page, "F2", "F3"))
-    expect(page.locator(".st-key-group_evidence")).to_contain_text("<b>case</b>: ρ = +0.")
+    expect(page.locator(".st-key-group_evidence")).to_contain_text("<b>case</b> group: ρ = +0.")
     expect(page.locator(".st-key-chart_group_scatter .point")).to_have_count(150)

@@ -28,16 +28,18 @@ def test_from_an_upload_to_a_named_module_its_course_and_its_csv(page):
 
     button(page, "See the modules").click()
     settle(page, "modules")
-    expect(page.locator(".st-key-module_sentences")).to_contain_text("stronger than expected by chance")
+    expect(page.locator(".st-key-modules_headline")).to_contain_text("stronger than chance")
     choose(page, "Split by", "group")
     expect(page.locator(".st-key-chart_module_course .legend")).to_contain_text("<b>drug</b>")
     scores = pd.read_csv(io.BytesIO(download(page, button(page, "Scores (CSV)"))))
     assert len(scores.merge(frame, on=["subject", "time", "group"]).dropna(subset="M1")) == len(frame)
 
     page.get_by_role("tab", name="Members").click()
-    members = pd.read_csv(io.BytesIO(download(page, button(page, "Members (CSV)"))))["feature"].tolist()
+    signs = pd.read_csv(io.BytesIO(download(page, button(page, "Members (CSV)"))), index_col="feature")["sign"]
+    members, leading = signs.index.tolist(), signs[:3]
+    assert signs.iloc[0] == 1
     assert {node["name"] for node in snapshot(page)["nodes"]} == set(members)
-    title = f"M1: {', '.join(members[:3])}"
+    title = "M1: " + " vs ".join(filter(None, (", ".join(leading.index[leading == sign]) for sign in (1, -1))))
     expect(page.get_by_role("heading", name=title)).to_be_visible()
 
     page.get_by_role("tab", name="Biology").click()

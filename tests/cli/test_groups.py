@@ -23,7 +23,7 @@ FILE = Upload("arms.csv", TABLE.to_csv(index=False).encode())
 def test_every_kind_of_file_holds_the_comparison_with_its_sign(folder, capsys):
     (folder / FILE.name).write_bytes(FILE.data)
     assert main(["fit", FILE.name, "--groups", "arm", "--group", "placebo", "--group", "=drug", "--out", "out"]) == 0
-    assert "1 lower in placebo (F0)" in capsys.readouterr().out
+    assert "1 lower in the placebo group (F0)" in capsys.readouterr().out
     files = files_in(folder / "out")
     features = pd.read_csv(io.BytesIO(files["group_features.csv"]), index_col="feature")
     row = features.loc["F0"]
@@ -41,13 +41,29 @@ def test_every_kind_of_file_holds_the_comparison_with_its_sign(folder, capsys):
     assert all(name in files["contents.txt"].decode() for name in files)
 
 
+def test_a_saved_analysis_keeps_every_comparison_and_the_latest_has_the_usual_files(folder):
+    (folder / FILE.name).write_bytes(FILE.data)
+    source, seen = FILE.name, []
+    for out, other in enumerate(["=drug", "<i>"]):
+        flags = ["--groups", "arm", "--group", "placebo", "--group", other, "--save-analysis", "--out", str(out)]
+        assert main(["fit", source, *flags]) == 0
+        source = f"{out}/analysis.dcent"
+        seen.append(pd.read_csv(folder / str(out) / "group_features.csv"))
+    assert main(["fit", source, "--out", "again"]) == 0
+    for name, table in ("other_group_features", seen[0]), ("group_features", seen[1]):
+        pd.testing.assert_frame_equal(pd.read_csv(folder / "again" / f"{name}.csv")[table.columns], table)
+    assert set(pd.read_csv(folder / "again" / "group_networks.csv")["comparison"]) == {"arm: placebo vs <i>"}
+    report = (folder / "again" / "report.html").read_text()
+    assert "Groups (arm: placebo vs =drug)" in report and "having looked at 2 comparisons" in report
+
+
 def test_all_groups_are_compared_without_naming_a_tiny_one_in_what_is_passed_on(folder):
     (folder / FILE.name).write_bytes(FILE.data)
     assert main(["fit", FILE.name, "--groups", "arm", "--out", "out"]) == 0
     files = files_in(folder / "out")
     assert "Left out 1 subject in groups of under 5." in files["contents.txt"].decode()
     assert not [name for name, data in files.items() if b"SECRET" in data]
-    assert b"<i> (60" not in files["report.html"] and b"&lt;i&gt; (60 subjects)" in files["report.html"]
+    assert b"<i> group (60" not in files["report.html"] and b"&lt;i&gt; group (60 subjects)" in files["report.html"]
 
 
 @pytest.mark.parametrize(

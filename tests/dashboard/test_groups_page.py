@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import dcent
+from dcent.dashboard.session.findings import answers
 from dcent.dashboard.session.workspace import FIT_JOB
 from dcent.export.findings.groups import GroupsFinding
 from dcent.export.results import Results
-from dcent.findings.groups.compare import Question
+from dcent.findings.groups.compare import Groups, Question
 from dcent.simulate import example_study
 from tests.dashboard.apps import after_searches, control, open_page, texts
 from tests.findings.groups.cohorts import group, read, together
@@ -19,14 +20,20 @@ TABLE = together(group("a", 20, level=3), group("*b*", 20), group("c", 20))
 TABLE = TABLE.assign(age=TABLE["subject"].str[-2:].astype(int) + 40, day=np.where(TABLE["time"] > 1, "late", "early"))
 
 
-def answered(app, job="groups"):
-    jobs = app.session_state["workspace"].jobs
-    assert job not in jobs or jobs[job].wait(120)
+def latest(app):
+    space = app.session_state["workspace"]
+    slots = [slot for slot, question in space.asked.items() if isinstance(question, Question)]
+    return space.jobs.get(slots[-1]) if slots else None
+
+
+def answered(app, job=None):
+    job = app.session_state["workspace"].jobs.get(job) if job else latest(app)
+    assert job is None or job.wait(120)
     return after_searches(app.run())
 
 
 def sizes(app):
-    return answered(app).session_state["workspace"].jobs["groups"].result.sizes
+    return latest(answered(app)).result.sizes
 
 
 @pytest.fixture
@@ -36,7 +43,7 @@ def app():
 
 def test_the_example_opens_on_its_outcome_and_its_real_difference():
     app = answered(open_page("groups", fit=dcent.fit(example_study())))
-    assert "By outcome, event (208 subjects)" in texts(app.text)
+    assert "By outcome, the event group (208 subjects)" in texts(app.text)
     assert control(app.selectbox, "Feature").value == "IL6" and "Differs" in texts(app.markdown)
     for tab in "Modules", "Networks":
         app.session_state["groups_tab"] = tab
@@ -57,6 +64,10 @@ def test_a_pair_a_split_and_a_time_can_be_chosen(app):
     export = open_page("export", space=app.session_state["workspace"])
     assert "--groups age --group-split 44 --group-from 0 --group-to 2" in texts(export.text)
 
+    control(app.selectbox, "Compare by").select("arm").run()
+    kept = [list(one.sizes) for one in answers(answered(app).session_state["workspace"]) if isinstance(one, Groups)]
+    assert ["c", "a"] in kept and ["over 44", "up to 44"] in kept and kept[-1] == ["*b*", "a", "c"]
+
 
 def test_whole_courses_can_be_listed_with_their_onsets(app):
     control(app.button_group, "Difference in").set_value("course").run()
@@ -67,7 +78,7 @@ def test_cages_are_warned_of_and_become_the_unit_on_one_click():
     app = answered(open_page("groups", fit=dcent.fit(read(together(caged("a", shared=2), caged("b", shared=2))))))
     assert "give cage as the unit" in texts(app.warning)
     control(app.button, "Take cage as the unit").click().run()
-    assert "a (30 subjects in 6 units)" in texts(answered(app).text) and not app.warning
+    assert "Arm a (30 subjects in 6 units)" in texts(answered(app).text) and not app.warning
     assert control(app.selectbox, "Unit").value == "cage"
     assert "--group-unit cage" in texts(open_page("export", space=app.session_state["workspace"]).text)
 
@@ -81,10 +92,10 @@ def test_the_page_searches_every_network_and_then_says_what_the_export_says():
     assert "Among the visit modules, M1 differs in level" in said and all(one in said for one in exported)
 
 
-def test_a_column_that_changes_within_subjects_is_refused_and_leaves_the_export(app):
+def test_a_column_that_changes_within_subjects_is_refused_and_stays_out_of_the_export(app):
     control(app.selectbox, "Compare by").select("day").run()
     assert "day changes within 60 of the 60 subjects" in texts(answered(app).error)
-    assert "--groups" not in texts(open_page("export", space=app.session_state["workspace"]).text)
+    assert "--groups arm" in texts(open_page("export", space=app.session_state["workspace"]).text)
 
 
 def test_a_cancelled_comparison_waits_for_a_click(monkeypatch):
@@ -94,7 +105,7 @@ def test_a_cancelled_comparison_waits_for_a_click(monkeypatch):
         app = open_page("groups", fit=dcent.fit(read(TABLE)))
         control(app.button, "Cancel").click().run()
         release.set()
-    assert "groups" not in app.session_state["workspace"].jobs
+    assert latest(app) is None
     control(app.button, "Compare the groups").click().run()
     assert len(sizes(app)) == 3
 

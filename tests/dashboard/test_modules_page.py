@@ -44,11 +44,11 @@ def on_tab(app, title, key="modules_tab"):
 
 def test_the_chosen_module_is_named_described_and_listed():
     app = open_page("modules", fit=clear_fit())
-    assert "2 groups of features that change together" in texts(app.markdown)
+    assert "2 modules of 6 features that change together" in texts(app.markdown)
     assert app.selectbox(key="course_by").value == ARM
     app.radio(key="open_module").set_value("M2").run()
     assert "slope module M2, led by" in texts(app.text)
-    assert f"with {ARM} = placebo" in texts(app.text)
+    assert "in the placebo group than" in texts(app.text)
     members = dcent.find_modules(clear_fit()).members.query("module == 'M2'")
     listed = on_tab(app, "Members").main.dataframe[-1].value
     assert listed["feature"].tolist() == members["feature"].tolist()
@@ -77,16 +77,16 @@ def test_own_gene_sets_name_a_module_outlast_a_bad_file_and_reach_the_export(mon
 
 def test_a_study_without_a_module_says_so_and_offers_another_network():
     app = open_page("modules", fit=fitted(planted(modules=0)))
-    assert "No group of features that change together" in texts(app.info)
+    assert "No group of features that change together" in texts(app.markdown)
     assert not app.radio
     control(app.button, "Look for level modules").click().run()
-    assert "are high or low together" in texts(after_searches(app).info)
+    assert "are high or low together" in texts(after_searches(app).markdown)
 
 
 def test_modules_of_the_papers_algorithms_are_marked_untested():
     app = open_page("modules", fit=clear_fit("dcent1"))
-    assert "Untested" in texts(app.markdown)
-    assert "beyond chance" not in texts(app.markdown)
+    assert "have no test" in texts(app.markdown)
+    assert "stronger than chance" not in texts(app.markdown)
     assert "The module is untested" in texts(app.text)
 
 
@@ -192,7 +192,7 @@ def test_direct_links_replace_the_edges_on_networks_and_compare():
 def test_a_module_that_a_cause_made_is_marked_in_the_list_and_in_its_charts():
     app = open_page("modules", fit=fitted(parting_arms()))
     assert ["may be due to arm" in one for one in app.radio(key="open_module").options] == [True, False]
-    assert "1 does not survive adjusting" in texts(app.markdown)
+    assert "1 of them may be due to" in texts(app.markdown)
     for tab in "Course over time", "Traits", "All modules":
         charts = [json.loads(chart.proto.spec) for chart in on_tab(app, tab).get("plotly_chart")]
         assert charts
@@ -201,7 +201,7 @@ def test_a_module_that_a_cause_made_is_marked_in_the_list_and_in_its_charts():
 
 def test_warnings_are_shown_where_no_module_is_supported():
     app = open_page("modules", fit=fitted(planted(60, features=2, modules=0), "dcent1"))
-    assert "No group of features" in texts(app.info)
+    assert "No group of features" in texts(app.markdown)
     assert "the modules are untested" in texts(app.warning)
 
 

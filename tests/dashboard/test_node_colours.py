@@ -43,6 +43,6 @@ def test_two_compared_groups_can_colour_the_nodes_until_the_comparison_is_gone(s
     means = table["IL6"].groupby([fit.study.sample_info["outcome"], table["time"]]).mean()
     plain = (means[first] - means[second]) / table["IL6"].std()
     np.testing.assert_allclose(shading["values"][str(fit.features.index("IL6"))], plain, atol=0.15)
-    space.cancel(GroupsFinding.key)
+    space.cancel(GroupsFinding.slot(Question("outcome")))
     assert control(app.run().selectbox, "Colour").value == "change"
     assert sent[-1]["shading"]["title"].startswith("Mean change")

@@ -8,7 +8,8 @@ import pytest
 import dcent
 from dcent.figures.groups.charts import group_course_chart, volcano_chart
 from dcent.figures.groups.networks import shared_pairs, side_by_side
-from dcent.figures.groups.wording import group_sentences
+from dcent.figures.groups.paragraphs import group_sentences
+from dcent.figures.groups.wording import group_headline, module_findings
 from dcent.findings.groups.compare import group_fits
 from dcent.findings.groups.views import pairs_along
 from dcent.network import Selection
@@ -29,12 +30,37 @@ def groups(fit):
 
 def test_the_sentences_say_who_when_and_what(groups):
     who, level, slope, courses, networks = group_sentences(groups, {"F0": "IL6"}, {})
-    assert "<b> (80 subjects) and y (50 subjects)" in who
+    assert "The <b> group (80 subjects) and arm y (50 subjects)" in who
     assert "time 0 to 3 (the time that the groups share; all samples span 0 to 4)" in who
-    assert level == "1 of 8 features differs in level at time 1.5 (q ≤ 0.05): 1 lower in <b> (IL6)."
+    assert level == "1 of 8 features differs in level at time 1.5 (q ≤ 0.05): 1 lower in the <b> group (IL6)."
     assert courses.endswith("1 of 8 features differs (q ≤ 0.05): 1 is apart from the start (IL6).")
     assert slope.startswith("None of 8 features differs significantly in slope")
     assert "differ in the level network (p ≤ 0.001)" in networks and "6 level links differ" in networks
+
+
+def test_the_headline_gives_direction_size_and_caveat_by_label(groups):
+    answer, caveat = group_headline(groups, {"F0": "IL6"})
+    lead, size = answer.removesuffix(" SD.").split(", by ")
+    assert lead == "1 of 8 features differs in level (q ≤ 0.05): IL6 is higher in arm y than in the <b> group"
+    assert float(size) == pytest.approx(2 / np.sqrt(1 + 0.45 + 0.25), abs=0.4)
+    assert caveat.startswith("This rests on 80 and 50 subjects over time 0 to 3")
+
+
+def test_where_no_feature_differs_the_headline_names_none_and_says_what_could_be_missed(groups):
+    answer, caveat = group_headline(compared(group("a", 25), group("b", 25)), {})
+    assert answer == "No feature differs significantly between arm a and arm b (8 tested)."
+    assert caveat.startswith("With 25 and 25 subjects, a gap in level of under about")
+    only_links = replace(groups, features=groups.features.assign(level_q=1.0, course_q=1.0))
+    assert group_headline(only_links, {})[0].endswith("but their level network does.")
+
+
+def test_the_table_of_modules_names_the_two_of_three_groups_that_differ():
+    table = together(*(group(name, 40, linked="intercept") for name in "abc"))
+    table.iloc[:, 2:6] += table[["arm"]].map({"a": 0, "b": -1, "c": 1}.get).to_numpy()
+    groups = dcent.compare_groups(read(table), "arm")
+    first, *rest = module_findings(groups, groups.modules("intercept"), {"M1": "Its title"}).to_numpy().tolist()
+    assert first[:3] == ["Its title", "level", "higher in arm c than in arm b"] and first[3] > 1
+    assert [row[2] for row in rest] == ["no significant difference"] * 2
 
 
 def test_one_of_three_networks_with_p_just_under_five_percent_is_no_finding(groups):

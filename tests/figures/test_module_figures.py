@@ -10,8 +10,9 @@ from dcent.figures.modules.course import course_chart
 from dcent.figures.modules.gene_sets import enrichment_chart
 from dcent.figures.modules.heat_maps import relations_chart, traits_chart
 from dcent.figures.modules.networks import with_tested_modules
-from dcent.figures.modules.wording import module_sentences, module_title
+from dcent.figures.modules.wording import module_headline, module_sentences, module_title, modules_headline, with_layers
 from dcent.findings.modules.links import module_relations
+from dcent.findings.modules.power import least_rho
 from dcent.findings.modules.traits import module_traits
 from dcent.network import Selection, node_table
 from dcent.study import Upload
@@ -67,7 +68,7 @@ def test_only_a_significant_set_or_trait_is_named(modules):
     assert "In 120 subjects, 6 features" in what
     assert all(name in what.split("except for")[1] for name in ("F04", "F05"))
     assert "(p ≤ 0.025, allowing for the search)" in sure
-    assert "a lower slope in subjects with arm = placebo" in meaning
+    assert "a lower slope in the placebo group" in meaning
     assert "frailty" not in meaning
     meaning = module_sentences(modules, second, module_traits(modules), plain)[-1]
     assert meaning.startswith("No set of own.gmt was enriched")
@@ -100,3 +101,32 @@ def test_only_significant_cells_and_sets_are_marked(modules):
     assert [figure.data[0].marker.symbol for figure in (enriched, plain)] == ["circle", "circle-open"]
     assert enriched.layout.yaxis.ticktext == ("&lt;b&gt;First&lt;/b&gt;",)
     assert relations_chart(module_relations(modules)).data[0].z[0][0] is None
+
+
+def test_a_score_runs_with_the_member_that_names_it_even_against_the_majority():
+    table = planted(80, modules=1)
+    table["F05"] = -table[["F00", "F01", "F02", "F03"]].mean(axis=1) + 0.2 * table["F05"]
+    modules = dcent.find_modules(fitted(table))
+    assert module_title(modules, "M1").startswith("M1: F05") and " vs F0" in module_title(modules, "M1")
+    assert modules.scores["M1"].corr(modules.fit.study.table["F05"]) > 0.8
+    assert module_headline(modules, "M1")[0] == "M1 has 6 features, of which 4 run against its score."
+    earlier = replace(modules, members=modules.members.assign(sign=-modules.members["sign"]))
+    assert " vs F05" in module_title(earlier, "M1")
+
+
+def test_without_a_module_the_headline_gives_a_correlation_under_which_one_is_missed():
+    null = fitted(planted(30, modules=0))
+    least, (answer, caveat) = least_rho(null, "slope"), modules_headline(dcent.find_modules(null))
+    assert answer.startswith("No group of features") and f"under about {least:.1f}" in caveat
+    weak = (dcent.find_modules(fitted(planted(30, modules=1, rho=0.6 * least, seed=seed))) for seed in range(4))
+    assert sum(one.table["supported"].any() for one in weak) <= 1
+
+
+def test_a_module_says_which_layers_it_spans():
+    table = planted(80, modules=1)
+    parts = {"cells": ["F00", "F01", "F20"], "proteins": ["F02", "F03", "F04", "F05", "F21", "F22"]}
+    layers = {name: dcent.read_study(table[["subject", "time", *own]]) for name, own in parts.items()}
+    modules = dcent.find_modules(dcent.fit(dcent.join_layers(layers)))
+    assert with_layers(modules.table, modules)["layers"][0] == "4 proteins and 2 cells"
+    assert modules_headline(modules)[0].endswith("1 spans several layers.")
+    assert all("4 proteins and 2 cells" in say(modules, "M1")[0] for say in (module_headline, module_sentences))

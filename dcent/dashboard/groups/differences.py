@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.widgets.text import md
-from dcent.figures.groups.wording import effects, moment
+from dcent.figures.groups.wording import effects, moment, pair_of, two_names
 from dcent.figures.text import tested
 from dcent.findings.groups.compare import Groups
 from dcent.network.significance import SIGNIFICANT
@@ -32,7 +32,7 @@ def difference_lines(groups: Groups, row: pd.Series, time_label: str) -> list[st
         if pd.isna(row[f"{effect}_q"]):
             lines.append(f"**{effect.capitalize()}**: too few values to compare.")
             continue
-        first, second = (row.get(f"{effect}_{end}", groups.levels[at]) for at, end in enumerate(("first", "second")))
+        first, second = pair_of(groups, row, effect)
         size, low, high = (row[f"{effect}_{part}"] for part in ("difference", "ci_low", "ci_high"))
         unit = f" per unit of {md(time_label)}" * (effect == "slope")
         lines.append(
@@ -55,7 +55,7 @@ def preview_columns(table: pd.DataFrame, effect: str) -> list[str]:
 
 
 def headings(groups: Groups) -> dict[str, Any]:
-    first, second = map(md, groups.levels) if len(groups.levels) == 2 else ("The first group", "the second")
+    first, second = map(md, two_names(groups))
     number = st.column_config.NumberColumn
     found: dict[str, Any] = {
         "course_p": number("Course p", format="%.2g", help="That the means are the same at every time."),
@@ -67,7 +67,7 @@ def headings(groups: Groups) -> dict[str, Any]:
         found |= {
             f"{effect}_first": st.column_config.Column("First group", help="Of the pair that differs most surely."),
             f"{effect}_second": st.column_config.Column("Second group"),
-            f"{effect}_difference": number(f"{name} difference", format="%.3g", help=f"{first} less {second}."),
+            f"{effect}_difference": number(f"{name} difference", format="%.3g", help=f"In {first} less in {second}."),
             f"{effect}_ci_low": number("95% from", format="%.3g"),
             f"{effect}_ci_high": number("95% to", format="%.3g"),
             f"{effect}_p": number(f"{name} p", format="%.2g", help="Before allowing for the number of tests."),

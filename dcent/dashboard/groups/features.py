@@ -15,11 +15,11 @@ from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.feature_picker import pick_feature
 from dcent.dashboard.widgets.table import show_table
+from dcent.export.findings.groups_export import with_groups
 from dcent.figures.groups.charts import group_course_chart, onset_chart, volcano_chart
-from dcent.figures.groups.wording import effects, has_courses, of_groups
+from dcent.figures.groups.wording import effects, has_courses, leading_effect, of_groups
 from dcent.findings.groups.compare import Groups
 from dcent.model import Fit
-from dcent.network.significance import SIGNIFICANT
 
 _EFFECTS = {"course": "Whole course", "level": "Level", "slope": "Change over time (slope)"}
 _HEIGHT = 400
@@ -56,7 +56,7 @@ def show_features(fit: Fit, groups: Groups) -> None:
             )
             st.caption(f"Click a dot to see its course. Coloured dots have q ≤ 0.05. {COURSE_CAPTION}")
     show_table(
-        table.reset_index(),
+        with_groups(table.reset_index(), groups),
         "group_features.csv",
         simulated=study.simulated,
         column_config={"feature": "Feature", **headings(groups)},
@@ -66,16 +66,11 @@ def show_features(fit: Fit, groups: Groups) -> None:
 
 
 def _effect(groups: Groups) -> str:
-    """It starts on level or slope, whichever has the surest difference, unless only whole courses differ."""
-    offered = effects(groups)
-    courses = ("course",) * has_courses(groups)
-    found = [one for one in (*offered, *courses) if groups.features[f"{one}_q"].min() <= SIGNIFICANT]
+    offered = (*effects(groups), *["course"] * has_courses(groups))
     return st.segmented_control(
         "Difference in",
-        (*offered, *courses),
-        default=min(
-            found or offered, key=lambda effect: (effect == "course", groups.features[f"{effect}_p"].fillna(1).min())
-        ),
+        offered,
+        default=leading_effect(groups),
         format_func=_EFFECTS.__getitem__,
         required=True,
         key=f"groups_effect_{workspace().edition}_{hash(groups.question)}",

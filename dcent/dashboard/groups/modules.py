@@ -4,19 +4,27 @@ import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.explore.controls import kind_control
-from dcent.dashboard.groups.differences import COURSE_CAPTION, difference_lines, headings, verdict
-from dcent.dashboard.modules.overview import SURVIVES
+from dcent.dashboard.groups.differences import COURSE_CAPTION, difference_lines, verdict
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.module_search import modules_of
-from dcent.dashboard.widgets.table import show_table
+from dcent.dashboard.widgets.table import csv_button, for_screen
 from dcent.dashboard.widgets.text import md
+from dcent.export.findings.groups_export import with_groups
 from dcent.figures.groups.charts import group_course_chart
-from dcent.figures.groups.wording import effects, of_groups
+from dcent.figures.groups.wording import module_findings, of_groups, pair_of
 from dcent.figures.modules.wording import module_title
 from dcent.findings.groups.compare import Groups, tested_modules
 from dcent.kinds import KINDS
 from dcent.model import Fit
+
+_HEADINGS = {
+    "module": st.column_config.Column("Module"),
+    "test": st.column_config.Column("Test", help="The score's level or slope, or the members' mean correlation."),
+    "finding": st.column_config.Column("Finding", help="Of more than two groups, the pair that differs most surely."),
+    "difference": st.column_config.NumberColumn("By", format="%.2g", help="In the score, in its slope, or in ρ."),
+    "q": st.column_config.NumberColumn("q", format="%.2g", help="The false discovery rate over the modules."),
+}
 
 
 def show_modules(fit: Fit, groups: Groups) -> None:
@@ -25,7 +33,7 @@ def show_modules(fit: Fit, groups: Groups) -> None:
         kind = kind_control(fit)
     modules = modules_of(kind)
     if modules is None:
-        st.info(f"The {KINDS[kind].name} modules have yet to be searched for; see above.", icon=":material/info:")
+        st.info(f"The {KINDS[kind].name} modules have yet to be searched for.", icon=":material/info:")
         return
     table = tested_modules(groups, modules)
     if table.empty:
@@ -50,35 +58,16 @@ def show_modules(fit: Fit, groups: Groups) -> None:
         lines = [*difference_lines(groups, table.loc[name], fit.study.time_label), _cohesion(groups, table.loc[name])]
         st.markdown("\n\n".join(lines))
         st.caption(f"The score is a weighted mean of the standardised members. {COURSE_CAPTION}")
-    _show_table(fit, groups, table)
+    listed = module_findings(groups, table, {one: module_title(modules, one) for one in table.index})
+    st.dataframe(for_screen(listed), hide_index=True, column_config=_HEADINGS, placeholder="")
+    csv_button(with_groups(table.reset_index(), groups), "group_modules.csv", simulated=fit.study.simulated)
 
 
 def _cohesion(groups: Groups, row: pd.Series) -> str:
     if pd.isna(row["rho_q"]):
         return "**Holding together**: too few members vary enough within each group to compare."
-    first, second = (md(row.get(end, groups.levels[at])) for at, end in enumerate(("first", "second")))
+    first, second = map(md, pair_of(groups, row, "rho"))
     return (
         f"**Holding together**: the mean ρ among {row['rho_members']:,.0f} of its {row['size']:,.0f} members is "
         f"{row['rho_first']:.2f} in {first} and {row['rho_second']:.2f} in {second} · {verdict(row['rho_q'])}"
-    )
-
-
-def _show_table(fit: Fit, groups: Groups, table: pd.DataFrame) -> None:
-    number = st.column_config.NumberColumn
-    first, second = groups.levels if len(groups.levels) == 2 else ("the first group", "the second")
-    own = {
-        "rho_first": number(f"Mean ρ in {first}", format="%.2f"),
-        "rho_second": number(f"Mean ρ in {second}", format="%.2f"),
-        "rho_q": number("q of the ρ", format="%.2g"),
-    }
-    tests = [f"{effect}_{part}" for effect in effects(groups) for part in ("difference", "q")]
-    marks = ["module_survives"] * ("module_survives" in table)
-    tests = tests + list(own) if len(groups.levels) == 2 else [*tests[1::2], "rho_q"]
-    show_table(
-        table.reset_index(),
-        "group_modules.csv",
-        simulated=fit.study.simulated,
-        column_config={"module": "Module", "size": "Features", "module_survives": SURVIVES, **headings(groups), **own},
-        column_order=["module", "size", *marks, *tests],
-        placeholder="",
     )

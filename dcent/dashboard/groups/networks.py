@@ -14,8 +14,9 @@ from dcent.dashboard.groups.pair import show_evidence
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.module_search import modules_of
 from dcent.dashboard.widgets.text import md
+from dcent.export.findings.groups_export import with_groups
 from dcent.figures.groups.networks import MOST_PANELS, differing_links, shared_pairs, side_by_side
-from dcent.figures.groups.wording import unseen_links, whole_p
+from dcent.figures.groups.wording import two_names, unseen_links, whole_p
 from dcent.figures.modules.networks import module_numbers
 from dcent.figures.view.payload import Payload, coloured
 from dcent.findings.groups.compare import Groups
@@ -34,7 +35,9 @@ _WHOLE_HELP = (
 
 def show_networks(fit: Fit, groups: Groups) -> None:
     if groups.overall.empty:
-        st.info("The networks could not be compared; the notice above says why.", icon=":material/info:")
+        st.info(
+            "The networks could not be compared; a notice under “The results in full” says why.", icon=":material/info:"
+        )
         return
     with st.container(horizontal=True, gap="medium", vertical_alignment="bottom"):
         kind = _kind(groups)
@@ -114,7 +117,7 @@ def _show_links(fit: Fit, groups: Groups, kind: str, found: pd.DataFrame) -> Non
         return
     st.markdown(f"**Links that differ in the {KINDS[kind].name} network** (q ≤ {SIGNIFICANT})")
     number = st.column_config.NumberColumn
-    first, second = groups.levels if len(groups.levels) == 2 else ("the first group", "the second")
+    first, second = two_names(groups)
     headings: dict[str, Any] = {
         "first": st.column_config.Column("First group", help="Of the pair of groups that differs most surely."),
         "second": st.column_config.Column("Second group"),
@@ -126,4 +129,5 @@ def _show_links(fit: Fit, groups: Groups, kind: str, found: pd.DataFrame) -> Non
         show_focus(fit, feature)
         found = touching(found, feature)
     name = focused_name(fit, f"group_{kind}_links", feature)
-    show_rows(fit, found, name, key=f"groups_{hash(groups.question)}_{kind}_{feature}", **headings)
+    key = f"groups_{hash(groups.question)}_{kind}_{feature}"
+    show_rows(fit, found, name, key=key, whole=lambda: with_groups(found, groups), **headings)

@@ -7,7 +7,7 @@ from dcent.dashboard.groups.differences import verdict
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.text import md
 from dcent.figures.groups.charts import group_scatter_chart
-from dcent.figures.groups.wording import of_groups
+from dcent.figures.groups.wording import named, of_groups
 from dcent.figures.wording import interval_text
 from dcent.findings.groups.compare import Groups, group_fits
 from dcent.kinds import KINDS
@@ -21,7 +21,9 @@ def show_evidence(fit: Fit, groups: Groups, kind: str, pair: tuple[str, str]) ->
     with words:
         st.markdown(f"**{md(a)} and {md(b)}**, {KINDS[kind].name} correlation")
         rhos = {level: _rho(own, kind, pair) for level, own in group_fits(groups).items()}
-        st.markdown("  \n".join(f"{md(level)}: {rho or 'cannot be estimated'}" for level, rho in rhos.items()))
+        st.markdown(
+            "  \n".join(f"In {md(named(groups, level))}: {rho or 'cannot be estimated'}" for level, rho in rhos.items())
+        )
         listed = groups.edges(kind, 1)
         q = listed.loc[listed[["source", "target"]].isin(pair).all(axis=1), "q"]
         unlisted = f":gray-badge[Not {'significant' if sum(map(bool, rhos.values())) > 1 else 'tested'}]"

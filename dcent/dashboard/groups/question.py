@@ -1,6 +1,5 @@
 """The controls that say which groups to compare, and over what time. The workspace's view holds their values."""
 
-import re
 from functools import partial
 from typing import Any
 
@@ -14,15 +13,13 @@ from dcent.dashboard.widgets.guards import send_to
 from dcent.dashboard.widgets.text import md
 from dcent.errors import InputError
 from dcent.findings.groups.compare import Question
+from dcent.findings.groups.evident import evident_grouping
 from dcent.findings.groups.membership import described, is_number, named_groups, subject_values, usual_split
 from dcent.findings.groups.units import possible_units
-from dcent.findings.modules.traits import FEWEST_IN_GROUP, MOST_GROUPS, subject_traits
+from dcent.findings.modules.traits import FEWEST_IN_GROUP
 from dcent.model import Fit
 from dcent.saved.display import GroupChoices
 
-_A_GROUP = re.compile(
-    r"group|condition|outcome|treat|\barm\b|diagnos|disease|status|case|genotype|cohort", re.IGNORECASE
-)
 _WINDOWS = {"shared": "Shared by the groups", "all": "All", "chosen": "Choose"}
 _WINDOW_HELP = (
     "If one group was followed for longer, and the mean bends, their slopes differ for that reason alone. "
@@ -60,30 +57,30 @@ def choose_question(fit: Fit) -> Question:
 def unit_button(unit: str) -> None:
     hint, choose = (
         "Compare again, counting these units in place of the subjects.",
-        partial(_choices().update, unit=unit),
+        partial(group_choices().update, unit=unit),
     )
     st.button(md(f"Take {unit} as the unit"), help=hint, on_click=choose, icon=":material/refresh:")
 
 
-def _choices() -> GroupChoices:
+def group_choices() -> GroupChoices:
     view = workspace().view
     view.groups = view.groups or GroupChoices()
     return view.groups
 
 
-def _bound(name: str, value: Any) -> dict[str, Any]:
-    choices = _choices()
+def bound_choice(name: str, value: Any) -> dict[str, Any]:
+    choices = group_choices()
     return bound(f"groups_{name}", value, lambda chosen: choices.update(**{name: chosen}))
 
 
 def _column(fit: Fit, offered: list[str]) -> str | None:
-    space, earlier = workspace(), _choices().by
+    space, earlier = workspace(), group_choices().by
 
     def start_afresh(by: str | None) -> None:
         """The other choices were made for the column before."""
         space.view.groups = GroupChoices(by=by)
 
-    by = earlier if earlier in offered else space.memo("likely groups", lambda: _likely(fit))
+    by = earlier if earlier in offered else space.memo("evident grouping", lambda: evident_grouping(fit.study))
     if by != earlier:
         start_afresh(by)
     hint = "A column with one value a subject. The comparison is adjusted for the fit's covariates."
@@ -93,19 +90,13 @@ def _column(fit: Fit, offered: list[str]) -> str | None:
     return by
 
 
-def _likely(fit: Fit) -> str | None:
-    """The column that is named like a grouping, or the only one that could be."""
-    possible = [str(name) for name, values in subject_traits(fit).items() if values.nunique() <= MOST_GROUPS]
-    return next(filter(_A_GROUP.search, possible), possible[0] if len(possible) == 1 else None)
-
-
 def _split(values: pd.Series) -> float | None:
     if not is_number(values) or values.nunique() <= 2:
         return None
-    split = _choices().split
+    split = group_choices().split
     split = usual_split(values) if split is None else split
     hint = "Subjects over this value are compared with the rest. A number with many values starts at its median."
-    choice = _bound("split", split)
+    choice = bound_choice("split", split)
     st.number_input("Split at", value=None, format="%g", placeholder="No split", help=hint, width=150, **choice)
     return split
 
@@ -115,7 +106,7 @@ def _levels(values: pd.Series) -> tuple[str, ...] | None:
     group, names = named_groups(values, None)
     sizes = group.value_counts()
     large = [name for name in names if sizes[name] >= FEWEST_IN_GROUP]
-    chosen = list(dict.fromkeys(name for name in _choices().levels if name in large))
+    chosen = list(dict.fromkeys(name for name in group_choices().levels if name in large))
     if len(large) <= 2:
         return tuple(chosen) if len(chosen) == 2 else None  # a saved analysis may have them in the other order
     st.multiselect(
@@ -124,17 +115,17 @@ def _levels(values: pd.Series) -> tuple[str, ...] | None:
         placeholder=f"All {len(large):,}; or choose a pair",
         help="With more than two, each test is of whether any two differ. A difference is the first less the second.",
         width=320,
-        **_bound("levels", chosen),
+        **bound_choice("levels", chosen),
     )
     return tuple(chosen) if len(chosen) > 1 else None
 
 
 def _unit(fit: Fit, by: str) -> str | None:
-    unit = _choices().unit
+    unit = group_choices().unit
     possible = workspace().memo("possible units", lambda: possible_units(fit.study))
     unit = unit if unit in described(fit.study) else None
     if offered := [name for name in described(fit.study) if name == unit or (name in possible and name != by)]:
-        choice = _bound("unit", unit)
+        choice = bound_choice("unit", unit)
         st.selectbox("Unit", offered, None, placeholder="Each subject", help=_UNIT_HELP, width=170, **choice)
     return unit
 
@@ -143,14 +134,14 @@ def _window(fit: Fit) -> str | tuple[float, float]:
     first, last = map(float, fit.time_range)
     if first == last:
         return "shared"
-    how = _choices().window
-    choice = _bound("window", how)
+    how = group_choices().window
+    choice = bound_choice("window", how)
     st.segmented_control("Time", _WINDOWS, format_func=_WINDOWS.__getitem__, required=True, help=_WINDOW_HELP, **choice)
     return (_end("From", "start", first), _end("To", "end", last)) if how == "chosen" else how
 
 
 def _end(label: str, name: str, usual: float) -> float:
-    choices = _choices()
+    choices = group_choices()
     time = usual if getattr(choices, name) is None else getattr(choices, name)
     choice = bound(f"groups_{label.lower()}", time, lambda chosen: choices.update(**{name: chosen}))
     st.number_input(label, format="%g", help="Samples outside these two times are left out.", width=130, **choice)

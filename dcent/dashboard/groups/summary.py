@@ -6,22 +6,27 @@ from dcent.dashboard.groups.question import unit_button
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.findings import answer_to, ask, was_asked
 from dcent.dashboard.session.modules import start_search
+from dcent.dashboard.session.workspace import Workspace
 from dcent.dashboard.widgets.copy_box import copy_box
+from dcent.dashboard.widgets.headline import show_headline
 from dcent.dashboard.widgets.module_search import modules_of, show_search
 from dcent.dashboard.widgets.progress import QUICK_SECONDS, show_progress
 from dcent.dashboard.widgets.refits import show_notice
 from dcent.dashboard.widgets.text import show_error, show_notices
+from dcent.errors import counted
 from dcent.export.findings.groups import GroupsFinding
 from dcent.export.findings.modules import ModulesFinding
-from dcent.figures.groups.wording import group_sentences
+from dcent.figures.groups.paragraphs import group_sentences
+from dcent.figures.groups.wording import group_headline
 from dcent.findings.groups.compare import Groups, Question, tested_modules
 from dcent.model import Fit
-from dcent.notices import warnings_for
+from dcent.notices import Weight, by_weight
 
 
 def require_answer(question: Question) -> Groups:
     """A new question starts by itself. Until it is answered, show the progress or the error, and end the page."""
     space, slot = workspace(), GroupsFinding.slot(question)
+    _turn_to(space, slot)
     if not was_asked(space, GroupsFinding, question):
         ask(space, GroupsFinding, question).wait(QUICK_SECONDS)
     job = space.jobs.get(slot)
@@ -39,17 +44,29 @@ def require_answer(question: Question) -> Groups:
     st.stop()
 
 
+def _turn_to(space: Workspace, slot: str) -> None:
+    """This comparison becomes the latest. Others that have no answer yet were only passed through, and are dropped."""
+    for other, question in list(space.asked.items()):
+        if isinstance(question, Question) and other != slot and answer_to(space, GroupsFinding, question) is None:
+            space.cancel(other)
+            del space.asked[other]
+    if slot in space.asked:
+        space.asked[slot] = space.asked.pop(slot)
+
+
 def show_summary(fit: Fit, groups: Groups) -> None:
-    warnings = warnings_for(groups.notices, GroupsFinding.key)
-    units = iter(groups.likely_units)
-    for warning in warnings:
-        show_notice(warning)
-        if warning.cause == "groups-unit":
-            unit_button(next(units))
+    """The answer, whose caveat is the gravest warning if there is one. All else is one click away."""
+    headline = group_headline(groups, fit.study.labels)
+    show_headline(headline, "group_headline")
+    notices = [notice for notice in by_weight(groups.notices) if notice not in headline]
+    if notices and notices[0].weight is Weight.WARNING:
+        show_notice(notices.pop(0))
+    for unit in groups.likely_units:
+        unit_button(unit)
     tables = {kind: (found := modules_of(kind)) and tested_modules(groups, found) for kind in fit.kinds}
-    copy_box("\n".join(group_sentences(groups, fit.study.labels, tables)), "Copy the text", "group_sentences")
-    with st.container(key="group_notices"):
-        show_notices([notice for notice in groups.notices if notice not in warnings])
+    with st.expander("The results in full" + f", and {counted(len(notices), 'notice')}" * bool(notices)):
+        copy_box("\n".join(group_sentences(groups, fit.study.labels, tables)), "Copy the text", "group_sentences")
+        show_notices(notices)
 
 
 def show_searches(pending: list[str]) -> None:

@@ -11,7 +11,7 @@ from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, for_screen
 from dcent.dashboard.widgets.text import md, show_error
-from dcent.errors import InputError
+from dcent.errors import InputError, agree, counted
 from dcent.export.results import USUAL_GENE_SETS
 from dcent.figures.modules.gene_sets import MOST_SETS, enrichment_chart, leading_sets
 from dcent.figures.modules.wording import significant_sets
@@ -84,7 +84,7 @@ def show_biology(chosen: Chosen | ChosenShape) -> None:
             csv_button(table, chosen.file_name("gene_sets.csv"), simulated=chosen.simulated)
             st.caption(
                 f"Shown are the sets with two or more of the {chosen.noun}'s genes; 3/8 is three of a set's eight "
-                f"measured genes. The download holds all {len(enrichment):,} tested sets."
+                f"measured genes. The download holds every tested set ({len(enrichment):,})."
                 + f" The table stops at {MOST_ROWS:,} rows."
                 * (len(leading) > MOST_ROWS)
             )
@@ -120,7 +120,7 @@ def _verdict(enrichment: pd.DataFrame) -> str:
     if not enrichment.attrs["selected"]:
         return "**No set could be tested:** no gene is known for any member."
     if count := len(significant_sets(enrichment)):
-        return f"**{count:,} set{'s are' if count > 1 else ' is'} enriched** at q ≤ {LEVEL}."
+        return f"**{counted(count, 'set')} {agree(count, 'is')} enriched** at q ≤ {LEVEL}."
     return (
         f"**No set is enriched** at q ≤ {LEVEL}. That is a normal answer, above all on a panel, "
         "whose features are related to begin with."
@@ -138,5 +138,5 @@ def _show_background(chosen: Chosen | ChosenShape, enrichment: pd.DataFrame) -> 
         st.caption(md(notice))
     reasons = {"unmatched": "No gene is known: left out", "in_no_set": "In no set: counts in the background"}
     if rows := [(labels[name], reason) for key, reason in reasons.items() for name in about[key]]:
-        with st.expander(f"{len(rows):,} feature{'s' * (len(rows) > 1)} matched no set"):
+        with st.expander(f"{counted(len(rows), 'feature')} matched no set"):
             st.dataframe(pd.DataFrame(rows, columns=["Feature", "Why"]), hide_index=True)

@@ -11,18 +11,26 @@ from dcent.dashboard.modules.chosen import Chosen
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.copy_box import copy_box
+from dcent.dashboard.widgets.headline import show_headline
 from dcent.dashboard.widgets.module_search import modules_of, show_search
 from dcent.dashboard.widgets.refits import show_warnings
 from dcent.dashboard.widgets.table import csv_button
 from dcent.dashboard.widgets.text import md
+from dcent.errors import counted
+from dcent.export.tables import with_leading_as_text
 from dcent.figures.modules.cohesion import cohesion_sentences
 from dcent.figures.modules.heat_maps import relations_chart
 from dcent.figures.modules.wording import (
+    leading_text,
+    module_headline,
+    module_layers,
     module_number,
     module_sentences,
     module_title,
+    modules_headline,
     p_text,
     significant_sets,
+    with_layers,
 )
 from dcent.figures.palette import module_colour
 from dcent.figures.text import shorten
@@ -38,13 +46,13 @@ _LIST_HELP = (
     "Modules are found from all pairs' evidence, so they do not depend on the cut-off. "
     "Each is named by its leading members, and has the same colour on every page."
 )
-SURVIVES = st.column_config.CheckboxColumn(
-    "Survives", help="Whether the members still go together beyond chance once every cause is removed."
-)
 _HEADINGS = {
     "module": st.column_config.Column("Module", help="Numbered from the strongest down."),
-    "leading": st.column_config.Column("Leading members", help="Those most alike to the rest of the module."),
+    "leading": st.column_config.Column(
+        "Leading members", help="Those most alike to the rest. Any after “vs” fall as the score rises."
+    ),
     "size": st.column_config.Column("Features", help="The number of members."),
+    "layers": st.column_config.Column("Layers", help="How many members are of each layer."),
     "p": st.column_config.Column("p", help="How often chance gives a group this strong, allowing for the search."),
     "stability": st.column_config.NumberColumn(
         "Stability",
@@ -52,7 +60,9 @@ _HEADINGS = {
         help="The mean overlap of the members with the nearest group when the subjects are resampled: 1 is the same "
         "members every time. A real group can have a low value, if its border is unclear.",
     ),
-    "survives": SURVIVES,
+    "survives": st.column_config.CheckboxColumn(
+        "Survives", help="Whether the members still go together beyond chance once every cause is removed."
+    ),
     "rho_adjusted": st.column_config.NumberColumn(
         "Adjusted ρ", format="%.2f", help="The members' mean correlation once every cause is removed."
     ),
@@ -61,11 +71,8 @@ _HEADINGS = {
 
 def require_modules(fit: Fit) -> Modules:
     """The choice of network, and its modules. While there are none to show, say why and end the page."""
-    with st.container(horizontal=True, gap="medium", vertical_alignment="bottom"):
-        kind = kind_control(fit)
-        modules = modules_of(kind)
-        if modules is not None and reported_modules(modules):
-            st.markdown(_headline(modules), width="stretch")
+    kind = kind_control(fit)
+    modules = modules_of(kind)
     if modules is None:
         st.markdown(
             f"A module is a group of features that {KINDS[kind].verb}. A group can be clear where no single pair is. "
@@ -73,28 +80,15 @@ def require_modules(fit: Fit) -> Modules:
         )
         show_search(kind, modules)
         st.stop()
+    show_headline(modules_headline(modules), "modules_headline")
     if not reported_modules(modules):
         _show_none(modules)
         st.stop()
     return modules
 
 
-def _headline(modules: Modules) -> str:
-    count, does = len(reported_modules(modules)), KINDS[modules.kind].verb
-    groups = f"**{count:,} group{'s' * (count > 1)} of features that {does}**"
-    groups += ", beyond chance" if modules.fit.has_tests else " :gray-badge[Untested]"
-    failed = len(not_surviving(modules))
-    return groups + f" :orange-badge[{failed:,} {'do' if failed > 1 else 'does'} not survive adjusting]" * bool(failed)
-
-
 def _show_none(modules: Modules) -> None:
     fit, view = modules.fit, workspace().view
-    finding = f"is stronger than chance (p ≤ {LEVEL})" if len(modules.table) else "was found"
-    st.info(
-        f"**No group of features that {KINDS[modules.kind].verb} {finding}.** "
-        "That does not show that there is none: a weak or small group takes more subjects or visits to find.",
-        icon=":material/info:",
-    )
     show_warnings(modules.notices, "modules")
     with st.container(horizontal=True, vertical_alignment="center"):
         for place, kind in enumerate(one for one in fit.kinds if one != modules.kind):
@@ -134,7 +128,7 @@ def _dot(name: str) -> str:
 
 
 def _caption(one: Chosen) -> str:
-    parts = [f"{len(one.members):,} features", p_text(one.modules, one.name)]
+    parts = [module_layers(one.modules, one.name) or f"{len(one.members):,} features", p_text(one.modules, one.name)]
     if len(best := significant_sets(one.enrichment())):
         parts.append(shorten(best["set"].iloc[0], 48))
     return md(" · ".join(parts))
@@ -143,7 +137,7 @@ def _caption(one: Chosen) -> str:
 def _show_unsupported(modules: Modules) -> None:
     rest = _listed(modules)[~modules.table["module"].isin(reported_modules(modules))]
     if len(rest):
-        with st.expander(f"{len(rest):,} unsupported group{'s' * (len(rest) > 1)}"):
+        with st.expander(counted(len(rest), "unsupported group")):
             st.caption(f"Chance alone gives groups like these (p > {LEVEL}). They are no findings, and have no colour.")
             st.dataframe(
                 rest, hide_index=True, column_config=_HEADINGS, column_order=["module", "p", "size", "leading"]
@@ -151,25 +145,28 @@ def _show_unsupported(modules: Modules) -> None:
 
 
 def _show_notices(modules: Modules) -> None:
-    for notice in modules.notices:
-        if notice.weight is not Weight.WARNING:
-            st.caption(md(notice))
+    if notices := [notice for notice in modules.notices if notice.weight is not Weight.WARNING]:
+        with st.expander(counted(len(notices), "notice")):
+            for notice in notices:
+                st.caption(md(notice))
 
 
 def _listed(modules: Modules) -> pd.DataFrame:
-    table, labels = modules.table, modules.fit.study.labels
-    leading = [", ".join(labels[feature] for feature in three) for three in table["leading"]]
+    table = with_layers(modules.table, modules)
+    leading = [leading_text(modules, name) for name in table["module"]]
     p = [p_text(modules, name).removeprefix("p ").removeprefix("= ") for name in table["module"]]
     return table.assign(leading=leading, p=p).filter(_HEADINGS)
 
 
 def show_summary(chosen: Chosen) -> None:
-    """The module's name, and the sentences for a paper."""
+    """The module's name and headline, over the sentences for a paper."""
     modules, name, enrichment = chosen.modules, chosen.name, chosen.enrichment()
     st.markdown(f"#### {_dot(name)} {md(module_title(modules, name, enrichment))}", anchors=False)
     sentences = module_sentences(modules, name, chosen.traits(), enrichment)
     sentences += cohesion_sentences(modules, chosen.cohesion(), name)
-    copy_box(" ".join(sentences), "Copy the text", "module_sentences")
+    st.container(key="module_headline").markdown(md(" ".join(module_headline(modules, name, chosen.traits()))))
+    with st.expander("The results in full"):
+        copy_box(" ".join(sentences), "Copy the text", "module_sentences")
 
 
 def show_relations(chosen: Chosen) -> None:
@@ -179,7 +176,7 @@ def show_relations(chosen: Chosen) -> None:
     with table:
         listed = _listed(modules)[modules.table["module"].isin(names)]
         st.dataframe(listed, hide_index=True, column_config=_HEADINGS, placeholder="")
-        every = modules.table.assign(leading=_listed(modules)["leading"])
+        every = with_leading_as_text(with_layers(modules.table, modules), modules.fit.study.labels)
         csv_button(every, f"{modules.kind}_modules.csv", simulated=chosen.simulated)
     if chart is not None:
         with chart:

@@ -1,5 +1,6 @@
 """A comparison of groups, as a finding."""
 
+import hashlib
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from functools import cached_property
@@ -8,34 +9,26 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from dcent.errors import InputError, listing
+from dcent.export.findings.groups_export import GroupsExport
 from dcent.export.findings.groups_methods import group_methods
-from dcent.export.findings.modules import ModulesFinding
 from dcent.export.findings.protocol import Finding, Graph
 from dcent.export.findings.saved_groups import pack_groups, unpack_groups
 from dcent.export.flags import Flag, Flags, flag, number
-from dcent.export.report.sections import MOST_ROWS, Section, first_rows
-from dcent.export.tables import stacked, with_inline_labels
-from dcent.figures.groups.networks import differing_links, shared_pairs, side_by_side
-from dcent.figures.groups.wording import effects, group_sentences, of_groups
+from dcent.export.report.sections import Section
+from dcent.export.tables import joined
+from dcent.figures.groups.wording import comparison_name
 from dcent.figures.view.payload import Payload
 from dcent.findings.groups.cohort import cohort_of
-from dcent.findings.groups.compare import Groups, Question, tested_modules
+from dcent.findings.groups.compare import Groups, Question
 from dcent.findings.groups.membership import membership
-from dcent.findings.groups.of_modules import tests_made
-from dcent.kinds import KINDS, STATIC_KINDS
+from dcent.kinds import STATIC_KINDS
 from dcent.model import Fit, Progress, Settings
-from dcent.network.significance import SIGNIFICANT
-from dcent.notices import Notice, warnings_for
+from dcent.notices import Notice
 from dcent.study import Study
-
-_HEADINGS = {"rho_first": "in_first", "rho_second": "in_second", "module_survives": "survives"}
-_DIFFERENCE = ["first", "second", "difference", "ci_low", "ci_high", "p", "q"]
-_SIGN = "A difference is the first group less the second."
-_ONSET = "The onset is the first time at which the means surely differ; they may have begun to part earlier."
 
 
 class GroupsFinding(Finding[Question, Groups]):
-    """There is one comparison at a time, and none unless it is asked for."""
+    """Every comparison that was asked for is kept. The latest is told first, and has the files and the flags."""
 
     key = "groups"
     answer_type = Groups
@@ -44,6 +37,10 @@ class GroupsFinding(Finding[Question, Groups]):
         "group_modules.csv": "The same for each supported module's score, and how well it holds in each group.",
         "group_networks.csv": "For each kind of network, p that it is the same in the groups.",
         "group_links.csv": "The links whose correlation differs between the groups, with q at most 0.05.",
+        **{
+            f"other_group_{name}.csv": f"As group_{name}.csv, for the other comparisons that were looked at."
+            for name in ("features", "modules", "networks", "links")
+        },
         **{
             f"group_{key}.graphml": f"The {kind.name} links that differ by group." for key, kind in STATIC_KINDS.items()
         },
@@ -81,6 +78,12 @@ class GroupsFinding(Finding[Question, Groups]):
         return flags
 
     @classmethod
+    def slot(cls, question: Question) -> str:
+        """Another order, time or unit corrects a comparison of the same groups, and so replaces it."""
+        asked = question.by, sorted(question.levels or ()), None if question.split is None else float(question.split)
+        return f"{cls.key}_{hashlib.sha256(repr(asked).encode()).hexdigest()[:12]}"
+
+    @classmethod
     def compute(cls, fit: Fit, question: Question, progress: Progress | None, executor: Executor | None) -> Groups:
         return question.answer(fit, progress, executor)
 
@@ -96,98 +99,41 @@ class GroupsFinding(Finding[Question, Groups]):
     def load(cls, about: Mapping[str, Any], members: Mapping[str, bytes], fit: Fit) -> Groups:
         return unpack_groups(about, members, fit)
 
-    def sentences(self) -> list[str]:
-        return group_sentences(self._groups, self.results.fit.study.labels, self._module_tests)
+    def sentences(self) -> Iterator[str]:
+        return (sentence for one in self._comparisons for sentence in one.sentences())
 
-    def notices(self) -> list[Notice]:
-        return [notice.reworded(f"Groups: {notice}") for notice in super().notices()]
+    def notices(self) -> Iterator[Notice]:
+        for groups in reversed(self.answers):
+            which = f" ({comparison_name(groups)})" * (len(self.answers) > 1)
+            yield from (notice.reworded(f"Groups{which}: {notice}") for notice in groups.notices)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Every row says which two groups it is of, so that no sign is lost."""
-        groups = self._groups
-        modules = {kind: self._named(table.reset_index()) for kind, table in self._module_tests.items()}
-        tables = {"group_features": self._named(groups.features.reset_index()), "group_modules": stacked(modules)}
-        if self._links:
-            tested = [table.attrs["tested"] for table in self._links.values()]
-            counts = pd.array(
-                [len(table) if table.attrs["tested"] else None for table in self._links.values()], "Int64"
-            )
-            tables["group_networks"] = groups.overall.assign(
-                links_that_differ=counts, links_tested=tested
-            ).reset_index()
-            tables["group_links"] = stacked(self._links)
-        return tables
+        latest, *others = (one.tables for one in self._comparisons)
+        names = dict.fromkeys(name for tables in others for name in tables)
+        return latest | {
+            f"other_{name}": joined([one[name].copy() for one in others if name in one], 1) for name in names
+        }
 
     def node_attributes(self, kind: str | None) -> Iterator[pd.DataFrame]:
-        table = self._named(self._groups.features)
-        yield table[
-            [name for name in table if name.endswith(("_difference", "_q", "first", "second", "onset"))]
-        ].add_prefix("group_")
+        yield self._comparisons[0].node_attributes()
 
     def graphs(self) -> dict[str, Graph]:
-        source, graphs = str(of_groups(self._groups, self.results.fit.study)), {}
-        for kind, links in self._links.items():
-            if len(links):
-                title = f"The {KINDS[kind].name} links that differ by {self._groups.by}"
-                graphs[f"group_{kind}"] = Graph(links, "difference", title, source, f"q ≤ {SIGNIFICANT}")
-        return graphs
+        return self._comparisons[0].graphs()
 
     def figures(self) -> Iterator[tuple[str, Payload]]:
-        """Only of the networks that differ, as a whole or in a link."""
-        fit, groups, selection = self.results.fit, self._groups, self.results.selection
-        for kind, p in groups.overall["p"].items():
-            name, colours = KINDS[kind].name.capitalize(), self.results.finding(ModulesFinding).numbers.get(kind)
-            has_links = len(self._links[kind]) > 0
-            if (has_links or p <= SIGNIFICANT) and len(pairs := shared_pairs(fit, groups, kind, selection)):
-                yield f"{name} by group", side_by_side(fit, groups, kind, pairs, colours)
-            if has_links:
-                yield f"{name} links that differ", differing_links(fit, groups, kind, colours)
+        return (figure for one in self._comparisons for figure in one.figures())
 
     def sections(self) -> Iterator[Section]:
-        groups, tables = self._groups, self.tables()
-        features, modules = tables["group_features"], tables["group_modules"]
-        networks, warnings = tables.get("group_networks", pd.DataFrame()), warnings_for(groups.notices, self.key)
-        yield Section("groups", f"Groups of {groups.by}", " ".join(self.sentences()), networks, warnings)
-        parts = {}
-        for effect in filter(tests_made(groups.features).get, effects(groups)):
-            found = features[features[f"{effect}_q"] <= SIGNIFICANT].sort_values(f"{effect}_p", kind="stable")
-            found = found.rename(columns=lambda name, effect=effect: name.removeprefix(f"{effect}_"))
-            parts[f"Features that differ in {effect}", "features"] = found[["feature", *_DIFFERENCE]]
-        if tests_made(groups.features).get("course"):
-            found = features[features["course_q"] <= SIGNIFICANT].sort_values("course_p", kind="stable")
-            found = found.rename(columns={"course_p": "p", "course_q": "q"})
-            parts["Features whose whole courses differ", "features"] = found[["feature", "onset", "p", "q"]]
-        parts["Modules by group", "modules"] = modules.filter(
-            regex="^(kind|module|size|module_survives)$|(difference|_q|first|second)$"
-        )
-        if any(table.attrs["tested"] for table in self._links.values()):
-            parts["Links that differ", "links"] = tables["group_links"]
-        for place, ((title, file), table) in enumerate(parts.items()):
-            note = (
-                f"{_ONSET if 'onset' in table else _SIGN} {first_rows(MOST_ROWS, len(table), f'group_{file}.csv')}"
-                * bool(len(table))
-            )
-            listed = with_inline_labels(table.head(MOST_ROWS), self.results.fit.study.labels).rename(columns=_HEADINGS)
-            yield Section(f"groups_{place}", f"{title}: {len(table):,}", note, listed)
+        return (section for one in self._comparisons for section in one.sections())
 
     def methods(self) -> Iterator[str]:
-        return group_methods(self._groups)
-
-    @property
-    def _groups(self) -> Groups:
-        return self.answers[0]
+        yield from dict.fromkeys(sentence for groups in reversed(self.known) for sentence in group_methods(groups))
+        if len(self.known) > 1:
+            yield f"No adjustment was made for having looked at {len(self.known):,} comparisons of groups."
 
     @cached_property
-    def _module_tests(self) -> dict[str, pd.DataFrame]:
-        return {one.kind: tested_modules(self._groups, one) for one in self.results.finding(ModulesFinding).answers}
-
-    @cached_property
-    def _links(self) -> dict[str, pd.DataFrame]:
-        return {kind: self._named(self._groups.edges(kind, SIGNIFICANT)) for kind in self._groups.overall.index}
-
-    def _named(self, table: pd.DataFrame) -> pd.DataFrame:
-        levels = self._groups.levels
-        return table.assign(first=levels[0], second=levels[1]) if len(levels) == 2 else table
+    def _comparisons(self) -> list[GroupsExport]:
+        return [GroupsExport(self.results, groups, place) for place, groups in enumerate(reversed(self.answers))]
 
 
 def _window(given: Flags, study: Study) -> str | tuple[float, float]:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from dcent.errors import InputError, listing
+from dcent.errors import InputError, counted, listing
 from dcent.export.findings.modules_methods import modules_methods
 from dcent.export.findings.protocol import Finding
 from dcent.export.formats.members import read_table, table_bytes
@@ -15,7 +15,14 @@ from dcent.export.report.sections import MOST_ROWS, Section, first_rows
 from dcent.export.tables import joined, stacked, with_inline_labels, with_leading_as_text
 from dcent.figures.modules.cohesion import MEANING, OF_SLOPES, cohesion_sentences
 from dcent.figures.modules.networks import module_numbers
-from dcent.figures.modules.wording import causes_left_in, marked_name, module_sentences, module_title
+from dcent.figures.modules.wording import (
+    causes_left_in,
+    marked_name,
+    module_sentences,
+    module_title,
+    modules_headline,
+    with_layers,
+)
 from dcent.findings.gene_sets.enrichment import enrich
 from dcent.findings.modules.cohesion import Cohesion, module_cohesion
 from dcent.findings.modules.course import module_course
@@ -109,7 +116,9 @@ class ModulesFinding(Finding[str, Modules]):
     def tables(self) -> dict[str, pd.DataFrame]:
         kinds, reported = self.by_kind.items(), list(self._reported())
         tables = {
-            "modules": stacked({kind: with_leading_as_text(one.table, one.fit.study.labels) for kind, one in kinds}),
+            "modules": stacked(
+                {kind: with_leading_as_text(with_layers(one.table, one), one.fit.study.labels) for kind, one in kinds}
+            ),
             "module_members": stacked({kind: _members(one) for kind, one in kinds}),
             "module_traits": stacked({kind: with_survival(self._traits[kind], one) for kind, one in kinds}),
         }
@@ -145,8 +154,7 @@ class ModulesFinding(Finding[str, Modules]):
             names, title = reported_modules(modules), f"{KINDS[kind].name.capitalize()} module"
             warnings = warnings_for(modules.notices, self.key, kind)
             if not names:
-                note = "No group of features goes together more than chance would have it."
-                note += " A larger study might show some."
+                note = " ".join(modules_headline(modules))
                 yield Section(f"{kind}_modules", f"{title}s: none", note, warnings=warnings)
             for name in names[:MOST_REPORTED]:
                 sets = min(self._enrichment(kind, name), key=lambda table: min(table["q"], default=1), default=None)
@@ -157,7 +165,7 @@ class ModulesFinding(Finding[str, Modules]):
                 table = with_inline_labels(members.head(MOST_ROWS), self.results.fit.study.labels)
                 yield Section(f"{kind}_{name}", f"{title} {module_title(modules, name, sets)}", note, table, warnings)
             if len(names) > MOST_REPORTED:
-                more = f"{len(names) - MOST_REPORTED:,} more {title.lower()}s"
+                more = counted(len(names) - MOST_REPORTED, f"more {title.lower()}")
                 yield Section(f"{kind}_more", more, "They are in modules.csv and the files beside it.")
         if self._changing:
             yield self._cohesion_section()

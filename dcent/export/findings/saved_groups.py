@@ -1,6 +1,7 @@
 """A comparison of groups in the analysis file: its tables, and each group's fit as an analysis of its own."""
 
 import io
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
@@ -22,32 +23,34 @@ _FORMAT_3 = {"likely_units": (), "across_folds": False, "causes": (), "fitted_ti
 
 def pack_groups(groups: Groups, members: dict[str, bytes]) -> dict[str, Any]:
     """Add its members, and give its description."""
+    taken = sum(bool(re.fullmatch(r"groups\d*/overall.parquet", name)) for name in members)
+    folder = f"groups{taken or ''}"
     tables = {"features": groups.features, "overall": groups.overall}
     tables |= {f"links_{kind}": groups.edges(kind, 1) for kind in groups.overall.index}
-    members |= {f"groups/{name}.parquet": table_bytes(table) for name, table in tables.items()}
+    members |= {f"{folder}/{name}.parquet": table_bytes(table) for name, table in tables.items()}
     cohort, fits = groups.cohort, group_fits(groups)
     for place, fit in enumerate(fits.values()):
         fit.save(file := io.BytesIO())
-        members[f"groups/fit_{place}.dcent"] = file.getvalue()
+        members[f"{folder}/fit_{place}.dcent"] = file.getvalue()
     inner: dict[str, Any] = {"asked": asdict(groups.question), "split": cohort.membership.split, "fits": len(fits)}
-    inner |= {"causes": [cause.name for cause in cohort.causes], "fitted_time": cohort.fitted_time}
+    inner |= {"folder": folder, "causes": [cause.name for cause in cohort.causes], "fitted_time": cohort.fitted_time}
     if (gaps := gaps_of(groups)) is not None:
-        members["groups/gaps.npy"] = array_bytes(gaps.sizes)
+        members[f"{folder}/gaps.npy"] = array_bytes(gaps.sizes)
         inner["gaps"] = {"times": gaps.times, "by_visit": gaps.by_visit}
     return {name: getattr(groups, name) for name in _PLAIN} | inner | {"notices": notices_to_json(groups.notices)}
 
 
 def unpack_groups(about: Mapping[str, Any], members: Mapping[str, bytes], fit: Fit) -> Groups:
     """The samples are chosen again by the groups, the split, the times and the causes that the comparison came to."""
-    about = {**_FORMAT_3, **about}
+    about, folder = {**_FORMAT_3, **about}, about.get("folder", "groups")
     plain, asked = _tuples({name: about[name] for name in _PLAIN}), Question(**_tuples(about["asked"]))
     chosen = membership(fit.study, plain["by"], plain["levels"], about["split"], asked.unit)
     causes = [cause for cause in technical_causes(fit) if cause.name in about["causes"]]
-    overall = read_table(members["groups/overall.parquet"], "p")
+    overall = read_table(members[f"{folder}/overall.parquet"], "p")
     return Groups(
         **plain,
         notices=notices_from_json(about["notices"]),
-        features=read_table(members["groups/features.parquet"], "level_q", "slope_q"),
+        features=read_table(members[f"{folder}/features.parquet"], "level_q", "slope_q"),
         overall=overall,
         question=asked,
         cohort=cohort_of(
@@ -55,10 +58,10 @@ def unpack_groups(about: Mapping[str, Any], members: Mapping[str, bytes], fit: F
         ),
         _pooled=Pooled(fit, Runner()),
         _fits=tuple(
-            Fit(*archive.read(io.BytesIO(members[f"groups/fit_{place}.dcent"]))) for place in range(about["fits"])
+            Fit(*archive.read(io.BytesIO(members[f"{folder}/fit_{place}.dcent"]))) for place in range(about["fits"])
         ),
-        _links={kind: read_table(members[f"groups/links_{kind}.parquet"], "q") for kind in overall.index},
-        _gaps=about["gaps"] and Gaps(**_tuples(about["gaps"]), sizes=read_array(members["groups/gaps.npy"])),
+        _links={kind: read_table(members[f"{folder}/links_{kind}.parquet"], "q") for kind in overall.index},
+        _gaps=about["gaps"] and Gaps(**_tuples(about["gaps"]), sizes=read_array(members[f"{folder}/gaps.npy"])),
     )
 
 

@@ -7,7 +7,7 @@ group would seem to have more links.
 import numpy as np
 import pandas as pd
 
-from dcent.figures.groups.wording import of_groups, unseen_links
+from dcent.figures.groups.wording import named, of_groups, two_names, unseen_links
 from dcent.figures.text import shorten
 from dcent.figures.times import round_ticks, rounded_time
 from dcent.figures.view.panels import Panel
@@ -50,7 +50,7 @@ def side_by_side(fit: Fit, groups: Groups, kind: str, pairs: pd.DataFrame, modul
     positions, panels = _layout(pairs), []
     features, times = list(positions), round_steps(*groups.window, (), range(30, 61))
     for level, own in _drawn(groups).items():
-        title = f"{shorten(level, 40)} ({groups.sizes[level]:,} subjects)"
+        title = f"{shorten(named(groups, level).removeprefix('the '), 40)} ({groups.sizes[level]:,} subjects)"
         if KINDS[kind].needs_time:
             panels.append(Panel(title, pairs_along(own, pairs, features, times), "", noun="pair", own_fit=own))
         else:
@@ -92,7 +92,7 @@ def differing_links(fit: Fit, groups: Groups, kind: str, modules: pd.Series | No
     links = _of_fit(fit, found.rename(columns={"difference": "weight"})).head(MOST_DIFFERING)
     links = links.sort_values("weight", key=np.abs, ascending=False, kind="stable")
     positions = _layout(links)
-    first, second = map(shorten, groups.levels) if len(groups.levels) == 2 else ("the first group", "the second")
+    first, second = (shorten(name, 40) for name in two_names(groups))
     panel = Panel(
         f"{KINDS[kind].name.capitalize()} links that differ: ρ in {first} less ρ in {second}",
         Network(list(positions), links, kind),

@@ -1,26 +1,30 @@
 """What a comparison of groups found, and what it could not have seen. All of it is plain text."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from dcent.errors import series
+from dcent.errors import agree, counted, series
 from dcent.figures.provenance import Provenance, of_study
-from dcent.figures.text import shorten, tested
+from dcent.figures.text import group_name, shorten, tested
 from dcent.figures.times import rounded_time
 from dcent.findings.groups.compare import Groups
 from dcent.findings.groups.networks.links import POWER
-from dcent.findings.groups.of_modules import tests_made
 from dcent.kinds import KINDS
 from dcent.model.causes.notices import called
 from dcent.network.significance import SIGNIFICANT
+from dcent.notices import warnings_for
 from dcent.study import Study
 
-_NAMED = 3
-_MODULE_TESTS = {"level": "level", "slope": "slope", "rho": "how closely the members go together"}
+MODULE_TESTS = {"level": "level", "slope": "slope", "rho": "how closely the members go together"}
+WAYS = {
+    "level": ("higher", "lower"),
+    "slope": ("on a more upward course", "on a more downward course"),
+    "rho": ("more closely knit", "less closely knit"),
+}
 
 
 def effects(groups: Groups) -> tuple[str, ...]:
@@ -37,6 +41,23 @@ def moment(groups: Groups, time: float) -> str:
     return f"{groups.cohort.study.time_label} {rounded_time(time, (groups.window[1] - groups.window[0]) / 100)}"
 
 
+def named(groups: Groups, level: str) -> str:
+    """One of the groups, such as "the ICU group"."""
+    return group_name(groups.by, level)
+
+
+def two_names(groups: Groups) -> tuple[str, str]:
+    """What a difference is of, for a heading over many."""
+    if len(groups.levels) > 2:
+        return "the first group", "the second"
+    return named(groups, groups.levels[0]), named(groups, groups.levels[1])
+
+
+def comparison_name(groups: Groups) -> str:
+    """Such as "condition: ICU vs ward"."""
+    return f"{groups.by}: {' vs '.join(groups.levels)}"
+
+
 def links_tested(groups: Groups) -> dict[str, int]:
     """By kind of network."""
     return {kind: groups.edges(kind, 0).attrs["tested"] for kind in groups.overall.index}
@@ -49,27 +70,114 @@ def _adjusted_for(groups: Groups) -> list[str]:
 def of_groups(groups: Groups, study: Study) -> Provenance:
     """For a figure of this comparison. `study` is the whole one."""
     whole, covariates = of_study(study), _adjusted_for(groups)
-    parts = [f"{groups.by}: {' vs '.join(groups.levels)}", f"{study.time_label} {_span(groups.window)}"]
+    parts = [comparison_name(groups), f"{study.time_label} {_span(groups.window)}"]
     parts += [f"covariates: {series(covariates)}"] if covariates else []
     parts += [f"unit: {groups.question.unit}"] if groups.question.unit is not None else []
     return replace(whole, parts=(*whole.parts, *(shorten(part, 60) for part in parts)))
 
 
-def group_sentences(groups: Groups, labels: Mapping[str, str], modules: Mapping[str, pd.DataFrame | None]) -> list[str]:
-    """Paragraphs: who was compared and when; the features; the modules; the networks.
+def leading_effect(groups: Groups) -> str:
+    """Level or slope, whichever more features differ in; "course" if only whole courses do."""
+    counts = {effect: len(differing(groups, effect)) for effect in effects(groups)}
+    if not any(counts.values()) and has_courses(groups) and len(differing(groups, "course")):
+        return "course"
+    return max(counts, key=counts.__getitem__)
 
-    `modules` has each network's tests, or None while its modules are not known.
-    """
-    features = [_features(groups, effect, labels) for effect in effects(groups)]
-    features += [_courses(groups, labels)] if has_courses(groups) else []
-    return [who_and_when(groups), *features, *filter(None, map(" ".join, [_modules(modules), _networks(groups)]))]
+
+def differing(groups: Groups, effect: str) -> pd.DataFrame:
+    """The rows of `groups.features` with q ≤ 0.05, surest first."""
+    return groups.features[groups.features[f"{effect}_q"] <= SIGNIFICANT].sort_values(f"{effect}_p", kind="stable")
+
+
+def group_headline(groups: Groups, labels: Mapping[str, str]) -> list[str]:
+    """The answer and its caveat, a sentence each. It names nothing that is not significant."""
+    effect = leading_effect(groups)
+    found, table = differing(groups, effect), groups.features.dropna(subset=f"{effect}_q")
+    between = f"between {series([named(groups, level) for level in groups.levels])}"
+    among = counted(len(table), "simulated " * groups.cohort.study.simulated + "feature")
+    if table.empty:
+        return [f"No feature was measured often enough to be compared {between}."]
+    if found.empty:
+        least = least_seen(table, effect, len(groups.cohort.pairs))
+        missed = f"With {_sizes(groups)}, a gap in level of under about {least:.2g} SD could well have been missed."
+        networks = _differing_networks(groups)
+        said = f"No feature differs significantly {between} ({len(table):,} tested){networks}."
+        return [said, _caveat(groups) if networks else missed]
+    lead = f"{len(found):,} of {among} {agree(len(found), 'differs')} in {effect}"
+    name, top = shorten(labels.get(found.index[0], found.index[0]), 40), found.iloc[0]
+    surest = f"the surest, {name}," if len(found) > 1 else name
+    sizes, unit = found.get(f"{effect}_in_sds"), "SD" + " over the compared time" * (effect == "slope")
+    if sizes is None:
+        when = "at no sure time" if pd.isna(top["onset"]) else f"from {moment(groups, top['onset'])}"
+        lead, how = f"{lead} {between}", f"{surest} is apart {when}"
+    elif len(groups.levels) > 2 or len(found) == 1:
+        how = f"{surest} is {direction(groups, top, effect)}, by {abs(sizes.iloc[0]):.2g} {unit}"
+    else:
+        sides = zip(((sizes > 0).sum(), (sizes < 0).sum()), WAYS[effect], strict=True)
+        ways = series([f"{count:,} {agree(count, 'is')} {way}" for count, way in sides if count])
+        how = f"{ways} in {' than in '.join(two_names(groups))}, typically by {sizes.abs().median():.2g} {unit}"
+    return [f"{lead} (q ≤ {SIGNIFICANT}): {how}.", _caveat(groups)]
+
+
+def pair_of(groups: Groups, row: pd.Series, test: str) -> tuple[str, str]:
+    """The names of the two groups that a row's difference is of."""
+    prefix = "" if test == "rho" else f"{test}_"
+    first, second = (row.get(prefix + end, groups.levels[at]) for at, end in enumerate(("first", "second")))
+    return named(groups, first), named(groups, second)
+
+
+def _gap(row: pd.Series, test: str) -> float:
+    return row["rho_first"] - row["rho_second"] if test == "rho" else row[f"{test}_difference"]
+
+
+def direction(groups: Groups, row: pd.Series, test: str) -> str:
+    """Such as "higher in arm 2 than in arm 1"."""
+    upper, lower = pair_of(groups, row, test)[:: 1 if _gap(row, test) > 0 else -1]
+    return f"{WAYS[test][0]} in {upper} than in {lower}"
+
+
+def module_findings(groups: Groups, table: pd.DataFrame, titles: Mapping[str, str]) -> pd.DataFrame:
+    """`Groups.modules` for reading: a row for each test that was made, surest first, which names its two groups."""
+    rows = []
+    for name, row in table.iterrows():
+        for test in MODULE_TESTS:
+            if (q := row[f"{test}_q"]) <= SIGNIFICANT:
+                rows.append((titles[name], test, direction(groups, row, test), abs(_gap(row, test)), q))
+            elif pd.notna(q):
+                rows.append((titles[name], test, "no significant difference", np.nan, q))
+    found = pd.DataFrame(rows, columns=["module", "test", "finding", "difference", "q"])
+    return found.replace({"test": {"rho": "mean ρ"}}).sort_values("q", kind="stable", ignore_index=True)
+
+
+def _sizes(groups: Groups) -> str:
+    unit = groups.question.unit
+    return f"{series([f'{count:,}' for count in groups.cohort.units.values()])} {'units' if unit else 'subjects'}"
+
+
+def _differing_networks(groups: Groups) -> str:
+    p = groups.overall["p"].dropna()
+    if kinds := [KINDS[kind].name for kind in p.index[p * len(p) <= SIGNIFICANT]]:
+        return f", but their {series(kinds)} {agree(len(kinds), 'network does', 'networks do')}"
+    links = sum(len(groups.edges(kind, SIGNIFICANT)) for kind in groups.overall.index)
+    return f", but {counted(links, 'link')} {agree(links, 'does')}" if links else ""
+
+
+def _caveat(groups: Groups) -> str:
+    if groups.likely_units:
+        return f"Much of this may be false, since subjects with the same {groups.likely_units[0]} are not independent."
+    if warnings := warnings_for(groups.notices, "groups"):
+        return str(warnings[0].without_names())
+    covariates, when = _adjusted_for(groups), f"{groups.cohort.study.time_label} {_span(groups.window)}"
+    adjusted = f"only for {series(covariates)}" if covariates else "for no other difference between them"
+    over = f" over {when}" * (groups.window != groups.cohort.whole_time)
+    return f"This rests on {_sizes(groups)}{over}, and allows {adjusted}."
 
 
 def who_and_when(groups: Groups) -> str:
     cohort = groups.cohort
     label, covariates, unit = cohort.study.time_label, _adjusted_for(groups), groups.question.unit
     units = {name: "" if unit is None else f" in {count:,} units" for name, count in cohort.units.items()}
-    who = series([f"{name} ({size:,} subjects{units[name]})" for name, size in groups.sizes.items()])
+    who = series([f"{named(groups, name)} ({size:,} subjects{units[name]})" for name, size in groups.sizes.items()])
     when = f"{'at' if groups.window[0] == groups.window[1] else 'over'} {label} {_span(groups.window)}"
     if groups.window != cohort.whole_time:
         why = "the time that the groups share" if groups.question.window == "shared" else "as chosen"
@@ -80,8 +188,9 @@ def who_and_when(groups: Groups) -> str:
             )
         when += f" ({why}; all samples span {_span(cohort.whole_time)})"
     adjusted = f", adjusted for {series(covariates)}" if covariates else ""
-    counted = "" if unit is None else f", with {unit} as the independent unit"
-    return f"By {groups.by}, {who} were compared {when}{adjusted}{counted}."
+    by_unit = "" if unit is None else f", with {unit} as the independent unit"
+    said = f"By {groups.by}, " * (groups.by.lower() not in who.lower()) + f"{who} were compared {when}"
+    return f"{said[0].upper()}{said[1:]}{adjusted}{by_unit}."
 
 
 def _span(ends: tuple[float, float]) -> str:
@@ -89,132 +198,11 @@ def _span(ends: tuple[float, float]) -> str:
     return first if first == last else f"{first} to {last}"
 
 
-def _features(groups: Groups, effect: str, labels: Mapping[str, str]) -> str:
-    table = groups.features.dropna(subset=f"{effect}_q").sort_values(f"{effect}_p", kind="stable")
-    found, what = table[table[f"{effect}_q"] <= SIGNIFICANT], effect
-    if effect == "level" and groups.cohort.has_slopes:
-        what = f"level at {moment(groups, groups.at)}"
-    if table.empty:
-        return f"No feature was measured often enough to compare its {effect}."
-    if found.empty:
-        over = " over that time" * (effect == "slope")
-        return (
-            f"None of {len(table):,} features differs significantly in {what}; a difference of under about "
-            f"{_least_seen(table, effect, len(groups.cohort.pairs)):.2g} standard deviations{over} could well have "
-            "been missed."
-        )
-    verb = "differs" if len(found) == 1 else "differ"
-    lead = f"{len(found):,} of {len(table):,} features {verb} in {what} (q ≤ {SIGNIFICANT})"
-    if len(groups.levels) > 2:
-        return f"{lead}: {_named(found, labels)}."
-    ways = ("higher", "lower") if effect == "level" else ("on a more upward course", "on a more downward course")
-    is_up = found[f"{effect}_difference"] > 0
-    sides = [
-        f"{len(side):,} {way} in {groups.levels[0]} ({_named(side, labels)})"
-        for side, way in zip((found[is_up], found[~is_up]), ways, strict=True)
-        if len(side)
-    ]
-    return f"{lead}: {' and '.join(sides)}."
-
-
-def _courses(groups: Groups, labels: Mapping[str, str]) -> str:
-    table = groups.features.dropna(subset="course_q").sort_values("course_p", kind="stable")
-    found = table[table["course_q"] <= SIGNIFICANT]
-    if table.empty:
-        return "No feature was measured often enough to compare its whole course."
-    if found.empty:
-        return f"Taken as whole courses, none of {len(table):,} features differs significantly."
-    later, parts = found[found["onset"] > groups.window[0]], []
-    if len(early := found[found["onset"] <= groups.window[0]]):
-        parts.append(
-            f"{len(early):,} {'is' if len(early) == 1 else 'are'} apart from the start ({_named(early, labels)})"
-        )
-    if len(later):
-        usual = moment(groups, later["onset"].quantile(0.5, interpolation="higher"))
-        when = (
-            f"from {usual}" if later["onset"].nunique() == 1 else f"{'later, ' * bool(parts)}by {usual} in most cases"
-        )
-        parts.append(
-            f"{len(later):,} {'is' if len(later) == 1 else 'are'} surely apart {when} ({_named(later, labels)})"
-        )
-    if len(unsure := found[found["onset"].isna()]):
-        parts.append(f"for {len(unsure):,}, no single time is sure ({_named(unsure, labels)})")
-    return (
-        f"Taken as whole courses, in which a constant gap counts too, {len(found):,} of {len(table):,} features "
-        f"{'differs' if len(found) == 1 else 'differ'} (q ≤ {SIGNIFICANT}): {'; '.join(parts)}."
-    )
-
-
-def _named(found: pd.DataFrame, labels: Mapping[str, str]) -> str:
-    names = series([shorten(labels.get(name, name), 40) for name in found.index[:_NAMED]])
-    return "most surely " * (len(found) > _NAMED) + names
-
-
-def _least_seen(table: pd.DataFrame, effect: str, pairs: int) -> float:
+def least_seen(table: pd.DataFrame, effect: str, pairs: int) -> float:
     """In standard deviations, what a typical feature needs to be found four times in five if it alone differs."""
     difference = table[f"{effect}_difference"]
     errors = (table[f"{effect}_ci_high"] - difference) * table[f"{effect}_in_sds"] / difference / ndtri(0.975)
     return float(errors.median() * (ndtri(POWER) - ndtri(SIGNIFICANT / 2 / len(table) / pairs)))
-
-
-def _modules(tables: Mapping[str, pd.DataFrame | None]) -> Iterator[str]:
-    known = {kind: table for kind, table in tables.items() if table is not None and len(table)}
-    for kind, table in known.items():
-        name, tests = KINDS[kind].name, tests_made(table)
-        made = {test: tests[test] for test in _MODULE_TESTS if tests[test]}
-        found = [
-            f"{series(list(differing))} {'differs' if len(differing) == 1 else 'differ'} in {_MODULE_TESTS[test]}"
-            for test in made
-            if len(differing := table.index[table[f"{test}_q"] <= SIGNIFICANT])
-        ]
-        if found:
-            yield f"Among the {name} modules, {'; '.join(found)}."
-            yield from _not_surviving(table[(table.filter(regex="_q$") <= SIGNIFICANT).any(axis=1)])
-        elif not made:
-            yield f"No {name} module could be compared."
-        elif list(made.values()) == [len(table)] * len(_MODULE_TESTS):
-            yield f"No {name} module differs significantly ({len(table):,} tested)."
-        else:
-            counts = [f"{_MODULE_TESTS[test]} ({count:,} of {len(table):,} tested)" for test, count in made.items()]
-            yield f"No {name} module differs significantly in {series(counts, 'or in')}."
-    if not all(table.attrs["supported"] for table in known.values()):
-        yield "DCENt 1 and 2 do not test whether a module is real, so these are comparisons of its members as found."
-    if pending := [KINDS[kind].name for kind, table in tables.items() if table is None]:
-        yield f"The {series(pending)} modules have yet to be searched for, so their comparison is pending."
-
-
-def _not_surviving(table: pd.DataFrame) -> Iterator[str]:
-    if "module_survives" in table and (names := list(table.index[~table["module_survives"]])):
-        yield (
-            f"{series(names)} did not survive adjusting for the causes that the fit left in, which may be all that "
-            f"holds {'its' if len(names) == 1 else 'their'} members together."
-        )
-
-
-def _networks(groups: Groups) -> Iterator[str]:
-    p = groups.overall["p"].dropna()
-    sure = p <= SIGNIFICANT / max(len(p), 1)
-    if sure.any():
-        yield f"As a whole, the groups differ in {_with_p(p[sure], 'and')}."
-    if len(weak := p[~sure & (p <= SIGNIFICANT)]):
-        yield f"With {len(p)} networks tested, the evidence of a difference is weak for {_with_p(weak, 'and')}."
-    if len(rest := p[p > SIGNIFICANT]):
-        lead = "They show no difference" if sure.any() else "As a whole, the groups show no difference"
-        yield f"{lead} in {_with_p(rest, 'or')}, which does not prove that there is none."
-    if untested := [KINDS[kind].name for kind in groups.overall.index.difference(p.index, sort=False)]:
-        yield f"The {series(untested)} network{'s' * (len(untested) > 1)} could not be tested as a whole."
-    counts = {kind: len(groups.edges(kind, SIGNIFICANT)) for kind in groups.overall.index}
-    if any(counts.values()):
-        links = series([f"{count:,} {KINDS[kind].name}" for kind, count in counts.items() if count])
-        yield f"{links} {'link differs' if sum(counts.values()) == 1 else 'links differ'} (q ≤ {SIGNIFICANT})."
-    elif made := sum(links_tested(groups).values()):
-        yield f"No single link differs significantly ({made:,} tested). {unseen_links(groups, list(counts))}".strip()
-    if untested := [KINDS[kind].name for kind, made in links_tested(groups).items() if not made]:
-        yield f"No {series(untested, 'or')} link could be tested."
-
-
-def _with_p(p: pd.Series, last: str) -> str:
-    return series([f"the {KINDS[kind].name} network ({whole_p(one)})" for kind, one in p.items()], last)
 
 
 def whole_p(p: float) -> str:

@@ -4,14 +4,16 @@ import math
 
 import pandas as pd
 
-from dcent.errors import series
+from dcent.errors import agree, counted, series
 from dcent.figures.adjustments import adjusted_for, remaining_causes
-from dcent.figures.text import shorten, tested
+from dcent.figures.text import group_name, shorten, tested
 from dcent.findings.modules import find
 from dcent.findings.modules.find import LEVEL, Modules
-from dcent.findings.modules.traits import not_surviving
+from dcent.findings.modules.power import least_rho
+from dcent.findings.modules.traits import not_surviving, reported_modules
 from dcent.kinds import KINDS
 from dcent.model.causes.notices import called
+from dcent.study.layers.spans import layers_spanned
 
 # From this mean overlap in resamples on, the list of members can be taken nearly as it stands.
 STABLE = 0.75
@@ -32,12 +34,29 @@ def module_number(name: str) -> int:
 
 def module_title(modules: Modules, name: str, enrichment: pd.DataFrame | None = None) -> str:
     """Such as "M1: PDGFB, ANGPT1, CCL5", with the best set of the module's `enrich` table if that is significant."""
-    labels, best = modules.fit.study.labels, significant_sets(enrichment)
-    title = f"{marked_name(modules, name)}: " + ", ".join(
-        shorten(labels[feature], 32) for feature in _row(modules, name)["leading"]
-    )
+    title, best = f"{marked_name(modules, name)}: {leading_text(modules, name)}", significant_sets(enrichment)
     title = f"{title} ({shorten(best['set'].iloc[0], 60)})" if len(best) else title
     return f"{title} {mark_meaning(modules)}" if name in not_surviving(modules) else title
+
+
+def leading_text(modules: Modules, name: str) -> str:
+    """Such as "A, B vs C", where C falls as the score rises. In an earlier analysis all three may."""
+    labels, signs = modules.fit.study.labels, _own(modules, name)["sign"]
+    leading = _row(modules, name)["leading"]
+    along, against = (", ".join(shorten(labels[one], 32) for one in leading if signs[one] == sign) for sign in (1, -1))
+    return f"{along} vs {against}" if along and against else along or f"the opposite of {against}"
+
+
+def module_layers(modules: Modules, name: str) -> str:
+    """Such as "12 proteins and 3 cells"; empty for a study of one layer."""
+    return layers_spanned(modules.fit.study, _own(modules, name).index)
+
+
+def with_layers(table: pd.DataFrame, modules: Modules) -> pd.DataFrame:
+    """A table with a column `module`, and last `layers` if the study has several."""
+    if modules.fit.study.layers.empty:
+        return table
+    return table.assign(layers=[module_layers(modules, name) for name in table["module"]])
 
 
 def marked_name(modules: Modules, name: str) -> str:
@@ -74,6 +93,63 @@ def trait_name(trait: str, group: str) -> str:
     return f"{trait}: {group}" if group else str(trait)
 
 
+def modules_headline(modules: Modules) -> list[str]:
+    """A network's answer and its caveat, a sentence each. It names no module that is unsupported."""
+    fit, names, verb = modules.fit, reported_modules(modules), KINDS[modules.kind].verb
+    features = "simulated " * fit.study.simulated + "features"
+    if not names:
+        finding = f"is stronger than chance (p ≤ {LEVEL})" if len(modules.table) and fit.has_tests else "was found"
+        return [f"No group of {features} that {verb} {finding}.", _unseen(modules)]
+    table = modules.table[modules.table["module"].isin(names)]
+    sizes = " to ".join(dict.fromkeys(f"{size:,}" for size in (table["size"].min(), table["size"].max())))
+    count = len(names)
+    how = (
+        f"{agree(count, 'is')} stronger than chance (p ≤ {LEVEL})" if fit.has_tests else f"{agree(count, 'was')} found"
+    )
+    found = f"{counted(count, 'module')} of {sizes} {features} that {verb} {how}"
+    if not fit.study.layers.empty:
+        spanning = sum(fit.study.layers[_own(modules, name).index].nunique() > 1 for name in names)
+        found += f"; {spanning or 'none'} {agree(spanning or 1, 'spans')} several layers"
+    return [f"{found}.", *_doubt(modules, names)]
+
+
+def module_headline(modules: Modules, name: str, traits: pd.DataFrame | None = None) -> list[str]:
+    """A reported module's size and surest trait in a sentence, and any caveat in another."""
+    signs, layers = _own(modules, name)["sign"], module_layers(modules, name)
+    said = f"{name} has {len(signs):,} features" + f" ({layers})" * bool(layers)
+    if against := int((signs < 0).sum()):
+        said += f", of which {against:,} {agree(against, 'runs')} against its score"
+    if traits is not None and len(found := traits[(traits["module"] == name) & (traits["q"] <= LEVEL)]):
+        row = found.loc[found["p"].idxmin()]
+        said += f"; the score has {_way(row)} (r = {row['r']:.2f}, {tested('q', row['q'])})"
+    return [f"{said}.", *_doubt(modules, [name])]
+
+
+def _doubt(modules: Modules, names: list[str]) -> list[str]:
+    """The gravest that there is."""
+    failed = [name for name in not_surviving(modules) if name in names]
+    unsure = int((modules.table.set_index("module")["stability"][names] < STABLE).sum())
+    if not modules.fit.has_tests:
+        return ["DCENt 1 and 2 have no test, so chance or shared noise may be the cause."]
+    if failed:
+        which = "It" if len(names) == 1 else f"{len(failed):,} of them"
+        return [f"{which} may be due to {causes_left_in(modules, 'or')}."]
+    return ["The exact membership is uncertain" + f" in {unsure:,} of them" * (unsure < len(names)) + "."] * bool(
+        unsure
+    )
+
+
+def _unseen(modules: Modules) -> str:
+    least = least_rho(modules.fit, modules.kind)
+    if math.isnan(least):
+        return "Too few features vary clearly in this way for the study to have found one."
+    if round(least, 1) >= 1:
+        return (
+            "A study of this size could hardly show one: even members that correlate perfectly would often be missed."
+        )
+    return f"One whose members correlate by under about {least:.1f} would be missed, and a small one even above that."
+
+
 def module_sentences(
     modules: Modules, name: str, traits: pd.DataFrame | None = None, enrichment: pd.DataFrame | None = None
 ) -> list[str]:
@@ -98,11 +174,16 @@ def _row(modules: Modules, name: str) -> pd.Series:
     return modules.table.set_index("module").loc[name]
 
 
+def _own(modules: Modules, name: str) -> pd.DataFrame:
+    return modules.members[modules.members["module"] == name].set_index("feature")
+
+
 def _members(modules: Modules, name: str) -> str:
     row, labels = _row(modules, name), modules.fit.study.labels
     leading = series([labels[feature] for feature in row["leading"]])
     led = "led by " * int(row["size"] > len(row["leading"]))
-    return f"{row['size']:,} features ({KINDS[modules.kind].name} module {name}, {led}{leading})"
+    about = [f"{KINDS[modules.kind].name} module {name}, {led}{leading}", module_layers(modules, name)]
+    return f"{row['size']:,} features ({'; '.join(filter(None, about))})"
 
 
 def _what(modules: Modules, name: str) -> str:
@@ -172,11 +253,15 @@ def _traits(modules: Modules, name: str, traits: pd.DataFrame | None) -> str:
         return f"{adjusted}it was not significantly associated with any tested trait (q > {LEVEL})"
     links = [_trait_link(row) for _, row in found.head(_MOST_TRAITS).iterrows()]
     more = len(found) - len(links)
-    return f"{adjusted}its score had {series(links)}" + f", with {more} more association{'s' * (more > 1)}" * (more > 0)
+    return f"{adjusted}its score had {series(links)}" + f", with {counted(more, 'more association')}" * (more > 0)
 
 
 def _trait_link(row: pd.Series) -> str:
-    who = f"with {row['trait']} = {row['group']} than in the others" if row["group"] else f"with higher {row['trait']}"
     numbers = f"r = {row['r']:.2f}, 95% interval {row['ci_low']:.2f} to {row['ci_high']:.2f}, {tested('q', row['q'])}"
-    direction = "higher" if row["r"] > 0 else "lower"
-    return f"a {direction} {row['effect']} in subjects {who} ({numbers}, n = {row['subjects']})"
+    return f"{_way(row)} ({numbers}, n = {row['subjects']})"
+
+
+def _way(row: pd.Series) -> str:
+    trait, group = row["trait"], row["group"]
+    who = f"{group_name(trait, group)} than in the others" if group else f"subjects with higher {trait}"
+    return f"a {'higher' if row['r'] > 0 else 'lower'} {row['effect']} in {who}"

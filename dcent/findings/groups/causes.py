@@ -22,7 +22,7 @@ def technical_causes(fit: Fit) -> list[Cause]:
 
 
 def removable(
-    causes: Sequence[Cause], design_with: Callable[[Sequence[Cause]], Design], lines: Floats, by: str
+    causes: Sequence[Cause], design_with: Callable[[Sequence[Cause]], Design], lines: Floats
 ) -> tuple[tuple[Cause, ...], list[Notice]]:
     """Those that leave the groups' (columns, samples) `lines` to be compared, and a notice for each that does not."""
     kept, notices, plain = list[Cause](), [], design_with(())
@@ -36,7 +36,7 @@ def removable(
             notices.append(notice("groups-confounded", text))
             continue
         if np.linalg.norm(_basis(fixed) @ contrasts.T, 2) ** 2 > NEARLY:
-            text = f"{lead}: it goes with the groups of {by}, whose difference would be removed with it."
+            text = f"{lead}: it goes with the groups, whose difference would be removed with it."
             # A column gets its own warning, as a confounder or as a unit.
             notices.append(notice("groups-not-adjusted" if cause.source == COLUMN else "groups-confounded", text))
         elif len(fixed) > columns:

@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from dcent.errors import InputError, listing
+from dcent.errors import InputError, counted, listing
 from dcent.findings.groups.causes import removable
 from dcent.findings.groups.confounding import check_confounding
 from dcent.findings.groups.membership import Membership, described, require_sizes
@@ -149,13 +149,13 @@ def cohort_of(
         samples = samples.drop_duplicates("subject")
     if lost := len(membership.group) - samples["subject"].nunique():
         why = "no sample in that time" + (", or no value for a covariate" if not complete.all() else "")
-        notices.append(notice("groups-left-out", f"Left out {lost:,} subject{'s' * (lost > 1)} with {why}."))
+        notices.append(notice("groups-left-out", f"Left out {counted(lost, 'subject')} with {why}."))
 
     compared = study.table.index.isin(samples.index)
     study, samples = _rows(study, compared), samples.sort_index()
     study = _adjusted_for(study, [name for name in study.covariates if study.table[name].nunique() > 1])
     others = described(study).drop(columns=own, errors="ignore")
-    notices += check_confounding(by, samples["group"], samples["subject"], others, study.covariates)
+    notices += check_confounding(samples["group"], samples["subject"], others, study.covariates)
     settings = _settings(study, settings)
     settings, design = with_curve(lambda chosen: design_of(study, chosen), study, settings)
     group = pd.Index(membership.levels).get_indexer(membership.group[design.labels])
@@ -164,13 +164,13 @@ def cohort_of(
         [cause.of_rows(np.flatnonzero(compared)) for cause in causes],
         partial(design_of, study, settings),
     )
-    removed, of_causes = removable(causes, design_with, _lines(design, group), by) if causes else ((), [])
+    removed, of_causes = removable(causes, design_with, _lines(design, group)) if causes else ((), [])
     design, said = design_with(removed) if removed else design, (*notices, *of_causes)
     cohort = Cohort(membership, study, design, group, settings, (start, end), whole_time, said, fitted_time, removed)
     if few := [f"{level} ({count})" for level, count in cohort.units.items() if count < FEWEST_UNITS]:
         raise InputError(
-            f"A group needs {FEWEST_UNITS} units of {own[-1]}, and these groups of {by} have fewer: {listing(few)}. "
-            f"With so few, an effect of {by} cannot be told from chance differences between the units."
+            f"A group needs {FEWEST_UNITS} units of {own[-1]}, and by {by} these have fewer: {listing(few)}. "
+            f"With so few, a difference between the groups cannot be told from chance differences between the units."
         )
     return cohort
 

@@ -210,13 +210,13 @@ def compare_groups(
     about = by, cohort.levels, sizes, cohort.window, cohort.design.centre, seed
     times = window if isinstance(window, str) else (float(min(window)), float(max(window)))
     asked = Question(by, None if levels is None else cohort.levels, split, times, unit)
-    said = *(_unit_notice(name, by) for name in likely), *cohort.notices, *notices
+    said = *(_unit_notice(name) for name in likely), *cohort.notices, *notices
     return Groups(*about, features, overall, said, asked, cohort, pooled, fits, links, gaps, likely_units=likely)
 
 
-def _unit_notice(name: str, by: str) -> Notice:
+def _unit_notice(name: str) -> Notice:
     text = (
-        f"Subjects with the same {name} are all in one group of {by}, and resemble each other. If they were housed, "
+        f"Subjects with the same {name} are all in one group, and resemble each other. If they were housed, "
         f"treated or measured together, many differences here may be false: give {name} as the unit."
     )
     return notice("groups-unit", text)

@@ -16,22 +16,20 @@ SUBJECTS_PER_LABEL = 3  # fewer, and a label is an id, or a cage
 
 
 def check_confounding(
-    by: str, group: pd.Series, subject: pd.Series, columns: pd.DataFrame, adjusted: Sequence[str]
+    group: pd.Series, subject: pd.Series, columns: pd.DataFrame, adjusted: Sequence[str]
 ) -> list[Notice]:
     """Notices about the columns, which have a row a sample; an error if the `adjusted` ones fix the group."""
     if adjusted and _explained(group, columns[list(adjusted)], exact=True) > 1 - 1e-8:
         alone = [name for name in adjusted if _explained(group, columns[[name]], exact=True) > 1 - 1e-8]
         raise InputError(
-            f"The groups of {by} coincide with {listing(alone or adjusted)}, which the model adjusts for, so no "
+            f"The groups coincide with {listing(alone or adjusted)}, which the model adjusts for, so no "
             "difference between them is left to test. Leave that covariate out, and bear in mind that any difference "
             "may then be due to it."
         )
-    return list(_notices(by, group, subject, columns, adjusted))
+    return list(_notices(group, subject, columns, adjusted))
 
 
-def _notices(
-    by: str, group: pd.Series, subject: pd.Series, columns: pd.DataFrame, adjusted: Sequence[str]
-) -> Iterator[Notice]:
+def _notices(group: pd.Series, subject: pd.Series, columns: pd.DataFrame, adjusted: Sequence[str]) -> Iterator[Notice]:
     for name, values in columns.items():
         known = values.notna()
         if known.mean() < 0.5 or values.nunique() < 2 or group[known].nunique() < 2:
@@ -43,11 +41,11 @@ def _notices(
             continue
         share = _explained(group[known], values[known].to_frame())
         if share > NEARLY and name in adjusted:
-            text = f"The groups of {by} nearly coincide with {name}. Adjusting for it leaves little to compare."
+            text = f"The groups nearly coincide with {name}. Adjusting for it leaves little to compare."
             yield notice("groups-adjusted-away", text)
         elif share > NEARLY:
             nearly = "" if share > 1 - 1e-8 else "nearly "
-            text = f"The groups of {by} {nearly}coincide with {name}, so any difference may be due to {name} instead."
+            text = f"The groups {nearly}coincide with {name}, so any difference may be due to {name} instead."
             yield notice("groups-confounded", text)
 
 

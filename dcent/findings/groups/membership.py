@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from dcent.errors import InputError, listing
+from dcent.errors import InputError, counted, listing
 from dcent.findings.groups.notices import notice
 from dcent.findings.modules.traits import FEWEST_IN_GROUP, MOST_GROUPS
 from dcent.model.settings import require_number
 from dcent.notices import NAMES_FOLLOW, Notice
 from dcent.study.study import Study
 
-_CONTROL = re.compile(
+CONTROL = re.compile(
     r"(controls?|ctrl|healthy|placebo|sham|vehicle|untreated|wild.?type|wt|normal|non?)\b|non(?=[A-Z])", re.IGNORECASE
 )
 
@@ -80,7 +80,7 @@ def named_groups(values: pd.Series, split: float | None) -> tuple[pd.Series, lis
     if split is None:
         order = sorted(known.unique(), key=lambda one: one if is_number(values) else str(one).casefold())
         names = [level_name(one) for one in (order[::-1] if is_number(values) and len(order) == 2 else order)]
-        return known.map(level_name), sorted(names, key=lambda name: bool(_CONTROL.match(name)))
+        return known.map(level_name), sorted(names, key=lambda name: bool(CONTROL.match(name)))
     if not is_number(values):
         raise InputError(f"{values.name} holds labels, and only a number can be split. Leave the split out.")
     names = [f"over {level_name(split)}", f"up to {level_name(split)}"]
@@ -98,13 +98,14 @@ def membership(
     group, names = named_groups(values, split)
     sizes, notices = group.value_counts().reindex(names, fill_value=0), []
     if lacking := len(values) - len(group):
-        notices.append(notice("groups-left-out", f"Left out {_subjects(lacking)} with no value for {by}."))
+        notices.append(notice("groups-left-out", f"Left out {counted(lacking, 'subject')} with no value for {by}."))
     if levels is not None:
         names = _chosen(by, levels, names)
     elif (sizes >= FEWEST_IN_GROUP).sum() >= 2:
         names = list(sizes.index[sizes >= FEWEST_IN_GROUP])
         if len(small := sizes.drop(names)):
-            text = f"Left out {_subjects(small.sum())} in groups of under {FEWEST_IN_GROUP}. Which: {_sizes(small)}."
+            left_out = counted(small.sum(), "subject")
+            text = f"Left out {left_out} in groups of under {FEWEST_IN_GROUP}. Which: {_sizes(small)}."
             notices.append(notice("groups-left-out", text))
     if len(names) < 2:
         raise InputError(f"{by} has {listing(names) or 'no value'} for every subject, so there is nothing to compare.")
@@ -127,13 +128,13 @@ def _units(study: Study, unit: str, subjects: pd.Index) -> pd.Series:
     counts = by_subject.nunique()[subjects]
     if len(moved := subjects[counts > 1]):
         raise InputError(
-            f"{unit} changes within {_subjects(len(moved))}, and a subject can be in only one unit. Give each the "
-            f"unit in which they were assigned.{NAMES_FOLLOW}{listing(moved)}."
+            f"{unit} changes within {counted(len(moved), 'subject')}, and a subject can be in only one unit. "
+            f"Give each the unit in which they were assigned.{NAMES_FOLLOW}{listing(moved)}."
         )
     if len(lacking := subjects[counts == 0]):
         raise InputError(
-            f"The unit {unit} has no value for {_subjects(len(lacking))}. Fill it in, with a value of their own for "
-            f"any who were alone.{NAMES_FOLLOW}{listing(lacking)}."
+            f"The unit {unit} has no value for {counted(len(lacking), 'subject')}. Fill it in, "
+            f"with a value of their own for any who were alone.{NAMES_FOLLOW}{listing(lacking)}."
         )
     return by_subject.first()[subjects].map(level_name).rename(unit)
 
@@ -141,7 +142,7 @@ def _units(study: Study, unit: str, subjects: pd.Index) -> pd.Series:
 def require_sizes(by: str, sizes: pd.Series, where: str = "") -> None:
     if len(small := sizes[sizes < FEWEST_IN_GROUP]):
         raise InputError(
-            f"A group needs {FEWEST_IN_GROUP} subjects{where}, and these groups of {by} have fewer: {_sizes(small)}. "
+            f"A group needs {FEWEST_IN_GROUP} subjects{where}, and by {by} these have fewer: {_sizes(small)}. "
             "Compare other groups, or merge small ones in your file."
         )
 
@@ -157,7 +158,3 @@ def _chosen(by: str, levels: Sequence[object], names: list[str]) -> list[str]:
 
 def _sizes(sizes: pd.Series) -> str:
     return listing(f"{name} ({size})" for name, size in sizes.items())
-
-
-def _subjects(count: int) -> str:
-    return f"{count:,} subject{'s' * bool(count != 1)}"

@@ -47,7 +47,7 @@ class Modules:
             says whether the same members are still stronger than chance with all causes removed, and `rho_adjusted`
             is their mean correlation then.
         members: feature, module, sign, membership: the correlation of the signed feature with the rest of its module.
-            A feature in no module has no row.
+            The strongest member's sign is +1. A feature in no module has no row.
         scores: one row a sample: subject, time, and each module's weighted mean of its standardised, signed members.
         notices: what the user should know, in sentences.
     """

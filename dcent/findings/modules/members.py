@@ -40,7 +40,7 @@ class Group:
 
 @dataclass(frozen=True, eq=False)
 class Members:
-    """Strongest first, and with most signs positive."""
+    """Strongest first. That one names the module, so its sign is positive and the score runs with it."""
 
     features: Indices
     signs: Floats
@@ -96,7 +96,7 @@ def describe(fitted: Fitted, view: View, group: Group) -> Members:
     variance = among.sum() - (place >= 0) * (2 * with_anchors + 1)
     membership = np.clip(ratio(with_anchors, np.sqrt(np.maximum(variance, 0))), -1, 1)
     order = np.argsort(-membership.round(9), kind="stable")
-    turn = np.sign(group.signs.sum()) or group.signs[order[0]]
+    turn = group.signs[order[0]]
     mean = float(np.mean(with_anchors / (len(anchors.features) - (place >= 0))))
     return Members(group.features[order], turn * group.signs[order], membership[order], mean)
 

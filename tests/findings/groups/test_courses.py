@@ -10,7 +10,7 @@ from scipy.stats import false_discovery_control, ttest_ind
 import dcent
 from dcent.export.findings.groups_methods import group_methods
 from dcent.figures.groups.charts import group_course_chart, onset_chart
-from dcent.figures.groups.wording import group_sentences
+from dcent.figures.groups.paragraphs import group_sentences
 from dcent.findings.groups.cohort import cohort_of
 from dcent.findings.groups.courses import course_differences, parted_by
 from dcent.findings.groups.means import testable as only_testable

@@ -52,7 +52,7 @@ def test_what_cannot_be_compared_is_refused_for_its_cause(table, options, messag
 
 def test_a_plate_that_coincides_with_the_groups_is_named_and_one_that_does_not_is_not():
     notices = compared(TABLE.assign(plate=(TABLE["arm"] == "control") * 2 + NUMBER % 2, batch=NUMBER % 2)).notices
-    assert notices == ("The groups of arm coincide with plate, so any difference may be due to plate instead.",)
+    assert notices == ("The groups coincide with plate, so any difference may be due to plate instead.",)
     assert (notices[0].cause, notices[0].weight, notices[0].findings) == (
         "groups-confounded",
         Weight.WARNING,

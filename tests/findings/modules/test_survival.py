@@ -63,11 +63,11 @@ def test_a_comparison_of_groups_carries_the_mark():
     table = finding.tables()["group_modules"].query("kind == 'slope'").set_index("module")
     assert table.loc[[true, false], "module_survives"].tolist() == [True, False]
     assert f". {false} did not survive adjusting" in " ".join(finding.sentences())
-    assert any("survives" in section.table for section in finding.sections())
+    assert any("† may be due to arm" in section.html() for section in finding.sections())
 
     app = answered(open_page("groups", fit=modules.fit))
     app.session_state["groups_tab"] = "Modules"
-    assert "module_survives" in after_searches(app.run()).dataframe[0].proto.column_order
+    assert after_searches(app.run()).dataframe[0].value["module"].str.endswith("† may be due to arm").any()
 
 
 def test_modules_saved_without_the_columns_are_not_marked():
