@@ -6,50 +6,49 @@ import plotly.graph_objects as go
 
 from dcent.figures.palette import ACCENT, LIMITED_MARK, NEUTRAL, POSITIVE, series_colour, translucent
 from dcent.figures.text import axis_name, chart_text, shorten
+from dcent.study.layers.spans import layer_coverage
 from dcent.study.prepare.transforms import sampled_values
 from dcent.study.study import Study
 
 MOST_SUBJECTS = 100
 MOST_SAMPLES = 400
 _MOST_BARS = 40
+_MOST_VISITS = 10
 _MARGIN = {"l": 10, "r": 10, "t": 40, "b": 10}
 
 
 def design_figure(study: Study) -> go.Figure:
-    """A row a subject and a dot a sample, under the number of samples at each time."""
+    """A row a subject and a dot a sample, under the number of samples at each time. Each layer has a panel."""
     table = study.table[["subject", "time"]]
     patterns: dict[str, list[float]] = {}
     for name, time in table.sort_values("time").to_numpy(object):
         patterns.setdefault(name, []).append(time)
     order = sorted(patterns, key=lambda name: (patterns[name][-1], len(patterns[name]), patterns[name], name))
     drawn = [order[i] for i in _evenly(len(order), MOST_SUBJECTS)]
-    rows = table[table["subject"].isin(drawn)]
-    position = {name: i for i, name in enumerate(drawn)}
-    spans = [(patterns[name][0], patterns[name][-1], None) for name in drawn]
-    figure = go.Figure(
-        [
-            _samples_over_time(table["time"].to_numpy(float)),
-            go.Scatter(
-                x=[time for span in spans for time in span],
-                y=np.repeat(np.arange(len(drawn)), 3),
-                mode="lines",
-                line={"color": translucent(NEUTRAL, 0.3), "width": 1},
-                hoverinfo="skip",
-            ),
-            go.Scatter(
-                x=rows["time"],
-                y=rows["subject"].map(position),
-                text=rows["subject"].map(chart_text),
-                mode="markers",
-                marker={"color": ACCENT, "size": 8 if len(drawn) <= 25 else 4.5},
-                hovertemplate=f"%{{text}}, {chart_text(study.time_label)} %{{x:.4~g}}<extra></extra>",
-            ),
-        ]
-    )
+    panels = {"": table}
+    if not study.layers.empty:
+        panels = {str(name): table[has.to_numpy()] for name, has in layer_coverage(study).items()}
+    figure, pad = go.Figure(), 0.05 * (np.ptp(table["time"].to_numpy()) or 1)
+    for place, (name, samples) in enumerate(panels.items()):
+        axis = f"{place + 1}" if place else ""
+        for trace in _samples_panel(samples, drawn, series_colour(place) if name else ACCENT, study.time_label):
+            figure.add_trace(trace.update(xaxis=f"x{axis}"))
+        start, end = place / len(panels), (place + 1) / len(panels) - 0.03 * bool(name)
+        title = chart_text(study.time_label) if place == (len(panels) - 1) // 2 else None
+        span = [table["time"].min() - pad, table["time"].max() + pad]
+        look = {"domain": [start, end], "title": title, "zeroline": False, "range": span, "anchor": "y"}
+        figure.update_layout({f"xaxis{axis}": look})
+        if name:
+            above = {"xref": "paper", "yref": "paper", "yanchor": "bottom", "xanchor": "center", "showarrow": False}
+            figure.add_annotation(text=chart_text(shorten(name, 48 // len(panels))), x=(start + end) / 2, y=1, **above)
+    # In narrow panels one late visit would squeeze the others together.
+    if len(panels) > 1 and len(visits := np.unique(table["time"])) <= _MOST_VISITS:
+        ticks = {"tickvals": visits.tolist(), "ticktext": [f"{time:.4g}" for time in visits], "tickfont_size": 10}
+        figure.update_xaxes(type="category", categoryarray=visits.tolist(), range=[-0.5, len(visits) - 0.5], **ticks)
+        figure.update_traces(width=0.7, selector={"type": "bar"})
     subjects = f"{len(drawn)} of {len(order):,} subjects" if len(drawn) < len(order) else "Subjects"
     names = [chart_text(shorten(name, 14)) for name in drawn] if len(drawn) <= 16 else []
     return figure.update_layout(
-        xaxis={"title": chart_text(study.time_label), "zeroline": False},
         yaxis={
             "domain": [0, 0.78],
             "title": subjects,
@@ -64,7 +63,31 @@ def design_figure(study: Study) -> go.Figure:
     )
 
 
-def _samples_over_time(time: np.ndarray) -> go.Bar:
+def _samples_panel(samples: pd.DataFrame, drawn: list[str], colour: str, time_label: str) -> list[go.Bar | go.Scatter]:
+    rows = samples[samples["subject"].isin(drawn)]
+    position = rows["subject"].map({name: i for i, name in enumerate(drawn)})
+    spans = rows["time"].groupby(position).agg(["min", "max"])
+    return [
+        _samples_over_time(samples["time"].to_numpy(float), colour),
+        go.Scatter(
+            x=[time for first, last in spans.to_numpy() for time in (first, last, None)],
+            y=np.repeat(spans.index.to_numpy(), 3),
+            mode="lines",
+            line={"color": translucent(NEUTRAL, 0.3), "width": 1},
+            hoverinfo="skip",
+        ),
+        go.Scatter(
+            x=rows["time"],
+            y=position,
+            text=rows["subject"].map(chart_text),
+            mode="markers",
+            marker={"color": colour, "size": 8 if len(drawn) <= 25 else 4.5},
+            hovertemplate=f"%{{text}}, {chart_text(time_label)} %{{x:.4~g}}<extra></extra>",
+        ),
+    ]
+
+
+def _samples_over_time(time: np.ndarray, colour: str) -> go.Bar:
     centres, counts = np.unique(time, return_counts=True)
     if len(centres) > _MOST_BARS:
         counts, edges = np.histogram(time, _MOST_BARS)
@@ -73,7 +96,7 @@ def _samples_over_time(time: np.ndarray) -> go.Bar:
     width = 0.85 * min(np.diff(centres).min(initial=span), span / 25)
     hover = "%{y:,} samples at %{x:.4~g}<extra></extra>"
     return go.Bar(
-        x=centres, y=counts, width=max(width, span / 200), yaxis="y2", marker_color=ACCENT, hovertemplate=hover
+        x=centres, y=counts, width=max(width, span / 200), yaxis="y2", marker_color=colour, hovertemplate=hover
     )
 
 

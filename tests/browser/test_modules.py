@@ -14,9 +14,8 @@ from tests.findings.modules.planted import planted
 def test_from_an_upload_to_a_named_module_its_course_and_its_csv(page):
     frame = planted(60, rho=0.45, seed=3, group=lambda slopes, rng: rng.choice(["<b>drug</b>", "placebo"], 60))
     upload(page, as_file(frame))
-    button(page, "Next: fit the model").click()
-    settle(page, "model")
     button(page, "Fit the model").click()
+    settle(page, "model")
     button(page, "See the networks").click()
     expect(page.locator(".dcent-legend")).to_contain_text("module link, not significant alone")
     settle(page, "networks")

@@ -121,14 +121,14 @@ def test_a_reload_keeps_the_page_the_work_and_a_running_fit_from_everyone_else(h
     expect(other.get_by_text("There are no data yet")).to_be_visible()
 
 
-def test_work_outlasts_its_session_and_comes_back_in_a_new_tab_but_not_in_a_second_one(held, visit):
+def test_work_outlasts_its_session_and_comes_back_in_a_new_tab_and_a_second_one_says_where_it_is(held, visit):
     let_go(held, "asleep.csv")
     page = start_fit(visit(), "asleep.csv", study_frame())
     expect(page.locator(".st-key-fit_current")).to_be_visible()
     go_to(page, "Networks")
     second = page.context.new_page()
     open_app(second, f"{held.url}/networks")
-    expect(second.get_by_text("There are no data yet")).to_be_visible()
+    expect(second.get_by_text("Your study is open in another tab")).to_be_visible()
     closed = held.log.read_text().count("closed a session with asleep.csv")
     page.close()
     wait_for(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dcent.dashboard.data import checks
-from dcent.dashboard.session import workspace
+from dcent.dashboard.session import layer
 from tests.browser.support.studies import as_file, study_frame
 from tests.dashboard.apps import control, open_page, texts
 
@@ -142,6 +142,22 @@ def test_an_outlying_sample_is_pointed_out_and_can_be_left_out(app):
     assert counts(app)["Samples"] == "239"
 
 
+def test_files_that_come_together_are_one_table_until_they_are_called_assays(app):
+    files = [(*as_file(study_frame(names), f"{names}.csv"), "text/csv") for names in ("AB", "XY")]
+    control(app.file_uploader, "Measurements").set_value(files).run()
+    space = app.session_state["workspace"]
+    assert (space.prepared.layers.empty, counts(app)["Features"]) == (True, "4")
+    control(app.button, "They are different assays").click().run()
+    assert space.prepared.layers.tolist() == ["AB", "AB", "XY", "XY"]
+    on_tab(app, "Prepare")
+    on_tab(app, "Prepare", control(app.number_input, "To time").set_value(4))
+    assert counts(app)["Samples"] == "240"
+    on_tab(app, "Prepare", control(app.button, "Choose the same in every layer").click())
+    assert counts(app)["Samples"] == "180"
+    app.button(key="remove_layer").click().run()
+    assert (space.prepared.features, len(app.radio)) == (["A", "B"], 0)
+
+
 def test_a_large_study_is_shown_before_its_checks_end(app, monkeypatch):
     go = threading.Event()
     monkeypatch.setattr(checks, "MOST_VALUES_AT_ONCE", 100)
@@ -175,7 +191,7 @@ def test_a_lack_of_memory_while_reading_is_a_message_and_keeps_the_data(app, mon
 
 def test_a_lack_of_memory_while_preparing_is_a_message(app, monkeypatch):
     upload(app, as_file(study_frame()))
-    monkeypatch.setattr(workspace, "prepare", out_of_memory)
+    monkeypatch.setattr(layer, "prepare", out_of_memory)
     on_tab(app, "Prepare")
     on_tab(app, "Prepare", control(app.selectbox, "Transform").set_value("log2"))
     assert "ran out of memory" in texts(app.error)

@@ -32,13 +32,16 @@ def space():
     return space
 
 
-def test_names_may_come_before_the_measurements_and_go_with_them():
+def test_names_may_come_before_the_measurements_and_stay_while_they_name_them():
     app = open_page("data")
     upload(app, NAMES, "Feature names")
     upload(app, STUDY, "Measurements")
     assert control(app.selectbox, "Feature").options == ["IL6 (X101)", "TNF (X102)", "LEP (X103)"]
     upload(app, as_file(study_frame(CODES), "other.csv"), "Measurements")
-    assert control(app.selectbox, "Feature").options == CODES
+    assert control(app.selectbox, "Feature").options[0] == "IL6 (X101)"
+    upload(app, as_file(study_frame(["A", "B"]), "third.csv"), "Measurements")
+    assert control(app.selectbox, "Feature").options == ["A", "B"]
+    assert "names.csv names none" in texts(app.info)
 
 
 def test_a_fit_takes_names_as_it_is_and_a_bad_file_changes_nothing(space):

@@ -2,12 +2,12 @@
 
 import io
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import streamlit as st
 
 from dcent import model
+from dcent.dashboard.data.layers import add_layer_box, layer_controls, parts_or_layers
 from dcent.dashboard.data.names import annotation_box
 from dcent.dashboard.server.uploads import drop_box
 from dcent.dashboard.session.current import Workspace
@@ -25,9 +25,9 @@ if TYPE_CHECKING:
 _MEASUREMENTS = (
     "CSV, TSV, Excel, Parquet, SPSS, Stata, SAS or R, also zipped, with one row a sample, a measurement or a feature. "
     "Exports of Olink, SomaScan, MaxQuant, DIA-NN, FragPipe, Spectronaut, GEO and others are read as they are. "
-    "Choose several files at once if there is one for each visit, plate or panel."
+    "Choose several files at once if there is one for each visit, plate or panel. Another assay goes in Add a layer."
 )
-_MORE_MEASUREMENTS = "Join another visit, plate or panel to these measurements."
+_MORE_MEASUREMENTS = "Another visit, plate or panel of the same assay. It becomes part of this table."
 _MORE_SHEETS = "Join a sheet of subjects, or of further samples, to this sample sheet."
 _MOST_LISTED = 6
 _SAMPLE_SHEET = (
@@ -39,12 +39,19 @@ _ANALYSIS = "An analysis.dcent file from the Export page. It brings back the stu
 
 def file_controls(space: Workspace) -> "DeltaGenerator":
     """Take uploads into the workspace, where they wait to be read. Gives the place for the controls of names."""
+    with st.container(key="layers"):
+        layer_controls(space)
     if upload := drop_box("Measurements", "measurements", _MEASUREMENTS, several=True):
         if upload.name.lower().endswith(".dcent") and len(apart(upload)) == 1:
             space.unopened = upload
         else:
             space.draft = space.draft.with_measurements(upload)
-    _listed(space, "measurements", _MORE_MEASUREMENTS)
+    with st.container(gap="xsmall"):
+        if space.draft.measurements is not None:
+            _listed(space, "measurements", _MORE_MEASUREMENTS)
+            parts_or_layers(space)
+        if space.has_work:
+            add_layer_box(space)
     if upload := drop_box("Sample sheet (optional)", "sample_sheet", _SAMPLE_SHEET, several=True):
         space.draft = space.draft.with_samples(upload)
     _listed(space, "samples", _MORE_SHEETS)
@@ -54,7 +61,7 @@ def file_controls(space: Workspace) -> "DeltaGenerator":
         space.unopened = upload
     with st.container(horizontal=True):
         _templates()
-        if space.study is not None or space.draft.measurements is not None:
+        if space.prepared is not None or space.draft.measurements is not None:
             example_button(primary=False)
         close_button()
     return names
@@ -80,6 +87,7 @@ def _listed(space: Workspace, kind: str, more: str) -> None:
         return
     listed = st.container(key=f"files_of_{kind}", gap=None)
     with st.popover("Add a file", icon=":material/add:", type="tertiary", help=more, key=f"add_to_{kind}"):
+        st.caption(more)
         if upload := drop_box("Further files", f"further_{kind}", more, several=True):
             names = {file.name for file in apart(upload)}
             earlier = [file for file in apart(getattr(space.draft, kind)) if file.name not in names]
@@ -104,8 +112,8 @@ def _set_files(space: Workspace, kind: str, files: Sequence[Upload]) -> None:
     draft = space.draft
     if kind == "samples":
         space.draft = draft.with_samples(together(files) if files else None)
-    else:  # how the earlier files were joined says nothing of these
-        space.draft = replace(draft.with_option("join", None), measurements=together(files))
+    else:
+        space.draft = draft.with_parts(together(files))
 
 
 def _templates() -> None:

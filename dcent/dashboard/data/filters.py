@@ -1,10 +1,15 @@
 """The controls of the preparation step."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from dcent.dashboard.data.changes import attempt, held
+from dcent.dashboard.session.current import Workspace
+from dcent.dashboard.session.layer import transform_of
 from dcent.study import Study
 from dcent.study.detection import undetected
 from dcent.study.prepare.feature_list import split_list
@@ -12,118 +17,152 @@ from dcent.study.prepare.steps import Preparation, Range, levels
 from dcent.study.prepare.transforms import TRANSFORMS
 
 _MOST_LEVELS = 12
+_NO_SUBSET: dict[str, Any] = {"subset_by": None, "subset_levels": (), "subset_range": None}
+_OF_SAMPLES = (*_NO_SUBSET, "min_visits", "time_range")
 
 
-def preparation_controls(study: Study, now: Preparation, key: str) -> dict[str, Any]:
-    """The fields of a Preparation, as the visitor has set them."""
+@dataclass(frozen=True)
+class _Form:
+    """Ties controls to the fields of the chosen layer's preparation."""
+
+    space: Workspace
+    study: Study
+
+    @property
+    def now(self) -> Preparation:
+        return self.space.preparation
+
+    def key(self, name: str) -> str:
+        return f"prepare_{self.space.edition}_{self.space.layer.key}_{name}"
+
+    def control(self, name: str, shown: Any, fields: Callable[[Any], dict[str, Any]] | None = None) -> dict[str, Any]:
+        """A widget's keywords. Its value is the field `name`, unless `fields` says what it changes."""
+        layer = self.space.layer.key
+
+        def change(value: Any) -> None:
+            # The visitor may have chosen another layer in the same breath.
+            for one in (one for one in self.space.layers if one.key == layer):
+                changed = fields(value) if fields else {name: value}
+                self.space.put_layers(one.with_preparation(replace(one.preparation, **changed)))
+
+        return held(self.key(name), shown, lambda value: attempt(change, value))
+
+
+def preparation_controls(space: Workspace, study: Study) -> None:
+    form, done = _Form(space, study), transform_of(study)
     transform = st.selectbox(
         "Transform",
         list(TRANSFORMS),
-        index=list(TRANSFORMS).index(now.transform),
         format_func=lambda name: TRANSFORMS[name].label,
-        key=f"{key}_transform",
+        disabled=done is not None,
         help="The model works best on values that are roughly bell-shaped. Counts and intensities seldom are.",
+        **form.control("transform", done or form.now.transform),
     )
-    st.caption(TRANSFORMS[transform].description)
+    saved = "The saved analysis holds the values after this transform. For another, upload the measurements again."
+    st.caption(saved if done else TRANSFORMS[transform].description)
     with st.expander("Choose features", expanded=True):
-        features = _feature_filters(study, now, key)
+        _feature_filters(form)
     with st.expander("Choose samples"):
-        samples = _sample_filters(study, now, key)
-    return {"transform": transform, **features, **samples}
+        _sample_filters(form)
+        if len(space.layers) > 1:
+            hint = "Until then, a sample that is left out here stays in the other layers."
+            st.button("Choose the same in every layer", help=hint, on_click=attempt, args=[_in_every_layer, space])
 
 
-def _optional_number(label: str, value: float | None, key: str, **options: Any) -> Any:
-    # By way of the widget's state, since a box that has a default cannot be emptied.
-    st.session_state.setdefault(key, value)
-    return st.number_input(label, value=None, key=key, **options)
+def _in_every_layer(space: Workspace) -> None:
+    now, versions = space.preparation, []
+    for layer in space.layers:
+        if layer.study is not None:
+            same = {name: getattr(now, name) for name in _OF_SAMPLES}
+            versions.append(layer.with_preparation(replace(layer.preparation, **same)))
+    space.put_layers(*versions)
 
 
-def _percent(label: str, share: float, key: str, hint: str) -> float:
-    return st.number_input(label, 0, 100, round(100 * share), step=5, key=key, help=hint) / 100
+def _percent(form: _Form, label: str, name: str, hint: str) -> None:
+    control = form.control(name, round(100 * getattr(form.now, name)), lambda percent: {name: percent / 100})
+    st.number_input(label, 0, 100, step=5, help=hint, **control)
 
 
-def _feature_filters(study: Study, now: Preparation, key: str) -> dict[str, Any]:
+def _feature_filters(form: _Form) -> None:
     left, right = st.columns(2)
     with left:
         hint = "Keep features that are missing in at most this share of the samples."
-        max_missing = _percent("Missing in at most (% of samples)", now.max_missing, f"{key}_missing", hint)
+        _percent(form, "Missing in at most (% of samples)", "max_missing", hint)
     with right:
         hint = "Keep features that are measured and not zero in at least this share of the samples."
-        prevalence = _percent("Detected in at least (% of samples)", now.min_prevalence, f"{key}_prevalence", hint)
-    most_variable = _optional_number(
+        _percent(form, "Detected in at least (% of samples)", "min_prevalence", hint)
+    st.number_input(
         "Keep the most variable",
-        now.most_variable,
-        f"{key}_variable",
+        value=None,
         min_value=2,
         step=50,
         placeholder="All features",
         help="Keep this many features: those that vary most after the transform.",
+        **form.control("most_variable", form.now.most_variable),
     )
-    drop_undetected = now.drop_undetected
-    if below := undetected(study):
+    if below := undetected(form.study):
         hint = "Most of their values lie below their limit of detection, so they read their plate's background."
         label = f"Leave out {len(below):,} undetected assay{'s' * (len(below) > 1)}"
-        drop_undetected = st.checkbox(label, drop_undetected, key=f"{key}_undetected", help=hint)
-    pasted = st.text_area(
+        st.checkbox(label, help=hint, **form.control("drop_undetected", form.now.drop_undetected))
+    st.text_area(
         "Keep only these",
-        "\n".join(now.features),
-        key=f"{key}_list",
         height=70,
         placeholder="Paste names: IL6, TNF, P05231",
         help="Names, gene symbols or accessions, one a line or separated by commas. Click outside the box to apply.",
+        **form.control("features", "\n".join(form.now.features), lambda text: {"features": split_list(text)}),
     )
-    return {
-        "max_missing": max_missing,
-        "min_prevalence": prevalence,
-        "drop_undetected": drop_undetected,
-        "most_variable": most_variable,
-        "features": split_list(pasted),
-    }
 
 
-def _sample_filters(study: Study, now: Preparation, key: str) -> dict[str, Any]:
+def _sample_filters(form: _Form) -> None:
     hint = "Keep subjects with at least this many samples. Subjects with one still inform the level network."
-    chosen: dict[str, Any] = {
-        "min_visits": st.number_input(
-            "Least visits a subject", 1, value=now.min_visits, key=f"{key}_visits", help=hint
-        ),
-        "time_range": _range("time", study.table["time"], now.time_range, f"{key}_time"),
-    }
+    st.number_input("Least visits a subject", 1, help=hint, **form.control("min_visits", form.now.min_visits))
+    _range(form, "time", form.study.table["time"], form.now.time_range, lambda ends: {"time_range": ends})
     # A column that is chosen but not yet narrowed is no part of the preparation, so the widget remembers it.
-    st.session_state.setdefault(f"{key}_subset", now.subset_by)
+    shown = form.now.subset_by or st.session_state.get(form.key("subset_by"))
     column = st.selectbox(
         "Keep a subset by",
-        list(study.sample_info.columns),
+        list(form.study.sample_info.columns),
         index=None,
-        key=f"{key}_subset",
         placeholder="All subjects",
         help="Fit one group alone, such as the treated subjects or those over 60.",
+        **form.control("subset_by", shown, lambda column: _NO_SUBSET),
     )
-    kept, ends = ((), None) if column is None else _subset(study, column, now, f"{key}_subset_{column}")
-    return {**chosen, "subset_by": column if kept or ends else None, "subset_levels": kept, "subset_range": ends}
+    if column is not None:
+        _subset(form, column)
 
 
-def _subset(study: Study, column: str, now: Preparation, key: str) -> tuple[tuple[str, ...], Range | None]:
-    values, same = study.sample_info[column], now.subset_by == column
+def _subset(form: _Form, column: str) -> None:
+    def fields(name: str, value: Any) -> dict[str, Any]:
+        return _NO_SUBSET | ({"subset_by": column, name: value} if value else {})
+
+    values = form.study.sample_info[column]
     if pd.api.types.is_numeric_dtype(values) and values.nunique() > _MOST_LEVELS:
-        return (), _range("value", values, now.subset_range if same else None, key)
-    kept = st.multiselect(
+        _range(form, "value", values, form.now.subset_range, lambda ends: fields("subset_range", ends))
+        return
+    st.multiselect(
         "Values to keep",
-        levels(study, column),
-        default=now.subset_levels if same else (),
-        key=key,
+        levels(form.study, column),
         placeholder="All",
         help="Samples with any other value, or with none, are left out.",
+        **form.control(f"levels_{column}", list(form.now.subset_levels), lambda kept: fields("subset_levels", kept)),
     )
-    return tuple(kept), None
 
 
-def _range(noun: str, values: pd.Series, now: Range | None, key: str) -> Range | None:
-    ends = []
+def _range(
+    form: _Form, noun: str, values: pd.Series, now: Range | None, fields: Callable[[Range | None], dict[str, Any]]
+) -> None:
+    def both(_: object) -> dict[str, Any]:
+        low, high = (st.session_state[form.key(f"{side}_{noun}")] for side in ("From", "To"))
+        return fields(None if low is None and high is None else (low, high))
+
     sides = zip(st.columns(2), ("From", "To"), now or (None, None), (values.min(), values.max()), strict=True)
     for column, side, value, extreme in sides:
-        with column:
-            options = {"step": 1.0, "format": "%g", "placeholder": f"{extreme:.6g}"}
-            hint = f"Keep the samples {'from' if side == 'From' else 'up to'} this {noun}, inclusive."
-            ends.append(_optional_number(f"{side} {noun}", value, f"{key}_{side}", help=hint, **options))
-    return None if ends == [None, None] else (ends[0], ends[1])
+        column.number_input(
+            f"{side} {noun}",
+            value=None,
+            step=1.0,
+            format="%g",
+            placeholder=f"{extreme:.6g}",
+            help=f"Keep the samples {'from' if side == 'From' else 'up to'} this {noun}, inclusive.",
+            **form.control(f"{side}_{noun}", value, both),
+        )

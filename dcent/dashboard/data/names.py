@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dcent.dashboard.explore.controls import bound
+from dcent.dashboard.data.changes import attempt, held
 from dcent.dashboard.server.uploads import drop_box
 from dcent.dashboard.session.current import Workspace
 from dcent.dashboard.widgets.text import md, plain_errors
@@ -40,7 +40,7 @@ def read_annotation(space: Workspace) -> None:
 
 def name_controls(space: Workspace) -> None:
     """The file that is in use or waiting, and the column to label by."""
-    if upload := space.unread_annotation or (space.annotation if _has_study(space) else None):
+    if upload := space.unread_annotation or (space.layer.annotation if _has_study(space) else None):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(f":material/description: {md(upload.name)}")
             hint = "Go back to the names that the measurements came with."
@@ -52,8 +52,8 @@ def name_controls(space: Workspace) -> None:
                     st.rerun()
     if (study := space.study) is None or not _has_study(space):
         return
-    if space.annotation and space.bare:  # how much of the study the file describes
-        st.caption(md(next((one for one in study.notices if one not in space.bare.notices), "")))
+    if space.layer.annotation and (bare := space.layer.bare):  # how much of the study the file describes
+        st.caption(md(next((one for one in study.notices if one not in bare.notices), "")))
     choices, chosen = label_choices(study), study.record.get("label")
     if len(choices) > 1 or chosen or list(study.labels.values()) != study.features:
         words = {_AUTOMATIC: "Automatic", OWN_NAMES: "Their own names"}
@@ -62,17 +62,17 @@ def name_controls(space: Workspace) -> None:
             [_AUTOMATIC, *choices],
             format_func=lambda column: words.get(column, column),
             help=_LABEL_HELP,
-            **bound(
+            **held(
                 "label_column",
                 chosen if chosen in choices else _AUTOMATIC,
-                lambda column: space.set_names(space.annotation, column or None),
+                lambda column: attempt(space.set_names, space.layer.annotation, column or None),
             ),
         )
 
 
 def _has_study(space: Workspace) -> bool:
     """Whether the study is that of the latest upload, and not an earlier one that stands in for it."""
-    return space.study is not None and (space.draft is space.accepted or space.draft.measurements is None)
+    return space.study is not None and (space.draft is space.layer.accepted or space.draft.measurements is None)
 
 
 def _use(space: Workspace, annotation: Upload | None) -> None:

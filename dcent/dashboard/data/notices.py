@@ -1,31 +1,68 @@
-"""What the reader has to say of a study: the weightiest in sight, with long lists folded."""
+"""What there is to say of a study before the fit: one notice in sight, and the rest on a click."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping
+from functools import partial
 
 import streamlit as st
 
+from dcent.dashboard.data.changes import attempt, show_refusal
+from dcent.dashboard.data.checks import Checks
+from dcent.dashboard.data.preparation import in_layer, preparation_advice
 from dcent.dashboard.data.wording import in_page_words
-from dcent.dashboard.widgets.text import show_notices
-from dcent.notices import Notice, Weight, by_weight
-from dcent.study import Preview
+from dcent.dashboard.session.current import Workspace
+from dcent.dashboard.session.draft import Draft
+from dcent.dashboard.session.layer import Layer
+from dcent.dashboard.widgets.text import md, show_notices
+from dcent.errors import counted, series
+from dcent.notices import Weight, by_weight
+from dcent.study import Study
 
-_IN_SIGHT = 2
 _LONG_LIST = re.compile(r"(?<=: )((?:[^,:]{1,120}, ){3})(?:[^,:]{1,120}, ){2,}(?:[^,:]|,\d){1,120}?\.(?= [A-Z]|$)")
 
 
-def show_reading_notices(notices: Sequence[Notice], preview: Preview | None) -> None:
-    """A few notices in short, and all of them in full on a click."""
-    ordered = by_weight(notices)
-    worded = [in_page_words(notice, preview, in_tab=True) for notice in ordered]
-    weighty = sum(notice.weight > Weight.NOTE for notice in ordered)
-    count = len(worded) if len(worded) <= _IN_SIGHT else min(max(weighty, 1), _IN_SIGHT)
-    short = [folded(notice) for notice in worded[:count]]
-    show_notices(short)
-    if hidden := [notice for notice in worded if notice not in short]:
-        more = len(worded) - count
-        with st.expander(f"{more} more notice{'s' * (more > 1)}" if more else "The lists in full"):
-            show_notices(hidden)
+def show_study_notices(space: Workspace, study: Study, checks: Mapping[int, Checks | None]) -> None:
+    """First what the visitor's own choices came to, then warnings, then advice, then the reader's other notices."""
+    # What the preparation of an only layer did stands under Prepare.
+    notices = by_weight((study if len(space.layers) > 1 else space.study or study).notices)
+    worded = [in_page_words(notice, space.draft.preview, in_tab=True) for notice in notices]
+    own = [partial(_show_kept, space, layer, text) for layer in space.layers if (text := _kept(layer))]
+    advice = [partial(preparation_advice, space, one) for one in checks.values() if one and one.suggestion]
+    with_buttons: list[Callable[[], None]] = [*own, *advice]
+    is_warned = bool(notices) and notices[0].weight is Weight.WARNING
+    more = len(with_buttons) + len(worded)
+    if not show_refusal() and more:
+        more -= 1
+        if own or (advice and not is_warned):
+            with_buttons.pop(0)()
+        else:
+            (st.warning if is_warned else st.info)(md(short := folded(worded[0])), icon=":material/info:")
+            worded = [notice for notice in worded if notice != short]
+    if with_buttons or worded:
+        with st.expander(counted(more, "more notice") if more else "The list in full"):
+            for show in with_buttons:
+                show()
+            show_notices(worded)
+
+
+def _kept(layer: Layer) -> str:
+    """Which choices came over from an earlier file, and which no longer apply."""
+    sentences = [f"Kept from your earlier file: {series(list(layer.kept))}."] if layer.kept else []
+    return " ".join(sentences + [f"An earlier choice does not apply now. {why}" for why in layer.unmet])
+
+
+def _show_kept(space: Workspace, layer: Layer, text: str) -> None:
+    def start_afresh() -> None:
+        draft = layer.accepted
+        is_own = draft.samples is not draft.earlier_samples
+        space.put_layers(Layer(layer.name, layer.key, Draft(draft.measurements, draft.samples if is_own else None)))
+        space.reset_settings()
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.info(md(in_layer(space, layer) + in_page_words(text)), icon=":material/history:")
+        if layer.inherited:
+            hint = "Read this file with none of the earlier choices."
+            st.button("Start afresh", f"afresh_{layer.key}", hint, attempt, [start_afresh])
 
 
 def folded(notice: str) -> str:

@@ -5,12 +5,13 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
+from dcent.dashboard.data.changes import attempt
 from dcent.dashboard.data.checks import Checks
 from dcent.dashboard.data.filters import preparation_controls
 from dcent.dashboard.session.current import Workspace
+from dcent.dashboard.session.layer import Layer
 from dcent.dashboard.widgets.charts import show_chart
-from dcent.dashboard.widgets.text import md, plain_errors, show_error, show_notices
-from dcent.errors import InputError
+from dcent.dashboard.widgets.text import md, plain_errors, show_notices
 from dcent.figures.palette import NEUTRAL
 from dcent.figures.provenance import of_study
 from dcent.figures.study import values_figure
@@ -24,60 +25,50 @@ def preparation_advice(space: Workspace, checks: Checks) -> None:
     """Suggest a transform where the values call for one. Nothing is applied without a click."""
     if checks.suggestion is not None:
         name, reason = checks.suggestion
+        layer = next(layer for layer in space.layers if layer.key == checks.layer)
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.warning(f"{md(reason)} A transform is advised.", icon=":material/lightbulb:")
-            if st.button(f"Apply {TRANSFORMS[name].label}", help=TRANSFORMS[name].description):
-                _apply(space, replace(space.preparation, transform=name))
+            st.warning(md(f"{in_layer(space, layer)}{reason} A transform is advised."), icon=":material/lightbulb:")
+            if st.button(f"Apply {TRANSFORMS[name].label}", f"advice_{layer.key}", TRANSFORMS[name].description):
+                with plain_errors("This change was not applied."):
+                    space.put_layers(layer.with_preparation(replace(layer.preparation, transform=name)))
+                    st.rerun()
 
 
-def outlier_pointer(checks: Checks) -> None:
+def in_layer(space: Workspace, layer: Layer) -> str:
+    """What begins a sentence about one of several layers."""
+    return f"{space.names[layer.key]}: " if len(space.layers) > 1 else ""
+
+
+def outlier_pointer(space: Workspace, layer: Layer, checks: Checks) -> None:
     """Warn of outlying samples outside the Prepare tab too."""
     if notice := outlier_notice(checks.outliers):
-        st.warning(f"{md(notice)} They are listed under Prepare.", icon=":material/warning:")
+        st.warning(f"{md(in_layer(space, layer) + notice)} They are listed under Prepare.", icon=":material/warning:")
 
 
 def show_preparation(space: Workspace, checks: Checks | None) -> None:
-    if space.study is None or space.prepared is None:
+    layer = space.layer
+    if layer.study is None or layer.prepared is None:
         return
     controls, outcome = st.columns([2, 3], gap="medium")
-    before = space.preparation
     with controls:
-        chosen = preparation_controls(space.study, before, f"prepare_{space.edition}_{_attempt()}")
-    try:
-        space.set_preparation(replace(before, **chosen))
-    except (InputError, MemoryError) as error:
-        with outcome:
-            show_error(error, "This change was not applied.")
-    if space.preparation != before:
-        st.rerun()  # the summary above was drawn from the earlier preparation
+        preparation_controls(space, layer.study)
     with outcome:
-        _pictures(space, space.study, space.prepared)
-        show_notices(space.prepared.notices[len(space.study.notices) :])
+        _pictures(layer, layer.study, layer.prepared)
+        show_notices(layer.prepared.notices[len(layer.study.notices) :])
         if checks is not None:
             _show_outliers(space, checks.outliers)
-        if before != Preparation() and st.button("Undo all preparation", help="Go back to the study as it was read."):
-            _apply(space, Preparation())
+        if layer.preparation != Preparation():
+            hint = "Go back to the study as it was read."
+            st.button("Undo all preparation", help=hint, on_click=attempt, args=[space.set_preparation, Preparation()])
 
 
-def _attempt() -> int:
-    return st.session_state.get("prepare_attempt", 0)
-
-
-def _apply(space: Workspace, preparation: Preparation) -> None:
-    """Change the preparation from outside its controls, which are then made anew to show it."""
-    with plain_errors("This change was not applied."):
-        space.set_preparation(preparation)
-        st.session_state["prepare_attempt"] = _attempt() + 1
-        st.rerun()
-
-
-def _pictures(space: Workspace, study: Study, prepared: Study) -> None:
+def _pictures(layer: Layer, study: Study, prepared: Study) -> None:
     description = "The spread of the values, in all samples and in each"
     if prepared is study:
-        figure = space.study_memo("values_as_read", lambda: values_figure(study, "The values as read"))
+        figure = layer.memo("values_as_read", lambda: values_figure(study, "The values as read"))
         show_chart(figure, "values", description, of_study(study), from_fit=False)
         return
-    figures = space.study_memo(
+    figures = layer.memo(
         "values_compared", lambda: (values_figure(study, "Before", NEUTRAL), values_figure(prepared, "After"))
     )
     keys = {"values_before": study, "values_after": prepared}
@@ -99,12 +90,16 @@ def _show_outliers(space: Workspace, outliers: pd.DataFrame) -> None:
         hide_index=True,
         column_order=["subject", "time", "distance", "reason"],
         column_config={"subject": "Subject", "time": "Time", "distance": distance, "reason": "Why"},
-        key=f"outliers_{hash(space.preparation)}_{space.edition}",
+        key=f"outliers_{hash(space.preparation)}_{space.edition}_{space.layer.key}",
         on_select="rerun",
         height=min(220, 33 * len(outliers) + 36),
     ).selection.rows
     rows = outliers.iloc[picked] if picked else outliers
     label = f"Leave out {'the' if picked else 'all'} {len(rows):,}" + (" ticked" if picked else "")
-    if st.button(label, help="Tick rows to leave out only some. The choice is recorded with the result."):
-        samples = tuple(zip(rows["subject"], rows["time"], strict=True))
-        _apply(space, replace(space.preparation, exclude_samples=space.preparation.exclude_samples + samples))
+    samples = space.preparation.exclude_samples + tuple(zip(rows["subject"], rows["time"], strict=True))
+    st.button(
+        label,
+        help="Tick rows to leave out only some. The choice is recorded with the result.",
+        on_click=attempt,
+        args=[space.set_preparation, replace(space.preparation, exclude_samples=samples)],
+    )

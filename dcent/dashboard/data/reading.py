@@ -1,12 +1,12 @@
 """How the file was read, with each guess correctable in place."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from dcent.dashboard.data.changes import attempt
 from dcent.dashboard.data.tables import result_table, roles_table, times_table
 from dcent.dashboard.data.wording import cause_of_question, in_page_words
 from dcent.dashboard.session.current import Workspace
@@ -40,6 +40,7 @@ _HELP = {
     "fill": "Fixed traits are those, such as sex, that a subject states once. A subject, time or group is filled from "
     "the row above only if you choose that.",
     "suspects": "Rows of totals, columns of statistics, and numbers such as -999 that lie far from all others.",
+    "na": "NA usually means that nothing is known, but it may be a group's name, such as North America.",
     "controls": "Whether the vendor's controls are read as data.",
     "rank": "A taxon correlates with its own parent, so one rank is kept.",
     "join": "How the files or sheets belong together.",
@@ -50,7 +51,9 @@ _HELP = {
 def show_problem(space: Workspace, preview: Preview) -> None:
     """Why the latest upload gave no study, and the controls that can settle it."""
     with st.container(key="reading_problem"):
-        if preview.question is None:
+        if refused := space.layer.refused:
+            show_error(in_page_words(refused, preview), "This layer does not fit the others.")
+        elif preview.question is None:
             show_error(in_page_words(preview.error or "", preview))
         elif isinstance(preview.question, Untidy):
             _untidy_columns(space, preview, preview.question)
@@ -62,11 +65,12 @@ def show_problem(space: Workspace, preview: Preview) -> None:
                     _choice_box(space, preview.question, _key(space, "question"))
                 else:
                     times_table(space, preview, _key(space, "question"))
-    if space.study is not None:
+    if space.prepared is not None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption("Your earlier data" + (" and fit" if space.fit else "") + " are still in use.")
             hint = "Put this upload aside and show the data that you had."
-            st.button("Back to the earlier data", help=hint, on_click=setattr, args=(space, "draft", space.accepted))
+            back = [space.remove_layer] if space.study is None else [setattr, space, "draft", space.layer.accepted]
+            st.button("Back to the earlier data", help=hint, on_click=attempt, args=back)
     show_reading(space, preview)
 
 
@@ -94,7 +98,7 @@ def show_reading(space: Workspace, preview: Preview) -> None:
         _missing_box(space)
         _encoding_box(space)
         if space.draft.options:
-            fresh = replace(space.draft, options={}, preview=None)
+            fresh = space.draft.with_options({})
             hint = "Read the file as it was first guessed."
             st.button("Undo my corrections", help=hint, on_click=setattr, args=(space, "draft", fresh))
 

@@ -31,6 +31,7 @@ _BOXES = {
     "ids": "Split the ids",
     "split_by": "Keep rows apart by",
     "fill": "Empty cells",
+    "na": "The label NA",
     "suspects": "Totals and codes",
 }
 _OPTION = re.compile(r"(with )?\b[Tt]he option (\w+)(?: or (header_row))?")

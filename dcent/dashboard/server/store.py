@@ -4,7 +4,7 @@ import gc
 import secrets
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from dcent.dashboard.server.footprint import footprint
@@ -57,6 +57,11 @@ class WorkspaceStore:
                 return None
             kept.is_open, kept.away_since, kept.size = is_open, None, None
             return kept
+
+    def find(self, tokens: Iterable[str]) -> list[Stored]:
+        """The work of those tokens that is still here, in their order."""
+        with self._lock:
+            return [self._kept[token] for token in tokens if token in self._kept]
 
     def holds(self, kept: Stored) -> bool:
         return kept.token in self._kept

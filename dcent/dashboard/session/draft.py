@@ -14,46 +14,59 @@ _LAYOUT = {"sheet", "samples_sheet", "shape", "header_row", "separator", "join"}
 _OF_COLUMNS = {"subject", "time", "roles", "feature_column", "value_column", "time_map", "split_by"}
 # What is read from these columns, or from the ids, changes with them.
 _FOLLOWING = {"time": {"time_map"}, "ids": {"subject", "time", "time_map", "split_by"}}
+# Options that say how one file is written, and so nothing of a file of another name.
+_OF_FILE = {*_LAYOUT, "decimal", "encoding", "date_order"}
+_NAME_A_COLUMN = {"subject", "time", "feature_column", "value_column"}
 # Roles that one column has, with the option that says the same.
 _SOLE_ROLES = {"subject": "subject", "time": "time", "feature_name": "feature_column", "sample": None}
 
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """Files and the keywords of `read_study`. `preview` is None until they have been read; `number` is unique."""
+    """Files and the keywords of `read_study`. `preview` is None until they have been read; `number` is unique.
+
+    `earlier_samples` and `earlier_options` were given with an earlier file. They are used where they fit this one,
+    and else wait for the next.
+    """
 
     measurements: Upload | None = None
     samples: Upload | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     preview: Preview | None = None
+    earlier_samples: Upload | None = None
+    earlier_options: Mapping[str, Any] = field(default_factory=dict)
     number: int = field(default_factory=itertools.count().__next__, init=False)
 
     def read(self) -> Draft:
-        assert self.measurements is not None
-        try:
-            preview = preview_study(self.measurements, self.samples, **self.options)
-        except MemoryError:
-            remedy = "Close other programs, or remove the features or samples that you do not need."
-            preview = Preview(error=f"This computer ran out of memory while reading {self.measurements.name}. {remedy}")
-        return replace(self, preview=preview)
+        """With the earlier sample sheet and corrections, as far as they give a study."""
+        plain = _read_with_earlier_options(self)
+        if self.earlier_samples is None or self.samples is not None:
+            return plain
+        described = _read_with_earlier_options(replace(self, samples=self.earlier_samples))
+        # Another study's sheet may share a few ids by chance, and would drop the other samples.
+        return described if _samples_in(described) >= max(_samples_in(plain), 1) else plain
 
     def with_measurements(self, upload: Upload) -> Draft:
-        """Another file. A sample sheet stays if it is still waiting for measurements that fit it."""
+        """Another file. A sample sheet that is still waiting for measurements must fit them."""
         in_use = self.preview is not None and self.preview.study is not None
-        return Draft(upload, None if in_use else self.samples)
+        same_name = self.measurements is not None and self.measurements.name == upload.name
+        earlier = _without(self._all_options, set() if same_name else _OF_FILE)
+        return Draft(upload, None if in_use else self.samples, {}, None, self.samples or self.earlier_samples, earlier)
+
+    def with_parts(self, upload: Upload) -> Draft:
+        """The measurements with a file more or less. How the earlier ones were joined says nothing of these."""
+        options = _without(self.options, {"join", *_OF_COLUMNS})
+        return Draft(upload, self.samples, options, earlier_options=_without(self._all_options, {"join"}))
 
     def with_samples(self, upload: Upload | None) -> Draft:
-        """Another sample sheet, or none. Corrections that may name the earlier one's columns go with it."""
-        dropped = {
-            "subject",
-            "time",
-            "time_map",
-            "samples_sheet",
-            "ids",
-            "split_by",
-            *(["roles"] if self.samples else []),
-        }
-        return Draft(self.measurements, upload, _without(self.options, dropped))
+        """Another sample sheet, or none. Corrections that may name the earlier one's columns must fit again."""
+        doubtful = {"subject", "time", "time_map", "samples_sheet", "ids", "split_by", "roles"}
+        earlier = _without(self._all_options, {"samples_sheet", "ids"})
+        return Draft(self.measurements, upload, _without(self.options, doubtful), earlier_options=earlier)
+
+    @property
+    def _all_options(self) -> dict[str, Any]:
+        return {**self.earlier_options, **self.options}
 
     def with_option(self, option: str, value: Any) -> Draft:
         """One correction, less the earlier ones that it overrules. None goes back to the reader's guess."""
@@ -65,7 +78,7 @@ class Draft:
                 for column, role in options["roles"].items()
                 if column != value and _SOLE_ROLES.get(role) != option
             }
-        return Draft(self.measurements, self.samples, options if value is None else {**options, option: value})
+        return self.with_options(options if value is None else {**options, option: value})
 
     def with_roles(self, roles: Mapping[str, str]) -> Draft:
         """New roles for some columns. A role that only one column can have leaves the column that had it."""
@@ -77,7 +90,39 @@ class Draft:
         }
         kept = {column: role for column, role in self.options.get("roles", {}).items() if role not in taken}
         options = _without(self.options, overruled | ({"time_map"} if "time" in taken else set()))
-        return Draft(self.measurements, self.samples, {**options, "roles": {**kept, **roles}})
+        return self.with_options({**options, "roles": {**kept, **roles}})
+
+    def with_options(self, options: Mapping[str, Any]) -> Draft:
+        """Exactly these corrections, whatever was said of earlier files."""
+        return Draft(self.measurements, self.samples, options)
+
+
+def _read(draft: Draft) -> Draft:
+    assert draft.measurements is not None
+    try:
+        preview = preview_study(draft.measurements, draft.samples, **draft.options)
+    except MemoryError:
+        remedy = "Close other programs, or remove the features or samples that you do not need."
+        preview = Preview(error=f"This computer ran out of memory while reading {draft.measurements.name}. {remedy}")
+    return replace(draft, preview=preview)
+
+
+def _read_with_earlier_options(draft: Draft) -> Draft:
+    """Less those of columns that the files lack; or with none, if they would give no study."""
+    plain, options = _read(draft), dict(draft.earlier_options)
+    if plain.preview is not None and not plain.preview.columns.empty:
+        present = set(plain.preview.columns["column"])
+        roles = {column: role for column, role in options.pop("roles", {}).items() if column in present}
+        options = {name: one for name, one in options.items() if name not in _NAME_A_COLUMN or one in present}
+        options |= {"roles": roles} if roles else {}
+    if options.keys() <= draft.options.keys():
+        return plain
+    corrected = _read(replace(draft, options={**options, **draft.options}))
+    return corrected if _samples_in(corrected) else plain
+
+
+def _samples_in(draft: Draft) -> int:
+    return len(draft.preview.study.table) if draft.preview and draft.preview.study else 0
 
 
 def _without(options: Mapping[str, Any], names: set[str]) -> dict[str, Any]:

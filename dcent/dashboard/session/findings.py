@@ -1,21 +1,16 @@
 """A visitor's findings: each question is put to the fit once, in the background."""
 
 from collections.abc import Iterable
-from functools import partial
 
 from dcent.dashboard.session.background import Job
-from dcent.dashboard.session.job_queue import run_queued
 from dcent.dashboard.session.workspace import Workspace
 from dcent.export.findings import finding_of, question_of
 from dcent.export.findings.protocol import Answer, Finding, Question
 
 
 def ask(space: Workspace, finding: type[Finding[Question, Answer]], question: Question, queued: bool = False) -> Job:
-    """Start on the answer. Work that no click asked for is `queued`."""
-    assert space.fit is not None
-    slot, work = finding.slot(question), partial(finding.compute, space.fit, question, executor=None)
-    space.asked[slot] = question
-    return space.start(slot, partial(run_queued, work) if queued else work, question)
+    """`Workspace.ask`, with the question's type checked."""
+    return space.ask(finding, question, queued)
 
 
 def was_asked(space: Workspace, finding: type[Finding[Question, Answer]], question: Question) -> bool:
@@ -33,12 +28,19 @@ def answers(space: Workspace) -> list[object]:
     return [answer for slot in list(space.asked) if (answer := _answer(space, slot)) is not None]
 
 
+def awaited(space: Workspace) -> list[str]:
+    """The slots of the questions still being answered that an export would not ask by itself."""
+    fit, running = space.fit, [slot for slot in space.asked if slot in space.jobs and not space.jobs[slot].wait()]
+    return [slot for slot in running if fit and space.asked[slot] not in space.asked_of[slot].usual_questions(fit)]
+
+
 def restore(space: Workspace, saved: Iterable[object]) -> None:
     """Take over the answers of a saved analysis."""
     for answer in saved:
         finding, question = question_of(answer)
-        space.asked[finding.slot(question)] = question
-        space.jobs[finding.slot(question)] = Job.finished(answer, question)
+        slot = finding.slot(question)
+        space.asked[slot], space.asked_of[slot] = question, finding
+        space.jobs[slot] = Job.finished(answer, question)
 
 
 def _answer(space: Workspace, slot: str) -> object | None:

@@ -21,11 +21,15 @@ _GONE = (
 
 @dataclass
 class _Visit:
-    """One tab's session. `question` is set until the browser has said which work it had."""
+    """One tab's session. `question` is set until the browser has said which work it had.
+
+    `known` are the tokens of all this browser's work, the latest first.
+    """
 
     connection: Connection | None
     question: str | None = field(default_factory=lambda: secrets.token_hex(8))
     kept: Stored | None = None
+    known: list[str] = field(default_factory=list)
     lost: bool = False
     go_back: bool = False
 
@@ -60,9 +64,19 @@ def receive(page: st.Page, pages: list[st.Page]) -> None:
 
 
 def show_loss() -> None:
-    visit = st.session_state.get("visit")
-    if visit is not None and visit.lost:
+    """In a tab that has no work of its own: that the work is gone, or where it is."""
+    visit: _Visit | None = st.session_state.get("visit")
+    if visit is None or visit.connection is None or st.session_state["workspace"].has_work:
+        return
+    others = [kept for kept in workspace_store().find(visit.known) if kept is not visit.kept and kept.space.has_work]
+    if visit.lost:
         st.info(_GONE, icon=":material/history:")
+    elif others:
+        where = "is open in another tab" if others[0].is_open() else "is still here"
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(f"Your study {where}. Whatever you open in this tab leaves it as it is.", icon=":material/tab:")
+            hint = "Bring it to this tab. Nothing is lost."
+            st.button("Continue here", help=hint, on_click=_take, args=(visit, visit.connection, others[0].token))
 
 
 def close_study() -> None:
@@ -79,11 +93,20 @@ def _hear(visit: _Visit, connection: Connection) -> None:
     answer = (st.session_state.get("work_token") or {}).get("answer")
     if not isinstance(answer, dict) or answer.get("question") != visit.question:
         return
-    visit.question, own = None, answer.get("tab")
-    visit.kept = workspace_store().claim(own or answer.get("latest"), connection.is_open, take_over=bool(own))
+    visit.question, own, visit.known = None, answer.get("tab"), str(answer.get("all") or "").split()
+    # The example, which one click brings back, must not stand in the way of a study.
+    found = workspace_store().find(visit.known)
+    wanted = [kept for kept in found if kept.space.has_work] or found
+    _take(visit, connection, own or next((kept.token for kept in wanted if not kept.is_open()), None))
     visit.lost, visit.go_back = bool(own) and visit.kept is None, not own
-    if visit.kept is not None:
-        st.session_state.update(visit.kept.space.tabs, workspace=visit.kept.space)
+
+
+def _take(visit: _Visit, connection: Connection, token: object) -> None:
+    if kept := workspace_store().claim(token, connection.is_open, take_over=True):
+        if visit.kept is not None:
+            workspace_store().release(visit.kept)
+        visit.kept = kept
+        st.session_state.update(kept.space.tabs, workspace=kept.space)
 
 
 def _talk(visit: _Visit, waits: bool) -> None:

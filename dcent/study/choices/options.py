@@ -35,6 +35,7 @@ JOINS = {
 }
 FILLS = {"traits": "Fixed traits only", "down": "Fill from the row above", "none": "Leave them empty"}
 SUSPECTS = {"set_aside": "Set them aside", "keep": "Keep them as data"}
+NAS = {"missing": "Means missing", "label": "Is a group's name"}
 # Values of split_by and ids that name no column and no pattern.
 NONE, ORDER = "none", "order"
 DATE_ORDERS = {"dmy": "Day first (31/12/2021)", "mdy": "Month first (12/31/2021)"}
@@ -86,6 +87,7 @@ class ReadOptions:
         "down (also a subject, time or group that is on its first row only) or none."
     )
     suspects: str | None = _option("set_aside or keep: what to do with totals, and with codes such as -999.")
+    na: str | None = _option("missing or label: what NA is in a column of labels, such as the group.")
 
     def __post_init__(self) -> None:
         for name in ("roles", "time_map"):
@@ -100,7 +102,7 @@ class ReadOptions:
         closed = [("shape", self.shape, SHAPES), ("date_order", self.date_order, DATE_ORDERS)]
         closed += [("decimal", self.decimal, DECIMALS), ("separator", self.separator, SEPARATORS)]
         closed += [("controls", self.controls, CONTROLS), ("join", self.join, JOINS)]
-        closed += [("fill", self.fill, FILLS), ("suspects", self.suspects, SUSPECTS)]
+        closed += [("fill", self.fill, FILLS), ("suspects", self.suspects, SUSPECTS), ("na", self.na, NAS)]
         for name, value, allowed in closed + [("roles", role, ROLES) for role in self.roles.values()]:
             if value is not None and value not in allowed:
                 raise InputError(f"The option {name} cannot be {value!r}. Use {listing(map(repr, allowed), 12)}.")

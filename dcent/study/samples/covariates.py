@@ -15,7 +15,7 @@ from dcent.study.cells.column import Column, not_a_number
 from dcent.study.cells.spelling import number_text
 from dcent.study.cells.table import Table
 from dcent.study.choices.decisions import Reading
-from dcent.study.choices.options import FILLS, NONE
+from dcent.study.choices.options import FILLS, NAS, NONE
 from dcent.study.samples.codes import blank_codes
 
 _REMEDY = " If the column holds labels, give it the role category (or ignore) with the option roles."
@@ -35,7 +35,24 @@ def describe(columns: Sequence[Column], reasons: Mapping[str, str], reading: Rea
             kept[column.name] = np.asarray(column.labels, dtype=object)
             if role == "category":
                 note_case(column.name, column.labels.categories, reading)
+                kept[column.name][_named_na(column, reading)] = "NA"
     return kept
+
+
+def _named_na(column: Column, reading: Reading) -> np.ndarray:
+    """The cells in which NA is a group's name. R writes it for a gap, so that takes some sign."""
+    cells, others = np.asarray(column.typed == "NA"), column.labels.value_counts()
+    if not cells.any() or column.is_numeric or "NA" in column.spelling.extra:
+        return np.zeros(len(cells), bool)
+    is_common = 2 * cells.sum() >= others.min()
+    like_codes = all(len(label) == 2 and label.isalpha() and label.isupper() for label in others.index)
+    usual = "label" if is_common and (like_codes or len(others) == 1 or column.typed.isna().any()) else "missing"
+    chosen = reading.options.na or usual
+    reading.chose("na", "The label NA", chosen, NAS)
+    if reading.options.na is None and is_common:
+        taken, other = ("a group's name", "means missing") if usual == "label" else ("missing", "is a group's name")
+        reading.tell(f"In {column.name}, NA was taken as {taken}. If it {other}, say so with the option na.")
+    return cells & (chosen == "label")
 
 
 def is_redcap(table: Table) -> bool:

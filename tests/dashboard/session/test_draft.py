@@ -11,7 +11,7 @@ def test_a_sheet_that_came_first_waits_for_its_measurements():
     assert Draft().with_samples(SHEET).with_measurements(FILE).samples is SHEET
 
 
-def test_the_sheet_and_corrections_of_one_study_do_not_reach_the_next():
+def test_the_sheet_and_corrections_of_one_study_are_not_forced_on_the_next():
     in_use = Draft(FILE, SHEET, {"subject": "subject"}, Draft(FILE).read().preview)
     following = in_use.with_measurements(FILE)
     assert (following.samples, following.options, following.preview) == (None, {}, None)
