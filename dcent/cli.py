@@ -88,7 +88,7 @@ def _parser() -> argparse.ArgumentParser:
     fit = parser.add_subparsers(dest="command", title="commands").add_parser(
         "fit",
         prog="dcent fit",
-        usage="dcent fit (DATA | --example) --out DIR [options]",
+        usage="dcent fit (DATA | --layer NAME DATA ... | --example) --out DIR [options]",
         help=summary,
         description=summary,
         argument_default=argparse.SUPPRESS,

@@ -31,6 +31,7 @@ from dcent.network.reference.scope import comparison_notices, describe_scope, ov
 from dcent.notices import Notice
 from dcent.saved.extras import Extras, extras_of
 from dcent.study import Study
+from dcent.study.layers.spans import layers_spanned
 from dcent.study.limits import size_text
 from dcent.study.prepare.quality import outlying_samples, value_notices
 
@@ -86,7 +87,7 @@ def _analyse(given: Flags, terminal: Terminal) -> Results:
     terminal.progress(None, "Reading the study")
     saved = inputs.saved_analysis(given) if inputs.is_saved_analysis(given) else None
     study, settings = (saved.study, saved.settings) if saved else inputs.study_and_settings(given)
-    selection, at = inputs.selection(given, saved.view if saved else {}), inputs.marginal_time(given, study)
+    selection, at = inputs.selection(given, saved.view if saved else {}, study), inputs.marginal_time(given, study)
     terminal.say("Study", [_describe(study)])
     terminal.notify([*study.notices, *_about_values(study)])
     asked = [(finding, one) for finding in FINDINGS for one in finding.from_flags(given, study, settings)]
@@ -132,8 +133,9 @@ def _checks(
 
 def _describe(study: Study) -> str:
     table, covariates = study.table, listing(study.covariates) or "none"
+    which = layers_spanned(study, study.features) or listing(study.features, 3)
     return (
-        f"{len(study.features):,} features ({listing(study.features, 3)}), {table['subject'].nunique():,} subjects, "
+        f"{len(study.features):,} features ({which}), {table['subject'].nunique():,} subjects, "
         f"{len(table):,} samples, {study.time_label} {table['time'].min():g} to {table['time'].max():g}; "
         f"covariates: {covariates}."
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any
 
+from dcent.commands.inputs import OF_A_LAYER
 from dcent.export.findings import FINDINGS
 from dcent.export.flags import Flag, flag, number
 from dcent.export.results import USUAL_GENE_SETS
@@ -23,6 +24,11 @@ def add_fit_flags(parser: argparse.ArgumentParser) -> None:
     data = "The measurements, in one file or several (visits, plates, panels); or a saved analysis (.dcent)."
     parser.add_argument("data", nargs="*", metavar="DATA", help=data)
     _add(parser, "out", "DIR", "Where the results go. An earlier run in it is replaced.", expand_home, required=True)
+    layer = (
+        "One layer of several, such as proteins. Flags of reading and preparation, and --covariate, "
+        "hold for the layer that they follow; before the first --layer, they hold for all."
+    )
+    parser.add_argument(flag("layer"), nargs="+", metavar=("NAME", "DATA"), action=_Layer, help=layer)
     _switch(parser, "example", "Fit the simulated example in place of DATA.")
     _switch(parser, "save_analysis", "Also write analysis.dcent, for the dashboard. It holds subject-level data.")
     _switch(parser, "quiet", "Show no progress. Notices are still shown.")
@@ -100,6 +106,8 @@ def _edges(group: Any) -> None:
     _add(group, "cutoff", "X", f"An edge has |rho| over this. Default: {Selection().cutoff}.", number)
     rate = "It also has q at most this (adjusted only). The dashboard starts at 0.05, and its Off is 1."
     _add(group, "fdr", "Q", f"{rate} Without this flag, rho is thresholded and no test applies.", number)
+    between = "Keep only the links between layers, or between two named ones. q is then among those pairs."
+    _add(group, "between", "LAYER", between, nargs="*")
     every = f"Write every edge. Without it, a network of over {MOST_WHOLE:,} gives its strongest {STRONGEST:,}."
     _switch(group, "all_edges", every)
     _add(group, "at", "T", "The time of marginal.graphml and its matrices. Default: the first time.", number)
@@ -145,6 +153,16 @@ class _Append(argparse.Action):
     def __call__(self, parser: Any, namespace: argparse.Namespace, values: Any, option_string: Any = None) -> None:
         # Before Python 3.13, argparse turns the value of --missing=-- into an empty list.
         vars(namespace).setdefault(self.dest, []).append("--" if values == [] else values)
+
+
+class _Layer(argparse.Action):
+    """Puts the flags of a layer that came before it aside: `layer` lists its words with them."""
+
+    def __call__(self, parser: Any, namespace: argparse.Namespace, values: Any, option_string: Any = None) -> None:
+        given = vars(namespace)
+        given.setdefault(self.dest, []).append(
+            (values, {name: given.pop(name) for name in OF_A_LAYER if name in given})
+        )
 
 
 def time_or_first(text: str) -> float | str:

@@ -8,11 +8,13 @@ from dcent.errors import InputError, listing
 from dcent.export.flags import Flags, flag
 from dcent.kinds import KINDS, SLOPE
 from dcent.model import Fit, Settings, load
-from dcent.network import Reference, ReferenceFilter, Selection, read_reference
+from dcent.model.results.between import Family
+from dcent.network import BETWEEN, Reference, ReferenceFilter, Selection, read_reference
 from dcent.simulate import EXAMPLE_REFERENCE_NAME, example_reference, example_study
 from dcent.study import ReadOptions, Study, Upload, read_study
 from dcent.study.annotate import annotate, with_labels
 from dcent.study.files.source import TextStream
+from dcent.study.layers.join import join_layers
 from dcent.study.prepare import Preparation, prepare
 from dcent.study.prepare.feature_list import split_list
 
@@ -24,6 +26,7 @@ def _names(settings: Any) -> list[str]:
 READING = ["samples", "subject", "time", *_names(ReadOptions)]
 PREPARATION = [*_names(Preparation), "feature_list", "subset_from", "subset_to", "time_from", "time_to"]
 MODEL = ["covariates", *_names(Settings)]
+OF_A_LAYER = [*READING, *PREPARATION, "annotation", "label", "covariates"]
 COMPARISON = ["mapping", "compare", *_names(ReferenceFilter)]
 
 
@@ -33,8 +36,14 @@ def is_saved_analysis(given: Flags) -> bool:
 
 def check_flags(given: Flags) -> None:
     """A flag that would have no effect is a mistake, and is better refused than passed over."""
-    if ("data" in given) == ("example" in given):
+    if "layer" in given:
+        _refuse(given, ["example"], "There are layers")
+        if "data" in given:
+            raise InputError(f"With layers, every file belongs to one. Write --layer NAME before {given['data'][0]}.")
+    elif ("data" in given) == ("example" in given):
         raise InputError("Give either a file of measurements or --example.")
+    elif not is_saved_analysis(given):
+        _refuse(given, ["between"], "There is no --layer")
     if "example" in given:
         _refuse(given, READING, "The example is not read from a file")
     if is_saved_analysis(given):
@@ -45,8 +54,9 @@ def check_flags(given: Flags) -> None:
         _refuse(given, ["example_reference"], "There is a reference file")
     elif "example_reference" not in given:
         _refuse(given, COMPARISON, "There is no --reference to compare with")
-    if "subset_by" in given and not given.keys() & {"subset_levels", "subset_from", "subset_to"}:
-        raise InputError("--subset-by needs the values to keep. Add --subset-level, --subset-from or --subset-to.")
+    for one in _layers(given).values() if "layer" in given else [given]:
+        if "subset_by" in one and not one.keys() & {"subset_levels", "subset_from", "subset_to"}:
+            raise InputError("--subset-by needs the values to keep. Add --subset-level, --subset-from or --subset-to.")
     needs_tests = "fdr" in given or KINDS[given.get("compare", SLOPE.key)].needs_tests
     if given.get("algorithm", "adjusted") != "adjusted" and needs_tests:
         raise InputError("DCENt 1 and 2 give no false discovery rate and no visit network. Use --algorithm adjusted.")
@@ -58,17 +68,41 @@ def check_flags(given: Flags) -> None:
 
 def study_and_settings(given: Flags) -> tuple[Study, Settings]:
     """The study, read and prepared, and the model's settings."""
-    settings, preparation = Settings(**_among(given, _names(Settings))), _preparation(given)
-    covariates = given.get("covariates", ())
+    settings, studies, dropped = Settings(**_among(given, _names(Settings))), {}, set()
+    for layer, own in (_layers(given) if "layer" in given else {"study": given}).items():
+        try:
+            studies[layer] = _study(own)
+        except InputError as error:
+            raise InputError(f"{layer}: {error}") if "layer" in given else error from None
+        dropped |= set(own.get("covariates", ())) - set(studies[layer].covariates)
+    study = join_layers(studies)
+    dropped -= set(study.covariates)
+    return study, replace(settings, interactions=tuple(n for n in settings.interactions if n not in dropped))
+
+
+def _layers(given: Flags) -> dict[str, Flags]:
+    """Each layer's flags: its own, and those before the first layer. A repeated flag has the items of both."""
+    words, (common, *own) = [one for one, _ in given["layer"]], [before for _, before in given["layer"]]
+    layers: dict[str, Flags] = {}
+    for (name, *data), flags in zip(words, [*own, _among(given, OF_A_LAYER)], strict=True):
+        if not data or name in layers or is_saved_analysis({"data": data}):
+            raise InputError(
+                f"--layer {name} needs a name of its own, then a file of measurements, as in --layer cells cells.csv."
+            )
+        both = {key: [*common[key], *items] for key, items in flags.items() if isinstance(common.get(key), list)}
+        layers[name] = {**common, **flags, **both, "data": data}
+    return layers
+
+
+def _study(given: Flags) -> Study:
+    preparation, covariates = _preparation(given), given.get("covariates", ())
     if "example" in given:
         study = example_study().with_covariates(covariates)
     else:
         options = _among(given, READING)
         options.update({name: dict(options[name]) for name in ("roles", "time_map") if name in options})
         study = read_study(given["data"], covariates=covariates, **options)
-    prepared = prepare(_named(given, study), preparation)
-    dropped = set(study.covariates) - set(prepared.covariates)
-    return prepared, replace(settings, interactions=tuple(n for n in settings.interactions if n not in dropped))
+    return prepare(_named(given, study), preparation)
 
 
 def saved_analysis(given: Flags) -> Fit:
@@ -83,10 +117,18 @@ def _named(given: Flags, study: Study) -> Study:
     return with_labels(study, given["label"]) if "label" in given else study
 
 
-def selection(given: Flags, saved_view: Mapping[str, Any]) -> Selection:
-    """The flags' choice of edges; without either flag, that of the saved analysis."""
-    saved = {name: value for name, value in saved_view.items() if isinstance(value, int | float)}
-    return Selection(**(_among(given, _names(Selection)) or _among(saved, _names(Selection))))
+def selection(given: Flags, saved_view: Mapping[str, Any], study: Study) -> Selection:
+    """The flags' choice of edges; without any such flag, that of the saved analysis."""
+    saved = {name: value for name, value in saved_view.items() if isinstance(value, int | float) or name == "layers"}
+    asked = _among(given, _names(Selection))
+    if (between := given.get("between")) is not None:
+        if len(set(between)) != len(between) or len(between) not in (0, 2):
+            raise InputError("--between takes the names of two layers, or none for the links between any two.")
+        asked["layers"] = between or BETWEEN
+    chosen = Selection(**(asked or _among(saved, _names(Selection))))
+    if chosen.layers:
+        Family.of(chosen.layers, tuple(study.layers))  # refuses an unknown layer now, not after a long fit
+    return chosen
 
 
 def marginal_time(given: Flags, study: Study) -> float | None:

@@ -205,7 +205,7 @@ def _summary(results: Results) -> list[str]:
         ),
         *(sentence for finding in results.findings for sentence in finding.sentences()),
         *omissions(results),
-        *contents.describe_columns(fit, results.selection.fdr is None),
+        *contents.describe_columns(fit, results.selection.fdr is None, results.selection.layers),
         *[contents.LABEL_COLUMNS] * bool(other_labels(fit.study.labels)),
     ]
 

@@ -6,6 +6,7 @@ from dcent.export.findings import FINDINGS
 from dcent.figures.survival import survival_note, unchecked_note
 from dcent.kinds import KINDS, has_slopes
 from dcent.model import Fit
+from dcent.model.results.between import Layers, between_text
 from dcent.model.results.fit import adjusted_model
 
 SETTINGS_FILE, ANALYSIS_FILE, CONTENTS_FILE = "settings.json", "analysis.dcent", "contents.txt"
@@ -55,15 +56,16 @@ def describe_files(names: Iterable[str]) -> list[str]:
     return [f"{name:<24}{meaning}" for name, meaning in DESCRIPTIONS.items() if name in present]
 
 
-def describe_columns(fit: Fit, thresholded: bool) -> list[str]:
+def describe_columns(fit: Fit, thresholded: bool, layers: Layers = None) -> list[str]:
     """One line for each column of the edge tables that needs one."""
     columns = {"rho": _THRESHOLDED}
     if fit.has_tests:
+        pairs = f"the pairs {between_text(layers)}" if layers else "all pairs"
         columns = {
             "rho": f"the one that chose the edges, here {'rho_thresholded' if thresholded else 'rho_raw'}",
             "rho_raw, ci_low, ci_high": "the correlation, not thresholded, and its 95% interval",
             "rho_thresholded": f"{_THRESHOLDED}. In Python, the rho of fit.edges and fit.pair is always this one",
-            "p, q": "the p value, and its Benjamini-Hochberg adjustment over all pairs of that network",
+            "p, q": f"the p value, and its Benjamini-Hochberg adjustment over {pairs} of that network",
         }
     if fit.has_tests and has_slopes(fit):
         columns |= {

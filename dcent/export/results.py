@@ -166,7 +166,8 @@ class Results:
         """Each feature's degree, strength, betweenness and community (`module`) in one network."""
         if KINDS[kind].needs_time:
             return hubs(self.networks[kind]).assign(module=modules(self.networks[kind]))
-        names = {f"{kind}_{name}": name for name in ("degree", "strength", "betweenness", "module")}
+        names = {f"{kind}_{name}": name for name in ("degree", "strength", "betweenness", "partners", "module")}
+        names = {column: name for column, name in names.items() if column in self.nodes}
         return self.nodes.set_index("feature")[list(names)].rename(columns=names)
 
     @cached_property

@@ -15,9 +15,10 @@ from dcent.model.adjusted.capping import Limited, odd_values
 from dcent.model.adjusted.scores import scores_of
 from dcent.model.algebra.arrays import Floats, Indices
 from dcent.model.algebra.thresholding import Threshold
+from dcent.model.causes.layers import find_in_layers
 from dcent.model.causes.notices import cause_notices
 from dcent.model.causes.search import find_causes
-from dcent.model.common.cause import ENTRY, FACTOR, SHARES, Cause
+from dcent.model.common.cause import ENTRY, FACTOR, SHARES, Cause, in_layer
 from dcent.model.common.convergence import Convergence
 from dcent.model.common.design import Design, Measurements, design_of, measurements, usable
 from dcent.model.common.estimate import Estimate
@@ -30,7 +31,7 @@ from dcent.model.paper.dcent2 import dcent2
 from dcent.model.results.fit import Adjuster, Fit, fitted_model
 from dcent.model.results.fitted import Fitted
 from dcent.model.results.notices import notices
-from dcent.model.results.value_notices import of_limited, of_shapes
+from dcent.model.results.value_notices import of_layers, of_limited, of_shapes
 from dcent.model.running.passes import pass_runner
 from dcent.model.running.tasks import Progress, Runner, one_blas_thread
 from dcent.model.settings import KEYWORDS, Settings
@@ -81,7 +82,11 @@ def fit_with(
         data, left_out = usable(data, design)
         if causes is None:
             _require_known(study, settings)
-            causes = find_causes(study, design, data, runner.part("Looking for plates, groups and factors", 0.02, 0.06))
+            looking = runner.part("Looking for plates, groups and factors", 0.02, 0.06)
+            if len(study.layers):
+                causes = find_in_layers(study, settings, design, data.features, looking)
+            else:
+                causes = find_causes(study, design, data, looking)
             if any(cause.is_removed_by(settings) for cause in causes):
                 design = design_of(study, settings, causes)
                 check_size(len(data.features), design, settings.algorithm)
@@ -92,9 +97,9 @@ def fit_with(
         limited, layers = Limited.nothing(), layers_of(study, data.features)
         if settings.algorithm == "adjusted" and settings.capping:
             limiting = runner.part("Limiting odd values", 0.06, 0.08)
-            limited = odd_values(data.values, design, limiting, flatten=settings.trend == "line")
+            limited = _odd_values(data.values, design, layers, settings.trend == "line", limiting)
             data = limited.apply(data)
-        first = _first_step(data.values, design, settings, runner.part("Fitting each feature", 0.08, 0.2))
+        first = _first_step(data.values, design, layers, settings, runner.part("Fitting each feature", 0.08, 0.2))
         estimate, convergence = _estimate(data, design, first, settings, held, runner.part("", 0.2, 0.97))
         fitted = Fitted(data.features, data.mean, data.sd, design, estimate, limited, tuple(causes), layers)
         unconverged = tuple(fitted.names[~first.converged])
@@ -103,6 +108,7 @@ def fit_with(
         said = (
             *of_causes,
             *of_values,
+            *of_layers(study, layers),
             *notices(fitted, study, data.values, left_out, settings, convergence),
             *of_limited(fitted),
         )
@@ -127,14 +133,25 @@ def fully_adjusted(fit: Fit) -> Fit | None:
 
 def _require_known(study: Study, settings: Settings) -> None:
     known = [*KEYWORDS, *map(str, study.sample_info), ENTRY, FACTOR, SHARES]
+    known += [in_layer(source, layer) for layer in study.layers.unique() for source in (FACTOR, SHARES)]
     if unknown := [name for name in settings.adjusted_for if name not in known]:
         raise InputError(f"There is no {listing(unknown)} to adjust for. Choose from: {listing(known, 20)}.")
 
 
-def _first_step(values: Floats, design: Design, settings: Settings, runner: Runner) -> FirstStep:
+def _odd_values(values: Floats, design: Design, layers: Sequence[str], flatten: bool, runner: Runner) -> Limited:
+    """Each layer's are judged about its own fixed effects."""
+    if not layers:
+        return odd_values(values, design, runner, flatten=flatten)
+    found = [(own, odd_values(values[own], one, runner, flatten=flatten)) for own, one in design.by_layer(layers)]
+    return Limited(*map(np.concatenate, zip(*((own[x.feature], x.sample, x.value) for own, x in found), strict=True)))
+
+
+def _first_step(values: Floats, design: Design, layers: Sequence[str], settings: Settings, runner: Runner) -> FirstStep:
     if design.most_visits == 1:
-        return with_covariates(lambda y, x, _: regress(y, x), values, design, settings.shared_covariates, runner)
-    return mixed_models(values, design, settings.shared_covariates, runner)
+        return with_covariates(
+            lambda y, x, _: regress(y, x), values, design, settings.shared_covariates, runner, layers
+        )
+    return mixed_models(values, design, settings.shared_covariates, runner, layers)
 
 
 def _estimate(

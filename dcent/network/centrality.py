@@ -10,6 +10,7 @@ from scipy import sparse
 from dcent.model.algebra.arrays import spans
 from dcent.model.running.tasks import Runner
 from dcent.network.network import MANY_EDGES, Network, edge_pieces
+from dcent.study.layers.spans import counts_by_layer
 
 # Edges times starting points. Past this much work, betweenness is estimated from a sample of starting points.
 _WORK = 12_000_000
@@ -28,6 +29,8 @@ def hubs(network: Network, seed: int = 0) -> pd.DataFrame:
     Betweenness is the share of shortest paths between two other connected features that pass through a feature,
     with every edge one step long. On a large network it is estimated from a seeded sample of starting points;
     `attrs["note"]` of the result then says so in a sentence, and is otherwise empty.
+
+    A study of several layers also gives each feature's `layer`, and in `partners` the layers of its neighbours.
     """
     degree = network.degree()
     strength, spread = _dense(network) if _is_dense(network) else _sparse(network)
@@ -42,10 +45,21 @@ def hubs(network: Network, seed: int = 0) -> pd.DataFrame:
         betweenness[connected] = through / (other_sources * (len(connected) - 2))
 
     table = degree.to_frame().assign(strength=strength, betweenness=betweenness)
+    if network.layers:
+        table = table.assign(layer=network.layers, partners=_partners(network))
     table = table.sort_values(["degree", "strength"], ascending=False, kind="stable")
     sampled = f"Betweenness is estimated from paths that start at {count:,} of the {len(connected):,} linked features."
     table.attrs["note"] = sampled if count < len(connected) else ""
     return table
+
+
+def _partners(network: Network) -> list[str]:
+    layer, names = pd.factorize(np.array(network.layers, dtype=object))
+    counts = np.zeros(len(layer) * len(names), dtype=int)
+    for source, target, _ in edge_pieces(network):
+        for own, other in (source, target), (target, source):
+            counts += np.bincount(own * len(names) + layer[other], minlength=len(counts))
+    return [counts_by_layer(dict(zip(names, row, strict=True))) for row in counts.reshape(len(layer), -1).tolist()]
 
 
 def _is_dense(network: Network) -> bool:

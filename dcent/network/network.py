@@ -57,12 +57,14 @@ class Network:
         links: `source`, `target` and the signed `weight`, strongest first.
         kind: a key of `KINDS`, or "reference" for a network that comes from a file.
         t: the time of a marginal network.
+        layers: each feature's, in a study of several.
     """
 
     features: list[str] = field(repr=False)
     links: pd.DataFrame = field(repr=False)
     kind: str = SLOPE.key
     t: float | None = None
+    layers: tuple[str, ...] = field(default=(), repr=False)
 
     @cached_property
     def ends(self) -> tuple[np.ndarray, np.ndarray]:
@@ -120,10 +122,11 @@ def build_network(fit: Fit, kind: str, selection: Selection, t: float | None = N
     fitted = fitted_model(fit)
     chosen = select(fitted, fitted.view(kind, t), selection.cutoff, selection.fdr, None, selection.layers)
     if len(chosen) <= MANY_EDGES:
-        return Network(fit.features, fitted.table(chosen.source, chosen.target, weight=chosen.weight), kind, t)
+        links = fitted.table(chosen.source, chosen.target, weight=chosen.weight)
+        return Network(fit.features, links, kind, t, fitted.layers)
     source, target = (pd.Categorical.from_codes(end, fitted.names) for end in (chosen.source, chosen.target))
     links = pd.DataFrame({"source": source, "target": target, "weight": chosen.weight}, copy=False)
-    network = Network(fit.features, links, kind, t)
+    network = Network(fit.features, links, kind, t, fitted.layers)
     if len(fitted.features) ** 2 < 2**31:  # so that source x features + target fits their type
         vars(network)["ends"] = chosen.source, chosen.target
     return network

@@ -44,7 +44,7 @@ def node_table(fit: Fit, selection: Selection) -> pd.DataFrame:
     parts, notes = [], []
     for kind in fit.kinds:
         network = build_network(fit, kind, selection)
-        central = hubs(network)
+        central = hubs(network).drop(columns="layer", errors="ignore")  # the annotation has it
         if note := central.attrs.pop("note"):
             notes.append(f"{KINDS[kind].name.capitalize()} network: {note}")
         parts.append(central.reindex(index).assign(module=find_communities(network)).add_prefix(f"{kind}_"))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -55,6 +55,8 @@ class Study:
     # So that a subset can be taken as if the file had held nothing else. A saved or prepared study has neither.
     _repeats: Repeats | None = field(default=None, repr=False)
     _ids_in_file: Mapping[str, str] = field(default_factory=dict, repr=False)
+    # Where times came from dates, each subject's time zero in days since 1970. No date is ever saved.
+    _first_dates: Mapping[str, float] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notices", as_notices(self.notices, "study"))  # a program may give plain strings
@@ -83,9 +85,38 @@ class Study:
         return replace(self, table=pd.concat(parts, axis=1), covariates=chosen)
 
 
+def foreign_columns(study: Study, layer: str) -> list[str]:
+    """The columns of a joined study's `sample_info` that say nothing of this layer, such as another's plate."""
+    return study.record["layers"][layer]["foreign"]
+
+
+def split_layers(study: Study) -> Iterator[tuple[str, Study]]:
+    """Each layer of a joined study by itself, under the joined names. Its rows keep their labels."""
+    for layer, own in study.layers.groupby(study.layers, sort=False):
+        name, features = str(layer), list(own.index)
+        rows, foreign = study.table[features].notna().any(axis=1).to_numpy(), foreign_columns(study, name)
+        covariates = tuple(one for one in study.covariates if one not in foreign)
+        told = (one for one in study.notices if one.startswith(f"{name}: "))
+        part = replace(
+            study,
+            table=study.table.loc[rows, ["subject", "time", *covariates, *features]],
+            features=features,
+            covariates=covariates,
+            sample_info=study.sample_info.reindex(study.table.index[rows]).drop(columns=foreign, errors="ignore"),
+            notices=tuple(one.reworded(one.removeprefix(f"{name}: ")) for one in told),
+            record=study.record["layers"][name],
+        )
+        if rows.any():
+            yield name, part
+
+
 def repeats_of(study: Study) -> Repeats | None:
     """For the package's own use, like `ids_in_file`. An attribute would be public."""
     return study._repeats  # noqa: SLF001
+
+
+def first_dates(study: Study) -> Mapping[str, float]:
+    return study._first_dates  # noqa: SLF001
 
 
 def ids_in_file(study: Study) -> Mapping[str, str]:

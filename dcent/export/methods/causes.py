@@ -33,6 +33,8 @@ def cause_methods(fit: Fit) -> Iterator[str]:
     yield (
         "Each annotation of the samples and the time at entry were tested for shifts in many features (score tests, "
         "calibrated by flipping the signs of whole subjects), and the features for a common factor."
+        + " Causes were sought, and removed, within each layer."
+        * bool(len(fit.study.layers))
     )
     if removed := removed_causes(fit):
         yield f"As a result, each feature was adjusted for {series(list(map(_terms, removed)))}."
@@ -47,4 +49,5 @@ def _terms(cause: Cause) -> str:
         parts = series([words for effect, words in _FACTOR_OF.items() if effect in cause.effects])
         return f"{called(cause)} (weighted means of the standardised residuals, in {parts})"
     others = [words for effect, words in _INTERACTIONS.items() if effect in cause.effects]
-    return called(cause) + (f" (with its interaction with {series(others)})" if others else "")
+    where = f" in {series(list(dict.fromkeys(cause.layers)))}" if cause.layers else ""
+    return called(cause) + where + (f" (with its interaction with {series(others)})" if others else "")

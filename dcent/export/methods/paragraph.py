@@ -11,6 +11,7 @@ from dcent.figures.wording import selection_rule
 from dcent.kinds import KINDS
 from dcent.model import Fit
 from dcent.model.adjusted.estimate import AdjustedEstimate
+from dcent.model.results.between import between_text
 from dcent.model.results.fit import fitted_model
 from dcent.model.results.support import is_robust
 from dcent.network import EVIDENCE
@@ -20,6 +21,7 @@ from dcent.network.significance import controls_fdr
 from dcent.study import Study
 from dcent.study.prepare.steps import Preparation, preparations
 from dcent.study.prepare.transforms import TRANSFORMS, ZEROS
+from dcent.study.study import split_layers
 from dcent.version import __version__
 
 _REFERENCES = (
@@ -45,6 +47,7 @@ def methods_paragraph(results: Results) -> str:
     thresholding = _thresholding(fit) if results.selection.fdr is None else ()
     return " ".join(
         [
+            *_layers(fit.study),
             *steps,
             *_window(fit),
             _data(fit),
@@ -67,6 +70,19 @@ def methods_text(results: Results) -> str:
 def references(results: Results) -> tuple[str, ...]:
     """Those that the paragraph cites. The last is of thresholding, which only a thresholded selection uses."""
     return _REFERENCES if results.selection.fdr is None else _REFERENCES[:-1]
+
+
+def _layers(study: Study) -> Iterator[str]:
+    for layer, part in split_layers(study):
+        yield (
+            f"The layer {layer} had {len(part.features):,} features in {len(part.table):,} samples from "
+            f"{part.table['subject'].nunique():,} subjects."
+        )
+        yield from (sentence for one in preparations(part) for sentence in _preparation(one, part))
+        if part.covariates != study.covariates:
+            yield f"Of the covariates, {series(part.covariates or ['none'])} applied to it."
+    if len(study.layers):
+        yield "The layers were joined by subject and time, and samples that lacked a layer were kept."
 
 
 def _window(fit: Fit) -> Iterator[str]:
@@ -187,9 +203,10 @@ def _thresholding(fit: Fit) -> Iterator[str]:
 def _edges(results: Results) -> Iterator[str]:
     selection = results.selection
     rule = f"A pair of features formed an edge where {selection_rule(selection)}"
+    pairs = f"the pairs {between_text(selection.layers)}" if selection.layers else "all pairs"
     if controls_fdr(selection):
         yield (
-            f"{rule}, where q is the Benjamini–Hochberg adjusted p value of a score test over all pairs of that "
+            f"{rule}, where q is the Benjamini–Hochberg adjusted p value of a score test over {pairs} of that "
             "network; correlations were not thresholded."
         )
     elif results.fit.has_tests:

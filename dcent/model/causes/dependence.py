@@ -47,12 +47,14 @@ def dependence(fitted: Fitted, study: Study, settings: Settings, causes: Sequenc
     ends = {fitted.view(kind): np.searchsorted(features, pairs) for kind, pairs in edges.items()}
     values, design = fitted_values(fitted, study, features), fitted.design
     before = _evidence(values, design, fitted.estimate.first.take(features), ends)
+    layers = [fitted.layers[at] for at in features] if fitted.layers else []
     removed = [one for one in fitted.causes or () if one.is_removed_by(settings)]
     everything = replace(settings, algorithm="adjusted", adjust="all")
     for cause in causes:
         chosen = replace(everything, trend="auto" if cause.source == COURSE else settings.resolved_trend)
         other = design_of(study, chosen, [*removed, cause], (design.centre, design.scale))
-        after = _evidence(values, other, mixed_models(values, other, settings.shared_covariates, Runner()), ends)
+        first = mixed_models(values, other, settings.shared_covariates, Runner(), layers)
+        after = _evidence(values, other, first, ends)
         owed = (np.sign(old) * new < (1 - OWED) * np.abs(old) for old, new in zip(before, after, strict=True))
         yield {kind: (len(one), int(one.sum())) for kind, one in zip(edges, owed, strict=True)}
 

@@ -45,7 +45,7 @@ _WORDS = {
         "Storage or a drift of the assay can do that.",
     ),
     FACTOR: (
-        "the common factor",
+        "the {name}",
         "A common factor moves {some} {how}.",
         "It may be technical, such as dilution, or biological, such as inflammation.",
     ),
@@ -71,7 +71,7 @@ def cause_notices(fitted: Fitted, study: Study, settings: Settings) -> Iterator[
         if cause.is_removed_by(settings) and cause.source != COURSE:
             yield _of_removed(cause, causes, settings)
     for name in settings.adjusted_for:
-        if name not in (*KEYWORDS, *(cause.name for cause in causes)):
+        if name not in (*KEYWORDS, *(cause.name for cause in causes), *(cause.source for cause in causes)):
             text = f"Nothing was removed for {name}, which shifts no features clearly."
             yield Notice(
                 text + " To adjust for it regardless, make it a covariate." * (name in study.sample_info), "no-cause"
@@ -81,7 +81,8 @@ def cause_notices(fitted: Fitted, study: Study, settings: Settings) -> Iterator[
 
 def called(cause: Cause) -> str:
     """A cause's name within a sentence."""
-    return _WORDS[cause.source][0].format(name=cause.name)
+    of_layer = cause.name.removeprefix(SHARES) if cause.source == SHARES else ""
+    return _WORDS[cause.source][0].format(name=cause.name) + of_layer
 
 
 def notice_of(cause: Cause, notices: Iterable[Notice]) -> Notice | None:
@@ -98,7 +99,11 @@ def _seen(cause: Cause, settings: Settings) -> tuple[str, str]:
     _, seen, meaning = (
         text.format(name=cause.name, some=some, how=_how(cause), shape=shape) for text in _WORDS[cause.source]
     )
-    return seen, meaning
+    return f"In {_where(cause)}, {seen[0].lower()}{seen[1:]}" if cause.layers else seen, meaning
+
+
+def _where(cause: Cause) -> str:
+    return series(list(dict.fromkeys(cause.layers)))
 
 
 def _of_remaining(cause: Cause, counts: Dependence, settings: Settings) -> Notice:
@@ -117,7 +122,10 @@ def _of_remaining(cause: Cause, counts: Dependence, settings: Settings) -> Notic
     elif cause.source == COLUMN and not cause.technical:
         label, hint = f"Adjust for {cause.name}", f"Give the networks among subjects who are alike in {cause.name}."
     else:
-        label, hint = f"Adjust for {called(cause)}", "Remove it from every feature, and fit again."
+        label, hint = (
+            f"Adjust for {called(cause)}",
+            f"Remove it from {_where(cause) if cause.layers else 'every feature'}, and fit again.",
+        )
     weight = Weight.WARNING if touched else Weight.NOTE if counts else Weight.CAUTION
     remedy = Remedy(label, hint, without(cause, settings))
     return Notice(text, f"cause:{cause.name}", weight, findings=_NETWORKS, kinds=touched, remedy=remedy)

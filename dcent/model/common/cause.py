@@ -11,6 +11,11 @@ COLUMN, COURSE, ENTRY, FACTOR, SHARES = "column", "mean course", "time at entry"
 IN_LEVEL, IN_SLOPE, IN_SHAPE, BY_SAMPLE = "level", "slope", "shape", "sample"
 
 
+def in_layer(source: str, layer: str) -> str:
+    """The name of one layer's `FACTOR` or `SHARES`."""
+    return f"{source} of {layer}"
+
+
 @dataclass(frozen=True, eq=False)
 class Cause:
     """What the search for causes found.
@@ -21,6 +26,7 @@ class Cause:
         shifted: how many of the `examined` features it clearly moves.
         effects: for each of `columns`, how that moves the features.
         columns: (columns, rows of the study's table) its fixed effects.
+        layers: in a study of several, the layer that each of `columns` is removed from. Empty if they are for all.
     """
 
     name: str
@@ -30,12 +36,27 @@ class Cause:
     examined: int
     effects: tuple[str, ...] = field(repr=False)
     columns: Floats = field(repr=False)
+    layers: tuple[str, ...] = field(default=(), repr=False)
 
     def is_removed_by(self, settings: Settings) -> bool:
         if self.source == COURSE:
             return settings.resolved_trend == "auto"
         asked = settings.adjusted_for
-        return "all" in asked or self.name in asked or (self.technical and "technical" in asked)
+        return (
+            "all" in asked
+            or self.name in asked
+            or self._is_factor_in(asked)
+            or (self.technical and "technical" in asked)
+        )
+
+    def _is_factor_in(self, asked: tuple[str, ...]) -> bool:
+        """Each layer's factor has a name of its own, and the plain name stands for them all."""
+        return self.source in (FACTOR, SHARES) and self.source in asked
+
+    def of_layer(self, layer: str) -> "Cause":
+        """With only the columns that are removed from this layer."""
+        own = [at for at, name in enumerate(self.layers or [layer] * len(self.effects)) if name == layer]
+        return replace(self, effects=tuple(self.effects[at] for at in own), columns=self.columns[own], layers=())
 
     def of_rows(self, rows: Indices) -> "Cause":
         """For a study that is made of these rows."""

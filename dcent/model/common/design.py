@@ -1,8 +1,8 @@
 """From a study to the arrays of the model: ordered samples, standardised time and features, fixed effects."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -15,7 +15,7 @@ from dcent.model.common.fixed_effects import FixedEffects, curve_basis, fixed_ef
 from dcent.model.common.visits import LineBasis, Visits
 from dcent.model.running.tasks import Runner
 from dcent.model.settings import Settings
-from dcent.study.study import Study
+from dcent.study.study import Study, foreign_columns
 
 FEWEST_SUBJECTS = 5
 FEWEST_REPEATED = 3
@@ -32,6 +32,7 @@ class Design:
         labels: (subjects,) the subjects' names.
         times: (samples,) in the user's units; `visits.time` is (times - centre) / scale.
         origin: in the user's units.
+        of_layers: in a study of several layers, each one's own fixed effects. `fixed` then spans them all.
     """
 
     rows: Indices
@@ -42,6 +43,13 @@ class Design:
     scale: float
     origin: float
     fixed: FixedEffects
+    of_layers: Mapping[str, FixedEffects] = field(default_factory=dict)
+
+    def by_layer(self, layers: Sequence[str]) -> Iterator[tuple[Indices, "Design"]]:
+        """The places of each layer's features among some whose `layers` these are, and that layer's design."""
+        for layer, fixed in self.of_layers.items():
+            if len(own := np.flatnonzero(np.asarray(layers) == layer)):
+                yield own, replace(self, fixed=fixed, of_layers={})
 
     @property
     def most_visits(self) -> int:
@@ -66,7 +74,7 @@ def design_of(
     study: Study, settings: Settings, causes: Sequence[Cause] = (), axis: tuple[float, float] | None = None
 ) -> Design:
     """Of the `causes`, those that the settings remove become fixed effects. `axis` is a saved centre and scale."""
-    covariates = study.table[list(study.covariates)]
+    covariates = _covariates(study)
     rows = np.flatnonzero(covariates.notna().all(axis=1) & in_window(study, settings))
     subject, labels = pd.factorize(study.table["subject"].iloc[rows].astype(str), sort=True)
     times = study.table["time"].to_numpy(dtype=float)[rows]
@@ -82,9 +90,21 @@ def design_of(
     centre, scale = axis or _time_axis(times, subject)
     visits = Visits(subject, (times - centre) / scale)
     removed = [cause.of_rows(rows) for cause in causes if cause.is_removed_by(settings)]
-    fixed = _fixed(visits, covariates.iloc[rows], settings, removed)
+    layers = {layer: foreign_columns(study, layer) for layer in study.layers.unique()}
+    fixed, of_layers = _fixed(visits, covariates.iloc[rows], settings, removed, layers)
     origin = centre if settings.origin is None else times.min() if settings.origin == "first" else settings.origin
-    return Design(rows, np.asarray(labels, dtype=str)[by_count], visits, times, centre, scale, float(origin), fixed)
+    names = np.asarray(labels, dtype=str)[by_count]
+    return Design(rows, names, visits, times, centre, scale, float(origin), fixed, of_layers)
+
+
+def _covariates(study: Study) -> pd.DataFrame:
+    """A layer's covariate has no value where only other layers were measured. Any value will do there."""
+    covariates, layers = study.table[list(study.covariates)].copy(), study.layers
+    for name in covariates if len(layers) else ():
+        owners = [layer for layer in layers.unique() if name not in foreign_columns(study, layer)]
+        needed = study.table[layers.index[layers.isin(owners)]].notna().any(axis=1)
+        covariates[name] = covariates[name].where(needed, covariates[name].ffill().bfill())
+    return covariates
 
 
 def in_window(study: Study, settings: Settings) -> pd.Series:
@@ -113,16 +133,35 @@ def _time_axis(times: Floats, subject: Indices) -> tuple[float, float]:
     return float(times.mean()), float(times.std())
 
 
-def _fixed(visits: Visits, covariates: pd.DataFrame, settings: Settings, removed: Sequence[Cause]) -> FixedEffects:
-    def effects(curved: bool) -> FixedEffects:
-        fixed = fixed_effects(visits.time, covariates, settings, curved, removed)
-        _require_free_subjects(visits, fixed, [*covariates, *(one.name for one in removed if one.source != COURSE)])
+def _fixed(
+    visits: Visits,
+    covariates: pd.DataFrame,
+    settings: Settings,
+    removed: Sequence[Cause],
+    foreign: Mapping[str, list[str]],
+) -> tuple[FixedEffects, dict[str, FixedEffects]]:
+    """Those of the whole study, and of each layer, whose `foreign` covariates are not its own."""
+
+    def checked(curved: bool, causes: Sequence[Cause], others: Sequence[str] = ()) -> FixedEffects:
+        own = covariates.drop(columns=list(others), errors="ignore")
+        fixed = fixed_effects(visits.time, own, without_interactions(settings, others), curved, causes)
+        _require_free_subjects(visits, fixed, [*own, *(one.name for one in causes if one.source != COURSE)])
         return fixed
+
+    def effects(curved: bool) -> tuple[FixedEffects, dict[str, FixedEffects]]:
+        if not foreign:
+            return checked(curved, removed), {}
+        each = {name: checked(curved, [one.of_layer(name) for one in removed], foreign[name]) for name in foreign}
+        return fixed_effects(visits.time, covariates, settings, curved, removed, strict=False), each
 
     if settings.resolved_trend == "auto" and _allows_curve(visits):
         with suppress(InputError):  # as when a covariate is the visit's name
             return effects(True)
     return effects(settings.resolved_trend == "curve")
+
+
+def without_interactions(settings: Settings, covariates: Sequence[str]) -> Settings:
+    return replace(settings, interactions=tuple(name for name in settings.interactions if name not in covariates))
 
 
 def _allows_curve(visits: Visits) -> bool:

@@ -1,6 +1,6 @@
 """The step common to all algorithms: one mixed model a feature, and the guard on its variances."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import partial
 
@@ -11,6 +11,7 @@ from dcent.model.algebra.contrasts import View
 from dcent.model.algebra.information import each_with_its_own, information, invert, variance_of
 from dcent.model.common import reml
 from dcent.model.common.design import BATCH_CELLS, Design
+from dcent.model.common.fixed_effects import FixedEffects
 from dcent.model.common.visits import LineBasis, Strata, Visits
 from dcent.model.running.tasks import Runner
 
@@ -64,7 +65,10 @@ def first_step(values: Floats, fixed: Floats, visits: Visits, runner: Runner) ->
         for batch in spans(len(features), BATCH_CELLS // cells)
     ]
     tasks = (partial(_fit_batch, values[batch], fixed, visits, patterns) for batch in batches)
-    parts = list(runner.run(tasks, len(batches)))
+    return _joined(list(runner.run(tasks, len(batches))), batches)
+
+
+def _joined(parts: list[FirstStep], batches: list[Indices]) -> FirstStep:
     joined = FirstStep(*(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(FirstStep)))
     return joined.take(np.argsort(np.concatenate(batches)))
 
@@ -75,8 +79,19 @@ def with_covariates(
     design: Design,
     shared: bool,
     runner: Runner,
+    layers: Sequence[str] = (),
 ) -> FirstStep:
-    """Run `each_feature` on the design's fixed effects, with one γ for all features if it is `shared`."""
+    """Run `each_feature` on the design's fixed effects, with one γ for all features if it is `shared`.
+
+    With the features' `layers`, each layer is fitted on its own fixed effects, and has a γ of its own.
+    """
+    if groups := list(design.by_layer(layers)):
+        parts = []
+        for at, (own, theirs) in enumerate(groups):
+            part = runner.part(runner.stage, at / len(groups), (at + 1) / len(groups))
+            first = with_covariates(each_feature, values[own], theirs, shared, part)
+            parts.append(_in_terms_of(first, theirs.fixed, design.fixed, shared))
+        return _joined(parts, [own for own, _ in groups])
     matrix, split = design.fixed.matrix, design.fixed.own_columns
     if not shared or split == len(matrix):
         return each_feature(values, matrix, runner)
@@ -85,9 +100,22 @@ def with_covariates(
     return each_feature(rest, matrix[:split], runner.part(runner.stage, 0.5, 1)).with_shared(common)
 
 
-def mixed_models(values: Floats, design: Design, shared: bool, runner: Runner) -> FirstStep:
+def _in_terms_of(first: FirstStep, own: FixedEffects, whole: FixedEffects, shared: bool) -> FirstStep:
+    """A layer's fit with the coefficients of the whole study's columns, so that all residuals are taken alike.
+
+    The directions that the layer lacks are pinned, as those that a feature's gaps leave unknown are.
+    """
+    mix = np.linalg.lstsq(whole.matrix.T, own.matrix.T, rcond=None)[0].T
+    back = np.linalg.pinv(mix[: own.own_columns, : whole.own_columns] if shared else mix, rcond=1e-8)
+    pins = reml.pin_aliased((back @ back.T)[None])[0]
+    return replace(first, coefficients=first.coefficients @ mix, precision=back @ first.precision @ back.T + pins)
+
+
+def mixed_models(values: Floats, design: Design, shared: bool, runner: Runner, layers: Sequence[str] = ()) -> FirstStep:
     """The first step of a study with repeated samples."""
-    return with_covariates(lambda y, x, part: first_step(y, x, design.visits, part), values, design, shared, runner)
+    return with_covariates(
+        lambda y, x, part: first_step(y, x, design.visits, part), values, design, shared, runner, layers
+    )
 
 
 def shared_effects(separate: FirstStep, split: int) -> Floats:

@@ -49,9 +49,18 @@ class _Column(NamedTuple):
 
 
 def fixed_effects(
-    time: Floats, covariates: pd.DataFrame, settings: Settings, curved: bool, causes: Sequence[Cause] = ()
+    time: Floats,
+    covariates: pd.DataFrame,
+    settings: Settings,
+    curved: bool,
+    causes: Sequence[Cause] = (),
+    *,
+    strict: bool = True,
 ) -> FixedEffects:
-    """The `causes` are those to remove, with their columns in the order of `time`."""
+    """The `causes` are those to remove, with their columns in the order of `time`.
+
+    Covariates that repeat each other are refused if `strict`, and else left out.
+    """
     if unknown := [name for name in settings.interactions if name not in covariates]:
         raise InputError(f"{listing(unknown)} cannot interact with time without being a covariate. Add it as one.")
     trend = [_Column("the intercept", np.ones_like(time), intercept=1)]
@@ -60,6 +69,7 @@ def fixed_effects(
     if curved:
         trend += [_Column("the mean curve over time", bend, moves=True) for bend in curve_basis(time)]
     given = list(_covariate_columns(time, covariates, settings))
+    given = given if strict else _independent(given, trend)
     _refuse_collinear([*trend, *given])
     trend += _new_columns([cause for cause in causes if cause.source == COURSE], [*trend, *given])
     found = _new_columns([cause for cause in causes if cause.source != COURSE], [*trend, *given])
@@ -80,16 +90,23 @@ def _covariate_columns(time: Floats, covariates: pd.DataFrame, settings: Setting
 
 def _new_columns(causes: Sequence[Cause], others: list[_Column]) -> list[_Column]:
     """The causes' columns, standardised, less those that the earlier ones hold already, as a cage holds its diet."""
-    if not causes:
+    columns = [
+        _Column(cause.name, ratio(values - values.mean(), values.std()), moves=effect in (IN_SLOPE, IN_SHAPE))
+        for cause in causes
+        for effect, values in zip(cause.effects, cause.columns, strict=True)
+    ]
+    return _independent(columns, others)
+
+
+def _independent(columns: list[_Column], others: list[_Column]) -> list[_Column]:
+    if not columns:
         return []
     span, kept = np.linalg.qr(np.transpose([column.values for column in others]))[0].T, []
-    for cause in causes:
-        for effect, values in zip(cause.effects, cause.columns, strict=True):
-            scaled = ratio(values - values.mean(), values.std())
-            left = scaled - span @ scaled @ span
-            if np.mean(left**2) > 1e-6:
-                span = np.vstack([span, left / np.linalg.norm(left)])
-                kept.append(_Column(cause.name, scaled, moves=effect in (IN_SLOPE, IN_SHAPE)))
+    for column in columns:
+        left = column.values - span @ column.values @ span
+        if np.mean(left**2) > 1e-6:
+            span = np.vstack([span, left / np.linalg.norm(left)])
+            kept.append(column)
     return kept
 
 

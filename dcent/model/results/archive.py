@@ -182,7 +182,10 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Analysis:
 
     settings, features = Settings(**manifest["settings"]), manifest["features"]
     causes = tuple(
-        Cause(**_with_tuples(about, "effects"), columns=_array(archive, f"causes/{place}", None, len(table)))
+        Cause(
+            **_with_tuples({"layers": ()} | about, "effects", "layers"),
+            columns=_array(archive, f"causes/{place}", None, len(table)),
+        )
         for place, about in enumerate(manifest.get("causes", ()))
     )
     design = design_of(study, settings, causes, tuple(manifest.get("time_axis", ())) or _earlier_axis(study))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dcent.errors import InputError, listing
+from dcent.errors import InputError, listing, series
 from dcent.model.adjusted.estimate import AdjustedEstimate
 from dcent.model.adjusted.scores import Scores
 from dcent.model.adjusted.significance import BINS, Discoveries, histogram
@@ -30,6 +30,14 @@ def checked_layers(layers: object) -> Layers:
     raise InputError(f'layers must name two different layers, or be "{BETWEEN}" for any two, not {layers!r}.')
 
 
+def between_text(layers: Layers) -> str:
+    """
+    >>> between_text(("proteins", "cells")), between_text(BETWEEN)
+    ('between proteins and cells', 'between layers')
+    """
+    return f"between {series(layers) if isinstance(layers, tuple) else 'layers'}"
+
+
 @dataclass(frozen=True, eq=False)
 class Family:
     """`side` (K,) numbers each feature's layer from one, and is zero outside the chosen layers."""
@@ -44,7 +52,7 @@ class Family:
             raise InputError("The study has one layer, so it has no links between layers. Join layers first.")
         chosen = layers if isinstance(layers, tuple) else known
         if unknown := [name for name in chosen if name not in known]:
-            raise InputError(f"The fit has no feature of a layer {listing(unknown)}. Its layers are: {listing(known)}.")
+            raise InputError(f"There is no feature of a layer {listing(unknown)}. The layers are: {listing(known)}.")
         number = {name: place for place, name in enumerate(chosen, 1)}
         return cls(layers, np.array([number.get(name, 0) for name in of_features]))
 

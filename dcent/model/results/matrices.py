@@ -88,7 +88,7 @@ def feature_table(fitted: Fitted, study: Study, settings: Settings) -> pd.DataFr
     first, mean, sd = guard, fitted.mean, fitted.sd
     if len(fitted.limited.value) or design is not fitted.design:
         data = measurements(study, design, fitted.features, Runner())
-        first = mixed_models(data.values, design, settings.shared_covariates, Runner())
+        first = mixed_models(data.values, design, settings.shared_covariates, Runner(), fitted.layers)
         mean, sd = data.mean, data.sd
     names = ("intercept_var", "intercept_slope_cov", "slope_var", "error_var")
     columns = {

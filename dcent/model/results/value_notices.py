@@ -1,6 +1,6 @@
 """What a user should know about the values that were fitted: their shape, and which were limited."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -29,6 +29,17 @@ def of_shapes(study: Study, data: Measurements) -> Iterator[Notice]:
             "that two features were detected together. A filter on prevalence leaves out those that are mostly zero.",
             "mostly-one-value",
             Weight.CAUTION,
+        )
+
+
+def of_layers(study: Study, fitted: Sequence[str]) -> Iterator[Notice]:
+    if lost := [layer for layer in study.layers.unique() if layer not in fitted]:
+        yield Notice(
+            f"No feature of {listing(lost)} could be fitted, so no network has that layer. Where others have three "
+            "visits or more, a layer needs as many, in several subjects.",
+            "layer-left-out",
+            Weight.WARNING,
+            findings=["edges"],
         )
 
 

@@ -14,11 +14,15 @@ from dcent.study.study import Study
 
 
 class Columns(NamedTuple):
-    """`of_layer` gives each layer's columns: their names in `info`, by their names in the layer."""
+    """`of_layer` gives each layer's columns: their names in `info`, by their names in the layer.
+
+    `foreign` gives those that say nothing of it.
+    """
 
     info: pd.DataFrame
     covariates: tuple[str, ...]
     of_layer: dict[str, dict[str, str]]
+    foreign: dict[str, list[str]]
     notices: list[Notice]
 
 
@@ -32,7 +36,7 @@ def join_columns(layers: Mapping[str, Study], samples: Matched, taken: set[str])
             given.setdefault(name, {})[layer] = cells
     info: dict[str, pd.Series] = {}
     of_layer: dict[str, dict[str, str]] = {layer: {} for layer in layers}
-    apart = []
+    apart, of_subjects = [], []
     for name, versions in given.items():
         if (merged := _merged(list(versions.values()), samples.keys["subject"])) is None:
             apart.append(name)
@@ -42,22 +46,32 @@ def join_columns(layers: Mapping[str, Study], samples: Matched, taken: set[str])
         for wanted, cells, owners in kept:
             (new,) = unique_names([wanted], {*taken, *info})
             info[new] = cells
+            of_subjects += [new] * (merged is not None and _describes_subjects(cells, samples.keys["subject"]))
             for layer in owners:
                 of_layer[layer][name] = new
-    covariates = (of_layer[layer][name] for layer, study in layers.items() for name in study.covariates)
+    covariates = tuple(dict.fromkeys(of_layer[layer][name] for layer in layers for name in layers[layer].covariates))
+    foreign = {}
+    for layer, rows in samples.rows.items():
+        # What one file says of a subject holds for every layer, unless as a covariate it would cost this one samples.
+        lent = [name for name in of_subjects if name not in covariates or info[name].iloc[rows].notna().all()]
+        foreign[layer] = [name for name in info if name not in (*of_layer[layer].values(), *lent)]
     text = f"The layers do not agree on {listing(apart)}, so each layer keeps its own."
     notices = [Notice(text, "layers")] if apart else []
-    return Columns(pd.DataFrame(info, samples.keys.index), tuple(dict.fromkeys(covariates)), of_layer, notices)
+    for layer, study in layers.items():
+        chosen = [of_layer[layer][name] for name in study.covariates]
+        if more := [name for name in covariates if name not in (*chosen, *foreign[layer])]:
+            notices.append(Notice(f"The covariates of other layers hold for {layer} too: {listing(more)}.", "layers"))
+    return Columns(pd.DataFrame(info, samples.keys.index), covariates, of_layer, foreign, notices)
 
 
-def describes_subjects(cells: pd.Series, subjects: pd.Series) -> bool:
+def _describes_subjects(cells: pd.Series, subjects: pd.Series) -> bool:
     """Whether no subject has two values."""
     return bool(cells.groupby(subjects.to_numpy()).nunique().max() <= 1)
 
 
 def _merged(versions: list[pd.Series], subjects: pd.Series) -> pd.Series | None:
     """One column, unless the versions differ somewhere or cannot be compared anywhere."""
-    if all(describes_subjects(cells, subjects) for cells in versions):
+    if all(_describes_subjects(cells, subjects) for cells in versions):
         versions = [cells.groupby(subjects).transform("first") for cells in versions]
     if len(versions) == 1:
         return versions[0].where(versions[0].notna(), np.nan)

@@ -51,7 +51,12 @@ def join_layers(layers: Mapping[str, Study]) -> Study:
         {
             "source": listing(sources, 3) if all(sources) else None,
             "layers": {
-                layer: {**study.record, "covariates": list(study.covariates), "columns": columns.of_layer[layer]}
+                layer: {
+                    **study.record,
+                    "covariates": list(study.covariates),
+                    "columns": columns.of_layer[layer],
+                    "foreign": columns.foreign[layer],
+                }
                 for layer, study in layers.items()
             },
         },

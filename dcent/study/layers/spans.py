@@ -1,6 +1,7 @@
 """Which layers some features span, and who has which layer when."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
@@ -20,13 +21,20 @@ def layers_of(study: Study, features: Iterable[str]) -> tuple[str, ...]:
 
 def layers_spanned(study: Study, features: Iterable[str]) -> str:
     """Such as "12 proteins and 3 cells", the largest share first. It is empty for a study of one layer."""
-    if study.layers.empty:
-        return ""
-    counts = study.layers.reindex(list(features)).value_counts().reindex(layer_names(study)).dropna()
+    counts = Counter(study.layers.reindex(list(features)))
+    return counts_by_layer({name: counts[name] for name in layer_names(study)})
+
+
+def counts_by_layer(counts: Mapping[str, int]) -> str:
+    """
+    >>> counts_by_layer({"cells": 1, "plasma": 4, "proteins": 12, "genes": 0})
+    '12 proteins, 4 in plasma and 1 in cells'
+    """
     # A layer's name is the user's, and has no known singular.
     parts = [
-        f"{count:,.0f} {name}" if count > 1 and name.endswith("s") else f"{count:,.0f} in {name}"
-        for name, count in counts.sort_values(ascending=False, kind="stable").items()
+        f"{count:,} {name}" if count > 1 and name.endswith("s") else f"{count:,} in {name}"
+        for name, count in sorted(counts.items(), key=lambda item: -item[1])
+        if count
     ]
     return series(parts) if parts else ""
 

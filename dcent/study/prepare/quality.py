@@ -5,7 +5,7 @@ import pandas as pd
 
 from dcent.notices import Notice, Weight
 from dcent.study.prepare.transforms import TRANSFORMS, sampled_values, suggest_transform
-from dcent.study.study import Study
+from dcent.study.study import Study, split_layers
 
 ROBUST_DEVIATIONS = 4.0
 LEAST_RATIO = 2.0
@@ -18,8 +18,12 @@ def outlying_samples(study: Study) -> pd.DataFrame:
     `distance` is the sample's root mean square deviation from the features' medians, as a multiple of the typical
     sample's. `shift` is its median deviation in standard deviations, and `missing` its share of missing values.
     A sample is listed if its distance is at least 2 and four robust standard deviations above the others on a log
-    scale, or if its missing share is 0.5 above the typical one. Nothing is removed.
+    scale, or if its missing share is 0.5 above the typical one. Nothing is removed. Layers are judged one by one.
     """
+    if found := [(layer, outlying_samples(part)) for layer, part in split_layers(study)]:
+        every = pd.concat([one.assign(reason=[f"{layer}: {why}" for why in one["reason"]]) for layer, one in found])
+        every = every.sort_values("distance", ascending=False, kind="stable")
+        return every.drop_duplicates(["subject", "time"], ignore_index=True)
     x = sampled_values(study)
     scores = _robust_scores(x)
     distance = pd.DataFrame(scores**2).mean(axis=1).astype(float) ** 0.5
@@ -58,6 +62,8 @@ def value_notices(study: Study, outliers: pd.DataFrame) -> list[Notice]:
 
 def transform_notice(study: Study) -> Notice | None:
     """A sentence on the transform that is due, if one is."""
+    if due := [f"{layer}: {notice}" for layer, part in split_layers(study) if (notice := transform_notice(part))]:
+        return Notice(" ".join(due), "untransformed", Weight.CAUTION)
     if suggestion := suggest_transform(study):
         text = f"{suggestion[1]} No transform was applied; consider {TRANSFORMS[suggestion[0]].label}."
         return Notice(text, "untransformed", Weight.CAUTION)

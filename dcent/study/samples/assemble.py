@@ -63,6 +63,7 @@ def assemble(measured: Measurements, samples: Samples, reading: Reading) -> Stud
         record={"averaged_over": differ} if repeats and (differ := _differing(repeats)) else {},
         _repeats=repeats,
         _ids_in_file=samples.ids_in_file,
+        _first_dates={} if samples.dates is None else pd.Series(samples.dates).groupby(keys["subject"]).min().to_dict(),
     )
 
 

@@ -29,7 +29,7 @@ class Samples:
         columns: what else describes them.
         overruled: columns of the measurements that the sample sheet has too, with other values.
         reasons: why a column is no feature, where its name does not say.
-        from_dates: whether the times count from each subject's first date.
+        dates: in days since 1970, where the times count from each subject's first date.
         ids_in_file: the subjects' ids as the file has them, where rows of one id were kept apart.
     """
 
@@ -39,9 +39,13 @@ class Samples:
     time_label: str
     columns: list[Column]
     overruled: list[Column]
-    from_dates: bool = False
+    dates: np.ndarray | None = None
     reasons: dict[str, str] = field(default_factory=dict)
     ids_in_file: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def from_dates(self) -> bool:
+        return self.dates is not None
 
 
 def identify(own: Sequence[Column], link: Link | None, offered: Sequence[str], reading: Reading) -> Samples:
@@ -105,7 +109,7 @@ def _with_keys(
     if not len(named):
         raise InputError(f"The column {subject.name} is empty. Fill it in, or choose another with the option subject.")
     times = np.full(len(kept), np.nan)
-    times[named], label, from_dates = read_times(time.take(named), subject.labels.codes[named], reading)
+    times[named], label, starts = read_times(time.take(named), subject.labels.codes[named], reading)
     usable = np.flatnonzero(~np.isnan(times))
     if not len(usable):
         raise InputError(f"The column {time.name} gives no time. Fill it in, or choose another with the option time.")
@@ -119,8 +123,11 @@ def _with_keys(
     rest = with_traits([column for column in columns if column is not subject and column is not time], subject, reading)
     rest, times = [column.take(usable) for column in rest], times[usable] + 0.0
     if label == "day":
-        times, rest = with_time_of_day(times, subjects.codes, rest, from_dates, reading)
-    return Samples(kept[usable], subjects, times, label, rest, [c.take(usable) for c in overruled], from_dates)
+        times, rest = with_time_of_day(times, subjects.codes, rest, reading)
+    dates = None if starts is None else starts[np.searchsorted(named, usable)] + times
+    if dates is not None:
+        times = times - pd.Series(times).groupby(subjects.codes).transform("min").to_numpy()
+    return Samples(kept[usable], subjects, times, label, rest, [c.take(usable) for c in overruled], dates)
 
 
 def _agree(ours: Column, theirs: Column) -> bool:

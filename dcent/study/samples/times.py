@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from datetime import datetime
+
 import numpy as np
 import pandas as pd
 
@@ -15,9 +17,11 @@ from dcent.study.samples.codes import CODES, blank_codes
 from dcent.study.samples.dates import read_dates
 from dcent.study.samples.visit_labels import guess_times, is_counted
 
+_EPOCH = datetime(1970, 1, 1)
 
-def read_times(column: Column, subjects: np.ndarray, reading: Reading) -> tuple[np.ndarray, str, bool]:
-    """Each sample's time (NaN where it has none), what to call the time on an axis, and whether it is from dates."""
+
+def read_times(column: Column, subjects: np.ndarray, reading: Reading) -> tuple[np.ndarray, str, np.ndarray | None]:
+    """Each sample's time (NaN where it has none), what to call it on an axis, and the date of its time zero if any."""
     given = reading.options.time_map
     missing = ~column.stray & np.isnan(column.numbers)
     labels = column.typed.copy()
@@ -34,7 +38,8 @@ def read_times(column: Column, subjects: np.ndarray, reading: Reading) -> tuple[
         days = pd.Series(
             np.array([*((date - dates[0]).total_seconds() / 86400 for date in dates), np.nan])[labels.codes]
         )
-        return (days - days.groupby(subjects).transform("min")).to_numpy(), "day", True
+        start = days.groupby(subjects).transform("min")
+        return (days - start).to_numpy(), "day", start.to_numpy() + (dates[0] - _EPOCH).total_seconds() / 86400
     numbers = {name: x for name, x in zip(names, column.numbers[first].tolist(), strict=True) if not np.isnan(x)}
     for name in (name for name, x in numbers.items() if np.isinf(x)):
         raise not_a_number(column.file, column.rows[first[names.index(name)]], column.name, name)
@@ -65,11 +70,11 @@ def read_times(column: Column, subjects: np.ndarray, reading: Reading) -> tuple[
         unit = "time"  # the user's own numbers need not be in the labels' unit
     if not column.is_numeric or mapped:
         _tell(reading.times, unit, is_counted(unit) and not mapped, reading)
-    return values, unit or vocabulary.time_unit(column.name) or ("time" if mapped else column.name), False
+    return values, unit or vocabulary.time_unit(column.name) or ("time" if mapped else column.name), None
 
 
 def with_time_of_day(
-    days: np.ndarray, subjects: np.ndarray, columns: list[Column], from_dates: bool, reading: Reading
+    days: np.ndarray, subjects: np.ndarray, columns: list[Column], reading: Reading
 ) -> tuple[np.ndarray, list[Column]]:
     """The days and the other columns. A clock that tells samples of one day apart becomes part of the time."""
     clocks = [c for c in columns if vocabulary.time_rank(c.header) is not None and c.name not in reading.given]
@@ -81,9 +86,7 @@ def with_time_of_day(
         return days, columns
     reading.tell(f"A subject has several samples a day, so the clock time in {clock.name} was added to the day.")
     reading.assign(clock.file, [clock.name], "covariate", "its clock time is added to the day")
-    times = pd.Series(days + hours / 24)
-    times -= times.groupby(subjects).transform("min") if from_dates else 0
-    return times.to_numpy(), [column for column in columns if column is not clock]
+    return days + hours / 24, [column for column in columns if column is not clock]
 
 
 def _check_codes(column: Column, times: np.ndarray, reading: Reading) -> None:

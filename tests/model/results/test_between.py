@@ -100,7 +100,7 @@ def test_checks_count_the_chosen_links_and_find_next_to_none_where_none_is_true(
 
 @pytest.mark.parametrize(
     ("layers", "message"),
-    [(("a", "x"), "layer x. Its layers are: a, b, c"), (("a", "a"), "two diff"), ("ab", "two diff")],
+    [(("a", "x"), "layer x. The layers are: a, b, c"), (("a", "a"), "two diff"), ("ab", "two diff")],
 )
 def test_layers_that_cannot_be_chosen(fit, layers, message):
     with pytest.raises(dcent.InputError, match=message):
