@@ -10,6 +10,7 @@ from dcent.figures.times import moment
 from dcent.kinds import KINDS, LEVEL, SLOPE, VISIT, has_slopes
 from dcent.model.adjusted.parts.changing import MOST_CHANGES
 from dcent.model.algebra.multiplicity import USUAL_RATE
+from dcent.model.results.between import between_text
 from dcent.model.results.power import RHO, subjects_needed
 from dcent.model.results.support import detectable, is_robust
 from dcent.network import Reference, ReferenceFilter, Selection
@@ -54,9 +55,10 @@ def selection_rule(selection: Selection) -> str:
     ('|ρ| > 0.3', 'thresholded |ρ| > 0.3')
     """
     by_size = f"{rho_name(selection).replace('ρ', '|ρ|')} > {selection.cutoff:g}"
+    where = f" {between_text(selection.layers)}" if selection.layers else ""
     if not controls_fdr(selection):
-        return by_size
-    return f"{by_size} and q ≤ {selection.fdr:g}" if selection.cutoff else f"q ≤ {selection.fdr:g}"
+        return by_size + where
+    return f"{by_size} and " * bool(selection.cutoff) + f"q ≤ {selection.fdr:g}{where}"
 
 
 def status_names(reference: Reference, chosen: ReferenceFilter) -> dict[str, str]:
@@ -131,21 +133,24 @@ def _cause_and_advice(fit: Fit, kind: str, selection: Selection, t: float | None
         if notice.cause == "too-few-subjects" and notice.touches("edges", kind):
             # So few subjects cannot show that more would not help.
             return _joined(notice, "" if subjects_needed(fit, kind) == math.inf else _sample_size_text(fit, kind)), ""
+    where = f" {between_text(selection.layers)}" if selection.layers else ""
     differ = f"{KINDS[kind].differ} in different subjects"
     varying = fit.feature_table[f"{kind}_varies"].sum() if KINDS[kind].per_subject else len(fit.features)
     if varying < 2:
         remedy = _sample_size_text(fit, kind) or "More subjects or visits would help."
         return f"No edges are possible: fewer than two features clearly {differ}. {remedy}", "Look at another network."
-    strongest = fit.links(kind, 0.0, t, fdr=selection.fdr, limit=1)
+    strongest = fit.links(kind, 0.0, t, fdr=selection.fdr, limit=1, layers=selection.layers)
     if len(strongest):
         size = abs(strongest["weight"].iloc[0])
         which = "significant pair" if controls_fdr(selection) else "pair"
         shrunk = " after thresholding" if selection.fdr is None else ""
         return (
-            f"No {which} passes the cut-off of {selection.cutoff:g}: the strongest has |ρ| = {size:.2f}{shrunk}.",
+            f"No {which}{where} passes the cut-off of {selection.cutoff:g}: "
+            f"the strongest has |ρ| = {size:.2f}{shrunk}.",
             "Lower the cut-off to see edges.",
         )
-    power = power_text(fit, kind)
+    # The power is worked out for all pairs, which is not that of the pairs between layers.
+    power = "" if selection.layers else power_text(fit, kind)
     if 2 * varying < len(fit.features):
         few = f"Only {varying:,} of {len(fit.features):,} features clearly {differ}."
         power = f"{few} {power}"
@@ -154,5 +159,8 @@ def _cause_and_advice(fit: Fit, kind: str, selection: Selection, t: float | None
         cause = f"Thresholding has set every correlation to zero. {power}".strip()
         return cause, f"{advice}, or set a weaker threshold on the Model page."
     if controls_fdr(selection):
-        return f"No pair is significant at a false discovery rate of {100 * selection.fdr:g}%. {power}".strip(), ""
+        return (
+            f"No pair{where} is significant at a false discovery rate of {100 * selection.fdr:g}%. {power}".strip(),
+            "",
+        )
     return "No pair's correlation could be estimated.", "Look at another network."

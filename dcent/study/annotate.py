@@ -22,7 +22,7 @@ from dcent.study.names import identifiers as ids
 from dcent.study.names.identifiers import clean
 from dcent.study.names.labels import OWN_NAMES
 from dcent.study.samples.features import bare_accessions
-from dcent.study.study import Study
+from dcent.study.study import LAYER, Study
 
 MAX_COLUMNS = 500
 _IDS = ("assay_id", "uniprot", "ensembl", "entrez")
@@ -57,6 +57,8 @@ def annotate(study: Study, source: Source | pd.DataFrame) -> Study:
         notices.append(f"{name} has several rows for {listing(repeated)}. Values that differ were joined with ;.")
     # A name is recorded only where reading the files again, with this one, gives the same study.
     repeats = "annotation" not in study.record and "preparation" not in study.record
+    if len(study.layers):
+        facts = facts.rename(columns={LAYER: f"{LAYER} (annotation)"})
     merged, own = _merged(study.annotation.reindex(study.features), _standardised(facts).reindex(study.features))
     added = (*as_notices(notices, "annotation"), *limit_notices(study, facts))
     undo = {"file": name, "own": own, "notices": len(added)}

@@ -5,10 +5,11 @@ from collections.abc import Hashable
 from dcent.export.findings.courses import CoursesFinding
 from dcent.export.findings.groups import GroupsFinding
 from dcent.export.findings.lags import LagsFinding
+from dcent.export.findings.layers import LayersFinding
 from dcent.export.findings.modules import ModulesFinding
 from dcent.export.findings.protocol import Finding
 
-FINDINGS: list[type[Finding]] = [CoursesFinding, ModulesFinding, GroupsFinding, LagsFinding]
+FINDINGS: list[type[Finding]] = [LayersFinding, CoursesFinding, ModulesFinding, GroupsFinding, LagsFinding]
 
 
 def finding_of(answer: object) -> type[Finding] | None:
