@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dcent.dashboard.explore import curves, over_time
+from dcent.dashboard.explore.colours import show_what_changes
 from dcent.dashboard.explore.details import show_details
 from dcent.dashboard.explore.edges import show_edges
 from dcent.dashboard.explore.tabs import open_tab
@@ -24,6 +25,8 @@ with side:
     if picked(fit):
         show_details(fit, current.kind, current.selection, current.t)
     else:
+        show_what_changes()
+        curves.show_changing_count(fit)
         show_warnings(fit.notices, "edges")
         curves.show_leading_changes(fit)
 

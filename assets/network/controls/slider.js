@@ -79,12 +79,12 @@ export class TimeSlider {
     return this.times[this.step];
   }
 
-  // Within one study the slider keeps its own time, since Python's copy lags behind while the user drags.
+  // Once it is moved, the slider keeps its own time within one study, since Python's copy lags behind a drag.
   show(timeline, start, shading) {
     this.root.hidden = !timeline;
     if (!timeline) return this.play(false);
-    const isSame = String(this.times) === String(timeline.times);
-    const time = isSame ? this.time : (start ?? timeline.times[timeline.followed[0]]);
+    this.wasMoved &&= String(this.times) === String(timeline.times);
+    const time = this.wasMoved ? this.time : (start ?? shading?.peak ?? timeline.times[timeline.followed[0]]);
     ({ times: this.times, label: this.label, large: this.large } = timeline);
     this.timeline = timeline;
     this.bars.replaceChildren(followUp(timeline));
@@ -130,6 +130,7 @@ export class TimeSlider {
   }
 
   moved() {
+    this.wasMoved = true;
     this.describe();
     this.onMove();
     // The tables of a large fit cannot keep up with a film, so they wait for its end.

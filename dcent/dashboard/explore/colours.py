@@ -7,14 +7,17 @@ import streamlit as st
 from dcent.dashboard.explore import first_drawn
 from dcent.dashboard.explore.controls import bound
 from dcent.dashboard.explore.current_network import CurrentNetwork
+from dcent.dashboard.explore.view import known_change
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.findings import answers, ask
 from dcent.dashboard.widgets.progress import show_pending
 from dcent.dashboard.widgets.refits import show_warnings
+from dcent.dashboard.widgets.text import md
 from dcent.export.findings import question_of
 from dcent.export.findings.courses import CoursesFinding
+from dcent.figures.courses.wording import headline
 from dcent.figures.view.payload import Payload, coloured
-from dcent.figures.view.shading import Shading, change_shading, gap_shading, shaded
+from dcent.figures.view.shading import Shading, gap_shading, shaded
 from dcent.findings.courses.find import Courses
 from dcent.findings.groups.compare import Groups
 from dcent.model import Fit
@@ -50,6 +53,12 @@ def coloured_network(current: CurrentNetwork, answer: Courses | Groups | None) -
     return shaded(coloured(plain, modules if shading or _choice() == "modules" else 0 * modules), current.fit, shading)
 
 
+def show_what_changes() -> None:
+    """The first half of the page's answer, once the courses are known."""
+    if (courses := _known(Courses)) is not None:
+        st.markdown(f"**{md(headline(courses))}**")
+
+
 def show_colour_source(fit: Fit, answer: Courses | Groups | None) -> None:
     """The colours' warnings; or the search for the courses, by itself the first time and then on a click.
 
@@ -80,7 +89,7 @@ def _known(kind: type[Any]) -> Any:
 
 def _shading(answer: Courses | Groups) -> Shading | None:
     if isinstance(answer, Courses):
-        return workspace().memo(("shading", answer.seed), lambda: change_shading(answer))
+        return known_change()
     return workspace().memo(("shading", answer.question), lambda: gap_shading(answer))
 
 

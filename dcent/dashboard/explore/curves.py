@@ -46,27 +46,31 @@ def band_caption(fit: Fit) -> str:
     )
 
 
+def show_changing_count(fit: Fit) -> None:
+    """How many pairs change, and whether that is more than chance."""
+    changing = changing_pairs(fit, workspace().memo)
+    if changing.empty:
+        pooled = ", so every edge's ρ is pooled over all times" * is_robust(fit)
+        st.markdown(f"No pair's correlation changes {'significantly ' * fit.has_tests}over time{pooled}.")
+    elif fit.has_tests:
+        pairs = f"{len(changing):,} {'pair changes' if len(changing) == 1 else 'pairs change'}"
+        least = "At least " * changes_are_cut(fit, changing)
+        st.markdown(f"**{least}{pairs} significantly** in correlation (q ≤ {SIGNIFICANT}).")
+    else:
+        st.markdown("Some pairs' correlations move over time. The changes are untested.")
+
+
 def show_leading_changes(fit: Fit) -> None:
-    """The curves of the few pairs that change most, and whether their change is more than chance."""
-    memo = workspace().memo
-    count, figure = len(changing_pairs(fit, memo)), leading_curves(fit, memo)
-    if figure is None:
+    """The curves of the few pairs that change most."""
+    if (figure := leading_curves(fit, workspace().memo)) is None:
         _show_untested_leads(fit)
         return
     st.markdown("**Pairs that change most**")
     show_chart(figure, "leading_curves", "Correlations over time", of_fit(fit), height=410)
-    verdict = "The changes are untested."
-    if fit.has_tests:
-        least = "At least " * changes_are_cut(fit, changing_pairs(fit, memo))
-        verdict = (
-            f"{least}{count:,} {'pair changes' if count == 1 else 'pairs change'} significantly (q ≤ {SIGNIFICANT})."
-        )
-    st.caption(f"{verdict} {band_caption(fit)} Click an edge for its own curve.")
+    st.caption(f"{band_caption(fit)} Click an edge for its own curve.")
 
 
 def _show_untested_leads(fit: Fit) -> None:
-    pooled = ", so every edge's ρ is pooled over all times" * is_robust(fit)
-    st.markdown(f"No pair's correlation changes {'significantly ' * fit.has_tests}over time{pooled}.")
     advice = "A change can be real and still too small for this study to show. " * fit.has_tests
     if (figure := untested_curves(fit, workspace().memo)) is not None:
         st.markdown("**Pairs that move most** :gray-badge[Untested]")

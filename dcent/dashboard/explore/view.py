@@ -11,10 +11,13 @@ import streamlit as st
 
 from dcent.dashboard.explore.arrangement import checked_arrangement
 from dcent.dashboard.session.current import workspace
+from dcent.dashboard.session.findings import answers
 from dcent.figures.provenance import STALE, study_name
 from dcent.figures.view.panels import slider_start, slider_times
 from dcent.figures.view.payload import Payload, marked_payload
 from dcent.figures.view.scripts import asset, library_script
+from dcent.figures.view.shading import Shading, change_shading
+from dcent.findings.courses.find import Courses
 from dcent.model import Fit
 from dcent.saved.display import Display
 
@@ -28,7 +31,7 @@ def network_view(payload: Payload, key: str, *, own_time: bool = False) -> None:
 
     A slider with its `own_time` has nothing to do with that of the other pages.
     """
-    view = workspace().view
+    view, fit = workspace().view, workspace().fit
 
     def on_report(name: str, keep: Callable[[Any], None]) -> Callable[[], None]:
         return lambda: keep(report["value"]) if (report := st.session_state[key].get(name)) else None
@@ -42,7 +45,7 @@ def network_view(payload: Payload, key: str, *, own_time: bool = False) -> None:
             "key": key,
             "payload": json.dumps(marked_payload(payload, workspace().stale)),
             "picked": names,
-            "time": None if own_time else view.time,
+            "time": slider_step(fit) if fit and "timeline" in payload["panels"][0] and not own_time else None,
             "arranged": json.dumps(checked_arrangement({"dragged": view.dragged, "figure": view.figure})),
             "owner": _token_of(view),
         },
@@ -110,4 +113,13 @@ def _focus_among(names: Sequence[str], earlier: str | None) -> str | None:
 def slider_step(fit: Fit) -> float:
     """The step that the slider is on. It stops only at its steps, whatever time a saved analysis asks for."""
     times, wanted = slider_times(fit), workspace().view.time
-    return slider_start(fit) if wanted is None else float(times[np.abs(times - wanted).argmin()])
+    if wanted is None:
+        return slider_start(fit, change.values if (change := known_change()) else None)
+    return float(times[np.abs(times - wanted).argmin()])
+
+
+def known_change() -> Shading | None:
+    """Each feature's mean change, once the courses are known."""
+    space = workspace()
+    courses = next((answer for answer in answers(space) if isinstance(answer, Courses)), None)
+    return courses and space.memo(("shading", courses.seed), lambda: change_shading(courses))

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import streamlit as st
 
 from dcent.dashboard.explore.controls import direct_count, selection_controls
-from dcent.dashboard.explore.view import slider_step
+from dcent.dashboard.explore.view import known_change, slider_step
 from dcent.dashboard.model.control import finished_control
 from dcent.dashboard.modules.biology import chosen_gene_sets
 from dcent.dashboard.session.current import workspace
@@ -14,6 +14,7 @@ from dcent.dashboard.widgets.text import md
 from dcent.errors import series
 from dcent.export.notices import significance_notice
 from dcent.export.results import Results
+from dcent.figures.view.panels import slider_start
 from dcent.kinds import KINDS, MARGINAL, has_slopes
 from dcent.model import Fit
 
@@ -38,7 +39,7 @@ def settings_key(results: Results) -> Hashable:
     """What tells these results from others of the same fit."""
     return (
         results.selection,
-        results.time,
+        results.at,
         results.reference,
         results.reference_filter,
         results.compared,
@@ -50,7 +51,11 @@ def settings_key(results: Results) -> Hashable:
 
 
 def _time(fit: Fit) -> float | None:
-    return slider_step(fit) if has_slopes(fit) else None
+    """None leaves the report's slider to open by the courses, as the page's will once they are known."""
+    if not has_slopes(fit):
+        return None
+    is_undecided = workspace().view.time is None and known_change() is None
+    return None if is_undecided and slider_start(fit) == fit.time_range[0] else slider_step(fit)
 
 
 def _summary(results: Results) -> str:
@@ -59,7 +64,7 @@ def _summary(results: Results) -> str:
     text = f"As on the other pages: {static} edges"
     if results.has_course:
         when = f"{results.fit.study.time_label} {results.time:g}"
-        text += f", and {counts[MARGINAL.key]:,} at {when}, where the slider is"
+        text += f", and {counts[MARGINAL.key]:,} at {when}" + ", where the slider is" * (results.at is not None)
     if results.reference is not None:
         text += f". The {KINDS[results.compared].name} network is compared with {results.reference.name}"
     text += f". With them come the {series([finding.key for finding in results.findings])}"

@@ -1,14 +1,33 @@
-"""The report's section on the pairs whose correlation changes over time."""
+"""The report's slider, and its section on the pairs whose correlation changes over time."""
 
 import pandas as pd
 
+from dcent.export.findings.courses import CoursesFinding
+from dcent.export.findings.modules import ModulesFinding
 from dcent.export.report.sections import MOST_ROWS, Section, first_rows
+from dcent.export.results import Results
 from dcent.export.tables import changes_for_reading, with_inline_labels
 from dcent.figures.times import time_names
+from dcent.figures.view.panels import timeline_panel
+from dcent.figures.view.payload import Payload, view_payload
+from dcent.figures.view.shading import change_shading, gap_shading, shaded
 from dcent.figures.wording import changes_are_cut
+from dcent.findings.groups.compare import Groups
+from dcent.kinds import LEVEL
 from dcent.model import Fit
 from dcent.network.dynamics import significant_changes
 from dcent.network.significance import SIGNIFICANT
+
+
+def moving_network(results: Results, colours: str = "change") -> Payload:
+    """The network with its slider. `colours` is the Over time page's choice for the dots."""
+    fit, modules = results.fit, results.finding(ModulesFinding).numbers[LEVEL.key]
+    payload = view_payload(fit, [timeline_panel(fit, results.selection)], modules, "marginal_network")
+    if colours == "modules":
+        return payload
+    groups = next((answer for answer in results.answers if isinstance(answer, Groups)), None)
+    gaps = gap_shading(groups) if groups and colours == "groups" else None
+    return shaded(payload, fit, gaps or change_shading(results.finding(CoursesFinding).courses))
 
 
 def changes_section(fit: Fit) -> Section:

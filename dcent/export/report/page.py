@@ -9,11 +9,10 @@ from string import Template
 import pandas as pd
 
 from dcent.export.control import explanation, verdicts
-from dcent.export.findings.courses import CoursesFinding
 from dcent.export.findings.modules import ModulesFinding
 from dcent.export.methods.paragraph import methods_paragraph, references
 from dcent.export.notices import no_edges, shared_notices, significance_notice, simulation_notices, stale_notice
-from dcent.export.report.changes import changes_section
+from dcent.export.report.changes import changes_section, moving_network
 from dcent.export.report.sections import MOST_ROWS, Section, each, first_rows
 from dcent.export.results import Results
 from dcent.export.tables import edge_table, for_reading, lead_table, with_inline_labels
@@ -22,9 +21,8 @@ from dcent.figures.provenance import OUTDATED, is_outdated, of_fit
 from dcent.figures.survival import survival_note, unchecked_note
 from dcent.figures.times import moment
 from dcent.figures.view.comparison import comparison_answer, comparison_panels, stamped
-from dcent.figures.view.panels import LARGE_FIT, Panel, network_panel, timeline_panel
+from dcent.figures.view.panels import LARGE_FIT, Panel, network_panel
 from dcent.figures.view.payload import Payload, marked_payload, view_payload
-from dcent.figures.view.shading import change_shading, shaded
 from dcent.figures.view.standalone import network_html
 from dcent.figures.wording import network_title, status_names
 from dcent.kinds import KINDS, LEVEL, SLOPE
@@ -88,8 +86,7 @@ def _views(results: Results) -> Iterator[tuple[str, Payload]]:
         payload = view_payload(fit, [panel], numbers[kind], f"{kind}_network", positions=places)
         yield f"{KINDS[kind].name.capitalize()} network", payload
     if results.has_course:
-        payload = view_payload(fit, [timeline_panel(fit, selection)], numbers[LEVEL.key], "marginal_network")
-        yield "Over time", shaded(payload, fit, change_shading(results.finding(CoursesFinding).courses))
+        yield "Over time", moving_network(results)
     for finding in results.findings:
         yield from finding.figures()
     if results.reference is not None and (comparison := results.comparison) is not None:

@@ -133,6 +133,12 @@ def followed_steps(fit: Fit, times: np.ndarray | None = None) -> tuple[int, int]
     return (int(inside[0]), int(inside[-1])) if len(inside) > 1 else (0, len(times) - 1)
 
 
-def slider_start(fit: Fit) -> float:
-    """Where the slider is until it is moved."""
-    return float(slider_times(fit)[followed_steps(fit)[0]])
+def slider_start(fit: Fit, values: pd.DataFrame | None = None) -> float:
+    """Where the slider is until it is moved: enough subjects were followed, and a shading's `values` are largest."""
+    first, last = followed_steps(fit)
+    times = slider_times(fit)[first : last + 1]
+    if values is None:
+        return float(times[0])
+    # Between its times a shading is interpolated, and so no stronger than at one of them.
+    sizes = (values**2).sum()
+    return float(times[np.interp(times, sizes.index.to_numpy(dtype=float), sizes.to_numpy()).argmax()])

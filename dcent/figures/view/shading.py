@@ -8,6 +8,7 @@ import pandas as pd
 from dcent.figures.courses.charts import colour_reach
 from dcent.figures.text import shorten
 from dcent.figures.times import moment, time_names
+from dcent.figures.view.panels import slider_start
 from dcent.figures.view.payload import Payload
 from dcent.findings.courses.find import Courses, changes_in_sds
 from dcent.findings.groups.compare import Groups, gaps_of
@@ -74,7 +75,7 @@ def shaded(payload: Payload, fit: Fit, shading: Shading | None) -> Payload:
             "values": dict(zip(map(str, table.index), table.round(3).to_numpy().tolist(), strict=True)),
             "reach": colour_reach(table) if len(table) else 1,
             "standouts": peaks.nlargest(MOST_STANDOUTS).index.tolist(),
-            "peak": float((table**2).sum().idxmax()) if len(table) else None,
+            "peak": slider_start(fit, shading.values),
             "scales": SCALES,
         }
     }
