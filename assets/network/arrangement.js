@@ -2,6 +2,7 @@
 
 import { MOST_FRESH, freshLayout } from "./fresh.js";
 import { chooseNodes, everEdges } from "./graph.js";
+import { edgesInside } from "./map/discs.js";
 import { keepNewest, memory } from "./memory.js";
 
 const freshLayouts = new Map();
@@ -17,15 +18,19 @@ export class Arrangement {
   constructor(payload, networks, look) {
     this.nodes = payload.nodes;
     this.layout = payload.layout;
+    const { showsMap, opened } = look;
+    if (showsMap) this.layout += "-map";
+    // A pick moves no member of an open disc, unless it brings in a feature that was left out.
+    const added = look.picked.filter((node) => !opened?.members.has(node));
     // One layout holds the edges of all times, so that the slider moves no node.
     const whole = networks.map((network, at) => {
-      return payload.panels[at].timeline
-        ? { ...network, edges: everEdges(payload.panels[at], network.focus) }
-        : network;
+      const panel = payload.panels[at];
+      if (opened) return { ...network, edges: edgesInside(panel, everEdges(panel, null), opened, added) };
+      return panel.timeline && !showsMap ? { ...network, edges: everEdges(panel, network.focus) } : network;
     });
     const nodes = chooseNodes(payload, whole, look).sort((a, b) => a - b);
     this.canBeFresh = nodes.length <= MOST_FRESH;
-    if (!look.fresh || !this.canBeFresh || !nodes.length) return;
+    if (!(look.fresh || opened) || !this.canBeFresh || !nodes.length) return;
     const pairs = whole.flatMap(({ edges, links }) =>
       [...edges, ...links].map(({ source, target }) => [source, target]),
     );

@@ -2,7 +2,7 @@
 
 import { button, element } from "./dom.js";
 import { FORMATS, PAPER, fileName, savePicture } from "./files/save.js";
-import { formatCount } from "./format.js";
+import { formatCount } from "./numbers.js";
 import { textWidth, toSvg, wrapText } from "./marks.js";
 
 const CHART = { width: 380, height: 405 };

@@ -1,29 +1,20 @@
-// Numbers and sentences as the view writes them.
+// Sentences as the view writes them.
 
+import { describeMap, openedName, openedStatus } from "./map/words.js";
+import { countOf, formatCount, formatRho, formatSigned } from "./numbers.js";
 import { heldAt, valuesAt } from "./shading.js";
 
 const MOST_DESCRIBED = 5;
-
-export const formatCount = (count) => count.toLocaleString("en-US");
-
-export const formatRho = (value) => value.toFixed(2).replace("-", "−");
-
-export const formatSigned = (value) => (value >= 0.005 ? "+" : "") + formatRho(Math.abs(value) < 0.005 ? 0 : value);
-
-export const countOf = (count, noun) => `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
-
-// As `tested` in dcent/figures/text.py.
-export const formatQ = (q) => (q < 1e-300 ? "q < 1e-300" : `q = ${Number(q.toPrecision(2))}`);
 
 const momentOf = ({ label, names }, step) => `${label} ${names[step]}`;
 
 // A pair that changes counts even at a time when it is no edge, since its absence is then of that time.
 const isAllPooled = ({ pooled }) => Boolean(pooled?.length) && pooled.every(Boolean);
 
-export function panelTitle(panel, step) {
+export function panelTitle(panel, look) {
   const { heading, title, timeline } = panel;
-  if (!timeline) return heading ?? title;
-  return heading ?? (isAllPooled(panel) ? `${title}, pooled over all times` : `${title} at ${momentOf(timeline, step)}`);
+  const when = !timeline ? "" : isAllPooled(panel) ? ", pooled over all times" : ` at ${momentOf(timeline, look.step)}`;
+  return heading ?? title + when + (look.opened ? `: ${openedName(look)}` : "");
 }
 
 export const whereUncertain = (panel) => (panel.timeline ? "at this time" : "in this group");
@@ -36,11 +27,12 @@ export function followedAt({ subjects, roughly, followed: [start, end] }, step) 
 }
 
 // How far the edges can be trusted, where no test has chosen them.
-function doubts(panel, { unproven, total, focus }) {
+function doubts(panel, { unproven, total, focus, within, bundles }) {
   if (!total) return null;
   if (!unproven) return panel.untested ? "not tested for significance" : null;
   const { all, drawn } = unproven;
-  if (focus !== null || all === null) {
+  if (bundles) return all ? `${formatCount(all)} not significant (grey)` : "all significant";
+  if (focus !== null || all === null || within !== undefined) {
     return drawn ? `${formatCount(drawn)} drawn not significant (grey)` : "all drawn are significant";
   }
   if (!all) return "all significant";
@@ -49,7 +41,8 @@ function doubts(panel, { unproven, total, focus }) {
 }
 
 // How many of the drawn edges move with the slider, where a test decides that.
-export function pooling(panel, { edges, total }) {
+export function pooling(panel, { edges, total, bundles }) {
+  if (bundles && panel.pooled) return "A pair's ρ is pooled over all times unless it changes significantly";
   if (!panel.pooled || !edges.length) return "";
   const count = edges.filter((edge) => !edge.pooled).length;
   const noun = edges.length === total ? panel.noun : `drawn ${panel.noun}`;
@@ -58,15 +51,21 @@ export function pooling(panel, { edges, total }) {
   return count === edges.length ? moving : `${moving}; the others are pooled over all times`;
 }
 
-export function panelStatus(panel, network, { nodes: { label: names }, shading }, step) {
+// How many depend on a cause. On a map that is known only of the strongest.
+function dependence({ edges, total, strongestEdges }) {
+  const judged = strongestEdges ?? edges;
+  const count = judged.filter((edge) => edge.dependent).length;
+  const which = judged.length === total ? "" : strongestEdges ? ` of the ${formatCount(judged.length)} strongest` : " drawn";
+  return count && `${formatCount(count)}${which} ${count > 1 ? "depend" : "depends"} on a cause${strongestEdges ? "" : " (hollow)"}`;
+}
+
+export function panelStatus(panel, network, look) {
+  const [{ shading }, { step }] = [look.payload, look];
   const held = shading?.standouts.length && heldAt(shading, panel.timeline, step);
   const followed = panel.timeline && followedAt(panel.timeline, step);
   const { length } = network.links;
   const links = length && `${countOf(length, "module link")} (dashed), not significant alone`;
-  const hollow = network.edges.filter((edge) => edge.dependent).length;
-  const drawn = network.edges.length === network.total ? "" : " drawn";
-  const dependent = hollow && `${formatCount(hollow)}${drawn} ${hollow > 1 ? "depend" : "depends"} on a cause (hollow)`;
-  const parts = [drawnEdges(panel, network, names), doubts(panel, network), dependent, links, panel.caveat, followed];
+  const parts = [drawnEdges(panel, network, look), doubts(panel, network), dependence(network), links, panel.caveat, followed];
   // Colours, fading and the subjects followed are still of one time, which the title then does not give.
   const when = isAllPooled(panel) && !panel.heading && `viewed at ${momentOf(panel.timeline, step)}`;
   return [...parts, when, held && `colours ${held}`].filter(Boolean).join(" · ");
@@ -81,7 +80,8 @@ function describeShading({ shading, nodes }, { timeline }, step) {
 }
 
 // A panel in words, for those who cannot see it.
-export function describePanel(panel, network, { payload, step }) {
+export function describePanel(panel, network, look) {
+  const { payload, step } = look;
   const names = payload.nodes.label;
   const drawn = new Set(network.edges.flatMap((edge) => [edge.source, edge.target]));
   const hubs = [...drawn].sort((a, b) => network.degree[b] - network.degree[a] || a - b).slice(0, MOST_DESCRIBED);
@@ -90,11 +90,12 @@ export function describePanel(panel, network, { payload, step }) {
     (panel.measure && ` (${panel.measure} = ${formatRho(weight)}${doubtsOf(edge)})`);
   const hub = (node) => `${names[node]} (${countOf(network.degree[node], panel.noun)})`;
   const sentences = [
-    `${panelTitle(panel, step)}${(panel.simulated ?? payload.simulated) ? " (simulated data)" : ""}.`,
-    `${panelStatus(panel, network, payload, step)}.`,
+    `${panelTitle(panel, look)}${(panel.simulated ?? payload.simulated) ? " (simulated data)" : ""}.`,
+    `${panelStatus(panel, network, look)}.`,
     pooling(panel, network) && `${pooling(panel, network)}.`,
     payload.shading && describeShading(payload, panel, step),
     !network.total && !panel.moduleLinks && panel.empty,
+    look.showsMap && describeMap(panel, network, payload),
     hubs.length && `Best connected: ${hubs.map(hub).join(", ")}.`,
     hubs.length && `${panel.measure ? "Strongest" : "Among them"}: ${network.edges.slice(0, MOST_DESCRIBED).map(pair).join("; ")}.`,
   ];
@@ -102,16 +103,22 @@ export function describePanel(panel, network, { payload, step }) {
 }
 
 // What is drawn and what is not.
-function drawnEdges(panel, network, names) {
-  const { edges, total, focus } = network;
+function drawnEdges(panel, network, look) {
+  const [{ edges, total, focus }, names] = [network, look.payload.nodes.label];
   const rule = panel.rule ? ` with ${panel.rule}` : "";
   if (focus !== null) {
     const degree = network.degree[focus];
     const drawn = edges.filter((edge) => edge.source === focus || edge.target === focus).length;
+    if (look.opened) {
+      const all = network.complete ? ` of its ${countOf(degree, "partner")}` : ` of its partners`;
+      return `${names[focus]}: ${formatCount(drawn)}${all}${rule} drawn, among the features of ${openedName(look)}`;
+    }
     if (!network.complete) return `${names[focus]} and ${countOf(drawn, "partner")}; weaker ones may be left out`;
     const some = drawn < degree ? `${formatCount(drawn)} of ` : "";
     return `${names[focus]} and ${some}its ${countOf(degree, panel.noun === "edge" ? "partner" : panel.noun)}${rule}`;
   }
+  if (look.opened) return openedStatus(panel, network, look);
+  if (look.showsMap) return `A map of ${total > 1 ? "all " : ""}${countOf(total, panel.noun)}${rule}`;
   if (edges.length === total) return countOf(total, panel.noun) + rule;
   const strong = formatCount(edges.length - network.extra);
   const which = !panel.measure ? strong : network.strongest ? `the ${strong} strongest` : `${strong} strong ones`;

@@ -1,5 +1,7 @@
 // Which edges and nodes are drawn, given a panel's data and what the user has chosen.
 
+import { bundlesAt, edgesInside, largestBundle, sumOf } from "./map/discs.js";
+
 const polynomial = ([constant, linear, square], s) => constant + s * (linear + s * square);
 
 // Python decides at which steps a pair is an edge, is uncertain or depends on a cause, and lists the steps at which that flips.
@@ -54,7 +56,7 @@ function neighbourhood(edges, focus) {
 
 // The pairs of a timeline that may be drawn at some time.
 export function everEdges(panel, focus) {
-  const all = panel.source.map((source, index) => ({ source, target: panel.target[index] }));
+  const all = panel.source.map((source, index) => ({ index, source, target: panel.target[index] }));
   return focus === null ? all : neighbourhood(all, focus);
 }
 
@@ -69,22 +71,28 @@ function moduleLinks({ moduleLinks: links }, focus, limit) {
 
 // A dense timeline lacks its weakest pairs. Then it is not `complete`, and degrees are too low; the drawn edges are
 // still the `strongest` if they lie above the floor that no missing pair ever reaches.
-export function chooseNetwork(panel, nodeCount, { step, limit, picked }) {
+export function chooseNetwork(panel, nodeCount, { step, limit, picked, showsMap, opened }) {
   const all = edgesAt(panel, step);
   const total = panel.timeline ? panel.timeline.counts[step] : panel.total;
   const focus = picked.length === 1 ? picked[0] : null;
-  const edges = (focus === null ? all.slice(0, panel.ranked) : neighbourhood(all, focus)).slice(0, limit);
+  const strongest = () => (focus === null ? all.slice(0, panel.ranked) : neighbourhood(all, focus)).slice(0, limit);
+  const edges = showsMap ? [] : opened ? edgesInside(panel, all, opened, picked) : strongest();
   // An edge that was picked in a table is drawn however weak it is.
   const isPicked = (edge) => picked.includes(edge.source) && picked.includes(edge.target);
   const extra = picked.length === 2 && !edges.some(isPicked) ? all.filter(isPicked) : [];
   const complete = !panel.timeline || all.length === total;
   const counted = panel.timeline ? panel.unproven?.counts?.[step] : panel.unproven?.count;
   const tally = (some) => some.filter((edge) => edge.unproven).length;
+  const bundles = showsMap || opened ? bundlesAt(panel, step) : [];
+  const unproven = showsMap ? sumOf(bundles.map(({ signs }) => signs[2])) : counted;
+  const isOpen = ({ a, b }) => opened.discs.includes(a) && opened.discs.includes(b);
   return {
-    unproven: panel.unproven && { all: counted ?? (complete ? tally(all) : null), drawn: tally(edges) + tally(extra) },
+    ...(showsMap && { bundles, strongestEdges: strongest() }),
+    ...(opened && { within: sumOf(bundles.filter(isOpen).map(({ count }) => count)) }),
+    unproven: panel.unproven && { all: unproven ?? (complete ? tally(all) : null), drawn: tally(edges) + tally(extra) },
     edges: edges.concat(extra),
     extra: extra.length,
-    links: moduleLinks(panel, focus, limit),
+    links: showsMap || opened ? [] : moduleLinks(panel, focus, limit),
     total,
     focus,
     degree: panel.degree ?? countDegree(all, nodeCount),
@@ -95,7 +103,8 @@ export function chooseNetwork(panel, nodeCount, { step, limit, picked }) {
 
 // The nodes that every panel draws: those with a drawn edge in any panel, the picked ones, those with the
 // strongest colours at any time, and on request the rest.
-export function chooseNodes(payload, networks, { picked, everyFeature }) {
+export function chooseNodes(payload, networks, { picked, everyFeature, showsMap, opened }) {
+  if (showsMap || opened) return [...(opened?.nodes ?? [])];
   const nodes = new Set(picked);
   for (const { edges, links } of networks) {
     for (const { source, target } of [...edges, ...links]) nodes.add(source).add(target);
@@ -119,5 +128,5 @@ export function extremes(payload) {
     for (const count of panel.degree ?? countDegree(pairs, payload.nodes.name.length)) degree = Math.max(degree, count);
     edges = Math.max(edges, ...(panel.timeline ? panel.timeline.counts : [panel.total]));
   }
-  return { degree, edges };
+  return { degree, edges, bundle: largestBundle(payload) };
 }

@@ -1,4 +1,6 @@
-// A picture is a list of layers of lines, dots or texts. The screen and every saved file draw the same list.
+// A picture is a list of layers of lines, dots, polygons or texts. The screen and every saved file draw the same list.
+
+import { paintPolygon, polygonAttributes } from "./files/polygon.js";
 
 const FONT = "Arial, Helvetica, sans-serif";
 export const HALO = 3;
@@ -49,6 +51,7 @@ export function strokesOf(line) {
 }
 
 const PAINTERS = {
+  polygon: paintPolygon,
   line(context, { x1, y1, x2, y2, colour, width, dash }) {
     context.strokeStyle = colour;
     context.lineWidth = width;
@@ -111,6 +114,7 @@ export const xmlText = (text) => text.replace(/[\u0000-\u001f\ufffe\uffff]/g, " 
 const tooltipOf = (mark) => (mark.title ? [svgElement("title", {}, xmlText(mark.title))] : []);
 
 const WRITERS = {
+  polygon: (mark) => [svgElement("path", polygonAttributes(mark), ...tooltipOf(mark))],
   line(mark) {
     const { x1, y1, x2, y2, colour, width, dash, opacity } = mark;
     const stroke = { stroke: colour, "stroke-width": width, "stroke-dasharray": dash?.join(" "), opacity };

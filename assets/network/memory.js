@@ -55,6 +55,7 @@ class Memory {
       limit: DEFAULT_LIMIT,
       everyFeature: nodes.name.length <= FEW_FEATURES,
       fresh: false,
+      asMap: true,
       ...this.drawn.get(layout),
     };
   }

@@ -50,9 +50,15 @@ export class Panel {
     };
     canvas.onpointerleave = () => this.hover(null);
     // A page that is being scrolled goes on scrolling when the network passes under the pointer.
-    const passWheel = (event) => event.timeStamp - view.scrolledAt < SCROLL_PAUSE_MS && event.stopPropagation();
+    const passWheel = (event) => {
+      if (this.look?.showsMap || event.timeStamp - view.scrolledAt < SCROLL_PAUSE_MS) event.stopPropagation();
+    };
     canvas.addEventListener("wheel", passWheel, { capture: true, passive: true });
-    this.vis.on("click", ({ pointer }) => view.choose(nodesOf(markAt(this.scene, pointer.DOM))));
+    this.vis.on("click", ({ pointer }) => {
+      const mark = markAt(this.scene, pointer.DOM);
+      if (mark?.disc === undefined) view.choose(nodesOf(mark));
+      else view.openDiscs([mark.disc]);
+    });
     this.vis.on("zoom", () => view.follow(this));
     this.vis.on("dragStart", () => (this.dragging = true));
     this.vis.on("dragEnd", () => {
@@ -65,8 +71,8 @@ export class Panel {
 
   hover(point) {
     const mark = point && this.scene && markAt(this.scene, point);
-    this.view.hover(nodesOf(mark));
-    this.canvas.style.cursor = mark ? "pointer" : "";
+    this.view.hover(nodesOf(mark), mark?.disc);
+    this.canvas.style.cursor = mark && !mark.bundle ? "pointer" : this.look?.showsMap ? "default" : "";
     this.tooltip.hidden = !mark;
     if (!mark) return;
     const lines = describeMark(mark, this.data, this.network, this.look);
@@ -131,6 +137,13 @@ export class Panel {
   snapshot() {
     const corner = this.canvas.getBoundingClientRect();
     const names = this.look.payload.nodes.name;
+    if (this.look.showsMap) {
+      const discs = this.scene.dots.map(({ title, size, x, y, radius, colour }) => {
+        return { name: title, size, x: corner.x + x, y: corner.y + y, radius, colour };
+      });
+      const bundles = this.network.bundles.map(({ a, b, signs }) => ({ a: discs[a].name, b: discs[b].name, signs }));
+      return { nodes: [], edges: [], moduleLinks: [], labels: [], discs, bundles };
+    }
     const lines = (forModule) => this.scene.lines.filter(({ edge }) => Boolean(edge.forModule) === forModule);
     const describe = ({ edge, colour, width, dash, opacity, hollow }) => {
       const [source, target] = [names[edge.source], names[edge.target]];

@@ -1,7 +1,9 @@
 // One panel's network as marks, in screen pixels: dots and labels keep a legible size at any zoom.
 
-import { doubtsOf, formatRho } from "./format.js";
+import { doubtsOf } from "./format.js";
+import { formatRho } from "./numbers.js";
 import { placeLabels } from "./labels.js";
+import { buildMap } from "./map/drawing.js";
 import { strokesOf, textWidth, wrapText } from "./marks.js";
 import { colourScale, valuesAt } from "./shading.js";
 
@@ -21,7 +23,8 @@ const MOST_ROWS = 4;
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 
 // Crowded networks get thinner, fainter lines.
-const crowding = ({ largest, limit }) => clamp((Math.min(largest.edges, limit) - 60) / 440, 0, 1);
+const crowding = ({ largest, limit, opened }) =>
+  clamp((Math.min(largest.edges, opened ? 3 * opened.nodes.size : limit) - 60) / 440, 0, 1);
 
 export const edgeWidth = (weight, look) =>
   (0.5 + 5 * Math.abs(weight) ** 1.5) * Math.min(1 - 0.55 * crowding(look), look.paper?.thinning ?? 1);
@@ -137,7 +140,7 @@ function labelRows(font, { payload, widths }) {
 }
 
 // The dots that should have a label, most important first, and whether each must.
-function wantedLabels(onScreen, { payload, picked, paper, everyFeature }) {
+function wantedLabels(onScreen, { payload, picked, paper, everyFeature, opened }) {
   const standouts = paper?.labels === "hubs" ? [] : (payload.shading?.standouts ?? []);
   const rank = (dot) => dot.degree + dot.linked;
   const ranked = onScreen.toSorted((a, b) => rank(b) - rank(a) || a.node - b.node);
@@ -145,7 +148,7 @@ function wantedLabels(onScreen, { payload, picked, paper, everyFeature }) {
   const leading = standouts.slice(0, STANDOUT_LABELS).flatMap((node) => onScreen.filter((dot) => dot.node === node));
   const musts = new Set([...chosen, ...leading, ...ranked.filter(rank).slice(0, HUB_LABELS)]);
   // Many features that are drawn only for the other panel's sake would bury this one's edges under their names.
-  const namesAll = everyFeature || onScreen.length <= FEW_DOTS || paper?.labels === "all";
+  const namesAll = everyFeature || opened || onScreen.length <= FEW_DOTS || paper?.labels === "all";
   const isNamed = (dot) => namesAll || rank(dot) || standouts.includes(dot.node);
   const others = paper?.labels === "hubs" ? [] : ranked.filter((dot) => !musts.has(dot) && isNamed(dot));
   const wanted = [...musts, ...others].map((dot) => ({ dot, insists: musts.has(dot) || paper?.labels === "all" }));
@@ -194,6 +197,7 @@ function emptyMarks(panel, theme, frame, isShaded) {
 // `look` is what all panels share; `frame` is this panel's size, zoom and placing of nodes.
 // In a figure, `look.paper` has the labels' size, which features have one, and how much thinner the lines are.
 export function buildScene(panel, network, look, frame) {
+  if (look.showsMap) return buildMap(panel, network, look, frame);
   const { shading } = look.payload;
   const plain = nodeMarks(network, look, frame);
   const dots = shading ? shadedMarks(plain, panel, look) : plain;
@@ -212,7 +216,11 @@ export function buildScene(panel, network, look, frame) {
   return { dots, lines, labels, unlabelled, layers };
 }
 
-function distanceToLine({ x, y }, { x1, y1, x2, y2 }) {
+function distanceToLine({ x, y }, { x1, y1, x2, y2, points }) {
+  if (points) {
+    const pieces = points.slice(1).map(([x2, y2], at) => ({ x1: points[at][0], y1: points[at][1], x2, y2 }));
+    return Math.min(...pieces.map((piece) => distanceToLine({ x, y }, piece)));
+  }
   const [dx, dy] = [x2 - x1, y2 - y1];
   const along = clamp(((x - x1) * dx + (y - y1) * dy) / (dx * dx + dy * dy || 1), 0, 1);
   return Math.hypot(x - x1 - along * dx, y - y1 - along * dy);
@@ -235,4 +243,7 @@ export function markAt(scene, point) {
   );
 }
 
-export const nodesOf = (mark) => (!mark ? [] : mark.edge ? [mark.edge.source, mark.edge.target] : [mark.node]);
+export const nodesOf = (mark) => {
+  if (mark?.edge) return [mark.edge.source, mark.edge.target];
+  return mark?.node === undefined ? [] : [mark.node];
+};

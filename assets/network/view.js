@@ -4,6 +4,7 @@ import { Arrangement } from "./arrangement.js";
 import { CLOSEST_FIT, Camera } from "./camera.js";
 import { element, readTheme } from "./dom.js";
 import { chooseNetwork, chooseNodes, everEdges, extremes } from "./graph.js";
+import { discsOf, placeOnMap } from "./map/discs.js";
 import { FEW_FEATURES, keepNewest, memory } from "./memory.js";
 import { Panel } from "./panel.js";
 import { TimeSlider } from "./controls/slider.js";
@@ -17,6 +18,8 @@ export class NetworkView {
   panels = [];
   picked = [];
   hovered = [];
+  // The discs of the map that are open.
+  open = [];
   widths = new Map();
   scrolledAt = -Infinity;
   // Both are given what changed: the picked names, or the time.
@@ -37,7 +40,9 @@ export class NetworkView {
     // Wherever the focus is, unless the key has an open menu or the figure panel to close.
     this.escape = (event) => {
       const closesMenu = event.target.matches?.('[role="combobox"][aria-expanded="true"]');
-      if (event.key === "Escape" && !closesMenu && !this.figure.root.open) this.choose([]);
+      if (event.key !== "Escape" || closesMenu || this.figure.root.open) return;
+      if (this.picked.length) this.choose([]);
+      else if (this.look?.opened) this.openDiscs([]);
     };
     window.addEventListener("keydown", this.escape, { capture: true });
     parent.append(this.root);
@@ -60,6 +65,9 @@ export class NetworkView {
     this.camera = keepNewest(cameras, zoomOf, cameras.get(zoomOf) ?? new Camera());
     if (before?.layout !== payload.layout) [this.picked, this.hovered, this.fittedTo, this.overview] = [[], [], null, null];
     else if (before.module !== payload.module) [this.camera.steered, this.fittedTo, this.overview] = [false, null, null];
+    // A disc stays open through a change of cut-off or of tab only if it has the very same members.
+    const membersOf = (map, disc) => String(map?.of.flatMap((own, node) => (own === disc ? [node] : [])));
+    this.open = this.open.filter((disc) => membersOf(before.map, disc) === membersOf(payload.map, disc));
     while (this.panels.length > payload.panels.length) this.panels.pop().vis.destroy();
     while (this.panels.length < payload.panels.length) this.panels.push(new Panel(this));
     if (before?.panels.length !== this.panels.length) this.row.replaceChildren(...this.panels.map((one) => one.root));
@@ -85,6 +93,7 @@ export class NetworkView {
 
   pick(nodes) {
     this.picked = nodes;
+    if (discsOf(this.payload, nodes).length) this.open = discsOf(this.payload, nodes).slice(0, 1);
     this.mustReveal = nodes.length > 0;
     this.redraw();
   }
@@ -96,9 +105,17 @@ export class NetworkView {
     this.onPick(nodes.map((node) => this.payload.nodes.name[node]));
   }
 
-  hover(nodes) {
-    if (String(nodes) === String(this.hovered)) return;
-    this.hovered = nodes;
+  // With none, the map itself.
+  openDiscs(discs) {
+    this.choose([]);
+    this.open = discs;
+    if (!this.look.asMap) this.set({ asMap: true });
+    this.redraw();
+  }
+
+  hover(nodes, disc) {
+    if (String(nodes) === String(this.hovered) && disc === this.hoveredDisc) return;
+    [this.hovered, this.hoveredDisc] = [nodes, disc];
     this.redraw();
   }
 
@@ -146,6 +163,7 @@ export class NetworkView {
     if (!this.payload || !this.row.clientWidth) return;
     const { payload, theme, picked, hovered, largest, widths } = this;
     const look = { payload, theme, picked, hovered, largest, widths, step: this.slider.step, ...memory.choices(payload) };
+    Object.assign(look, placeOnMap(payload, look, this.open), { hoveredDisc: this.hoveredDisc });
     const networks = payload.panels.map((panel) => chooseNetwork(panel, payload.nodes.name.length, look));
     look.nodes = chooseNodes(payload, networks, look);
     this.look = look;
@@ -166,17 +184,18 @@ export class NetworkView {
   }
 
   // Nodes stay where they are on screen, unless that would hide what the user has not moved away from.
-  aim({ nodes, picked }) {
+  aim({ nodes, picked, showsMap, opened }) {
+    if (showsMap) return;
     const { camera } = this;
     const { size } = this.panels[0];
     const focus = picked.length === 1 ? picked[0] : null;
     // The slider must never move the camera, so the nodes of all times count.
-    const moving = this.payload.panels.flatMap((panel) => (panel.timeline ? everEdges(panel, focus) : []));
+    const moving = this.payload.panels.flatMap((panel) => (panel.timeline && !opened ? everEdges(panel, focus) : []));
     const wanted = [...new Set([...nodes, ...moving.flatMap(({ source, target }) => [source, target])])];
     const hides = (some) => some.some((node) => !camera.sees(node, size));
     const room = `${size.width} ${this.row.clientHeight}`;
     const isLarge = this.payload.nodes.name.length > FEW_FEATURES;
-    if (this.mustReveal && picked.length === 1 && isLarge) {
+    if (this.mustReveal && picked.length === 1 && isLarge && !opened) {
       // A large network zooms to the chosen feature, and goes back to its `overview` afterwards.
       this.overview ??= { camera: { ...camera }, fittedTo: this.fittedTo };
       camera.fit(wanted, size, CLOSEST_FIT);

@@ -1,6 +1,8 @@
 // What the tooltip says of a node or an edge: a title, then lines.
 
-import { countOf, formatQ, formatRho, formatSigned, otherName, whereUncertain } from "../format.js";
+import { otherName, whereUncertain } from "../format.js";
+import { countOf, formatQ, formatRho, formatSigned } from "../numbers.js";
+import { describeOnMap } from "../map/words.js";
 import { heldAt } from "../shading.js";
 
 function describeEdge({ index, weight, unproven, uncertain, dependent, pooled, forModule }, panel, step) {
@@ -29,7 +31,9 @@ function describeValue(value, shading, { timeline }, step) {
   return `${shading.title}: ${formatSigned(value)}${held ? ` (${held})` : ""}`;
 }
 
-export function describeMark(mark, panel, network, { payload: { nodes, moduleName, shading }, step }) {
+export function describeMark(mark, panel, network, { payload, step, showsMap }) {
+  if (showsMap) return describeOnMap(mark, panel, network, payload);
+  const { nodes, moduleName, shading } = payload;
   if (mark.edge) {
     const title = `${nodes.label[mark.edge.source]} – ${nodes.label[mark.edge.target]}`;
     return [title, ...describeEdge(mark.edge, panel, step)];

@@ -1,7 +1,9 @@
 // The title above a panel and the legend below it, as marks, so that a saved picture carries them too.
 
 import { panelStatus, panelTitle, pooling, whereUncertain } from "../format.js";
+import { bundleWidth, dashedRing } from "../map/drawing.js";
 import { strokesOf, textWidth, wrapText } from "../marks.js";
+import { formatCount } from "../numbers.js";
 import { DASHES, FADED, MODULE_LINK, edgeWidth, nodeColour } from "../scene.js";
 import { colourScale } from "../shading.js";
 
@@ -12,8 +14,8 @@ const SCALE = { bands: 21, band: 4, height: 10 };
 
 export function buildHeading(panel, network, look, width) {
   return buildTitle(
-    panelTitle(panel, look.step),
-    [panelStatus(panel, network, look.payload, look.step), pooling(panel, network)],
+    panelTitle(panel, look),
+    [panelStatus(panel, network, look), pooling(panel, network)],
     { ...look, payload: { ...look.payload, simulated: panel.simulated ?? look.payload.simulated } },
     width,
   );
@@ -61,6 +63,25 @@ function scaleMarks(colours, x, y) {
   });
 }
 
+// The keys of a map, after those of the signs.
+function mapKeys(panel, look) {
+  const { map, colours, shading } = look.payload;
+  const has = (test) => map.discs.some(test);
+  const ring = { colour: look.theme.background, outline: look.theme.text, radius: 5, width: 1.1 };
+  const filled = { ...ring, colour: colours.modules[0], outline: colours.modules[0] };
+  const samples = new Set([0.1, 0.4, 1].map((share) => Math.max(1, Number((share * look.largest.bundle).toPrecision(1)))));
+  const sample = (count) => ({ text: formatCount(count), line: { colour: colours.neutral, width: bundleWidth(count, look) } });
+  return [
+    [{ text: `${panel.noun === "edge" ? "Edges" : "Links"} between discs:` }, ...[...samples].map(sample)],
+    [
+      has(({ module }) => module) && { text: map.moduleName, dot: shading ? ring : filled },
+      has(({ kind }) => !kind.startsWith("module")) && { text: "no module: grouped only for the drawing", ring },
+    ].filter(Boolean),
+    [{ text: `Area: features${shading ? ". Colour: their mean. Rim: one by one" : ""}` }],
+    has(({ module }) => map.marked.includes(module)) ? [{ text: map.mark }] : [],
+  ];
+}
+
 // Groups of keys. A key is a text with a sample line, dot or scale before it.
 function legendKeys(panel, look) {
   const { colours, nodes, module: only, moduleName, markedModules = [], moduleMark } = look.payload;
@@ -73,6 +94,10 @@ function legendKeys(panel, look) {
   const [above, below] = look.payload.signNames ?? ["positive", "negative"];
   const signs = [line(above, { colour: colours.positive }), line(below, { colour: colours.negative })];
   if (panel.unproven) signs.push(line("not significant (q > 0.05)", { opacity: 0.7 }));
+  if (look.showsMap) {
+    const groups = [...(shading ? shadingKeys(look) : []), panel.signed ? signs : [], ...mapKeys(panel, look)];
+    return groups.filter((group) => group.length);
+  }
   if (panel.moduleLinks) signs.push(line("module link, not significant alone", MODULE_LINK));
   if (panel.timeline?.uncertain.some((flips) => flips.length) || panel.uncertain?.includes(1)) {
     signs.push(line(`uncertain ${whereUncertain(panel)}`, { colour: colours.positive, opacity: 0.8 * FADED }));
@@ -85,7 +110,7 @@ function legendKeys(panel, look) {
     line(String(weight), { width: edgeWidth(weight / panel.fullWeight, look) }),
   );
   const styles = (panel.overlay?.labels ?? []).map((text, style) => line(text, { dash: DASHES[style] }));
-  const found = [...new Set(nodes.module)].filter((module) => module && (!only || module === only));
+  const found = [...new Set(look.opened ? look.nodes.map((node) => nodes.module[node]) : nodes.module)].filter((module) => module && (!only || module === only));
   const modules = found.filter((module) => module <= colours.modules.length).sort((a, b) => a - b);
   const name = (module) => `M${module}${markedModules.includes(module) ? "†" : ""}`;
   const moduleKeys = modules.map((module) => dot(name(module), nodeColour(module, colours)));
@@ -105,7 +130,7 @@ function legendKeys(panel, look) {
 
 export function buildLegend(panel, look, width) {
   const [lines, dots, texts] = [[], [], []];
-  const sampleWidth = (key) => (key.line ? 24 : key.dot ? 14.5 : key.scale ? SCALE.bands * SCALE.band + 7 : 0);
+  const sampleWidth = (key) => (key.line ? 24 : key.dot || key.ring ? 14.5 : key.scale ? SCALE.bands * SCALE.band + 7 : 0);
   const keyWidth = (key) => sampleWidth(key) + textWidth({ text: key.text, size: KEY_SIZE }) + 7;
   let [x, y] = [MARGIN, ROW / 2 + 2];
   const makeRoom = (needed) => {
@@ -117,6 +142,7 @@ export function buildLegend(panel, look, width) {
       makeRoom(keyWidth(key));
       if (key.line) lines.push(...strokesOf({ ...key.line, x1: x, x2: x + 20, y1: y, y2: y }));
       if (key.scale) lines.push(...scaleMarks(key.scale, x, y));
+      if (key.ring) lines.push(...dashedRing({ x: x + 5, y }, key.ring.radius, key.ring.outline));
       if (key.dot) dots.push({ ...key.dot, x: x + 5, y });
       const text = { text: key.text, x: x + sampleWidth(key), y: y + 4, size: KEY_SIZE, colour: look.theme.text };
       const rows = wrapText(text, Math.max(width - text.x, width / 2));

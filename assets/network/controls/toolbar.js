@@ -1,8 +1,10 @@
 // The controls above the panels: search, how much to draw, the layout, zoom and saving.
 
 import { button, element } from "../dom.js";
-import { formatCount, otherName } from "../format.js";
+import { otherName } from "../format.js";
+import { formatCount } from "../numbers.js";
 import { MOST_FRESH } from "../fresh.js";
+import { discTitle } from "../map/words.js";
 
 const LIMITS = [100, 250, 500, 1000, 2000];
 const SUGGESTIONS = 12;
@@ -61,20 +63,34 @@ export class Toolbar {
     this.fresh = element("input", { type: "checkbox", onchange: () => view.set({ fresh: this.fresh.checked }) });
     this.undo = button("Undo dragging", "Put the dragged features back.", () => view.undoDrags());
     this.undo.className = "dcent-undo";
+    this.toMap = button("← Map", "Go back to the map of modules.", () => view.openDiscs([]), "Back to the map");
+    const leave = () => view.set({ asMap: false });
+    this.toAll = button("All features", "Leave the map, and draw the features of all modules together.", leave);
+    this.discs = element("select", { class: "dcent-discs", "aria-label": "Open a disc of the map" });
+    this.discs.onchange = () => view.openDiscs(this.discs.value ? [Number(this.discs.value)] : []);
+    this.switches = [
+      element("label", { title: "Also draw the features that have no edge here." }, this.every, "Unlinked too"),
+      element("label", { title: this.freshHelp }, this.fresh, "Fresh layout"),
+    ];
+    this.zooms = [
+      button("−", "Zoom out. The mouse wheel zooms too.", () => view.zoom(1 / 1.4), "Zoom out"),
+      button("+", "Zoom in, to see more labels. Drag the background to move about.", () => view.zoom(1.4), "Zoom in"),
+      button("Centre", "Bring everything that is drawn into sight.", () => view.fit()),
+    ];
     this.root = element(
       "div",
       { class: "dcent-toolbar" },
       this.search,
       this.suggestions,
+      this.toMap,
+      this.discs,
+      this.toAll,
       this.back,
       this.note,
       this.limit,
-      element("label", { title: "Also draw the features that have no edge here." }, this.every, "All features"),
-      element("label", { title: this.freshHelp }, this.fresh, "Fresh layout"),
+      ...this.switches,
       this.undo,
-      button("−", "Zoom out. The mouse wheel zooms too.", () => view.zoom(1 / 1.4), "Zoom out"),
-      button("+", "Zoom in, to see more labels. Drag the background to move about.", () => view.zoom(1.4), "Zoom in"),
-      button("Centre", "Bring everything that is drawn into sight.", () => view.fit()),
+      ...this.zooms,
       button("Save figure", "Set the title, size and labels, and save as PDF, SVG or PNG.", () => view.figure.open()),
     );
   }
@@ -103,9 +119,27 @@ export class Toolbar {
     this.view.choose([node]);
   }
 
-  show({ limit, everyFeature, fresh, picked, largest }, { canBeFresh, isDragged }) {
-    this.back.hidden = !picked.length;
-    this.limit.hidden = largest.edges <= LIMITS[0];
+  showMap({ payload: { map }, showsMap, opened }) {
+    const hadFocus = [this.toMap, this.toAll].find((one) => one.matches(":focus"));
+    this.toMap.hidden = !map || Boolean(showsMap);
+    this.discs.hidden = this.toAll.hidden = !showsMap && !opened;
+    if (map !== this.listed) {
+      const options = (map?.discs ?? []).map((disc, value) => element("option", { value }, discTitle(disc)));
+      this.discs.replaceChildren(element("option", { value: "" }, "Click a disc to open it"), ...options);
+      this.listed = map;
+    }
+    this.discs.value = opened?.discs[0] ?? "";
+    for (const one of this.switches) one.hidden = !this.discs.hidden;
+    for (const one of this.zooms) one.hidden = Boolean(showsMap);
+    // The keyboard must not lose its place with the button that it pressed.
+    if (hadFocus?.hidden) (showsMap ? this.discs : this.toMap).focus();
+  }
+
+  show(look, { canBeFresh, isDragged }) {
+    const { limit, everyFeature, fresh, picked, largest, payload, asMap } = look;
+    this.showMap(look);
+    this.back.hidden = !picked.length || Boolean(payload.map && asMap);
+    this.limit.hidden = largest.edges <= LIMITS[0] || !this.discs.hidden;
     this.limit.value = limit;
     this.every.checked = everyFeature;
     Object.assign(this.fresh, { checked: fresh && canBeFresh, disabled: !canBeFresh });

@@ -5,6 +5,7 @@ import { buildHeading, buildLegend, buildProvenance, buildTitle } from "../contr
 import { PAPER, fileName } from "../files/save.js";
 import { describePanel, panelTitle } from "../format.js";
 import { chooseNetwork, chooseNodes } from "../graph.js";
+import { openedName } from "../map/words.js";
 import { buildScene } from "../scene.js";
 import { panelAt, withUnit } from "./moments.js";
 
@@ -15,16 +16,17 @@ const LEAST_STAGE = 90;
 export const MOST_MM = 500;
 
 // What the figure is of, and so whose title is kept under this name.
-export function figureSubject({ payload, picked }) {
-  return fileName(payload.name, ...picked.map((node) => payload.nodes.label[node]));
+export function figureSubject({ payload, picked, look: { showsMap, opened } }) {
+  const part = showsMap ? ["map"] : (opened?.discs ?? []).map((disc) => payload.map.discs[disc].name);
+  return fileName(payload.name, ...part, ...picked.map((node) => payload.nodes.label[node]));
 }
 
 // One row of cells a panel, with a cell for each moment; without moments, the panels side by side.
-function cellRows(panels, moments) {
+function cellRows(panels, moments, { showsMap, opened }) {
   if (!moments.length) return [panels];
   return panels.map((panel) => {
     return moments.map((moment) => {
-      const cell = panelAt(panel, moment);
+      const cell = panelAt(panel, moment, showsMap || opened);
       if (moments.length === 1) return cell;
       const when = `${cell.timeline.label} ${cell.timeline.names[0]}`;
       return { ...cell, rule: "", heading: panels.length > 1 ? `${panel.title}, ${when}` : when };
@@ -33,10 +35,11 @@ function cellRows(panels, moments) {
 }
 
 // The title that the figure has by itself, and the line under it. Panels side by side have titles of their own.
-function usualHeading(panels, cells, step) {
-  if (cells.length === 1) return [panelTitle(cells[0], step), ""];
+function usualHeading(panels, cells, look) {
+  if (cells.length === 1) return [panelTitle(cells[0], look), ""];
   if (panels.length > 1) return ["", ""];
-  return [`${panels[0].title} over time`, panels[0].rule && `Edges have ${panels[0].rule}`];
+  const part = look.opened ? `: ${openedName(look)}` : "";
+  return [`${panels[0].title} over time${part}`, panels[0].rule && `Edges have ${panels[0].rule}`];
 }
 
 // Parts one under another. Each row is a list of strips, {height, layers}, that share its width.
@@ -66,8 +69,8 @@ export function composeFigure(view, settings) {
   const millimetres = (settings.font * MM_PER_POINT) / LABEL_UNITS;
   const width = settings.width / millimetres;
   const step = moments.length ? 0 : view.look.step;
-  const rows = cellRows(payload.panels, moments);
-  const [usualTitle, rule] = usualHeading(payload.panels, rows.flat(), step);
+  const rows = cellRows(payload.panels, moments, view.look);
+  const [usualTitle, rule] = usualHeading(payload.panels, rows.flat(), { ...view.look, step });
   const title = settings.title.trim() || usualTitle;
   const isSingle = rows.flat().length === 1;
   if (isSingle && title !== usualTitle) {
@@ -79,7 +82,7 @@ export function composeFigure(view, settings) {
   const cellWidth = width / rows[0].length;
   const thinning = Math.max(0.6, Math.min(1, cellWidth / 550));
   const paper = { size: LABEL_UNITS, labels, named, thinning };
-  const look = { ...view.look, payload, step, theme: PAPER, hovered: [], paper };
+  const look = { ...view.look, payload, step, theme: PAPER, hovered: [], hoveredDisc: undefined, paper };
   const networks = new Map(rows.flat().map((cell) => [cell, chooseNetwork(cell, payload.nodes.name.length, look)]));
   look.nodes = chooseNodes(payload, [...networks.values()], look);
   const inSight = view.inSight(look.nodes);

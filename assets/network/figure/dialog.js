@@ -3,7 +3,7 @@
 import { button, element } from "../dom.js";
 import { FORMATS, savePicture } from "../files/save.js";
 import { pictureSvg } from "../files/svg.js";
-import { countOf } from "../format.js";
+import { countOf } from "../numbers.js";
 import { keepNewest, memory } from "../memory.js";
 import { MOST_MM, composeFigure, figureSubject } from "./compose.js";
 import { MOST_MOMENTS, mentionsTime, readTimes } from "./moments.js";
@@ -148,6 +148,8 @@ export class FigureDialog {
     this.picture = composeFigure(view, settings);
     const { usualTitle, usualHeight, unlabelled, problem = invalid } = this.picture;
     [inputs.title.placeholder, inputs.height.placeholder] = [usualTitle, usualHeight];
+    for (const input of [inputs.labels, inputs.named]) input.parentNode.hidden = Boolean(view.look.showsMap);
+    this.fresh.parentNode.hidden = view.toolbar.fresh.parentNode.hidden;
     Object.assign(this.fresh, { checked: view.toolbar.fresh.checked, disabled: view.toolbar.fresh.disabled });
     const notes = [
       problem,

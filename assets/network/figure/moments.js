@@ -19,14 +19,15 @@ export function readTimes(text, { times, names }) {
 }
 
 // A panel whose one step is this time. Python has chosen the edges at the slider's steps, so between two steps a pair
-// that is an edge at only one of them goes by the cut-off. A dense timeline lacks pairs, and takes its nearest step.
-export function panelAt(panel, { time, name }) {
+// that is an edge at only one of them goes by the cut-off. A dense timeline lacks pairs, and takes its nearest step;
+// so does one that is `onMap`, whose counts are known only at the steps.
+export function panelAt(panel, { time, name }, onMap) {
   const line = panel.timeline;
   const exact = placeAmong(line.times, time);
   const nearest = Math.round(exact);
   const around = [Math.floor(exact), Math.ceil(exact)];
   const isOnStep = Math.abs(exact - nearest) < 1e-6;
-  const isBetween = !isOnStep && around.every((step) => edgesAt(panel, step).length === line.counts[step]);
+  const isBetween = !isOnStep && !onMap && around.every((step) => edgesAt(panel, step).length === line.counts[step]);
   const steps = isBetween ? around : [nearest, nearest];
   const [before, after] = steps.map((step) => new Map(edgesAt(panel, step).map((edge) => [edge.index, edge])));
   const isEdge = (index) =>
@@ -48,7 +49,8 @@ export function panelAt(panel, { time, name }) {
   const counts = panel.unproven?.counts && !isBetween ? [panel.unproven.counts[nearest]] : undefined;
   const marks = flips.map((_, index) => (isDependent(index) ? [0] : []));
   const dependent = panel.dependent && { ...panel.dependent, flips: marks };
-  return { ...panel, timeline, dependent, unproven: panel.unproven && { ...panel.unproven, counts } };
+  const bundles = panel.bundles?.map((bundle) => ({ ...bundle, counts: [bundle.counts[nearest]] }));
+  return { ...panel, timeline, dependent, bundles, unproven: panel.unproven && { ...panel.unproven, counts } };
 }
 
 export function withUnit(payload, unit) {

@@ -69,4 +69,5 @@ _DRAWN: dict[str, Check] = {
     "limit": lambda value: value in (100, 250, 500, 1000, 2000),
     "everyFeature": _is_switch,
     "fresh": _is_switch,
+    "asMap": _is_switch,
 }

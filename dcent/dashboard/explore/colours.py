@@ -47,10 +47,11 @@ def choose_colours() -> None:
 
 def coloured_network(current: CurrentNetwork, answer: Courses | Groups | None) -> Payload:
     """The moving network in the chosen colours. It is grey until what they show is known."""
-    plain, modules = first_drawn.moving_network(current), current.modules()
-    shading = _shading(answer) if answer else None
+    payload, shading = first_drawn.moving_network(current), _shading(answer) if answer else None
     # Under a shading, a node's module is still in its tooltip.
-    return shaded(coloured(plain, modules if shading or _choice() == "modules" else 0 * modules), current.fit, shading)
+    if shading or _choice() == "modules":
+        return shaded(payload, current.fit, shading)
+    return coloured(payload, 0 * current.modules())
 
 
 def show_what_changes() -> None:

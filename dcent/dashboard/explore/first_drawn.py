@@ -23,11 +23,11 @@ LIKELIEST = 100
 
 
 def moving_network(current: CurrentNetwork) -> Payload:
-    """The marginal network at every step of the slider, before its nodes have their colours."""
+    """The marginal network at every step of the slider, in the colours of the modules."""
     fit, selection = current.fit, current.selection
-    return current.memo(
-        ("timeline", selection), lambda: view_payload(fit, [timeline_panel(fit, selection)], name="marginal_network")
-    )
+    panel = current.memo(("timeline", selection), lambda: timeline_panel(fit, selection))
+    key = "moving network", selection, current.found is None
+    return current.memo(key, lambda: view_payload(fit, [panel], current.modules(), "marginal_network"))
 
 
 def pair_curves(fit: Fit, pairs: Sequence[Pair]) -> pd.DataFrame:

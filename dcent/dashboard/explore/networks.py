@@ -19,6 +19,7 @@ from dcent.figures.modules.networks import module_column, with_tested_modules
 from dcent.figures.modules.wording import module_number, module_title
 from dcent.figures.structure import LONGEST_IN_HEAT_MAP, clustered_matrix, cutoff_chart, heat_map, hubs_chart
 from dcent.figures.view.bubbles import bubble_chart
+from dcent.figures.view.discs import DENSE
 from dcent.figures.view.payload import MOST_EDGES, Payload, view_payload
 from dcent.figures.wording import power_text
 from dcent.findings.modules.traits import reported_modules
@@ -27,7 +28,7 @@ from dcent.model import Fit
 from dcent.network import cutoff_curve, hubs, node_table
 from dcent.network.significance import controls_fdr
 
-_SPARSE, _DENSE = 30, 250
+_SPARSE = 30
 
 _MODULE_HELP = (
     "A module is a group of features that go together; each has its own colour. Choose one to see it alone. "
@@ -109,7 +110,7 @@ def show_bubbles(current: CurrentNetwork) -> None:
     hint = "Click a feature for its partners, or an edge in the network for the evidence behind it."
     if current.direct:
         hint += " Direct links are ranked, not tested: chance alone also gives a ranking."
-    elif len(current.network().links) > _DENSE:
+    elif len(current.network().links) > DENSE:
         hint += " Too dense? Switch to direct links, raise the cut-off, or choose a module."
     elif len(current.network().links) < _SPARSE and controls_fdr(current.selection) and not current.module:
         hint += " " + current.memo(("power", current.kind), lambda: power_text(current.fit, current.kind))

@@ -14,9 +14,8 @@ from dcent.figures.times import LARGE_FIT as LARGE_FIT
 from dcent.figures.times import slider_times as slider_times
 from dcent.figures.wording import network_title, rho_name, why_empty
 from dcent.kinds import MARGINAL
-from dcent.model.results.fit import adjusted_model, fitted_model, with_direct_survival, with_survival
+from dcent.model.results.fit import fitted_model, with_direct_survival, with_survival
 from dcent.model.results.over_time import timeline as timeline_at
-from dcent.model.results.survival import survives_along
 from dcent.network import Comparison, Network, Selection
 from dcent.network.follow_up import well_followed
 from dcent.network.significance import controls_fdr
@@ -59,7 +58,7 @@ class Panel:
         own_fit: the fit that the content comes from, if that is not the view's, as with a group.
         uncertain: for each edge of a network, whether to fade it.
         survival: adds `survives` and the adjusted weight to some of a network's pairs, if the fit left causes in.
-        dependent: (pairs, times) where a timeline's pairs do not survive the adjustment.
+        may_be_map: whether it opens as a map of modules if it is dense.
     """
 
     title: str
@@ -75,7 +74,7 @@ class Panel:
     own_fit: Fit | None = None
     uncertain: np.ndarray | None = None
     survival: Callable[[pd.DataFrame], pd.DataFrame] | None = None
-    dependent: np.ndarray | None = None
+    may_be_map: bool = True
 
 
 def network_panel(fit: Fit, network: Network, selection: Selection) -> Panel:
@@ -92,7 +91,7 @@ def direct_panel(fit: Fit, network: Network, note: str = "") -> Panel:
     title, empty = f"{network_title(fit, network.kind)}: direct links", "No direct link can be ranked here."
     widest = float(np.abs(network.weights).max(initial=0.05))
     panel = Panel(title, network, empty, measure="partial ρ", noun="direct link", caveat=caveat, full_weight=widest)
-    return replace(panel, survival=partial(with_direct_survival, fit, network.kind))
+    return replace(panel, survival=partial(with_direct_survival, fit, network.kind), may_be_map=False)
 
 
 def timeline_panel(fit: Fit, selection: Selection) -> Panel:
@@ -103,9 +102,7 @@ def timeline_panel(fit: Fit, selection: Selection) -> Panel:
         empty = f"No pair is an edge at this time. Move the slider, or {looser}."
     else:
         empty = "No pair is an edge at any time. " + why_empty(fit, MARGINAL.key, selection, fit.origin)
-    adjusted = adjusted_model(fit)
-    dependent = ~survives_along(fitted_model(fit), adjusted, timeline) if adjusted else None
-    return Panel(network_title(fit, MARGINAL.key), timeline, empty, selection, rho_name(selection), dependent=dependent)
+    return Panel(network_title(fit, MARGINAL.key), timeline, empty, selection, rho_name(selection))
 
 
 def reference_panel(title: str, links: pd.DataFrame, measure: str = "score") -> Panel:

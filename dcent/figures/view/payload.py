@@ -15,10 +15,13 @@ from dcent.figures import palette
 from dcent.figures.provenance import STALE, of_fit, study_name
 from dcent.figures.survival import dependent_label
 from dcent.figures.times import round_ticks, time_names, visit_times
+from dcent.figures.view.discs import Ends, network_map
 from dcent.figures.view.panels import LARGE_FIT, Panel, followed_steps
 from dcent.figures.wording import interval_text, selection_rule
-from dcent.model.results.fit import fitted_model
+from dcent.model.results.fit import adjusted_model, fitted_model
+from dcent.model.results.marginal.whole import with_pairs
 from dcent.model.results.over_time import timeline as timeline_at
+from dcent.model.results.survival import survives_along
 from dcent.network import LABEL_CHARACTERS, Network, Selection, gene_of_accession, layout
 from dcent.network.follow_up import subjects_followed
 from dcent.network.placement.positions import Positions
@@ -48,7 +51,7 @@ def view_payload(
     picked: Sequence[str] = (),
     positions: Positions | None = None,
 ) -> Payload:
-    """One panel, or several linked ones, on the fit's layout.
+    """One panel, or several linked ones, on the fit's layout. Dense ones come with a map of their modules.
 
     Args:
         modules: each feature's module, for the colours of the nodes. The legend calls them by the series' name.
@@ -60,7 +63,9 @@ def view_payload(
     """
     digest, nodes = _nodes(fit) if positions is None else _placed(fit, positions)
     features = pd.Index(nodes["name"])
-    payload = {
+    discs = None if module else network_map(fit, panels, features, modules)
+    inside = discs.inside if discs else [None] * len(panels)
+    payload: Payload = {
         "layout": digest,
         "name": name,
         "study": study_name(fit.study),
@@ -77,8 +82,12 @@ def view_payload(
             "node": palette.ACCENT,
             "modules": list(palette.SERIES),
         },
-        "panels": [_panel(fit, panel, features, picked) for panel in panels],
+        "panels": [_panel(fit, one, features, picked, pairs) for one, pairs in zip(panels, inside, strict=True)],
     }
+    if discs:
+        payload["map"] = discs.whole
+        for panel, bundles in zip(payload["panels"], discs.bundles, strict=True):
+            panel["bundles"] = bundles
     return coloured(payload, modules)
 
 
@@ -125,18 +134,19 @@ def _nodes(fit: Fit) -> tuple[str, Payload]:
     return _nodes_of[fit]
 
 
-def _panel(fit: Fit, panel: Panel, features: pd.Index, picked: Sequence[str]) -> Payload:
+def _panel(fit: Fit, panel: Panel, features: pd.Index, picked: Sequence[str], inside: Ends | None) -> Payload:
+    """The pairs `inside` a map's discs are sent however weak they are."""
     if isinstance(panel.content, Network):
-        edges = _network(fit, panel.content, panel.selection, features, picked)
+        edges = _network(fit, panel.content, panel.selection, features, picked, inside)
         pairs = pd.DataFrame({end: features[edges[end]] for end in ("source", "target")})
         if panel.survival and len(pairs) and "survives" in (marked := panel.survival(pairs)):
             weight = marked["partial_adjusted" if "partial_adjusted" in marked else "rho_adjusted"].to_numpy()
             marks = _bits(~marked["survives"].to_numpy())
             edges["dependent"] = {"label": dependent_label(fit), "marks": marks, "weight": _numbers(weight)}
     else:
-        edges = _timeline(panel.own_fit or fit, panel.content, panel.selection)
-        if panel.dependent is not None:
-            edges["dependent"] = {"label": dependent_label(fit), "flips": _flips(panel.dependent & panel.content.shown)}
+        edges = _timeline(panel.own_fit or fit, panel.content, panel.selection, inside)
+    if inside is not None:
+        edges["inside"] = np.flatnonzero(_is_among((edges["source"], edges["target"]), inside)).tolist()
     if panel.uncertain is not None:
         edges["uncertain"] = _bits(panel.uncertain)
     if panel.overlay:
@@ -160,12 +170,19 @@ def _panel(fit: Fit, panel: Panel, features: pd.Index, picked: Sequence[str]) ->
 
 
 def _network(
-    fit: Fit, network: Network, selection: Selection | None, features: pd.Index, picked: Sequence[str]
+    fit: Fit,
+    network: Network,
+    selection: Selection | None,
+    features: pd.Index,
+    picked: Sequence[str],
+    inside: Ends | None,
 ) -> Payload:
-    """The `ranked` strongest edges, then the weaker ones around what is picked."""
+    """The `ranked` strongest edges, then the weaker ones that are around what is picked, or `inside`."""
     (source, target), place = network.ends, features.get_indexer(network.features)
     ranked = min(len(source), MOST_EDGES)
     rows = np.union1d(np.arange(ranked), _rows_around(network, picked))
+    if inside is not None:
+        rows = np.union1d(rows, np.flatnonzero(_is_among((place[source], place[target]), inside)))
     edges = {
         "source": place[source[rows]].tolist(),
         "target": place[target[rows]].tolist(),
@@ -180,6 +197,12 @@ def _network(
             significant = is_significant(fit, network, selection.cutoff)
             edges["unproven"] = {"marks": _bits(~significant[rows]), "count": int(np.count_nonzero(~significant))}
     return edges
+
+
+def _is_among(pairs: Ends, others: Ends) -> np.ndarray:
+    return np.isin(
+        *(np.asarray(source, np.int64) << 32 | np.asarray(target, np.int64) for source, target in (pairs, others))
+    )
 
 
 def _rows_around(network: Network, picked: Sequence[str]) -> np.ndarray:
@@ -208,8 +231,11 @@ def _tests(fit: Fit, network: Network, selection: Selection, links: pd.DataFrame
     return tests
 
 
-def _timeline(fit: Fit, timeline: Timeline, selection: Selection | None) -> Payload:
+def _timeline(fit: Fit, timeline: Timeline, selection: Selection | None, inside: Ends | None) -> Payload:
     """The browser computes ρ(t) from polynomials, and whether a pair is an edge from the steps at which that flips."""
+    fitted, floor = fitted_model(fit), float((np.abs(timeline.rho()) * timeline.shown)[-1:].max(initial=0))
+    if selection and inside and (is_new := ~_is_among(inside, (timeline.source, timeline.target))).any():
+        timeline = with_pairs(fitted, selection.cutoff, selection.fdr, timeline, inside[0][is_new], inside[1][is_new])
     linked = np.union1d(timeline.source, timeline.target)
     times = np.array([float(f"{time:.12g}") for time in timeline.times])
     visits = visit_times(fit)
@@ -228,7 +254,7 @@ def _timeline(fit: Fit, timeline: Timeline, selection: Selection | None) -> Payl
             "visits": np.flatnonzero(np.isin(times, visits)).tolist(),
             "centre": float(timeline.centre),
             "scale": float(timeline.scale),
-            "floor": float((np.abs(timeline.rho()) * timeline.shown)[-1:].max(initial=0)),
+            "floor": floor,
             "counts": timeline.counts.tolist(),
             "constant": _numbers(timeline.constant),
             "share": _numbers(timeline.share),
@@ -239,6 +265,9 @@ def _timeline(fit: Fit, timeline: Timeline, selection: Selection | None) -> Payl
             "uncertain": _flips(timeline.shown & ~timeline.certain & timeline.significant[:, None]),
         },
     }
+    if selection and (adjusted := adjusted_model(fit)):
+        dependent = ~survives_along(fitted, adjusted, timeline) & timeline.shown
+        edges["dependent"] = {"label": dependent_label(fit), "flips": _flips(dependent)}
     # A fit with no test of change reports the whole of every curve, and pools nothing.
     if (timeline.share < 1).any():
         edges["pooled"] = _bits(timeline.share == 0)
@@ -246,7 +275,7 @@ def _timeline(fit: Fit, timeline: Timeline, selection: Selection | None) -> Payl
         edges["unproven"] = {"marks": _bits(~timeline.significant)}
         # The browser can count only among the pairs that it is sent.
         if selection.fdr is not None and timeline.total > len(timeline.source):
-            passing = timeline_at(fitted_model(fit), selection.cutoff, SIGNIFICANT, 1, timeline.times)
+            passing = timeline_at(fitted, selection.cutoff, SIGNIFICANT, 1, timeline.times)
             edges["unproven"]["counts"] = (timeline.counts - passing.counts).tolist()
     return edges
 
