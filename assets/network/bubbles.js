@@ -4,11 +4,13 @@ import { button, element } from "./dom.js";
 import { FORMATS, PAPER, fileName, savePicture } from "./files/save.js";
 import { formatCount } from "./numbers.js";
 import { textWidth, toSvg, wrapText } from "./marks.js";
+import { shaped } from "./shapes.js";
 
 const CHART = { width: 380, height: 405 };
 const BUBBLE_FONTS = [15, 13, 12, 11, 10, 9, 8];
 const FEWEST_LETTERS = 3;
 const SAVED_WIDTH_MM = 120;
+const LAYER_ROW = 16;
 
 const centred = (mark) => ({ ...mark, x: mark.x - textWidth(mark) / 2 });
 
@@ -51,9 +53,21 @@ function withKey(chart) {
   return { ...chart, bubbles, provenance: [...key, ...chart.provenance] };
 }
 
-function smallPrint({ provenance }, colour) {
+// Under the chart, each layer's name, in rows.
+function layerKeys({ layers = [] }, colour) {
+  let [x, y] = [22, CHART.height + 10];
+  return layers.map((text) => {
+    const width = textWidth({ text, size: 11.5 }) + 26;
+    if (x > 22 && x + width - 22 > CHART.width) [x, y] = [22, y + LAYER_ROW];
+    x += width;
+    return { text, size: 11.5, x: x - width, y, colour };
+  });
+}
+
+function smallPrint(chart, colour) {
   const look = { size: 10.5, x: CHART.width / 2, colour, opacity: 0.75 };
-  return provenance.map((text, row) => centred({ ...look, text, y: CHART.height + 9 + 13 * row }));
+  const top = (layerKeys(chart).at(-1)?.y ?? CHART.height - 7) + LAYER_ROW;
+  return chart.provenance.map((text, row) => centred({ ...look, text, y: top + 13 * row }));
 }
 
 const bubblesSize = (chart) => ({ ...CHART, height: Math.ceil(smallPrint(chart).at(-1)?.y ?? CHART.height) + 5 });
@@ -63,7 +77,7 @@ function bubbleLayers(chart, colour) {
   const half = CHART.width / 2;
   const dots = bubbles.map((bubble) => ({
     ...bubble,
-    title: `${bubble.label}: ${formatCount(bubble.degree)} edge${bubble.degree === 1 ? "" : "s"}`,
+    title: `${bubble.label}: ${formatCount(bubble.degree)} edge${bubble.degree === 1 ? "" : "s"}${bubble.partners ? `, to ${bubble.partners}` : ""}`,
     x: half * (1 + bubble.x),
     y: half * (1 - bubble.y),
     radius: half * bubble.radius,
@@ -73,8 +87,16 @@ function bubbleLayers(chart, colour) {
   }));
   const nameOf = (dot) => (dot.letter ? { size: 10, rows: [dot.letter] } : (wholeName(dot) ?? shortName(dot)));
   const y = bubbles.length ? CHART.height - 6 : half;
+  // A bubble stays round, to be packed and to hold its name, and wears its layer's shape on its rim.
+  const keys = layerKeys(chart, colour);
+  const badges = [
+    ...(keys.length ? dots : []).map(({ x, y, radius, layer }) => shaped({ x, y: y - radius + 5, radius: 4, colour }, layer)),
+    ...keys.map(({ x, y }, layer) => shaped({ x: x - 9, y: y - 4, radius: 4, colour }, layer)),
+  ];
   return [
     { name: "bubbles", shape: "dot", marks: dots },
+    { name: "layers", shape: "polygon", marks: badges },
+    { name: "layers", shape: "text", marks: keys },
     { name: "labels", shape: "text", marks: dots.flatMap((dot) => bubbleLabel(dot, nameOf(dot), colour)) },
     { name: "note", shape: "text", marks: [centred({ text: note, size: 12, x: half, y, colour, opacity: 0.75 })] },
     { name: "provenance", shape: "text", marks: smallPrint(chart, colour) },

@@ -5,6 +5,7 @@ import { formatRho } from "./numbers.js";
 import { placeLabels } from "./labels.js";
 import { buildMap } from "./map/drawing.js";
 import { strokesOf, textWidth, wrapText } from "./marks.js";
+import { shaped } from "./shapes.js";
 import { colourScale, valuesAt } from "./shading.js";
 
 export const DASHES = [undefined, [7, 4], [2, 4]];
@@ -54,7 +55,7 @@ function nodeMarks(network, look, frame) {
       linked,
       title: payload.nodes.label[node],
       ...frame.place(node),
-      radius: Math.max(radius, linked && held.size ? 4.5 : 0) + (isPicked ? 2 : 0),
+      radius: Math.max(radius, linked && (held.size || payload.nodes.layer) ? 4.5 : 0) + (isPicked ? 2 : 0),
       colour: linked ? colour : theme.background,
       outline: isPicked ? theme.text : linked ? theme.background : ring,
       width: isPicked ? 2.5 : 1,
@@ -198,7 +199,7 @@ function emptyMarks(panel, theme, frame, isShaded) {
 // In a figure, `look.paper` has the labels' size, which features have one, and how much thinner the lines are.
 export function buildScene(panel, network, look, frame) {
   if (look.showsMap) return buildMap(panel, network, look, frame);
-  const { shading } = look.payload;
+  const { shading, nodes } = look.payload;
   const plain = nodeMarks(network, look, frame);
   const dots = shading ? shadedMarks(plain, panel, look) : plain;
   const lines = edgeMarks(panel, network, look, dots);
@@ -208,7 +209,9 @@ export function buildScene(panel, network, look, frame) {
   if (isEmpty && !isShaded) for (const dot of dots) dot.opacity = 0.3;
   const layers = [
     { name: "edges", shape: "line", marks: lines.flatMap(strokesOf) },
-    { name: "nodes", shape: "dot", marks: dots },
+    nodes.layer
+      ? { name: "nodes", shape: "polygon", marks: dots.map((dot) => shaped(dot, nodes.layer[dot.node])) }
+      : { name: "nodes", shape: "dot", marks: dots },
     { name: "leaders", shape: "line", marks: leaders },
     { name: "labels", shape: "text", marks: texts },
     { name: "message", shape: "text", marks: isEmpty ? emptyMarks(panel, look.theme, frame, isShaded) : [] },

@@ -41,6 +41,8 @@ export function describeMark(mark, panel, network, { payload, step, showsMap }) 
   const module = nodes.module[mark.node];
   const edges = `${network.complete ? "" : "At least "}${countOf(mark.degree, panel.noun)}`;
   const other = otherName(nodes, mark.node);
-  const lines = [shading && describeValue(mark.value, shading, panel, step), edges, module && `${moduleName} M${module}`];
+  const layer = nodes.layer && `Layer: ${payload.layers[nodes.layer[mark.node]]}`;
+  const value = shading && describeValue(mark.value, shading, panel, step);
+  const lines = [layer, value, edges, module && `${moduleName} M${module}`];
   return [other ? `${mark.title} (${other})` : mark.title, ...lines.filter(Boolean)];
 }

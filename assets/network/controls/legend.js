@@ -5,6 +5,7 @@ import { bundleWidth, dashedRing } from "../map/drawing.js";
 import { strokesOf, textWidth, wrapText } from "../marks.js";
 import { formatCount } from "../numbers.js";
 import { DASHES, FADED, MODULE_LINK, edgeWidth, nodeColour } from "../scene.js";
+import { shaped } from "../shapes.js";
 import { colourScale } from "../shading.js";
 
 const MARGIN = 10;
@@ -118,18 +119,20 @@ function legendKeys(panel, look) {
   const unnamed = found.filter((module) => markedModules.includes(module) && !modules.includes(module));
   if (unnamed.length) moduleKeys.push({ text: `(with ${unnamed.map(name).join(", ")})` });
   if (found.some((module) => markedModules.includes(module))) moduleKeys.push({ text: moduleMark });
+  const layers = (look.payload.layers ?? []).map((text, layer) => ({ ...dot(text, colours.neutral), layer }));
   return [
     ...(shading ? shadingKeys(look) : []),
     panel.signed ? signs : [],
     panel.measure ? [{ text: `${panel.measure.replace("ρ", "|ρ|")}:` }, ...widths] : [],
     styles.filter((_, style) => style < 2 || panel.overlay.style.includes(style)),
+    layers.length ? [{ text: "Layer:" }, ...layers] : [],
     moduleKeys.length && !shading ? [{ text: `${moduleName}:` }, ...moduleKeys] : [],
     [{ text: panel.noun === "edge" ? "Edges:" : "Links:" }, ...sizes.slice(panel.moduleLinks ? 1 : 0)],
   ].filter((group) => group.length);
 }
 
 export function buildLegend(panel, look, width) {
-  const [lines, dots, texts] = [[], [], []];
+  const [lines, dots, polygons, texts] = [[], [], [], []];
   const sampleWidth = (key) => (key.line ? 24 : key.dot || key.ring ? 14.5 : key.scale ? SCALE.bands * SCALE.band + 7 : 0);
   const keyWidth = (key) => sampleWidth(key) + textWidth({ text: key.text, size: KEY_SIZE }) + 7;
   let [x, y] = [MARGIN, ROW / 2 + 2];
@@ -143,7 +146,8 @@ export function buildLegend(panel, look, width) {
       if (key.line) lines.push(...strokesOf({ ...key.line, x1: x, x2: x + 20, y1: y, y2: y }));
       if (key.scale) lines.push(...scaleMarks(key.scale, x, y));
       if (key.ring) lines.push(...dashedRing({ x: x + 5, y }, key.ring.radius, key.ring.outline));
-      if (key.dot) dots.push({ ...key.dot, x: x + 5, y });
+      if (key.layer !== undefined) polygons.push(shaped({ ...key.dot, x: x + 5, y }, key.layer));
+      else if (key.dot) dots.push({ ...key.dot, x: x + 5, y });
       const text = { text: key.text, x: x + sampleWidth(key), y: y + 4, size: KEY_SIZE, colour: look.theme.text };
       const rows = wrapText(text, Math.max(width - text.x, width / 2));
       texts.push(...rows);
@@ -151,7 +155,7 @@ export function buildLegend(panel, look, width) {
     }
     x += 12;
   }
-  const layers = Object.entries({ line: lines, dot: dots, text: texts }).map(([shape, marks]) => {
+  const layers = Object.entries({ line: lines, dot: dots, polygon: polygons, text: texts }).map(([shape, marks]) => {
     return { name: "legend", shape, marks };
   });
   return { height: Math.ceil(y + ROW / 2), layers };

@@ -52,7 +52,8 @@ class CurrentNetwork:
     @property
     def key(self) -> str:
         """What tells this network from the fit's others."""
-        chosen = f"direct_{self.direct}" if self.direct else f"{self.selection.cutoff}_{self.selection.fdr}"
+        between = f"_{self.selection.layers}" if self.selection.layers else ""
+        chosen = f"direct_{self.direct}" if self.direct else f"{self.selection.cutoff}_{self.selection.fdr}{between}"
         return f"{self.kind}_{chosen}_{self.t}_{self.module}"
 
     @property
@@ -78,9 +79,8 @@ class CurrentNetwork:
     def file_name(self, content: str) -> str:
         """A name for a download, such as slope_edges or marginal_edges_at_20."""
         when = "" if self.t is None else f"_at_{time_names(self.fit, [self.t])[0]}"
-        return f"{self.kind}{'_direct' * bool(self.direct)}_{content}{when}" + (
-            f"_M{self.module}" if self.module else ""
-        )
+        which = "_direct" if self.direct else "_between_layers" if self.selection.layers else ""
+        return f"{self.kind}{which}_{content}{when}" + (f"_M{self.module}" if self.module else "")
 
     def derived(self, name: Hashable, compute: Callable[[], T]) -> T:
         """A result that depends on this network alone."""
@@ -118,7 +118,7 @@ class CurrentNetwork:
         """Some of its edges, with whether they survive the adjustment if the fit left causes in."""
         if self.direct:
             return with_direct_survival(self.fit, self.kind, pairs)
-        return with_survival(self.fit, pairs, self.kind, self.t)
+        return with_survival(self.fit, pairs, self.kind, self.t, self.selection.layers)
 
     def module_links(self) -> pd.DataFrame | None:
         """Where edges are few, the modules' links that pass the cut-off but are neither significant nor edges."""
@@ -139,7 +139,7 @@ class CurrentNetwork:
         return self.memo(("modules", kind, "layout"), lambda: holding_layout(fit, links))
 
     def _holding(self) -> pd.DataFrame | None:
-        if (found := self.found) is None or self.direct or not controls_fdr(self.selection):
+        if (found := self.found) is None or self.direct or self.selection.layers or not controls_fdr(self.selection):
             return None
         return self.memo(("modules", found.kind, "links"), lambda: holding_links(found))
 
@@ -164,12 +164,15 @@ class CurrentNetwork:
 
     def leads(self) -> pd.DataFrame:
         """The `lead_table`, which has rows only if no pair is significant."""
-        return self.memo(("leads", self.kind), lambda: lead_table(self.fit, self.kind))
+        layers = self.selection.layers
+        return self.memo(("leads", self.kind, layers), lambda: lead_table(self.fit, self.kind, layers))
 
     def described(self, links: pd.DataFrame) -> pd.DataFrame:
-        """Any pairs as rows of an edge table, whether they are edges or not."""
-        fitted = fitted_model(self.fit)
+        """Any pairs as rows of an edge table, whether they are edges or not. q is between layers if they all are."""
+        fitted = fitted_model(self.fit).between(None if self.direct else self.selection.layers)
         ends = np.column_stack([pd.Index(self.fit.features).get_indexer(links[end]) for end in ("source", "target")])
+        if fitted.family and not fitted.family.holds(*ends.T).all():
+            fitted = fitted_model(self.fit)
         table = described(fitted, adjusted_model(self.fit), ends, fitted.view(self.kind, self.t))
         return as_exported(table, self.selection, self.t)
 

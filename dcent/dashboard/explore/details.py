@@ -27,6 +27,7 @@ from dcent.model import Fit
 from dcent.model.results.support import carriers
 from dcent.network import Selection
 from dcent.network.significance import SIGNIFICANT
+from dcent.study.layers.spans import layers_spanned
 from dcent.study.names.labels import beside_name
 
 _CHART_HEIGHT = 280
@@ -59,7 +60,9 @@ def _show_feature(current: CurrentNetwork, feature: str) -> None:
     else:
         partners = own.assign(source=feature, target=own["target"].where(own["source"] == feature, own["source"]))
         capped = f"The first {MOST_ROWS:,} are listed. " * (len(own) > MOST_ROWS)
-        st.caption(f"{len(own):,} partner{'s' * (len(own) > 1)} in this network. {capped}Tick one for the evidence.")
+        spanned = layers_spanned(fit.study, partners["target"])
+        count = f"{len(own):,} partner{'s' * (len(own) > 1)} in this network" + f": {md(spanned)}" * bool(spanned)
+        st.caption(f"{count}. {capped}Tick one for the evidence.")
         key, height = f"partners_{current.key}_{fit.features.index(feature)}", 35 * min(len(own), 4) + 38
         measure = "partial" if current.direct else "weight"
         listed, columns = partners.head(MOST_ROWS).rename(columns={"weight": measure}), ["target", measure]

@@ -114,7 +114,15 @@ def _stability(current: CurrentNetwork) -> pd.DataFrame | None:
             stability_job(current.kind),
             Resampling(current.kind, selection, current.t, resamples, seed),
             lambda progress: edge_stability(
-                fit, current.kind, selection.cutoff, current.t, selection.fdr, resamples, seed, progress
+                fit,
+                current.kind,
+                selection.cutoff,
+                current.t,
+                selection.fdr,
+                resamples,
+                seed,
+                progress,
+                layers=selection.layers,
             ),
             label="Check edge stability",
             help=_STABILITY_HELP,

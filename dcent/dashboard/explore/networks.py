@@ -18,7 +18,7 @@ from dcent.dashboard.widgets.text import md
 from dcent.figures.modules.networks import module_column, with_tested_modules
 from dcent.figures.modules.wording import module_number, module_title
 from dcent.figures.structure import LONGEST_IN_HEAT_MAP, clustered_matrix, cutoff_chart, heat_map, hubs_chart
-from dcent.figures.view.bubbles import bubble_chart
+from dcent.figures.view.bubbles import bubble_chart, with_layers
 from dcent.figures.view.discs import DENSE
 from dcent.figures.view.payload import MOST_EDGES, Payload, view_payload
 from dcent.figures.wording import power_text
@@ -100,10 +100,11 @@ def offer_modules(current: CurrentNetwork) -> None:
 def show_bubbles(current: CurrentNetwork) -> None:
     """The degree bubble chart."""
     st.markdown("**Best connected features**")
+    network, study = current.network(), current.fit.study
     chart = current.drawn(
         "bubbles",
-        lambda: bubble_chart(
-            current.network().degree(), current.modules(), current.coloured_provenance, current.fit.study.labels
+        lambda: with_layers(
+            bubble_chart(network.degree(), current.modules(), current.coloured_provenance, study.labels), study, network
         ),
     )
     bubble_view(chart, "bubbles", current.file_name("bubbles"), "Features as bubbles, sized by their number of edges")
@@ -111,7 +112,7 @@ def show_bubbles(current: CurrentNetwork) -> None:
     if current.direct:
         hint += " Direct links are ranked, not tested: chance alone also gives a ranking."
     elif len(current.network().links) > DENSE:
-        hint += " Too dense? Switch to direct links, raise the cut-off, or choose a module."
+        hint += " To thin the network, switch to direct links or raise the cut-off."
     elif len(current.network().links) < _SPARSE and controls_fdr(current.selection) and not current.module:
         hint += " " + current.memo(("power", current.kind), lambda: power_text(current.fit, current.kind))
     st.caption(hint)
@@ -200,7 +201,8 @@ def show_heat_map(current: CurrentNetwork) -> None:
 def show_cutoffs(current: CurrentNetwork) -> None:
     """The size of the network at every cut-off."""
     fit, selection = current.fit, current.selection
-    curve = current.memo(("cut-offs", current.kind, selection.fdr), lambda: cutoff_curve(fit, current.kind, selection))
+    key = "cut-offs", current.kind, selection.fdr, selection.layers
+    curve = current.memo(key, lambda: cutoff_curve(fit, current.kind, selection))
     figure = cutoff_chart(curve, selection.cutoff)
     show_chart(figure, "cutoffs", "The number of edges against the cut-off", current.whole.provenance)
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -11,7 +11,6 @@ from dcent.dashboard.session.current import Workspace, workspace
 from dcent.dashboard.widgets.text import md
 from dcent.kinds import KINDS, has_slopes
 from dcent.model.running.passes import if_quick
-from dcent.network import Selection
 from dcent.network.significance import FDR_OFF, SIGNIFICANT, controls_fdr
 
 _LEADS = 5
@@ -47,7 +46,13 @@ def suggest_networks(empty: CurrentNetwork) -> None:
         with st.container(gap="xsmall"):
             st.markdown("**Strongest leads** :gray-badge[Unproven]")
             columns = ["source", "target", "rho", "q"]
-            pickable_table(leads, f"leads_{empty.kind}", columns[:2], columns=columns, **lead_headings(digits=2))
+            pickable_table(
+                leads,
+                f"leads_{empty.kind}" + f"_{empty.selection.layers}" * bool(empty.selection.layers),
+                columns[:2],
+                columns=columns,
+                **lead_headings(digits=2),
+            )
             st.caption(
                 "Chance alone gives pairs like these, so treat them as ideas to test. Tick one for its evidence."
             )
@@ -63,18 +68,20 @@ def _edge_count(current: CurrentNetwork) -> int | None:
 
 def _alternatives(empty: CurrentNetwork) -> Iterator[tuple[str, CurrentNetwork]]:
     fit, selection = empty.fit, empty.selection
-    strongest = fit.links(empty.kind, 0.0, fdr=selection.fdr, limit=_ENOUGH_EDGES)
+    strongest = fit.links(empty.kind, 0.0, fdr=selection.fdr, limit=_ENOUGH_EDGES, layers=selection.layers)
     if len(strongest):
         cutoff = int(strongest["weight"].abs().min() * 20) / 20
         yield f"Lower the cut-off to {cutoff:g}", replace(empty, selection=replace(selection, cutoff=cutoff))
     if selection.fdr is None and fit.has_tests:
-        by_tests = Selection(selection.cutoff, SIGNIFICANT)
+        by_tests = replace(selection, fdr=SIGNIFICANT)
         yield f"Choose by a false discovery rate of {SIGNIFICANT:.0%}", replace(empty, selection=by_tests)
+    if selection.layers:
+        yield "Show the edges within layers too", replace(empty, selection=replace(selection, layers=None))
     for kind in fit.kinds:
         if kind != empty.kind:
             yield f"Show the {KINDS[kind].name} network", replace(empty, kind=kind, found=None)
     if controls_fdr(selection):
-        yield _UNPROVEN, replace(empty, selection=Selection(selection.cutoff, FDR_OFF))
+        yield _UNPROVEN, replace(empty, selection=replace(selection, fdr=FDR_OFF))
 
 
 def _switch_to(space: Workspace, other: CurrentNetwork) -> None:

@@ -80,7 +80,7 @@ def _views(results: Results) -> Iterator[tuple[str, Payload]]:
     found, numbers = modules.by_kind, modules.numbers
     for kind in fit.kinds:
         panel, places = _panel(results, kind), None
-        if controls_fdr(selection) and (links := holding_links(found[kind])) is not None:
+        if controls_fdr(selection) and not selection.layers and (links := holding_links(found[kind])) is not None:
             panel = replace(panel, module_links=beside_edges(links, results.networks[kind], selection.cutoff))
             places = holding_layout(fit, links) if len(fit.features) <= LARGE_FIT else None
         payload = view_payload(fit, [panel], numbers[kind], f"{kind}_network", positions=places)
@@ -116,7 +116,7 @@ def _sections(results: Results) -> Iterator[Section]:
                 " A pair that does not change significantly has one ρ, pooled over all times. "
                 f"The untested ρ is that of {moment(fit, network.t)} as estimated, which also moves by chance."
             )
-        if not total and len(leads := lead_table(fit, kind)):
+        if not total and len(leads := lead_table(fit, kind, selection.layers)):
             edges, note = for_reading(leads), f"{note} These pairs have the smallest p. They are unproven leads."
         title, warnings = (
             f"{title}: {total:,} {'edge' if total == 1 else 'edges'}",

@@ -8,6 +8,9 @@ import pandas as pd
 
 from dcent.figures.palette import module_colour
 from dcent.figures.provenance import SIMULATED, Provenance
+from dcent.network import Network
+from dcent.study import Study
+from dcent.study.layers.spans import layer_names, layers_spanned
 
 MOST_BUBBLES = 30
 
@@ -41,6 +44,29 @@ def bubble_chart(
     if provenance.simulated and SIMULATED not in provenance.parts:  # only the reference is
         notes.append(SIMULATED)
     return {"bubbles": bubbles, "note": " · ".join(notes), "provenance": provenance.lines(_LETTERS)}
+
+
+def with_layers(chart: dict[str, Any], study: Study, network: Network) -> dict[str, Any]:
+    """A `bubble_chart` of this network, with each bubble's layer and those of its partners, if the study has layers."""
+    if not (layers := layer_names(study)) or not chart["bubbles"]:
+        return chart
+    bubbles = [
+        bubble
+        | {
+            "layer": layers.index(study.layers[bubble["name"]]),
+            "partners": partner_layers(study, network, bubble["name"]),
+        }
+        for bubble in chart["bubbles"]
+    ]
+    return chart | {"bubbles": bubbles, "layers": layers}
+
+
+def partner_layers(study: Study, network: Network, feature: str) -> str:
+    """Such as "12 proteins and 3 cells"; empty for a study of one layer."""
+    (source, target), own = network.ends, network.features.index(feature)
+    return layers_spanned(
+        study, (network.features[other] for other in np.append(target[source == own], source[target == own]))
+    )
 
 
 def pack_circles(radii: np.ndarray) -> np.ndarray:

@@ -127,11 +127,13 @@ def _parts(fit: Fit, panel: Panel, features: pd.Index) -> Iterator[Part]:
     has_doubts = selection is not None and fit.has_tests and not controls_fdr(selection)
     if not isinstance(content, Network):
         assert selection is not None
-        yield from edges_along(fitted_model(fit), selection.cutoff, selection.fdr, content.times, has_doubts)
+        yield from edges_along(
+            fitted_model(fit).between(selection.layers), selection.cutoff, selection.fdr, content.times, has_doubts
+        )
         return
     sure = np.full(len(content.links), content.kind != "reference")
     if selection and has_doubts:
-        sure = is_significant(fit, content, selection.cutoff)
+        sure = is_significant(fit, content, selection.cutoff, selection.layers)
     place, (source, target) = features.get_indexer(content.features), content.ends
     for at in spans(len(sure), MANY_EDGES):
         # A reference's link counts even with a score of zero.

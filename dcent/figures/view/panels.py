@@ -81,7 +81,7 @@ def network_panel(fit: Fit, network: Network, selection: Selection) -> Panel:
     """A network that was built from this fit with this selection."""
     empty = "" if len(network.links) else why_empty(fit, network.kind, selection, network.t)
     title = network_title(fit, network.kind, network.t)
-    survival = partial(with_survival, fit, kind=network.kind, t=network.t)
+    survival = partial(with_survival, fit, kind=network.kind, t=network.t, layers=selection.layers)
     return Panel(title, network, empty, selection, rho_name(selection), survival=survival)
 
 
@@ -96,7 +96,8 @@ def direct_panel(fit: Fit, network: Network, note: str = "") -> Panel:
 
 def timeline_panel(fit: Fit, selection: Selection) -> Panel:
     """The marginal network, with a slider for time."""
-    timeline = timeline_at(fitted_model(fit), selection.cutoff, selection.fdr, MOST_PAIRS_OVER_TIME, slider_times(fit))
+    fitted = fitted_model(fit).between(selection.layers)
+    timeline = timeline_at(fitted, selection.cutoff, selection.fdr, MOST_PAIRS_OVER_TIME, slider_times(fit))
     looser = "lower the cut-off" + (" or allow a higher false discovery rate" if controls_fdr(selection) else "")
     if timeline.total:
         empty = f"No pair is an edge at this time. Move the slider, or {looser}."

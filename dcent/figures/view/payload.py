@@ -27,6 +27,7 @@ from dcent.network.follow_up import subjects_followed
 from dcent.network.placement.positions import Positions
 from dcent.network.significance import SIGNIFICANT, controls_fdr, is_significant
 from dcent.study.names.search import other_names
+from dcent.study.layers.spans import layer_names
 
 if TYPE_CHECKING:
     from dcent.model import Fit, Timeline
@@ -74,6 +75,7 @@ def view_payload(
         "provenance": str(of_fit(fit)),
         "nodes": {**nodes, "module": [0] * len(features)},
         "module": module,
+        "layers": layer_names(fit.study),
         "labelLength": LABEL_CHARACTERS,
         "colours": {
             "positive": palette.POSITIVE,
@@ -130,6 +132,8 @@ def _nodes(fit: Fit) -> tuple[str, Payload]:
         digest = _digest(nodes)
         labels = [fit.study.labels[name] for name in names]
         nodes["others"] = other_names(names, fit.study.annotation)
+        if layers := layer_names(fit.study):
+            nodes["layer"] = list(map(layers.index, fit.study.layers[names]))
         _nodes_of[fit] = digest, {**nodes, "label": labels, "gene": list(map(gene_of_accession, names))}
     return _nodes_of[fit]
 
@@ -194,7 +198,7 @@ def _network(
     if selection and fit.has_tests and len(rows):
         edges["tests"] = _tests(fit, network, selection, network.links.iloc[rows])
         if not controls_fdr(selection):
-            significant = is_significant(fit, network, selection.cutoff)
+            significant = is_significant(fit, network, selection.cutoff, selection.layers)
             edges["unproven"] = {"marks": _bits(~significant[rows]), "count": int(np.count_nonzero(~significant))}
     return edges
 
@@ -222,7 +226,9 @@ def _rows_around(network: Network, picked: Sequence[str]) -> np.ndarray:
 def _tests(fit: Fit, network: Network, selection: Selection, links: pd.DataFrame) -> Payload:
     # A network that was cut down keeps the row numbers of the whole one.
     depth = min(int(links.index.max()) + 1, _MOST_INTERVALS)
-    table = fit.edges(network.kind, selection.cutoff, network.t, fdr=selection.fdr, limit=depth)
+    table = fit.edges(
+        network.kind, selection.cutoff, network.t, fdr=selection.fdr, limit=depth, layers=selection.layers
+    )
     found = links[["source", "target"]].merge(table, how="left", on=["source", "target"])
     tests = {"q": _numbers(found["q"].to_numpy(dtype=float))}
     # The interval is not that of a thresholded ρ.
@@ -233,7 +239,8 @@ def _tests(fit: Fit, network: Network, selection: Selection, links: pd.DataFrame
 
 def _timeline(fit: Fit, timeline: Timeline, selection: Selection | None, inside: Ends | None) -> Payload:
     """The browser computes ρ(t) from polynomials, and whether a pair is an edge from the steps at which that flips."""
-    fitted, floor = fitted_model(fit), float((np.abs(timeline.rho()) * timeline.shown)[-1:].max(initial=0))
+    fitted = fitted_model(fit).between(selection.layers if selection else None)
+    floor = float((np.abs(timeline.rho()) * timeline.shown)[-1:].max(initial=0))
     if selection and inside and (is_new := ~_is_among(inside, (timeline.source, timeline.target))).any():
         timeline = with_pairs(fitted, selection.cutoff, selection.fdr, timeline, inside[0][is_new], inside[1][is_new])
     linked = np.union1d(timeline.source, timeline.target)
@@ -266,7 +273,7 @@ def _timeline(fit: Fit, timeline: Timeline, selection: Selection | None, inside:
         },
     }
     if selection and (adjusted := adjusted_model(fit)):
-        dependent = ~survives_along(fitted, adjusted, timeline) & timeline.shown
+        dependent = ~survives_along(fitted, adjusted.like(fitted), timeline) & timeline.shown
         edges["dependent"] = {"label": dependent_label(fit), "flips": _flips(dependent)}
     # A fit with no test of change reports the whole of every curve, and pools nothing.
     if (timeline.share < 1).any():
