@@ -2,7 +2,7 @@
 
 import { button, element } from "./dom.js";
 import { FORMATS, PAPER, fileName, savePicture } from "./files/save.js";
-import { formatCount } from "./numbers.js";
+import { countOf, formatCount } from "./numbers.js";
 import { textWidth, toSvg, wrapText } from "./marks.js";
 import { shaped } from "./shapes.js";
 
@@ -77,7 +77,7 @@ function bubbleLayers(chart, colour) {
   const half = CHART.width / 2;
   const dots = bubbles.map((bubble) => ({
     ...bubble,
-    title: `${bubble.label}: ${formatCount(bubble.degree)} edge${bubble.degree === 1 ? "" : "s"}${bubble.partners ? `, to ${bubble.partners}` : ""}`,
+    title: `${bubble.label}: ${countOf(bubble.degree, "edge")}${bubble.partners ? `, to ${bubble.partners}` : ""}`,
     x: half * (1 + bubble.x),
     y: half * (1 - bubble.y),
     radius: half * bubble.radius,
@@ -89,9 +89,10 @@ function bubbleLayers(chart, colour) {
   const y = bubbles.length ? CHART.height - 6 : half;
   // A bubble stays round, to be packed and to hold its name, and wears its layer's shape on its rim.
   const keys = layerKeys(chart, colour);
+  const badge = (x, y, layer) => shaped({ x, y, radius: 4, colour }, layer);
   const badges = [
-    ...(keys.length ? dots : []).map(({ x, y, radius, layer }) => shaped({ x, y: y - radius + 5, radius: 4, colour }, layer)),
-    ...keys.map(({ x, y }, layer) => shaped({ x: x - 9, y: y - 4, radius: 4, colour }, layer)),
+    ...(keys.length ? dots : []).map(({ x, y, radius, layer }) => badge(x, y - radius + 5, layer)),
+    ...keys.map(({ x, y }, layer) => badge(x - 9, y - 4, layer)),
   ];
   return [
     { name: "bubbles", shape: "dot", marks: dots },

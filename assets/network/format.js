@@ -9,7 +9,8 @@ const MOST_DESCRIBED = 5;
 const momentOf = ({ label, names }, step) => `${label} ${names[step]}`;
 
 // A pair that changes counts even at a time when it is no edge, since its absence is then of that time.
-const isAllPooled = ({ pooled }) => Boolean(pooled?.length) && pooled.every(Boolean);
+// So does one that was not sent, if it moves the count.
+const isAllPooled = ({ pooled, timeline }) => Boolean(pooled?.length) && pooled.every(Boolean) && timeline.steady;
 
 export function panelTitle(panel, look) {
   const { heading, title, timeline } = panel;
@@ -55,8 +56,9 @@ export function pooling(panel, { edges, total, bundles }) {
 function dependence({ edges, total, strongestEdges }) {
   const judged = strongestEdges ?? edges;
   const count = judged.filter((edge) => edge.dependent).length;
-  const which = judged.length === total ? "" : strongestEdges ? ` of the ${formatCount(judged.length)} strongest` : " drawn";
-  return count && `${formatCount(count)}${which} ${count > 1 ? "depend" : "depends"} on a cause${strongestEdges ? "" : " (hollow)"}`;
+  const [part, look] = strongestEdges ? [` of the ${formatCount(judged.length)} strongest`, ""] : [" drawn", " (hollow)"];
+  const which = formatCount(count) + (judged.length === total ? "" : part);
+  return count && `${which} ${count > 1 ? "depend" : "depends"} on a cause${look}`;
 }
 
 export function panelStatus(panel, network, look) {
@@ -65,10 +67,10 @@ export function panelStatus(panel, network, look) {
   const followed = panel.timeline && followedAt(panel.timeline, step);
   const { length } = network.links;
   const links = length && `${countOf(length, "module link")} (dashed), not significant alone`;
-  const parts = [drawnEdges(panel, network, look), doubts(panel, network), dependence(network), links, panel.caveat, followed];
+  const counts = [drawnEdges(panel, network, look), doubts(panel, network), dependence(network), links];
   // Colours, fading and the subjects followed are still of one time, which the title then does not give.
   const when = isAllPooled(panel) && !panel.heading && `viewed at ${momentOf(panel.timeline, step)}`;
-  return [...parts, when, held && `colours ${held}`].filter(Boolean).join(" · ");
+  return [...counts, panel.caveat, followed, when, held && `colours ${held}`].filter(Boolean).join(" · ");
 }
 
 // The strongest colours at the panel's time.
@@ -111,7 +113,7 @@ function drawnEdges(panel, network, look) {
     const drawn = edges.filter((edge) => edge.source === focus || edge.target === focus).length;
     if (look.opened) {
       const all = network.complete ? ` of its ${countOf(degree, "partner")}` : ` of its partners`;
-      return `${names[focus]}: ${formatCount(drawn)}${all}${rule} drawn, among the features of ${openedName(look)}`;
+      return `${names[focus]}: ${formatCount(drawn)}${all}${rule} drawn, all in ${openedName(look)}`;
     }
     if (!network.complete) return `${names[focus]} and ${countOf(drawn, "partner")}; weaker ones may be left out`;
     const some = drawn < degree ? `${formatCount(drawn)} of ` : "";

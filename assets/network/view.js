@@ -63,8 +63,9 @@ export class NetworkView {
     this.largest = extremes(payload);
     const zoomOf = `${this.name} ${payload.layout}`;
     this.camera = keepNewest(cameras, zoomOf, cameras.get(zoomOf) ?? new Camera());
+    const partOf = ({ module, between }) => String([module, between]);
     if (before?.layout !== payload.layout) [this.picked, this.hovered, this.fittedTo, this.overview] = [[], [], null, null];
-    else if (before.module !== payload.module) [this.camera.steered, this.fittedTo, this.overview] = [false, null, null];
+    else if (partOf(before) !== partOf(payload)) [this.camera.steered, this.fittedTo, this.overview] = [false, null, null];
     // A disc stays open through a change of cut-off or of tab only if it has the very same members.
     const membersOf = (map, disc) => String(map?.of.flatMap((own, node) => (own === disc ? [node] : [])));
     this.open = this.open.filter((disc) => membersOf(before.map, disc) === membersOf(payload.map, disc));

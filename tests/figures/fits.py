@@ -44,6 +44,38 @@ def dense_fit():
 
 
 @cache
+def blocks_fit():
+    """Simulated, and dense. Three blocks of 16 features, the first against the second; 12 more are loosely linked.
+
+    The third block joins the first as time goes on, and the first rises, but for F0, which falls.
+    """
+    rng, days = np.random.default_rng(5), np.arange(4)
+    factors = rng.normal(size=(120, 1, 4)) + np.zeros((1, 4, 1))
+    factors[..., 1] = 0.8 * factors[..., 1] - 0.6 * factors[..., 0]
+    factors[..., 2] += 0.5 * days * factors[..., 0]
+    values = np.repeat(factors, 16, axis=2)[..., :60] + 0.6 * rng.normal(size=(120, 1, 60))
+    values += 0.4 * rng.normal(size=values.shape)
+    values[..., :16] += 0.5 * days[:, None] * np.where(np.arange(16), 1, -1)
+    frame = pd.DataFrame(values.reshape(-1, 60)).add_prefix("F")
+    return dcent.fit(dcent.read_study(frame.assign(subject=np.repeat(np.arange(120), 4), day=np.tile(days, 120))))
+
+
+def block_modules():
+    """Of `blocks_fit`. The last 12 features are in none."""
+    modules = pd.Series(np.repeat([1, 2, 3, 0], 16)[:60], blocks_fit().features, name="level module")
+    modules.attrs["leading"] = {1: ["F3", "F1", "F2"]}
+    return modules
+
+
+@cache
+def layered_fit():
+    """The features of a simulated study, dealt out to three layers."""
+    study = simulate(subjects=150, features=12, module_size=6, correlation=0.8).study
+    parts = {name: ["subject", "time", *study.features[at::3]] for at, name in enumerate(["proteins", "cells", "<b>"])}
+    return dcent.fit(dcent.join_layers({name: dcent.read_study(study.table[own]) for name, own in parts.items()}))
+
+
+@cache
 def earlier_fit():
     """As the first release saved it."""
     return dcent.load(Path(__file__).parents[1] / "model" / "results" / "saved" / "format1_adjusted.dcent")

@@ -70,8 +70,11 @@ function mapKeys(panel, look) {
   const has = (test) => map.discs.some(test);
   const ring = { colour: look.theme.background, outline: look.theme.text, radius: 5, width: 1.1 };
   const filled = { ...ring, colour: colours.modules[0], outline: colours.modules[0] };
-  const samples = new Set([0.1, 0.4, 1].map((share) => Math.max(1, Number((share * look.largest.bundle).toPrecision(1)))));
-  const sample = (count) => ({ text: formatCount(count), line: { colour: colours.neutral, width: bundleWidth(count, look) } });
+  const round = (share) => Math.max(1, Number((share * look.largest.bundle).toPrecision(1)));
+  const samples = new Set([0.1, 0.4, 0.9].map(round));
+  const sample = (count) => {
+    return { text: formatCount(count), line: { colour: colours.neutral, width: bundleWidth(count, look) } };
+  };
   return [
     [{ text: `${panel.noun === "edge" ? "Edges" : "Links"} between discs:` }, ...[...samples].map(sample)],
     [

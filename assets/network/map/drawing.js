@@ -1,12 +1,13 @@
 // The map as marks: discs down both sides of an oval, their names outside it, and bundles of edges across it.
 
-import { countOf, formatSigned } from "../numbers.js";
+import { countOf, formatCount, formatSigned } from "../numbers.js";
 import { textWidth, wrapText } from "../marks.js";
 import { colourScale, valuesAt } from "../shading.js";
 import { SIGNS, discValues } from "./discs.js";
 import { bundleTitle, edgesWithin } from "./words.js";
 
 const RADIUS = { least: 7, most: 50 };
+const NARROW = 640;
 const WIDEST_BUNDLE = 14;
 const RIM = { width: 6, pieces: 36 };
 // How far a bundle bows towards the middle, so that it passes clear of the discs between its ends.
@@ -91,15 +92,17 @@ function fittedRows(font, width, most) {
 }
 
 function nameMarks(dot, disc, within, { theme, paper }, frame) {
-  const size = paper?.size ?? (frame.width < 480 ? 11 : 12.5);
+  const size = paper?.size ?? (frame.width < NARROW ? 11 : 12.5);
   const edge = dot.x + dot.side * (dot.radius + 9);
   const width = (dot.side < 0 ? edge : frame.width - edge) - 4;
   const [pitch, font] = [size + 2, { size, y: 0, colour: theme.text, halo: theme.background }];
   const room = Math.max(1, Math.floor((dot.room - 3) / pitch));
-  const name = fittedRows({ ...font, text: `${disc.name} · ${countOf(disc.size, "feature")}`, bold: true }, width, 2);
-  const title = name.length === 1 ? name : fittedRows({ ...font, text: `${disc.name} (${disc.size})`, bold: true }, width, 1);
-  const leading = fittedRows({ ...font, text: disc.leading.join(", ") }, width, Math.max(1, Math.min(3, room - 2)));
-  const count = fittedRows({ ...font, text: within, size: size - 1.5, opacity: 0.75 }, width, 1);
+  const members = frame.width < NARROW ? ` (${formatCount(disc.size)})` : ` · ${countOf(disc.size, "feature")}`;
+  const title = fittedRows({ ...font, text: disc.name + members, bold: true }, width, room > 3 ? 2 : 1);
+  const spare = Math.max(1, Math.min(3, room - 1 - title.length));
+  const leading = fittedRows({ ...font, text: disc.leading.join(", ") }, width, spare);
+  const left = Math.max(1, room - title.length - leading.length);
+  const count = fittedRows({ ...font, text: within, size: size - 1.5, opacity: 0.75 }, width, left);
   const rows = [...title, ...leading, ...count].slice(0, room);
   return rows.map((row, at) => {
     const y = dot.y + (at + 0.78 - rows.length / 2) * pitch;

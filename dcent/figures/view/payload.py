@@ -75,6 +75,7 @@ def view_payload(
         "provenance": str(of_fit(fit)),
         "nodes": {**nodes, "module": [0] * len(features)},
         "module": module,
+        "between": panels[0].selection and panels[0].selection.layers,
         "layers": layer_names(fit.study),
         "labelLength": LABEL_CHARACTERS,
         "colours": {
@@ -263,6 +264,7 @@ def _timeline(fit: Fit, timeline: Timeline, selection: Selection | None, inside:
             "scale": float(timeline.scale),
             "floor": floor,
             "counts": timeline.counts.tolist(),
+            "steady": bool(np.ptp(timeline.counts) == 0),
             "constant": _numbers(timeline.constant),
             "share": _numbers(timeline.share),
             "covariance": _numbers(timeline.covariance),

@@ -76,17 +76,6 @@ def on_canvas(page):
 
 
 @pytest.fixture
-def open_html(new_page, tmp_path):
-    def opened(html):
-        (path := tmp_path / "view.html").write_text(html, encoding="utf-8")
-        page = new_page(offline=True)
-        page.goto(path.as_uri())
-        return page
-
-    return opened
-
-
-@pytest.fixture
 def show_colours(open_html):
     def opened(selection=SIGNIFICANT, shading=None, style=""):
         fit = courses().fit
@@ -143,10 +132,10 @@ def test_colours_show_without_any_edge_and_say_when_they_are_held(show_colours):
     assert on_canvas(page)["F0"] != on_canvas(page)["F2"] == channels(SCALES["light"][1])
 
 
-def test_the_report_has_the_same_colours_offline(open_html):
+def test_the_report_opens_at_the_largest_change_in_the_same_colours_offline(open_html):
     page = open_html(report_html(Results(courses().fit, SIGNIFICANT)))
     page.get_by_role("tab", name="Over time").click()
-    button(page, "Largest change").click()
+    assert slider_time(page) == 1
     assert_colours(on_canvas(page), expected(1))
 
 

@@ -127,6 +127,7 @@ def test_the_figure_has_the_screens_edges_and_arrangement_and_says_when_it_is_a_
 def test_hubs_and_named_features_are_labelled_in_a_crowded_figure(show):
     fit = dense_fit()
     page, table = show(fit, model_panel(fit, "intercept", Selection())), fit.edges("intercept")
+    button(page, "All features").click()
     degree, drawn = Counter([*table["source"], *table["target"]]), list(places(page))
     ranked = sorted(drawn, key=lambda name: (-degree[name], fit.features.index(name)))
     panel = figure_panel(page, {"Width": 70, "Always label": f"{ranked[-1].lower()}, nothing"})

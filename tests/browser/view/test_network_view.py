@@ -124,6 +124,7 @@ def test_search_shows_a_neighbourhood_and_escape_leaves_it(show):
 def test_a_dense_network_draws_its_strongest_edges_with_labels_apart(show):
     fit = dense_fit()
     page, table = show(fit, model_panel(fit, "intercept", Selection())), fit.edges("intercept")
+    button(page, "All features").click()
     assert set(drawn_edges(page)) == set(table_edges(table.head(500)))
     expect(page.locator(".dcent-heading")).to_contain_text(f"{len(table) - 500:,} left out")
     labels = snapshot(page)["labels"]
