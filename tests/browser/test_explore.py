@@ -212,6 +212,12 @@ def test_what_is_saved_from_a_page_says_when_the_fit_is_out_of_date(page):
 def test_the_table_and_downloads_follow_the_slider(page):
     load_example(page)
     go_to(page, "Over time")
+    expect(button(page, "Largest change")).to_be_visible()
+    opened = slider_time(page)
+    assert opened > 15
+    expect(page.get_by_text(f"Edges at year {opened:g}")).to_be_visible()
+    time_slider(page).press("Home")
+    expect(page.get_by_text("Edges at year 15")).to_be_visible()
     first = drawn_edges(page)
     time_slider(page).press("End")
     expect(page.get_by_text("Edges at year 30")).to_be_visible()

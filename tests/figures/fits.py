@@ -63,7 +63,7 @@ def blocks_fit():
 def block_modules():
     """Of `blocks_fit`. The last 12 features are in none."""
     modules = pd.Series(np.repeat([1, 2, 3, 0], 16)[:60], blocks_fit().features, name="level module")
-    modules.attrs["leading"] = {1: ["F3", "F1", "F2"]}
+    modules.attrs["leading"] = {1: ("F3, F1, F2", ["F3", "F1", "F2"])}
     return modules
 
 

@@ -68,7 +68,7 @@ def test_modules_keep_their_names_and_other_groups_are_no_modules():
         *((f"M{number}", "module", 16) for number in (1, 2, 3)),
         ("Cluster A", "cluster", 12),
     ]
-    assert discs[0]["leading"] == ["F3", "F1", "F2"]
+    assert discs[0]["leading"] == "F3, F1, F2"
     assert {one["kind"] for one in view_payload(fit, [panel])["map"]["discs"]} == {"cluster"}
 
 

@@ -100,7 +100,7 @@ function nameMarks(dot, disc, within, { theme, paper }, frame) {
   const members = frame.width < NARROW ? ` (${formatCount(disc.size)})` : ` · ${countOf(disc.size, "feature")}`;
   const title = fittedRows({ ...font, text: disc.name + members, bold: true }, width, room > 3 ? 2 : 1);
   const spare = Math.max(1, Math.min(3, room - 1 - title.length));
-  const leading = fittedRows({ ...font, text: disc.leading.join(", ") }, width, spare);
+  const leading = fittedRows({ ...font, text: disc.leading }, width, spare);
   const left = Math.max(1, room - title.length - leading.length);
   const count = fittedRows({ ...font, text: within, size: size - 1.5, opacity: 0.75 }, width, left);
   const rows = [...title, ...leading, ...count].slice(0, room);

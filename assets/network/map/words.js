@@ -3,7 +3,7 @@
 import { sumOf } from "./discs.js";
 import { countOf, formatCount, formatSigned } from "../numbers.js";
 
-export const discTitle = ({ name, leading }) => `${name}: ${leading.join(", ")}`;
+export const discTitle = ({ name, leading }) => `${name}: ${leading}`;
 
 function whatDiscIs({ kind, module }, { map }) {
   if (kind === "cluster") return "An untested cluster: it only tidies the drawing, and moves with the cut-off";

@@ -58,7 +58,10 @@ class Map:
 
 
 def network_map(fit: Fit, panels: Sequence[Panel], features: pd.Index, modules: pd.Series | None) -> Map | None:
-    """None if the panels can be read as they are, or fall into no groups."""
+    """None if the panels can be read as they are, or fall into no groups.
+
+    A disc is named by its best connected members; a module by its text and members in `modules.attrs["leading"]`.
+    """
     dense = [panel for panel in panels if _size(panel) > DENSE]
     if not dense or not all(panel.may_be_map for panel in panels):
         return None
@@ -78,10 +81,11 @@ def network_map(fit: Fit, panels: Sequence[Panel], features: pd.Index, modules: 
     order, is_drawn = np.lexsort((-degree, -within)), np.zeros(len(features), dtype=bool)
     for number, disc in enumerate(discs):
         members = order[listed[order] == number]
-        leading = modules.attrs.get("leading", {}).get(disc["module"], features[members[:_LEADING]])
+        hubs = features[members[:_LEADING]]
+        usual = ", ".join(fit.study.labels[name] for name in hubs), hubs
+        disc["leading"], leading = modules.attrs.get("leading", {}).get(disc["module"], usual)
         members = members[np.argsort(~features[members].isin(leading), kind="stable")]
         is_drawn[members[:MOST_MEMBERS]] = True
-        disc["leading"] = [fit.study.labels[name] for name in leading]
         disc["layers"] = layers_spanned(fit.study, list(features[members]))
         disc |= {"size": len(members), "drawn": members[:MOST_MEMBERS].tolist()}
     marks = {"marked": modules.attrs.get("marked", []), "mark": modules.attrs.get("mark", "")}

@@ -26,8 +26,8 @@ from dcent.network import LABEL_CHARACTERS, Network, Selection, gene_of_accessio
 from dcent.network.follow_up import subjects_followed
 from dcent.network.placement.positions import Positions
 from dcent.network.significance import SIGNIFICANT, controls_fdr, is_significant
-from dcent.study.names.search import other_names
 from dcent.study.layers.spans import layer_names
+from dcent.study.names.search import other_names
 
 if TYPE_CHECKING:
     from dcent.model import Fit, Timeline
