@@ -28,6 +28,7 @@ from tests.browser.support.network_view import (
     middle,
     places,
     saved_svg,
+    slider_time,
     table_edges,
     time_slider,
 )

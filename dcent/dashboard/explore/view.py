@@ -122,4 +122,4 @@ def known_change() -> Shading | None:
     """Each feature's mean change, once the courses are known."""
     space = workspace()
     courses = next((answer for answer in answers(space) if isinstance(answer, Courses)), None)
-    return courses and space.memo(("shading", courses.seed), lambda: change_shading(courses))
+    return None if courses is None else space.memo(("shading", courses.seed), lambda: change_shading(courses))

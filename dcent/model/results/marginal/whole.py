@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -20,17 +21,18 @@ def edges_along(
     """
     sweep = _Sweep.of(fitted, cutoff, fdr, times)
     steady, size = sweep.steady(), len(fitted.features)
-    significant = np.ones(len(steady), dtype=bool)
+    significant: Mask = np.ones(len(steady), dtype=bool)
     if judged and len(steady):
         passing = _Sweep.of(fitted, cutoff, USUAL_RATE, times).steady()
-        significant = np.isin(*(one.source.astype(np.int64) * size + one.target for one in (steady, passing)))
+        ours, theirs = (one.source.astype(np.int64) * size + one.target for one in (steady, passing))
+        significant = np.isin(ours, theirs)
     yield steady.source, steady.target, steady.weight[:, None], significant
     for pairs, strengths in sweep.others():
         rows = np.flatnonzero(strengths.any(axis=1))
         edges, significant = pairs.take(rows), np.ones(len(rows), dtype=bool)
         if judged:
             z = fitted.tests.edge_tests.z_along(edges, sweep.views)
-            significant = (z >= _critical(fitted, sweep.views, USUAL_RATE)).any(axis=1)
+            significant &= (z >= _critical(fitted, sweep.views, USUAL_RATE)).any(axis=1)
         yield edges.source, edges.target, np.copysign(strengths[rows], sweep.rho(edges)), significant
 
 
@@ -44,4 +46,5 @@ def with_pairs(
     added = {"source": source, "target": target, "shown": shown, "significant": significant, "certain": certain}
     added |= {"covariance": course.curve.T, "ceiling": course.ceiling.T, "constant": course.constant}
     added |= {"share": course.share}
-    return replace(timeline, **{name: np.concatenate([getattr(timeline, name), more]) for name, more in added.items()})
+    joined: dict[str, Any] = {name: np.concatenate([getattr(timeline, name), more]) for name, more in added.items()}
+    return replace(timeline, **joined)
