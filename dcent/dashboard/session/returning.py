@@ -104,6 +104,8 @@ def _hear(visit: _Visit, connection: Connection) -> None:
 def _take(visit: _Visit, connection: Connection, token: object) -> None:
     if kept := workspace_store().claim(token, connection.is_open, take_over=True):
         if visit.kept is not None:
+            # Or this tab's controls would hand the example's choices to the study.
+            kept.space.edition += visit.kept.space.edition + 1
             workspace_store().release(visit.kept)
         visit.kept = kept
         st.session_state.update(kept.space.tabs, workspace=kept.space)
