@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -10,8 +10,9 @@ import pandas as pd
 from dcent.export.findings.protocol import Finding
 from dcent.export.formats.members import read_table, table_bytes
 from dcent.export.report.sections import MOST_ROWS, Section, first_rows
+from dcent.export.summary.headline import Headline
 from dcent.export.tables import joined, with_inline_labels, with_leading_as_text
-from dcent.figures.courses import svg, wording
+from dcent.figures.courses import charts, svg, wording
 from dcent.figures.courses.shapes import shape_sentences, shape_title, with_responders
 from dcent.figures.modules.gene_sets import FEWEST_SHARED
 from dcent.findings.courses.basis import SPLINE_FREEDOM, TimeBasis, adjustments
@@ -83,6 +84,10 @@ class CoursesFinding(Finding[int, Courses]):
     @property
     def courses(self) -> Courses:
         return self.answers[0]
+
+    def headlines(self) -> Iterator[Headline]:
+        figure = partial(charts.heat_map, self.courses) if len(wording.changing(self.courses)) else None
+        yield Headline(self.key, self.key, wording.headline(self.courses), figure=figure)
 
     def sentences(self) -> Iterator[str]:
         yield " ".join([wording.headline(self.courses), *wording.extremes(self.courses)])

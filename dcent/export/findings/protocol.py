@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Hashable, Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import pandas as pd
 
 from dcent.export.flags import Flag, Flags
 from dcent.export.report.sections import Section
+from dcent.export.summary.headline import Summarised
 from dcent.figures.view.payload import Payload
 from dcent.model import Fit, Progress, Settings
 from dcent.notices import Notice
 from dcent.study import Study
-
-if TYPE_CHECKING:
-    from dcent.export.results import Results
 
 Question = TypeVar("Question", bound=Hashable)
 Answer = TypeVar("Answer")
@@ -37,7 +35,7 @@ class Graph:
 
 
 @dataclass(eq=False)
-class Finding(ABC, Generic[Question, Answer]):
+class Finding(Summarised, Generic[Question, Answer]):
     """The class puts a question to a fit, and saves the answer. An instance tells the answers that `results` holds.
 
     An answer is what the library's function returns, and has `notices`.
@@ -49,13 +47,10 @@ class Finding(ABC, Generic[Question, Answer]):
         flags: its flags of `dcent fit`.
     """
 
-    key: ClassVar[str]
     answer_type: ClassVar[type]
     files: ClassVar[Mapping[str, str]]
     private_files: ClassVar[tuple[str, ...]] = ()
     flags: ClassVar[tuple[Flag, ...]] = ()
-
-    results: Results
 
     @classmethod
     def usual_questions(cls, fit: Fit) -> Iterable[Question]:

@@ -1,0 +1,1 @@
+"""The few sentences and pictures with which the page, the report, the workbook and the terminal open."""
