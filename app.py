@@ -13,6 +13,7 @@ PAGES = [
     ("modules", "Modules", "bubble_chart", "Which features move as a group, and what that group means."),
     ("groups", "Groups", "groups", "What differs between cases and controls, or other groups of subjects."),
     ("compare", "Known links", "library_books", "Which links FunCoup, STRING or your own list knows already."),
+    ("second_study", "Second study", "fact_check", "Which findings hold in another cohort."),
     ("export", "Export", "download", "Download tables, figures and a report, or save the analysis."),
 ]
 

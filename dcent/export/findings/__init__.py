@@ -8,8 +8,16 @@ from dcent.export.findings.lags import LagsFinding
 from dcent.export.findings.layers import LayersFinding
 from dcent.export.findings.modules import ModulesFinding
 from dcent.export.findings.protocol import Finding
+from dcent.export.findings.replication import ReplicationFinding
 
-FINDINGS: list[type[Finding]] = [LayersFinding, CoursesFinding, ModulesFinding, GroupsFinding, LagsFinding]
+FINDINGS: list[type[Finding]] = [
+    LayersFinding,
+    CoursesFinding,
+    ModulesFinding,
+    GroupsFinding,
+    LagsFinding,
+    ReplicationFinding,
+]
 
 
 def finding_of(answer: object) -> type[Finding] | None:

@@ -1,0 +1,1 @@
+"""The check in a second study, in words and pictures."""
