@@ -7,6 +7,7 @@ import streamlit as st
 
 from dcent import model
 from dcent.dashboard.data.reading import show_problem, show_reading
+from dcent.dashboard.data.wording import in_page_words
 from dcent.dashboard.server.uploads import drop_box
 from dcent.dashboard.session.current import Workspace, workspace
 from dcent.dashboard.session.findings import ask, restore
@@ -123,7 +124,7 @@ def _show_reading(source: Source) -> None:
         show_problem(reader, preview)
     elif (reading := st.expander("How the second study was read", key="second_reading", on_change="rerun")).open:
         with reading:
-            show_notices(preview.study.notices)
+            show_notices(in_page_words(notice, preview) for notice in preview.study.notices)
             show_reading(reader, preview)
 
 

@@ -18,8 +18,8 @@ from dcent.dashboard.widgets.text import md, show_notices
 from dcent.figures.replication import wording
 from dcent.figures.replication.pictures import MOST_DRAWN, estimated, rho_chart, side_by_side
 from dcent.findings.replication.names import MATCHED
-from dcent.findings.replication.pairing import UNKNOWN_UNIT
-from dcent.findings.replication.replicate import Replication, origin_of, tables_of
+from dcent.findings.replication.pairing import COURSES, UNKNOWN_UNIT
+from dcent.findings.replication.replicate import Replication, origin_of
 from dcent.findings.replication.verdicts import NOT_MEASURED, VERDICTS
 from dcent.kinds import KINDS
 from dcent.notices import Weight
@@ -28,7 +28,6 @@ _column, _number = st.column_config.Column, st.column_config.NumberColumn
 _HEADINGS: dict[str, Any] = {
     "findings": "Findings",
     **{verdict: _number(verdict.capitalize(), format="localized") for verdict in VERDICTS},
-    "kind": "Network",
     "source": "Feature",
     "target": "Partner",
     "feature": "Feature",
@@ -69,13 +68,12 @@ def show_verdicts(second: Replication) -> None:
         kind = _kind(second)
         show_chart(rho_chart(second, kind), "rho_against_rho", "ρ against ρ", wording.of_replication(second))
     notes = [one for one in second.notices if one.weight is not Weight.WARNING]
-    tables = tables_of(second)
     open_tab(
         {
             "Networks": lambda: _show_networks(second, kind),
             "Edges": lambda: _show_table(second, second.edges(kind), f"{kind}_edges"),
-            "Modules": lambda: _show_table(second, tables["module"], "modules", wording.MODULE_MEANING),
-            "Courses": lambda: _show_table(second, second.courses.reset_index(), "courses", wording.COURSE_MEANING),
+            "Modules": lambda: _show_table(second, second.modules(kind), f"{kind}_modules", wording.MODULE_MEANING),
+            "Courses": lambda: _show_courses(second),
             "Names": lambda: _show_matches(second),
             f"Notices ({len(notes)})": lambda: show_notices(notes),
         },
@@ -100,7 +98,7 @@ def _kind(second: Replication) -> str:
     usual = next((kind for kind in kinds if len(estimated(second, kind))), kinds[0])
     kind = str(view.kind if view.kind in kinds else usual)
     choice = bound("replication_kind", kind, lambda one: view.update(kind=one))
-    hint = "The network of this picture, and of the networks and edges below."
+    hint = "The network of this picture, and of the networks, edges and modules below."
     st.segmented_control("Network", kinds, format_func=lambda one: KINDS[one].label, required=True, help=hint, **choice)
     return kind
 
@@ -127,6 +125,11 @@ def _show_table(second: Replication, table: pd.DataFrame, name: str, meaning: st
     show_table(table, f"replication_{name}.csv", simulated=simulated, column_config=_HEADINGS)
     if meaning:
         st.caption(meaning)
+
+
+def _show_courses(second: Replication) -> None:
+    _show_table(second, second.courses.reset_index(), COURSES, wording.COURSE_MEANING)
+    show_notices(notice for notice in second.notices if COURSES in notice.findings)
 
 
 def _show_matches(second: Replication) -> None:

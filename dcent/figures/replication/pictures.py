@@ -46,7 +46,7 @@ def rho_chart(second: Replication, kind: str) -> go.Figure:
             )
             traces.append(dots)
     x, y = ({"title": f"ρ in {name}", "range": [-1.05, 1.05]} for name in names(second))
-    legend = {"orientation": "h", "y": 1, "yanchor": "bottom", "title": f"One edge in {step}:" * (step > 1)}
+    legend = {"title": f"One edge in {step}:" * (step > 1), "x": 0.01, "y": 0.99, "bgcolor": "rgba(0,0,0,0)"}
     return styled(traces, xaxis=x, yaxis=y, shapes=[rule(x=0), rule(y=0)], showlegend=True, legend=legend)
 
 

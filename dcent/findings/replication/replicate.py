@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from dcent.findings.replication.courses import check_courses
 from dcent.findings.replication.edges import ENDS, check_edges
 from dcent.findings.replication.modules import check_modules, supported_modules
 from dcent.findings.replication.names import MATCHED, candidates
-from dcent.findings.replication.pairing import COURSES, Pairing, notice, paired
+from dcent.findings.replication.pairing import COURSES, KEY, Pairing, notice, paired
 from dcent.findings.replication.second import halves, second_fit
 from dcent.findings.replication.verdicts import NOT_MEASURED, UNDECIDED
 from dcent.model.results.fit import Fit, fitted_model, with_survival
@@ -182,7 +183,7 @@ def _networks(pair: Pairing, seed: int, runner: Runner) -> dict[str, pd.DataFram
 
 
 def _courses(pair: Pairing, seed: int, runner: Runner) -> pd.DataFrame:
-    finding = runner.part(runner.stage, 0, 0.5)
+    finding, of_courses = runner.part(runner.stage, 0, 0.5), partial(notice, findings=(KEY, COURSES))
     courses = find_courses(pair.fit, seed, progress=finding.report_from, executor=runner.executor)
     scale = pair.timing.scale if pair.timing else None
     table, times = check_courses(courses, pair.other, scale, pair.place, runner.part(runner.stage, 0.5, 1))
@@ -195,10 +196,10 @@ def _courses(pair: Pairing, seed: int, runner: Runner) -> pd.DataFrame:
                 f"Courses were compared over {pair.span((times[0], times[-1]))}. One that changed only at other times "
                 "counts as not measured."
             )
-        pair.notices.append(notice(text, "second-course-times", Weight.NOTE if len(times) > 1 else Weight.CAUTION))
+        pair.notices.append(of_courses(text, "second-course-times", Weight.NOTE if len(times) > 1 else Weight.CAUTION))
     for own in courses.notices:
         if own.weight is Weight.WARNING:
-            pair.notices.append(notice(f"Of the first study's courses: {own}", own.cause, Weight.CAUTION))
+            pair.notices.append(of_courses(f"Of the first study's courses: {own}", own.cause, Weight.CAUTION))
     below = table.index.isin(caveats.below_detection(pair))
     return caveats.with_caveat(_withheld(table, COURSES in pair.withheld), below)
 

@@ -11,11 +11,18 @@ from dcent.cli import main
 from dcent.dashboard.replication.source import Source
 from dcent.dashboard.session.draft import Draft
 from dcent.dashboard.session.replication import SLOT, known_replication
-from dcent.findings.replication.replicate import replicate
+from dcent.dashboard.session.saving import open_saved
+from dcent.dashboard.session.workspace import Workspace
+from dcent.export.findings.replication import ReplicationFinding
+from dcent.export.results import Results
+from dcent.figures.replication.wording import headline
+from dcent.findings.replication.replicate import Question, replicate
+from dcent.saved.extras import Extras, analysis_bytes
 from dcent.study import Upload
+from dcent.study.prepare import Preparation, prepare
 from tests.dashboard.apps import control, open_page, texts
 from tests.export.studies import files_in, read_csv
-from tests.findings.replication.pairs import cohort, first
+from tests.findings.replication.pairs import cohort, first, fitted, read
 
 
 def test_the_command_writes_the_verdicts_and_a_saved_analysis_needs_no_second_file(tmp_path, monkeypatch, capsys):
@@ -89,3 +96,29 @@ def test_the_page_offers_a_split_as_weaker_evidence():
 def test_only_fits_are_taken():
     with pytest.raises(dcent.InputError, match="two Fits"):
         replicate(first(), first().study)
+
+
+def of_layers():
+    table, names = cohort(0), [f"F{j}" for j in range(16)]
+    raw = table.assign(**{name: 2 ** table[name] for name in names[10:]})
+    parts = [read(raw[["subject", "time", *own]]) for own in (names[:10], names[10:])]
+    return dcent.fit(dcent.join_layers({"one": parts[0], "two": prepare(parts[1], Preparation("log2"))}))
+
+
+@pytest.mark.parametrize(
+    ("make", "said"),
+    [
+        (lambda: fitted(cohort(7, 8, linked=False)), "nothing to test"),
+        (lambda: fitted(cohort(0, times=[2]), algorithm="dcent2"), "edges replicated"),
+        (of_layers, "edges, "),
+    ],
+    ids=["no findings", "one sample a subject", "layers"],
+)
+def test_any_fit_can_be_checked_saved_and_shown(make, said):
+    second = Question(read(cohort(1))).answer(fit := make(), None, None)
+    opened = dcent.load(io.BytesIO(analysis_bytes(fit, {}, Extras(answers=[second]))))
+    open_saved(space := Workspace(), opened)
+    assert said in headline(second) and headline(second) in texts(open_page("second_study", space=space).markdown)
+    assert next(ReplicationFinding(Results(opened, answers=[known_replication(space)])).sections()).note.startswith(
+        headline(second)
+    )
