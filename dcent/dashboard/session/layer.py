@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from dcent.dashboard.session.draft import Draft
@@ -15,11 +15,10 @@ from dcent.study import Study, Upload
 from dcent.study.annotate import annotate, label_choices, unannotated, with_labels
 from dcent.study.files.source import apart
 from dcent.study.layers.join import LABEL
-from dcent.study.layers.spans import layer_coverage
 from dcent.study.prepare import Preparation, prepare
 from dcent.study.prepare.steps import preparations
 from dcent.study.prepare.transforms import TRANSFORMS, suggest_transform
-from dcent.study.study import LAYER
+from dcent.study.study import LAYER, split_layers
 
 _SUBSET = ("subset_by", "subset_levels", "subset_range")
 
@@ -167,30 +166,22 @@ def layers_of(joined: Study) -> list[Layer]:
     """The layers of a saved study, from which it can be joined again with another, or without one."""
     if joined.layers.empty:
         return [Layer.of(joined)]
-    return [Layer.of(_part(joined, str(name), rows), str(name)) for name, rows in layer_coverage(joined).items()]
+    return [Layer.of(_standing_alone(part, joined), name) for name, part in split_layers(joined)]
 
 
-def _part(joined: Study, name: str, measured: Iterable[bool]) -> Study:
-    record, rows = dict(joined.record["layers"][name]), list(measured)
-    covariates, columns = record.pop("covariates"), record.pop("columns")
-    features = list(joined.layers.index[joined.layers == name])
+def _standing_alone(part: Study, joined: Study) -> Study:
+    record = dict(part.record)
     if joined.record.get("label") == LABEL:
         record["label"] = LABEL
     if later := joined.record.get("preparation"):  # a script may filter the layers together
         record["earlier_preparations"] = [*record.get("earlier_preparations", []), later]
-    info = joined.sample_info.loc[rows, list(columns.values())].set_axis(list(columns), axis=1)
-    own = (one.reworded(one.removeprefix(f"{name}: ")) for one in joined.notices if one.startswith(f"{name}: "))
-    part = replace(
-        joined,
-        table=joined.table.loc[rows, ["subject", "time", *features]].reset_index(drop=True),
-        features=features,
-        covariates=(),
-        sample_info=info.reset_index(drop=True),
-        annotation=joined.annotation.loc[features].drop(columns=LAYER).dropna(axis=1, how="all"),
-        notices=tuple(own),
+    return replace(
+        part,
+        table=part.table.reset_index(drop=True),
+        sample_info=part.sample_info.reset_index(drop=True),
+        annotation=joined.annotation.loc[part.features].drop(columns=LAYER).dropna(axis=1, how="all"),
         record=record,
     )
-    return part.with_covariates(covariates)
 
 
 def _stem(layer: Layer) -> str:
