@@ -77,6 +77,7 @@ def _preparation(group: Any) -> None:
     _add(group, "subset_to", "X", "Its highest value to keep.", number)
     _add(group, "time_from", "T", "The first time to keep.", number)
     _add(group, "time_to", "T", "The last time to keep.", number)
+    _repeated(group, "exclude_subjects", "SUBJECT", "Leave out this subject.")
     _repeated(group, "exclude_samples", "SUBJECT=TIME", "Leave out this sample.", _sample)
 
 

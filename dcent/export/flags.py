@@ -35,6 +35,7 @@ _FLAGS = {
     "features": "--feature",
     "subset_levels": "--subset-level",
     "group_levels": "--group",
+    "exclude_subjects": "--exclude-subject",
     "exclude_samples": "--exclude-sample",
     "score": "--reference-score",
     "capping": "--no-capping",

@@ -126,6 +126,8 @@ def _prepared(chosen: Preparation, study: Study) -> Iterator[str]:
         yield f"{study.time_label} {span_text(chosen.time_range)}"
     if chosen.min_visits > 1:
         yield f"{chosen.min_visits} or more visits"
+    if count := len(chosen.exclude_subjects):
+        yield f"{count:,} subject{'s' * (count > 1)} left out"
     if count := len(chosen.exclude_samples):
         yield f"{count:,} sample{'s' * (count > 1)} left out"
     if any(

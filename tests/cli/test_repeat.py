@@ -56,6 +56,7 @@ def test_corrections_preparation_covariates_and_awkward_names(folder):
         subset_by="arm",
         subset_levels=["-y, z"],
         time_range=(-1 / 3, 1e9),
+        exclude_subjects=["PRIVATE03"],
         exclude_samples=[("PRIVATE09", -1 / 3)],
     )
     prepared = prepare(study, preparation).with_covariates(["site", "age (y)"])

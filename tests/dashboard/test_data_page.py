@@ -123,6 +123,14 @@ def test_the_filters_change_the_summary_and_last_across_pages(app):
     assert counts(app)["Samples"] == "240"
 
 
+def test_a_subject_is_left_out_of_every_layer(app):
+    upload(app, as_file(study_frame()))
+    upload(app, as_file(study_frame("AB", subjects=30), "cells.csv"), "Other assays")
+    on_tab(app, "Prepare")
+    on_tab(app, "Prepare", control(app.multiselect, "Leave out subjects").set_value(["P01", "P50"]))
+    assert (counts(app)["Subjects"], counts(app)["Features"]) == ("58", "8")
+
+
 def test_a_filter_that_leaves_nothing_is_refused(app):
     space = upload(app, as_file(study_frame()))
     on_tab(app, "Prepare")

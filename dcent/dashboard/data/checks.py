@@ -28,8 +28,8 @@ class Checks:
     outliers: pd.DataFrame
 
 
-def check_values(space: Workspace, study: Study) -> Checks | None:
-    """Of the prepared study, those of the first layer that calls for a transform, or else of its first."""
+def check_values(space: Workspace) -> Checks | None:
+    """Those of the first layer that calls for a transform, or else of its first."""
     known = [checks for checks in layer_checks(space).values() if checks]
     return next((checks for checks in known if checks.suggestion), known[0] if known else None)
 

@@ -63,6 +63,7 @@ def preparation_controls(space: Workspace, study: Study) -> None:
     with st.expander("Choose features", expanded=True):
         _feature_filters(form)
     with st.expander("Choose samples"):
+        _subjects(form)
         _sample_filters(form)
         if len(space.layers) > 1:
             hint = "Until then, a sample that is left out here stays in the other layers."
@@ -110,6 +111,27 @@ def _feature_filters(form: _Form) -> None:
         placeholder="Paste names: IL6, TNF, P05231",
         help="Names, gene symbols or accessions, one a line or separated by commas. Click outside the box to apply.",
         **form.control("features", "\n".join(form.now.features), lambda text: {"features": split_list(text)}),
+    )
+
+
+def _subjects(form: _Form) -> None:
+    space = form.space
+    ids = {one.key: set(one.study.table["subject"]) for one in space.layers if one.study is not None}
+
+    def leave_out(chosen: list[str]) -> None:
+        versions = []
+        for layer in (layer for layer in space.layers if layer.key in ids):
+            own = tuple(subject for subject in sorted(chosen) if subject in ids[layer.key])
+            versions.append(layer.with_preparation(replace(layer.preparation, exclude_subjects=own)))
+        space.put_layers(*versions)
+
+    shown = sorted({subject for layer in space.layers for subject in layer.preparation.exclude_subjects})
+    st.multiselect(
+        "Leave out subjects",
+        sorted(set(shown).union(*ids.values())),
+        placeholder="None",
+        help="All their samples are left out" + ", in every layer" * (len(ids) > 1) + ". The methods say how many.",
+        **held(form.key("subjects"), shown, lambda chosen: attempt(leave_out, chosen)),
     )
 
 

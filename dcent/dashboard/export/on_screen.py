@@ -9,7 +9,8 @@ from dcent.dashboard.explore.view import known_change, slider_step
 from dcent.dashboard.model.control import finished_control
 from dcent.dashboard.modules.biology import chosen_gene_sets
 from dcent.dashboard.session.current import workspace
-from dcent.dashboard.session.findings import answers
+from dcent.dashboard.session.findings import answers, awaited
+from dcent.dashboard.widgets.progress import show_progress
 from dcent.dashboard.widgets.text import md
 from dcent.errors import series
 from dcent.export.notices import significance_notice
@@ -24,6 +25,10 @@ _DIRECT = "Direct links have a table of their own; the networks and any comparis
 def choose_results(fit: Fit) -> Results:
     """Show the choice of edges, and say what it comes to."""
     space = workspace()
+    with st.container(key="awaited"):
+        for slot in awaited(space):
+            st.caption("A finding that you asked for is still being worked out. The exports will have it once it is.")
+            show_progress(slot)
     with st.container(horizontal=True, gap="medium", vertical_alignment="center"):
         selection = selection_controls(fit)
         control = finished_control(space)

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dcent.dashboard.data.checks import check_values
+from dcent.dashboard.data.counts import counts_to_fit
 from dcent.dashboard.data.preparation import preparation_advice
 from dcent.dashboard.session.current import Workspace
 from dcent.dashboard.session.workspace import FIT_JOB
@@ -10,10 +11,11 @@ from dcent.study.study import Study
 
 
 def show_waiting(space: Workspace, study: Study) -> None:
-    size = f"{len(study.features):,} features in {study.table['subject'].nunique():,} subjects"
+    counts = counts_to_fit(space, study)
+    size = f"{counts.features:,} features in {len(counts.visits):,} subjects"
     with st.container(key="advice"):
         # The fit would take raw counts without complaint, so the Data page's advice is repeated here.
-        if FIT_JOB not in space.jobs and (checks := check_values(space, study)):
+        if FIT_JOB not in space.jobs and (checks := check_values(space)):
             preparation_advice(space, checks)
     with st.container(border=True):
         if FIT_JOB in space.jobs:

@@ -113,6 +113,8 @@ def _preparation(chosen: Preparation, study: Study) -> Iterator[str]:
         samples.append(f"whose time was {span_text(chosen.time_range)}")
     if chosen.min_visits > 1:
         samples.append(f"whose subject had at least {chosen.min_visits} visits")
+    if count := len(chosen.exclude_subjects):
+        yield "One subject was excluded." if count == 1 else f"{count:,} subjects were excluded."
     if count := len(chosen.exclude_samples):
         yield "One sample was excluded." if count == 1 else f"{count:,} samples were excluded."
     if samples:

@@ -37,6 +37,7 @@ class Preparation:
         time_range: the first and last time to keep; None leaves an end open.
         exclude_samples: the (subject, time) of samples to leave out.
         drop_undetected: leave out features most of whose values are below their limit of detection.
+        exclude_subjects: the ids of subjects to leave out.
     """
 
     transform: str = "none"
@@ -51,11 +52,13 @@ class Preparation:
     time_range: Range | None = None
     exclude_samples: tuple[tuple[str, float], ...] = ()
     drop_undetected: bool = False
+    exclude_subjects: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         # JSON and widgets give lists and NumPy numbers; plain tuples keep equal preparations equal and hashable.
         plain = {
             "features": tuple(map(str, self.features)),
+            "exclude_subjects": tuple(map(_level, self.exclude_subjects)),
             "subset_levels": tuple(map(_level, self.subset_levels)),
             "subset_range": _plain_range(self.subset_range),
             "time_range": _plain_range(self.time_range),
@@ -196,6 +199,8 @@ def _choose_samples(study: Study, preparation: Preparation, notices: list[str]) 
         if not rows.any():
             raise InputError(f"No sample is left after leaving out {reason}. Loosen or remove that filter.")
 
+    if preparation.exclude_subjects:
+        keep(~_named_subjects(study, preparation.exclude_subjects), "those of subjects excluded by id")
     if preparation.exclude_samples:
         keep(~_named_samples(study, preparation.exclude_samples), "those excluded by name")
     if (column := preparation.subset_by) is not None:
@@ -210,6 +215,14 @@ def _choose_samples(study: Study, preparation: Preparation, notices: list[str]) 
         visits = measured.groupby(table["subject"].to_numpy()).transform("sum").to_numpy()
         keep(visits >= preparation.min_visits, f"those of subjects with fewer than {preparation.min_visits} visits")
     return rows
+
+
+def _named_subjects(study: Study, wanted: tuple[str, ...]) -> np.ndarray:
+    subjects = study.table["subject"]
+    ids = subjects.map(ids_in_file(study))
+    if unknown := sorted(set(wanted).difference(subjects, ids)):
+        raise InputError(f"There is no subject {listing(unknown)} to leave out. Ids are like {subjects.iloc[0]}.")
+    return (subjects.isin(wanted) | ids.isin(wanted)).to_numpy()
 
 
 def _named_samples(study: Study, samples: tuple[tuple[str, float], ...]) -> np.ndarray:

@@ -47,6 +47,7 @@ def test_samples_are_chosen_and_visits_are_counted_afterwards():
     assert samples(subset_by="age", subset_range=(None, 45)) == "A0 A1 A2"
     assert samples(min_visits=2) == "A0 A1 A2 B0 B1"
     assert samples(time_range=(1, None), min_visits=2) == "A1 A2"
+    assert samples(exclude_subjects=["A", "C"]) == "B0 B1"
     assert samples(exclude_samples=[("A", 1.00001), ("C", 0)]) == "A0 A2 B0 B1"
     assert levels(small_study(), "age") == ["30", "60"]
 
@@ -102,6 +103,7 @@ def test_a_pasted_list_says_what_matched():
         ({"subset_by": "sex", "subset_levels": ["F"]}, "Choose from: f, m"),
         ({"subset_by": "sex", "subset_range": (0, 1)}, "not a number"),
         ({"subset_levels": ["f"]}, "needs a column"),
+        ({"exclude_subjects": ["Z"]}, "no subject Z"),
         ({"exclude_samples": [("B", 2)]}, "B has no sample at time 2"),
     ],
 )
