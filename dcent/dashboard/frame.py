@@ -24,6 +24,7 @@ def show_pages(pages: list[st.Page]) -> None:
     st.set_page_config(page_title=f"{page.title} · DCENt")
     st.logo(ASSETS / "logo.svg", size="large")
     st.html(f"<style>{styles.PAGE}{charts.STYLE}</style>")
+    charts.equip_charts()
     receive(page, pages)
     # One container whether or not a fit runs: were the page's elements to shift, the browser would rebuild them.
     with (status := st.container(key="fit_status")):

@@ -1,10 +1,15 @@
 """What the charts of networks share: margins, legends and notes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import Any
 
 import plotly.graph_objects as go
 
+from dcent.figures.text import shorten
+
+MOST_LABELS = 200  # for zooming in on
+SCREEN_ONLY = "screen only"  # the `meta` of a trace that a saved figure leaves out
 _DEFAULTS = {
     "margin": {"l": 10, "r": 10, "t": 24, "b": 10},
     "showlegend": False,
@@ -27,6 +32,18 @@ def band(x: list[float], low: list[float], high: list[float], fill: str) -> list
 def note(text: str, **place: Any) -> dict[str, Any]:
     """An annotation, placed in shares of the plot's width and height."""
     return {"text": text, "xref": "paper", "yref": "paper", "showarrow": False, **place}
+
+
+def point_labels(x: Iterable[float], y: Iterable[float], names: Iterable[str]) -> dict[str, Any]:
+    """A scatter's `meta`, which names its points. Give the most important first, and the names as typed.
+
+    The browser knows the plot's size, so it draws as many as suit that, where none overlaps: assets/charts/labels.js.
+
+    >>> point_labels([1], [2], ["IL6"])
+    {'labels': [{'x': 1.0, 'y': 2.0, 'text': 'IL6'}]}
+    """
+    points = islice(zip(x, y, names, strict=True), MOST_LABELS)
+    return {"labels": [{"x": float(a), "y": float(b), "text": shorten(name)} for a, b, name in points]}
 
 
 def rule(**place: Any) -> dict[str, Any]:

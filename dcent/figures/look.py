@@ -3,7 +3,8 @@
 from typing import Any
 
 from dcent.figures.chart import note
-from dcent.figures.provenance import Provenance
+from dcent.figures.modules.wording import MARK
+from dcent.figures.provenance import SIMULATED, STALE, Provenance
 from dcent.figures.text import chart_text
 
 Layout = dict[str, Any]
@@ -47,7 +48,10 @@ def with_look(layout: Layout) -> Layout:
 
 
 def with_provenance(layout: Layout, provenance: Provenance) -> Layout:
-    """A layout `with_look`, under small print that says where it comes from, so that a saved picture does too."""
+    """A layout `with_look`, under small print that says where it comes from, and with the same for a saved figure.
+
+    assets/charts/paper.js reads `meta`. It may leave the small print out, but never its `warnings`.
+    """
     lines, margin = provenance.lines(_LETTERS), layout["margin"]
     text, top = "<br>".join(map(chart_text, lines)), margin.get("t", 0)
     added = _LINE_HEIGHT * len(lines)
@@ -57,7 +61,11 @@ def with_provenance(layout: Layout, provenance: Provenance) -> Layout:
     notes = list(layout.get("annotations", []))
     if heading := layout.get("title", {}).get("text"):
         notes.append(note(heading, x=0, y=1, xanchor="left", yanchor="bottom", font={"size": 14, "weight": 600}))
-    return layout | {"title": title, "annotations": notes, "margin": {**margin, "t": top + added}}
+    warnings = [SIMULATED] * provenance.simulated + [
+        part for part in provenance.parts if part == STALE or part.startswith(MARK)
+    ]
+    meta = layout.get("meta", {}) | {"provenance": list(provenance.parts), "warnings": warnings, "margin": margin}
+    return layout | {"title": title, "annotations": notes, "margin": {**margin, "t": top + added}, "meta": meta}
 
 
 def _merged(defaults: Layout, own: Layout) -> Layout:

@@ -6,8 +6,10 @@ whole number of pixels.
 """
 
 import hashlib
+import json
 import re
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import plotly.graph_objects as go
@@ -17,6 +19,7 @@ from plotly.io.json import to_json_plotly
 from dcent.dashboard.session.current import workspace
 from dcent.figures.look import with_look, with_provenance
 from dcent.figures.provenance import Provenance
+from dcent.figures.view.scripts import _gather, asset
 
 # On screen a chart takes the page's colours, light or dark. A saved picture stays dark on white.
 STYLE = """
@@ -24,11 +27,19 @@ STYLE = """
 .stPlotlyChart .main-svg { background: transparent !important; }
 .stPlotlyChart .main-svg > :not(.hoverlayer) text { fill: currentColor !important; fill-opacity: 0.8 !important; }
 .stPlotlyChart .modebar-group { background: Canvas !important; }
+.stPlotlyChart { position: relative; }
+.stPlotlyChart:has(.dcent-save) .modebar { right: 80px; }
+.dcent-save {
+  position: absolute; top: 2px; right: 2px; z-index: 1001; width: 74px; padding: 2px 0; opacity: 0; font-size: 12px;
+  border: 1px solid rgba(128, 132, 149, 0.4); border-radius: 6px; background: Canvas; color: inherit;
+}
+.stPlotlyChart:hover .dcent-save, .dcent-save:focus-visible { opacity: 1; }
+.st-key-save_charts { display: none; }
 """
 
 _CONFIG = {
     "displaylogo": False,
-    "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
+    "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]],
 }
 
 
@@ -41,6 +52,18 @@ class _PlainFigure(go.Figure):
 
     def to_dict(self) -> dict[str, Any]:
         return self._plain
+
+
+def equip_charts() -> None:
+    """Send the one script that saves the page's charts and names their points. Streamlit sends it only once."""
+    st.components.v2.component("dcent_charts", js=_script(), isolate_styles=False)(key="save_charts")
+
+
+@cache
+def _script() -> str:
+    modules: dict[str, str] = {}
+    _gather("../charts/page.js", modules)
+    return "\n".join([*modules.values(), f"export default () => watchCharts({json.dumps(asset('view.css'))});"])
 
 
 def show_chart(
@@ -62,13 +85,13 @@ def show_chart(
     traces = [trace.to_plotly_json() for trace in figure.data]
     revision = hashlib.sha256(to_json_plotly(traces).encode()).hexdigest()[:16]
     layout = with_provenance(with_look(figure.layout.to_plotly_json()), provenance)
+    name = re.sub(r"\W+", "_", f"{'simulated ' * provenance.simulated}{description}").strip("_").lower()
+    layout["meta"] |= {"name": name, "description": description, "height": height}
     plain = _PlainFigure(traces, layout | {"height": height, "datarevision": revision})
 
     def clicked() -> None:
         if on_click and (points := st.session_state[f"chart_{key}"].selection.points):
             on_click(points[0]["customdata"])
 
-    name = re.sub(r"\W+", "_", f"{'simulated ' * provenance.simulated}{description}").strip("_").lower()
-    config = _CONFIG | {"toImageButtonOptions": {"scale": 3, "filename": name}}
     choice: dict[str, Any] = {"on_select": clicked, "selection_mode": "points"} if on_click else {}
-    st.plotly_chart(plain, key=f"chart_{key}", height=height, theme=None, config=config, alt=description, **choice)
+    st.plotly_chart(plain, key=f"chart_{key}", height=height, theme=None, config=_CONFIG, alt=description, **choice)

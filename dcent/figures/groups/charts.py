@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from dcent.figures.chart import message_chart, rule, styled
+from dcent.figures.chart import SCREEN_ONLY, message_chart, point_labels, rule, styled
 from dcent.figures.groups.wording import moment
 from dcent.figures.palette import NEUTRAL, group_colours, group_symbol, translucent
 from dcent.figures.scatter import pair_points
@@ -17,7 +17,6 @@ from dcent.findings.groups.views import compared_samples
 from dcent.network.significance import SIGNIFICANT
 
 MOST_GREY = 3000  # a browser draws more slowly, and they lie on top of each other
-_LABELLED = 8
 _ENDS = ("first", "second")
 _WAYS = {"level": "Higher", "slope": "More upward"}
 
@@ -41,7 +40,9 @@ def volcano_chart(groups: Groups, effect: str, labels: Mapping[str, str], chosen
             _dots(found[found["higher"] == level], translucent(colour, 0.8)).update(name=name, showlegend=True)
         )
     ring = points[points.index == chosen]
-    traces.append(_dots(ring, "rgba(0,0,0,0)").update(marker={"size": 15, "line": {"width": 2, "color": NEUTRAL}}))
+    circled = {"size": 15, "line": {"width": 2, "color": NEUTRAL}}
+    traces.append(_dots(ring, "rgba(0,0,0,0)").update(marker=circled, meta=SCREEN_ONLY))
+    named = pd.concat([ring, found[found.index != chosen]])
     reach, unit = 1.25 * points["x"].abs().max(), "SDs" + " over the compared time" * (effect == "slope")
     return styled(
         traces,
@@ -51,7 +52,7 @@ def volcano_chart(groups: Groups, effect: str, labels: Mapping[str, str], chosen
         },
         yaxis={"title": "−log₁₀ p", "rangemode": "tozero"},
         shapes=[rule(x=0), *([rule(y=float(found["y"].min()) * 0.98)] if len(found) else [])],
-        annotations=_names(pd.concat([ring, found.head(5 * _LABELLED)]), reach, points["y"].max()),
+        meta=point_labels(named["x"], named["y"], named["label"]),
         showlegend=True,
         legend={"orientation": "h", "y": 1, "yanchor": "bottom"},
         margin={"l": 10, "r": 10, "t": 44, "b": 10},
@@ -72,16 +73,6 @@ def _dots(points: pd.DataFrame, colour: str) -> go.Scatter:
         unselected={"marker": {"opacity": 1}},
         hovertemplate="%{text}<extra></extra>",
     )
-
-
-def _names(points: pd.DataFrame, reach: float, top: float) -> list[dict[str, object]]:
-    """The first of the points whose names would not run into each other."""
-    placed: list[tuple[float, float, str]] = []
-    for x, y, label in zip(points["x"], points["y"], points["label"], strict=True):
-        if len(placed) < _LABELLED and all(abs(x - a) > 0.45 * reach or abs(y - b) > 0.07 * top for a, b, _ in placed):
-            placed.append((x, y, chart_text(shorten(label, 16))))
-    look = {"showarrow": False, "yshift": 12, "font": {"size": 11}}
-    return [{"x": x, "y": y, "text": text, **look} for x, y, text in placed]
 
 
 def group_course_chart(groups: Groups, values: pd.Series, title: str, onset: float = np.nan) -> go.Figure:
