@@ -31,6 +31,11 @@ def test_from_an_upload_to_the_features_and_the_links_that_differ(page):
     expect(course.locator(".ytitle")).to_have_text(["F0"])
     page.locator(".st-key-chart_volcano .trace").nth(2).locator(".point").click(force=True, delay=100)
     expect(course.locator(".ytitle")).to_have_text(["F7"])
+    page.get_by_role("radio", name="Whole course").click()
+    settle(page)
+    page.reload()
+    expect(page.get_by_role("radio", name="Whole course")).to_be_checked()
+    expect(course.locator(".ytitle")).to_have_text(["F7"])
 
     page.get_by_role("tab", name="Networks").click()
     cases, controls = drawn_edges(page, 0), drawn_edges(page, 1)

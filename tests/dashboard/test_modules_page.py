@@ -1,5 +1,6 @@
 """The Modules page, and the same modules and the direct links on the other pages."""
 
+import io
 import json
 import threading
 from functools import cache
@@ -8,13 +9,16 @@ import numpy as np
 import pytest
 
 import dcent
+from dcent.commands.saving import chosen_gene_sets
 from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.export import downloads
 from dcent.dashboard.session import modules as searches
 from dcent.dashboard.session.current import Workspace
+from dcent.dashboard.session.saving import saver
 from dcent.figures.modules.networks import module_payload
 from dcent.memo import Memo
 from dcent.network import Selection, read_reference
+from dcent.saved.extras import extras_of
 from dcent.study import Upload
 from tests.dashboard.apps import after_searches, control, open_page, texts
 from tests.findings.modules.planted import TRUE, fitted, parting_arms, planted, responding
@@ -225,3 +229,18 @@ def test_over_time_starts_the_searches_and_puts_a_changing_module_first():
     assert "Cohesion changes over time in 1 of 2 tested modules" in texts(app.run().markdown)
     charts = [chart.proto.spec for chart in app.get("plotly_chart") if "Cohesion of" in chart.proto.spec]
     assert ["cohesion changes (q" in chart for chart in charts] == [True, False]
+
+
+def test_every_collection_that_was_looked_at_is_exported_and_saved(monkeypatch):
+    app = on_tab(open_page("modules", fit=clear_fit()), "Biology")
+    for name in "first.gmt", "second.gmt":
+        app.file_uploader[0].upload(name, GMT)
+        on_tab(app, "Biology")
+    app.selectbox(key="gene_sets").set_value("hallmark")
+    exported, space = [], on_tab(app, "Biology").session_state["workspace"]
+    monkeypatch.setattr(downloads, "show_downloads", exported.append)
+    open_page("export", space=space)
+    saved = dcent.load(io.BytesIO(saver(space)()))
+    for collections in exported[0].collections, chosen_gene_sets({}, extras_of(saved), saved.view):
+        assert [one.name for one in collections][1:] == ["second.gmt", "first.gmt"]
+        assert "Hallmark" in collections[0].name

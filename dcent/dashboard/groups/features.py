@@ -11,6 +11,7 @@ from dcent.dashboard.groups.differences import (
     headings,
     preview_columns,
 )
+from dcent.dashboard.groups.question import bound_choice, group_choices
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.feature_picker import pick_feature
@@ -32,9 +33,13 @@ def show_features(fit: Fit, groups: Groups) -> None:
         effect = _effect(groups)
     table = groups.features.sort_values(f"{effect}_p", kind="stable")
     key, ranked = f"group_feature_{workspace().edition}_{hash(groups.question)}_{effect}", list(table.index)
+    choices, surest = group_choices(), table.index[0]
+    if choices.feature in ranked:
+        st.session_state.setdefault(key, choices.feature)
     with right:
         with st.container(horizontal=True):
             feature = pick_feature(ranked, key)
+        choices.feature = None if feature == surest else feature
         label, row = study.labels[feature], table.loc[feature]
         figure = group_course_chart(groups, study.table[feature], label, row.get("onset", np.nan))
         show_chart(figure, "group_course", "The feature over time in each group", provenance, height=_HEIGHT)
@@ -67,14 +72,15 @@ def show_features(fit: Fit, groups: Groups) -> None:
 
 def _effect(groups: Groups) -> str:
     offered = (*effects(groups), *["course"] * has_courses(groups))
-    return st.segmented_control(
+    chosen = group_choices().effect
+    effect = chosen if chosen in offered else leading_effect(groups)
+    st.segmented_control(
         "Difference in",
         offered,
-        default=leading_effect(groups),
         format_func=_EFFECTS.__getitem__,
         required=True,
-        key=f"groups_effect_{workspace().edition}_{hash(groups.question)}",
         help="The level is how high a feature is at the mean time of the compared samples. A whole course "
         "differs if the means do at any time.",
-        persist_state="session",
+        **bound_choice("effect", effect),
     )
+    return effect

@@ -3,9 +3,9 @@
 import pandas as pd
 import streamlit as st
 
-from dcent.dashboard.explore.controls import kind_control
+from dcent.dashboard.explore.controls import bound, kind_control
 from dcent.dashboard.groups.differences import COURSE_CAPTION, difference_lines, verdict
-from dcent.dashboard.session.current import workspace
+from dcent.dashboard.groups.question import group_choices
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.module_search import modules_of
 from dcent.dashboard.widgets.table import csv_button, for_screen
@@ -42,13 +42,16 @@ def show_modules(fit: Fit, groups: Groups) -> None:
             icon=":material/info:",
         )
         return
-    name = row.selectbox(
+    choices = group_choices()
+    names = list(table.index[table[["level_p", "slope_p", "rho_p"]].min(axis=1).fillna(1).argsort(kind="stable")])
+    name = next((one for one in names if choices.module == (kind, one)), names[0])
+    row.selectbox(
         "Module",
-        table.index[table[["level_p", "slope_p", "rho_p"]].min(axis=1).fillna(1).argsort(kind="stable")],
+        names,
         format_func=lambda one: module_title(modules, one),
-        key=f"group_module_{workspace().edition}_{hash(groups.question)}_{kind}",
         help="Those that differ most surely come first. They were found in all subjects, without the groups.",
         width=380,
+        **bound(f"group_module_{kind}", name, lambda one: choices.update(module=(kind, one))),
     )
     chart, tests = st.columns([3, 2], gap="medium")
     with chart:

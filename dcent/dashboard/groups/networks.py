@@ -11,6 +11,7 @@ from dcent.dashboard.explore.current_network import touching
 from dcent.dashboard.explore.tables import focused_name, show_focus, show_rows
 from dcent.dashboard.explore.view import focus, network_view, picked
 from dcent.dashboard.groups.pair import show_evidence
+from dcent.dashboard.groups.question import bound_choice, group_choices
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.module_search import modules_of
 from dcent.dashboard.widgets.text import md
@@ -73,10 +74,10 @@ def _kind(groups: Groups) -> str:
 
 
 def _picture() -> str:
-    key, hint = "groups_picture", "The same pairs in each group, or only those whose ρ differs significantly."
-    return st.segmented_control(
-        "Picture", _PICTURES, default="side", format_func=_PICTURES.__getitem__, required=True, key=key, help=hint
-    )
+    hint = "The same pairs in each group, or only those whose ρ differs significantly."
+    choice = bound_choice("picture", picture := group_choices().picture)
+    st.segmented_control("Picture", _PICTURES, format_func=_PICTURES.__getitem__, required=True, help=hint, **choice)
+    return picture
 
 
 def _remembered(groups: Groups, key: Hashable, compute: Callable[[], T]) -> T:

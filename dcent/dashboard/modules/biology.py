@@ -22,7 +22,7 @@ _OWN = "own"
 _OTHER_SETS = "For metabolites, laboratory values or another species, upload sets of your own above."
 _SETS_HELP = (
     "Known sets of human genes, which come with DCENt. q allows for all sets of one collection, "
-    "but not for trying several modules, shapes or collections: report those that you tried."
+    "but not for trying several modules, shapes or collections: the exports hold all that you looked at."
 )
 _FILE_HELP = (
     "For another species, metabolites or your own sets. One set a line: its name, a description and its members, "
@@ -43,8 +43,8 @@ _HEADINGS = {
 
 def chosen_gene_sets() -> GeneSets:
     """The collection that the visitor has chosen. It lasts across pages, and goes into the exports."""
-    key, own = _chosen_key(), workspace().own_gene_sets
-    return own if key == _OWN and own else read_gene_sets(key)
+    key = _chosen_key()
+    return workspace().own_gene_sets[0] if key == _OWN else read_gene_sets(key)
 
 
 def _chosen_key() -> str:
@@ -53,7 +53,7 @@ def _chosen_key() -> str:
 
 def _offered() -> dict[str, str]:
     own = workspace().own_gene_sets
-    return {key: name for key, (name, _) in BUNDLED.items()} | ({_OWN: own.name} if own else {})
+    return {key: name for key, (name, _) in BUNDLED.items()} | ({_OWN: own[0].name} if own else {})
 
 
 def show_biology(chosen: Chosen | ChosenShape) -> None:
@@ -63,6 +63,9 @@ def show_biology(chosen: Chosen | ChosenShape) -> None:
         st.info(f"**No set could be tested.** {_OTHER_SETS}", icon=":material/info:")
         st.caption(md(chosen.mismatch()))
         return
+    if len(enrichment):
+        view = workspace().view
+        view.seen_gene_sets = tuple(dict.fromkeys([*view.seen_gene_sets, _chosen_key()]))
     st.markdown(_verdict(enrichment))
     if len(leading := leading_sets(enrichment)):
         provenance = chosen.provenance(chosen.gene_sets.name, f"against {enrichment.attrs['background']:,} measured")
@@ -106,7 +109,9 @@ def _controls() -> None:
         with st.popover("Use your own sets", icon=":material/upload:", help="Upload a GMT file."):
             if upload := drop_box("GMT file", "gene_set_file", _FILE_HELP):
                 try:
-                    space.own_gene_sets, space.view.gene_sets = read_gene_sets(upload), _OWN
+                    new = read_gene_sets(upload)
+                    space.own_gene_sets = new, *(one for one in space.own_gene_sets if one.name != new.name)
+                    space.view.gene_sets = _OWN
                 except InputError as error:
                     st.session_state["gene_set_failure"] = str(error)
                 st.rerun()
