@@ -5,19 +5,18 @@ from dataclasses import replace
 import pandas as pd
 
 from dcent.export.flags import Flags
-from dcent.export.results import USUAL_GENE_SETS, Results
+from dcent.export.results import Results
 from dcent.findings.gene_sets.collection import BUNDLED, GeneSets, read_gene_sets
 from dcent.kinds import SLOPE
 from dcent.saved.display import display_from_json, display_to_json
-from dcent.saved.extras import Extras, Resampling, analysis_bytes, extras_of
+from dcent.saved.extras import Extras, Resampling, analysis_bytes, extras_of, seen_collections
 
 
 def chosen_gene_sets(given: Flags, extras: Extras, view: object) -> list[GeneSets]:
-    """Those that the flags name, or else those that were on screen when the analysis was saved."""
-    chosen = display_from_json(view).gene_sets
-    if "gene_sets" not in given and chosen == "own" and extras.gene_sets:
-        return list(extras.gene_sets)
-    return list(map(read_gene_sets, given.get("gene_sets", [chosen] if chosen in BUNDLED else USUAL_GENE_SETS)))
+    """Those that the flags name, or else those that had been looked at when the analysis was saved."""
+    if "gene_sets" in given:
+        return list(map(read_gene_sets, given["gene_sets"]))
+    return seen_collections(display_from_json(view), extras.gene_sets)
 
 
 def with_saved(results: Results, extras: Extras) -> Results:
@@ -57,7 +56,8 @@ def analysis_of(results: Results) -> bytes:
     if "negative_control" in checks:
         controls[results.selection] = checks["negative_control"]
     display = display_from_json(fit.view)
-    display.gene_sets = "own" if own else bundled[results.collections[0].name]
+    display.seen_gene_sets = tuple(dict.fromkeys(bundled.get(one.name, "own") for one in results.collections))
+    display.gene_sets = display.seen_gene_sets[0]
     if results.reference is not None:
         display.compare(results.compared)
     answers = [answer for finding in results.findings for answer in finding.answers]

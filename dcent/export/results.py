@@ -151,6 +151,7 @@ class Results:
         todo = [*((one, question) for one, question in usual if one.slot(question) not in known), *asked]
         for done, (finding, question) in enumerate(todo):
             part = Runner(progress).part(f"Finding the {finding.key}", done / len(todo), (done + 1) / len(todo))
+            known.pop(finding.slot(question), None)  # the latest answer comes last
             known[finding.slot(question)] = finding.compute(self.fit, question, part.report_from, executor)
         return replace(self, answers=list(known.values()))
 

@@ -152,6 +152,7 @@ def _cause_and_advice(fit: Fit, kind: str, selection: Selection, t: float | None
     # The power is worked out for all pairs, which is not that of the pairs between layers.
     power = "" if selection.layers else power_text(fit, kind)
     if 2 * varying < len(fit.features):
+        differ = f"does {differ}" if varying == 1 else differ
         few = f"Only {varying:,} of {len(fit.features):,} features clearly {differ}."
         power = f"{few} {power}"
     if selection.fdr is None:

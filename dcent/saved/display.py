@@ -92,6 +92,10 @@ class GroupChoices(_Choices):
     window: str = _saved(WINDOWS[0], _among(WINDOWS))
     start: float | None = _saved(None, _number, "from")
     end: float | None = _saved(None, _number, "to")
+    effect: str | None = _saved(None, _text)
+    feature: str | None = _saved(None, _text)
+    module: tuple[str, str] | None = _saved(None, _pair(_among(STATIC_KINDS), _text))
+    picture: str = _saved("side", _among(("side", "differ")))
 
 
 @dataclass
@@ -113,6 +117,7 @@ class Display(_Choices):
         course_by: the trait that splits a module's course; "" for none.
         open_shape, shape_by: the shape that is open on the Courses page, and the trait that splits it.
         gene_sets: the key of a bundled collection, or "own".
+        seen_gene_sets: the keys of all that were looked at, which the exports hold too.
         groups, groups_kind: which groups are compared, and in which network.
         compared: the network that is compared with a reference, if that is not `kind`.
         compare_overlay, compare_edges: whether known and new edges are marked, and which are listed.
@@ -137,6 +142,7 @@ class Display(_Choices):
     open_shape: str | None = _saved(None, _text)
     shape_by: str | None = _saved(None, _text)
     gene_sets: str | None = _saved(None, _text)
+    seen_gene_sets: tuple[str, ...] = _saved((), _each(_text))
     groups: GroupChoices | None = _saved(None, lambda saved: _read(GroupChoices(), _mapping(saved)))
     groups_kind: str | None = _saved(None, _among(KINDS))
     compared: str | None = _saved(None, _among(KINDS))

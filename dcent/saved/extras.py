@@ -10,11 +10,13 @@ import pandas as pd
 
 from dcent.export.findings import FINDINGS, finding_of
 from dcent.export.formats.members import array_bytes, read_array, read_table, table_bytes
-from dcent.findings.gene_sets import GeneSets
+from dcent.export.results import USUAL_GENE_SETS
+from dcent.findings.gene_sets import BUNDLED, GeneSets, read_gene_sets
 from dcent.model import Fit
 from dcent.model.results.archive import refusing_damage
 from dcent.model.results.fit import saved_members
 from dcent.network import Reference, ReferenceFilter, Selection
+from dcent.saved.display import Display
 
 _INDEX = "index.json"
 
@@ -43,6 +45,14 @@ class Extras:
     answers: Sequence[object] = ()
     stability: Mapping[Resampling, pd.DataFrame] = field(default_factory=dict)
     controls: Mapping[Selection, pd.DataFrame] = field(default_factory=dict)
+
+
+def seen_collections(display: Display, own: Sequence[GeneSets]) -> list[GeneSets]:
+    """The collection on screen, and then every other that was looked at. `own` has the latest upload first."""
+    known = [*BUNDLED, *["own"] * bool(own)]
+    keys = [display.gene_sets if display.gene_sets in known else USUAL_GENE_SETS[0], *display.seen_gene_sets]
+    seen = (own if key == "own" else [read_gene_sets(key)] for key in dict.fromkeys(keys) if key in known)
+    return [one for some in seen for one in some]
 
 
 def analysis_bytes(fit: Fit, view: Mapping[str, Any], extras: Extras) -> bytes:

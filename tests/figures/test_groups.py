@@ -98,8 +98,8 @@ def test_a_difference_of_the_size_that_could_have_been_missed_is_found_about_fou
 
 def test_the_volcano_colours_a_feature_by_the_group_in_which_it_is_higher(groups):
     grey, first, second, _ = volcano_chart(groups, "level", {}).data
-    assert (len(grey.x), len(first.x), second.customdata, second.name) == (7, 0, (0,), "Higher in y")
-    assert second.x[0] < 0 and first.name == "Higher in &lt;b&gt;"
+    assert (len(grey.x), len(first.x), second.customdata, second.name) == (7, 0, (0,), "Higher in arm y")
+    assert second.x[0] < 0 and first.name == "Higher in the &lt;b&gt; group"
 
 
 def test_a_course_holds_the_plain_means_of_the_compared_time(fit, groups):

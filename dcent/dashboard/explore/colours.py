@@ -85,7 +85,7 @@ def show_colour_source(fit: Fit, answer: Courses | Groups | None) -> None:
 
 
 def _known(kind: type[Any]) -> Any:
-    return next((answer for answer in answers(workspace()) if isinstance(answer, kind)), None)
+    return next((answer for answer in reversed(answers(workspace())) if isinstance(answer, kind)), None)
 
 
 def _shading(answer: Courses | Groups) -> Shading | None:

@@ -7,7 +7,6 @@ import streamlit as st
 from dcent.dashboard.explore.controls import direct_count, selection_controls
 from dcent.dashboard.explore.view import known_change, slider_step
 from dcent.dashboard.model.control import finished_control
-from dcent.dashboard.modules.biology import chosen_gene_sets
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.findings import answers, awaited
 from dcent.dashboard.widgets.progress import show_progress
@@ -16,8 +15,10 @@ from dcent.errors import series
 from dcent.export.notices import significance_notice
 from dcent.export.results import Results
 from dcent.figures.view.panels import slider_start
+from dcent.findings.groups.compare import Groups
 from dcent.kinds import KINDS, MARGINAL, has_slopes
 from dcent.model import Fit
+from dcent.saved.extras import seen_collections
 
 _DIRECT = "Direct links have a table of their own; the networks and any comparison here are of the edges."
 
@@ -34,7 +35,8 @@ def choose_results(fit: Fit) -> Results:
         control = finished_control(space)
         checks = {} if control is None else {"negative_control": control}
         network = selection, _time(fit), space.reference, space.reference_filter, space.view.compared_kind(fit)
-        results = Results(fit, *network, checks, answers(space), [chosen_gene_sets()], space.stale)
+        seen = seen_collections(space.view, space.own_gene_sets)
+        results = Results(fit, *network, checks, answers(space), seen, space.stale)
         summary = space.memo(("export", "summary", settings_key(results)), lambda: _summary(results))
         st.caption(md(f"{summary} {_DIRECT * bool(direct_count(fit))}"), width=640)
     return results
@@ -49,6 +51,7 @@ def settings_key(results: Results) -> Hashable:
         results.reference_filter,
         results.compared,
         *(tuple(finding.as_flags().items()) for finding in results.findings),
+        *(one.question for one in results.answers if isinstance(one, Groups)),
         results.stale,
         *results.checks,
         *results.gene_sets,

@@ -28,7 +28,7 @@ def saver(space: Workspace) -> Callable[[], bytes]:
     extras = Extras(
         space.reference,
         space.reference_filter,
-        (space.own_gene_sets,) if space.own_gene_sets else (),
+        space.own_gene_sets,
         answers(space),
         {key: table for key, table in done.items() if isinstance(key, Resampling)},
         {key: table for key, table in done.items() if isinstance(key, Selection)},
@@ -43,22 +43,23 @@ def open_saved(space: Workspace, fit: Fit, memo: Memo | None = None) -> None:
     extras = extras_of(fit)
     space.open_fit(fit, memo)
     space.reference, space.reference_filter = extras.reference, extras.reference_filter
-    space.own_gene_sets = next(iter(extras.gene_sets), space.own_gene_sets)
+    space.own_gene_sets = extras.gene_sets or space.own_gene_sets
     restore(space, extras.answers)
     space.jobs |= {stability_job(asked.kind): Job.finished(table, asked) for asked, table in extras.stability.items()}
     for selection, table in extras.controls.items():
         space.jobs[CONTROL_JOB] = Job.finished(table, selection)
+    saved = space.view.groups or GroupChoices()
     for question in space.asked.values():
         if isinstance(question, Question):
-            space.view.groups = _choices(question)
+            space.view.groups = _choices(question, saved)
     for asked in extras.stability:  # the command line saves no controls
         resampling = {"resamples": asked.resamples, "resample_seed": asked.seed}
         space.view = display_from_json(resampling | display_to_json(space.view))
 
 
-def _choices(asked: Question) -> GroupChoices:
+def _choices(asked: Question, saved: GroupChoices) -> GroupChoices:
     """What the Groups page's controls hold when they ask this."""
-    choices = GroupChoices(by=asked.by, levels=tuple(asked.levels or ()), split=asked.split, unit=asked.unit)
+    choices = replace(saved, by=asked.by, levels=tuple(asked.levels or ()), split=asked.split, unit=asked.unit)
     if isinstance(asked.window, str):
         return replace(choices, window=asked.window)
     return replace(choices, window="chosen", start=asked.window[0], end=asked.window[1])

@@ -36,7 +36,7 @@ class Workspace(Inputs):
         unread_annotation: a file of feature names that has been uploaded and is still to be joined to a study.
         fit: the last fit that finished. It may be of earlier data: see `stale`, and draw from `fit.study`.
         set_aside: while the fit has no tests, the selection to go back to with one that has.
-        own_gene_sets: those of the visitor's GMT file.
+        own_gene_sets: those of the visitor's GMT files, the latest first.
         asked: the findings' questions that were put to this fit, by their slots, though perhaps cancelled.
         asked_of: the finding that each of those slots belongs to.
         view: what was chosen on the pages, which is saved with the analysis.
@@ -54,7 +54,7 @@ class Workspace(Inputs):
     reference: Reference | None = None
     reference_filter: ReferenceFilter = field(default_factory=ReferenceFilter)
     reference_files: Uploads = field(default_factory=Uploads)
-    own_gene_sets: GeneSets | None = None
+    own_gene_sets: tuple[GeneSets, ...] = ()
     asked: dict[str, Hashable] = field(default_factory=dict)
     asked_of: dict[str, type[Finding]] = field(default_factory=dict)
     view: Display = field(default_factory=Display)

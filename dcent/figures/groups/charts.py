@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dcent.figures.chart import SCREEN_ONLY, message_chart, point_labels, rule, styled
-from dcent.figures.groups.wording import moment
+from dcent.figures.groups.wording import moment, named
 from dcent.figures.palette import NEUTRAL, group_colours, group_symbol, translucent
 from dcent.figures.scatter import pair_points
 from dcent.figures.subject_lines import course_figure
@@ -35,7 +35,7 @@ def volcano_chart(groups: Groups, effect: str, labels: Mapping[str, str], chosen
     found, rest = points[points["q"] <= SIGNIFICANT], points[points["q"] > SIGNIFICANT]
     traces = [_dots(rest.iloc[:: -(-len(rest) // MOST_GREY) or 1], translucent(NEUTRAL, 0.45))]
     for level, colour in group_colours(groups.levels).items():
-        name = chart_text(f"{_WAYS[effect]} in {shorten(level)}")
+        name = chart_text(f"{_WAYS[effect]} in {shorten(named(groups, level), 36)}")
         traces.append(
             _dots(found[found["higher"] == level], translucent(colour, 0.8)).update(name=name, showlegend=True)
         )

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.stats import hypergeom
 
+from dcent.errors import agree
 from dcent.findings.courses.basis import TimeBasis, by_sample, overlap
 from dcent.findings.courses.words import time_phrases
 from dcent.findings.modules.traits import FEWEST_IN_GROUP, MOST_GROUPS, subject_traits
@@ -43,7 +44,8 @@ def course_notices(fit: Fit, basis: TimeBasis, lost_covariate: bool, untested: i
             Weight.WARNING,
         )
     if untested:
-        text = f"{untested:,} of {len(fit.features):,} features were measured at too few times to have a course."
+        were = agree(untested, "was")
+        text = f"{untested:,} of {len(fit.features):,} features {were} measured at too few times to have a course."
         yield _notice(text, "no-course")
 
 

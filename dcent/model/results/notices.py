@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from dcent import kinds
-from dcent.errors import listing
+from dcent.errors import agree, listing
 from dcent.model.adjusted.significance import Discoveries
 from dcent.model.algebra.arrays import Floats, ratio
 from dcent.model.algebra.contrasts import SLOPE
@@ -83,7 +83,8 @@ def _of_omissions(fitted: Fitted, study: Study, left_out: dict[str, list[str]], 
         )
     if dropped := inside - len(fitted.design.rows):
         lacking = [name for name in study.covariates if study.table[name].isna().any()]
-        text = f"{dropped:,} of {inside:,} samples lack a value for {listing(lacking)}, and were left out."
+        lack, were = agree(dropped, "lacks"), agree(dropped, "was")
+        text = f"{dropped:,} of {inside:,} samples {lack} a value for {listing(lacking)}, and {were} left out."
         yield Notice(text, "samples-left-out", Weight.CAUTION)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dcent.errors import listing
+from dcent.errors import agree, listing
 from dcent.model.adjusted.capping import REACH, mostly_one_value
 from dcent.model.algebra.arrays import spans
 from dcent.model.common.design import BATCH_CELLS, Measurements
@@ -24,9 +24,10 @@ def of_shapes(study: Study, data: Measurements) -> Iterator[Notice]:
     batches = spans(len(data.values), BATCH_CELLS // data.values.shape[1])
     if len(tied := np.flatnonzero(np.concatenate([mostly_one_value(data.values[batch]) for batch in batches]))):
         yield Notice(
-            f"{len(tied):,} of {len(data.features):,} features are zero, or one other value, in most samples: "
-            f"{listing(data.features[at] for at in tied)}. Their edges rest on the few other samples, and mostly say "
-            "that two features were detected together. A filter on prevalence leaves out those that are mostly zero.",
+            f"{len(tied):,} of {len(data.features):,} features {agree(len(tied), 'is')} zero, or one other value, in "
+            f"most samples: {listing(data.features[at] for at in tied)}. {agree(len(tied), 'Its', 'Their')} edges rest "
+            "on the few other samples, and mostly say that two features were detected together. "
+            "A filter on prevalence leaves out those that are mostly zero.",
             "mostly-one-value",
             Weight.CAUTION,
         )

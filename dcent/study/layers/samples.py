@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from dcent.errors import InputError, listing
+from dcent.errors import InputError, agree, listing
 from dcent.notices import NAMES_FOLLOW, Notice, Weight
 from dcent.study.cells.spelling import number_text
 from dcent.study.layers.times import common_times
@@ -55,7 +55,8 @@ def _of_subjects(subjects: Mapping[str, list[str]]) -> Iterator[Notice]:
     for layer, ids in subjects.items():
         present = set(ids)
         if lacking := [one for one in everyone if one not in present]:
-            text = f"{len(lacking):,} of {len(everyone):,} subjects have no {layer}. Their other layers were kept."
+            have = agree(len(lacking), "has")
+            text = f"{len(lacking):,} of {len(everyone):,} subjects {have} no {layer}. Their other layers were kept."
             yield Notice(f"{text}{NAMES_FOLLOW}{listing(lacking)}.", "layers")
     for (a, first), (b, second) in combinations(subjects.items(), 2):
         only_a, only_b = sorted(set(first) - set(second)), sorted(set(second) - set(first))
