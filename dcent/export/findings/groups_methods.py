@@ -38,7 +38,8 @@ def group_methods(groups: Groups) -> Iterator[str]:
             "each value's departure from the mean, and were combined by Simes' method, with Benjamini–Hochberg "
             "adjustment over the features; so a constant gap counts as a differing course. For a course with q ≤ 0.05, "
             f"the onset is {onset} difference had p ≤ 0.05 after Bonferroni's correction for the times"
-            f"{' and the pairs of groups' * (len(groups.levels) > 2)}."
+            f"{' and the pairs of groups' * (len(groups.levels) > 2)} up to it, in a sequence of tests from the last "
+            "time back."
         )
     if len(groups.levels) > 2:
         yield "The tests of all pairs of groups were combined by Simes' method."
