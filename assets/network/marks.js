@@ -125,12 +125,9 @@ const WRITERS = {
     const look = { fill: colour, "fill-opacity": tint, stroke: outline, "stroke-width": width, opacity };
     return [svgElement("circle", { cx: x, cy: y, r: radius, ...look }, ...tooltipOf(mark))];
   },
-  text({ x, y, text, size, bold, colour, halo, opacity }) {
+  text({ x, y, text, size, bold, colour, opacity }) {
     const font = { x, y, "font-size": size, "font-weight": bold ? "bold" : undefined, opacity };
-    // The halo is a text of its own because drawing programs ignore paint-order.
-    const behind = { class: "halo", fill: "none", stroke: halo, "stroke-width": HALO, "stroke-linejoin": "round" };
-    const looks = halo ? [behind, { fill: colour }] : [{ fill: colour }];
-    return looks.map((look) => svgElement("text", { ...font, ...look }, xmlText(text)));
+    return [svgElement("text", { ...font, fill: colour }, xmlText(text))];
   },
 };
 

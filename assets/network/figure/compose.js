@@ -2,6 +2,7 @@
 
 import { CLOSEST_FIT, Camera } from "../camera.js";
 import { buildHeading, buildLegend, buildProvenance, buildTitle } from "../controls/legend.js";
+import { LABEL_UNITS, MOST_MM, unitMillimetres } from "../files/form.js";
 import { PAPER, fileName } from "../files/save.js";
 import { describePanel, panelTitle } from "../format.js";
 import { chooseNetwork, chooseNodes } from "../graph.js";
@@ -9,11 +10,7 @@ import { openedName } from "../map/words.js";
 import { buildScene } from "../scene.js";
 import { panelAt, withUnit } from "./moments.js";
 
-// A label is this many units high, whatever its size on paper; all else is in proportion.
-const LABEL_UNITS = 12;
-const MM_PER_POINT = 25.4 / 72;
 const LEAST_STAGE = 90;
-export const MOST_MM = 500;
 
 // What the figure is of, and so whose title is kept under this name.
 export function figureSubject({ payload, picked, look: { showsMap, opened } }) {
@@ -66,7 +63,7 @@ function legendRow(panels, look, width) {
 export function composeFigure(view, settings) {
   const { moments, named, labels } = settings;
   const payload = withUnit(view.payload, settings.unit.trim());
-  const millimetres = (settings.font * MM_PER_POINT) / LABEL_UNITS;
+  const millimetres = unitMillimetres(settings.font);
   const width = settings.width / millimetres;
   const step = moments.length ? 0 : view.look.step;
   const rows = cellRows(payload.panels, moments, view.look);

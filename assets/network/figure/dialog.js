@@ -1,19 +1,14 @@
 // The figure panel: the settings of a figure for a paper, beside the figure as it will be saved.
 
-import { button, element } from "../dom.js";
-import { FORMATS, savePicture } from "../files/save.js";
+import { element } from "../dom.js";
+import { labelled, rangeProblem, saveDialog, sizeFields } from "../files/form.js";
 import { pictureSvg } from "../files/svg.js";
 import { countOf } from "../numbers.js";
 import { keepNewest, memory } from "../memory.js";
-import { MOST_MM, composeFigure, figureSubject } from "./compose.js";
+import { composeFigure, figureSubject } from "./compose.js";
 import { MOST_MOMENTS, mentionsTime, readTimes } from "./moments.js";
 
 const LABEL_CHOICES = { fit: "As many as fit", hubs: "Hubs only", all: "All, with lines where needed" };
-const FORMAT_HELP = {
-  PDF: "For a journal: lines stay sharp at any size, and the font is embedded.",
-  SVG: "For editing in a drawing program.",
-  PNG: "At 300 dpi, for Word or slides.",
-};
 
 // The nodes that a list names by their labels or names, and the entries that name none. A name may hold a comma.
 function readNames(text, { label, name }) {
@@ -32,25 +27,12 @@ export class FigureDialog {
     this.inputs = {};
     const field = (name, label, title, input) => {
       this.inputs[name] = input;
-      return element("label", { title }, element("span", {}, label), input);
+      return labelled(label, title, input);
     };
     const text = (maxlength) => element("input", { type: "text", maxlength });
-    const number = (min, max, more) => element("input", { type: "number", min, max, step: "any", ...more });
     const options = Object.entries(LABEL_CHOICES).map(([value, words]) => element("option", { value }, words));
     this.fresh = element("input", { type: "checkbox", oninput: () => view.set({ fresh: this.fresh.checked }) });
-    this.note = element("p", { "aria-live": "polite" });
-    this.savers = FORMATS.map((format) => {
-      return button(
-        format,
-        FORMAT_HELP[format],
-        () => savePicture(this.picture, format),
-        `Save the figure as ${format}`,
-      );
-    });
-    const form = element(
-      "div",
-      { class: "dcent-settings", oninput: () => this.update(), onchange: () => view.onArrange() },
-      element("h2", {}, "Figure for a paper"),
+    const fields = [
       field("title", "Title", "Leave it empty for the title shown in grey.", text(300)),
       field(
         "times",
@@ -59,23 +41,7 @@ export class FigureDialog {
         text(100),
       ),
       field("unit", "Unit of time", "The word before a time, such as week.", text(60)),
-      element(
-        "div",
-        { class: "dcent-sizes" },
-        field(
-          "width",
-          "Width (mm)",
-          "A journal's column is about 85 mm, and its page 180 mm.",
-          number(30, MOST_MM, { required: "" }),
-        ),
-        field("height", "Height (mm)", "Leave it empty to have it follow the width.", number(30, MOST_MM)),
-        field(
-          "font",
-          "Font (pt)",
-          "The size of the labels. Other text is in proportion.",
-          number(4, 36, { required: "" }),
-        ),
-      ),
+      ...sizeFields(this.inputs),
       field(
         "labels",
         "Labels",
@@ -89,24 +55,10 @@ export class FigureDialog {
         element("textarea", { rows: 2, maxlength: 5000 }),
       ),
       element("label", { class: "dcent-check", title: view.toolbar.freshHelp }, this.fresh, "Fresh layout"),
-      this.note,
-      element(
-        "div",
-        { class: "dcent-savers" },
-        "Save as",
-        ...this.savers,
-        button("Close", "Back to the network (Esc).", () => this.root.close()),
-      ),
-    );
-    this.preview = element("div", { class: "dcent-preview" });
-    this.root = element("dialog", { class: "dcent-figure", "aria-label": "Figure for a paper" }, form, this.preview);
-    // The page around the view has shortcuts of its own, and cannot tell that the user is typing here.
-    for (const type of ["keydown", "keyup", "keypress"])
-      this.root.addEventListener(type, (event) => event.stopPropagation());
-    this.root.addEventListener("close", () => {
-      this.preview.replaceChildren();
-      view.onArrange();
-    });
+    ];
+    const listeners = { oninput: () => this.update(), onchange: () => view.onArrange() };
+    Object.assign(this, saveDialog(fields, () => this.picture, listeners));
+    this.root.addEventListener("close", () => view.onArrange());
   }
 
   open() {
@@ -131,8 +83,7 @@ export class FigureDialog {
     if (title.value) keepNewest(memory.titles, figureSubject(this.view), title.value);
     else memory.titles.delete(figureSubject(this.view));
     for (const [name, input] of Object.entries(shared)) {
-      if (!input.validity.valid)
-        return `${input.previousSibling.textContent} must be from ${input.min} to ${input.max}.`;
+      if (!input.validity.valid) return rangeProblem(input);
       memory.figure[name] = input.type !== "number" ? input.value : input.value ? input.valueAsNumber : null;
     }
   }

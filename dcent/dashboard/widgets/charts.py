@@ -19,7 +19,7 @@ from plotly.io.json import to_json_plotly
 from dcent.dashboard.session.current import workspace
 from dcent.figures.look import with_look, with_provenance
 from dcent.figures.provenance import Provenance
-from dcent.figures.view.scripts import _gather, asset
+from dcent.figures.view.scripts import asset, bundled
 
 # On screen a chart takes the page's colours, light or dark. A saved picture stays dark on white.
 STYLE = """
@@ -61,9 +61,9 @@ def equip_charts() -> None:
 
 @cache
 def _script() -> str:
-    modules: dict[str, str] = {}
-    _gather("../charts/page.js", modules)
-    return "\n".join([*modules.values(), f"export default () => watchCharts({json.dumps(asset('view.css'))});"])
+    return "\n".join(
+        [bundled("../charts/page.js"), f"export default () => watchCharts({json.dumps(asset('view.css'))});"]
+    )
 
 
 def show_chart(

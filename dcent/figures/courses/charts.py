@@ -65,7 +65,7 @@ def heat_map(courses: Courses) -> go.Figure:
     return styled(
         [cells, strip],
         xaxis={"title": chart_text(study.time_label), "tickvals": columns, "ticktext": times, "domain": [0.05, 1]},
-        xaxis2={"domain": [0, 0.035], "tickvals": [0], "ticktext": ["Shape"], "anchor": "y"},
+        xaxis2={"domain": [0, 0.035], "tickvals": [0], "ticktext": ["Shape"], "anchor": "y", "side": "top"},
         yaxis={"autorange": "reversed", "showgrid": False, "zeroline": False, "anchor": "x2", "tickfont": {"size": 10}}
         | (ticks if len(table) <= MOST_LABELLED else unnamed),
     )

@@ -35,6 +35,13 @@ def library_script() -> str:
     )
 
 
+def bundled(name: str) -> str:
+    """A module and all that it imports, as one script."""
+    modules: dict[str, str] = {}
+    _gather(name, modules)
+    return "\n".join(modules.values())
+
+
 def _gather(name: str, modules: dict[str, str]) -> None:
     """Put a module after those it imports. All share one scope, which spares the project a JavaScript build step."""
     if name not in modules:
