@@ -8,6 +8,9 @@ from typing import Any
 
 Progress = Callable[[float, str], None]
 
+# A job's first steps are quick, and say little of the pace to come.
+_FIRST_STEPS, _PATIENCE_SECONDS = 0.25, 30
+
 
 def time_left(fraction: float, elapsed: float) -> float | None:
     """The seconds left at the pace so far, or None while it is too early to say."""
@@ -31,6 +34,7 @@ class Job:
         self.error: Exception | None = None
         self._started = time.monotonic()
         self._reported = self._started
+        self._stage_start = self._started, 0.0
         self._cancel = threading.Event()
         self._done = threading.Event()
         threading.Thread(target=self._run, args=(work,), name="dcent-job", daemon=True).start()
@@ -50,12 +54,20 @@ class Job:
         self._cancel.set()
 
     def seconds_left(self) -> float | None:
-        return time_left(self.fraction, self._reported - self._started)
+        """At the pace of the present stage, unless the whole job has been slower."""
+        (since, done_before), elapsed = self._stage_start, self._reported - self._started
+        whole, in_stage = time_left(self.fraction, elapsed), self._reported - since
+        if whole is None or in_stage < 1 or (self.fraction < _FIRST_STEPS and elapsed < _PATIENCE_SECONDS):
+            return None
+        gained = self.fraction - done_before
+        return max(whole, in_stage * (1 - self.fraction) / gained) if gained > 0 else whole
 
     def _report(self, fraction: float, stage: str = "") -> None:
         if self._cancel.is_set():
             raise _Cancelled
-        self.fraction, self.stage, self._reported = min(max(fraction, 0.0), 1.0), stage, time.monotonic()
+        self.fraction, self._reported = min(max(fraction, 0.0), 1.0), time.monotonic()
+        if stage != self.stage:
+            self.stage, self._stage_start = stage, (self._reported, self.fraction)
 
     def _run(self, work: Callable[[Progress], Any]) -> None:
         try:

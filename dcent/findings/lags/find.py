@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from dcent.errors import InputError
 from dcent.findings.lags import notices
@@ -17,6 +18,7 @@ from dcent.model.algebra.arrays import Indices
 from dcent.model.algebra.multiplicity import USUAL_RATE, q_values
 from dcent.model.fitting import fully_adjusted
 from dcent.model.results.fit import Fit, fitted_model
+from dcent.model.results.survival import Estimates, survives
 from dcent.model.running.passes import watching_passes
 from dcent.model.running.tasks import Progress, Runner, one_blas_thread
 from dcent.model.settings import require_count, require_number
@@ -67,7 +69,7 @@ class Lags:
         `rho` correlates the `source` now with what is new in the `target` at the next visit, and `rho_reverse` the
         other way round. `agreeing` of the `subjects` show that order. `direction_clear` is false if the arrow could
         point back with the other sign, and `follows_means` true if it may only echo the two mean courses. `survives`
-        is whether it is significant with every cause removed; missing if that is not known.
+        is whether it holds with every cause removed, by the rule for edges; missing if that is not known.
         """
         rate = require_number("false discovery rate", fdr, 0, 1)
         return self._table[self._table["q"] <= rate].reset_index(drop=True)
@@ -148,9 +150,11 @@ def _with_survival(fit: Fit, features: Indices, table: pd.DataFrame, runner: Run
     other = fitted_model(adjusted)
     kept = other.names.get_indexer(fitted_model(fit).names[features])
     again, _ = _search(adjusted, kept[kept >= 0], Steps.of(other.design), runner.part(runner.stage, 0.6, 1))
-    held = _signed(table).isin(_signed(again[again["q"] <= USUAL_RATE]))
+    ends = ["source", "target"]
+    held = survives(_estimates(table), _estimates(table[ends].merge(again, how="left", on=ends)))
     return table.assign(survives=pd.Series(held, dtype="boolean").where(significant))
 
 
-def _signed(table: pd.DataFrame) -> pd.MultiIndex:
-    return pd.MultiIndex.from_arrays([table["source"], table["target"], table["rho"] > 0])
+def _estimates(table: pd.DataFrame) -> Estimates:
+    rho, p, q = table[["rho", "p", "q"]].to_numpy(dtype=float).T
+    return rho, -ndtri(p / 2), q <= USUAL_RATE

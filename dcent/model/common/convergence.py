@@ -24,7 +24,8 @@ class Iterations:
     """Counts iterations until the summed relative change is under the tolerance twice running."""
 
     def __init__(self, settings: Settings, runner: Runner) -> None:
-        self.settings, self.runner = settings, runner
+        # When it will settle cannot be foretold from the changes so far, so the bar runs to the limit.
+        self.settings, self.runner = settings, runner.part(f"{runner.stage}, which may settle sooner", 0, 1)
         self.history: list[float] = []
 
     @property
@@ -43,9 +44,7 @@ class Iterations:
     def record(self, *changes: tuple[Floats, Floats]) -> None:
         """Take (before, after) for each quantity. Sizes under one, a feature's variance, count as one."""
         self.history.append(sum(float(np.linalg.norm(b - a)) / max(float(np.linalg.norm(a)), 1) for a, b in changes))
-        first, least, goal = np.log(np.maximum([self.history[0], min(self.history), self.settings.tolerance], 1e-16))
-        nearness = (first - least) / (first - goal) if first > goal else 1.0
-        self.runner.report(min(max(nearness**2, len(self.history) / self.settings.max_iterations), 1.0))
+        self.runner.report(1.0 if self.finished else len(self.history) / self.settings.max_iterations)
 
 
 def summarise(*loops: Iterations) -> Convergence:

@@ -4,26 +4,27 @@ import math
 from collections.abc import Container, Iterator
 
 import numpy as np
-from scipy.special import ndtri
 
 from dcent import kinds
 from dcent.errors import agree, listing
 from dcent.model.adjusted.significance import Discoveries
 from dcent.model.algebra.arrays import Floats, ratio
 from dcent.model.algebra.contrasts import SLOPE
-from dcent.model.algebra.information import variance_of
+from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.common.convergence import Convergence
 from dcent.model.common.design import in_window
 from dcent.model.common.first_step import GUARD
 from dcent.model.common.nominal import nominal_visits
 from dcent.model.common.visits import LineBasis
 from dcent.model.results.fitted import Fitted
+from dcent.model.results.power import critical_z, typical_power
 from dcent.model.settings import Settings
 from dcent.notices import Notice, Remedy, Weight
 from dcent.study.study import Study
 
 FEW_SUBJECTS = 20
 FEW_THIRD_SAMPLES = 15
+STRONG = 0.8
 MOST_EXAMINED = 300  # features, evenly spaced, on which the model's assumptions are checked
 _NETWORKS = ("edges", "modules")
 _TO_ADJUSTED = Remedy("Refit with the visit-adjusted algorithm", "All else stays.", {"algorithm": "adjusted"})
@@ -145,28 +146,33 @@ def _of_design(fitted: Fitted, settings: Settings) -> Iterator[Notice]:
 
 
 def _of_power(fitted: Fitted) -> Iterator[Notice]:
-    first, subjects = fitted.estimate.first, fitted.design.visits.subjects
-    if subjects < FEW_SUBJECTS:
+    if (subjects := fitted.design.visits.subjects) < FEW_SUBJECTS:
         yield Notice(
             f"With {subjects} subjects the power is low: only very strong links can be found, and chance alone gives "
             "large correlations. A missing edge is no evidence that two features are unrelated.",
             "few-subjects",
             Weight.CAUTION,
         )
-    if fitted.design.most_visits > 1 and (varies := first.varies(SLOPE)).sum() >= 2:
-        error = np.sqrt(variance_of(SLOPE.contrast, first.own_cov[varies].T) / 2) / first.own[varies, 3]
-        # The z at which one edge for each feature would pass a false discovery rate of 5%.
-        needed = -ndtri(0.05 / max(len(varies) - 1, 2)) * np.median(error)
-        if needed > 0.8:
-            yield Notice(
-                "Too few subjects or visits to expect slope edges in number: for a typical pair, even |ρ| = 0.8 would "
-                "not stand out from chance. Modules need fewer subjects than single edges do. More subjects, longer "
-                "follow-up or a shorter list of features would help.",
-                "low-power",
-                Weight.CAUTION,
-                findings=["edges"],
-                kinds=[kinds.SLOPE.key],
-            )
+    if fitted.design.most_visits > 1 and _lacks_slope_edges(fitted):
+        yield Notice(
+            f"Too few subjects or visits to expect slope edges in number: a typical pair with |ρ| = {STRONG} would "
+            "usually be missed. Modules need fewer subjects than single edges do. More subjects, longer follow-up or a "
+            "shorter list of features would help.",
+            "low-power",
+            Weight.CAUTION,
+            findings=["edges"],
+            kinds=[kinds.SLOPE.key],
+        )
+
+
+def _lacks_slope_edges(fitted: Fitted) -> bool:
+    """Where many pairs are linked, the false discovery rate lets more through than the typical pair foretells."""
+    if fitted.estimate.first.varies(SLOPE).sum() < 2:
+        return False
+    if typical_power(fitted, SLOPE, STRONG, np.array([fitted.design.visits.subjects]))[0] >= 0.5:
+        return False
+    one_each = critical_z(len(fitted.features))
+    return not fitted.has_tests or fitted.discoveries(SLOPE).critical(USUAL_RATE) > one_each
 
 
 def _least_subjects(fitted: Fitted) -> dict[str, int]:

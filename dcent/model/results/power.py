@@ -1,6 +1,6 @@
 """How many subjects a fit's design would need to find an edge."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -14,6 +14,7 @@ from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.common.design import FEWEST_SUBJECTS
 from dcent.model.common.first_step import GUARD
 from dcent.model.results.fit import Fit, fitted_model
+from dcent.model.results.fitted import Fitted
 
 RHO, POWER = 0.5, 0.8
 # A study that needs over 30 times its subjects puts the typical variance within about a standard error of zero, so a
@@ -29,14 +30,19 @@ def subjects_needed(fit: Fit, kind: str) -> float | None:
     is taken to have one such partner. Infinite where no feasible number would do; None without robust tests.
     """
     fitted = fitted_model(fit)
-    estimate, subjects = fitted.estimate, fitted.design.visits.subjects
-    if not isinstance(estimate, AdjustedEstimate) or not (kind in fit.kinds or View(kind).needs_time):
+    subjects = fitted.design.visits.subjects
+    if not isinstance(fitted.estimate, AdjustedEstimate) or not (kind in fit.kinds or View(kind).needs_time):
         return None
     view = fitted.view(kind, fitted.design.centre if View(kind).needs_time else None)
-    pair = fitted.remember(("typical pair", view), lambda: TypicalPair.of(estimate, view))
     sizes = _round_numbers(min(MOST_GROWTH * subjects, max(FEASIBLE_SUBJECTS, SURE_GROWTH * subjects)))
-    enough = sizes[pair.power(sizes, _critical_z(len(fit.features))) >= POWER]
+    enough = sizes[typical_power(fitted, view, RHO, sizes) >= POWER]
     return float(enough[0]) if len(enough) else np.inf
+
+
+def typical_power(fitted: Fitted, view: View, rho: float, subjects: Floats) -> Floats:
+    """The chance that a typical pair with this true ρ has q ≤ 0.05, for each number of subjects."""
+    pair = fitted.remember(("typical pair", view), lambda: TypicalPair.of(fitted, view))
+    return pair.power(rho, subjects, critical_z(len(fitted.features)))
 
 
 @dataclass(frozen=True)
@@ -54,34 +60,36 @@ class TypicalPair:
     view: View
     spent: float
     precision: float
-    measured: float
-    effective: float
-    shared_noise: float
-    inflation: float
+    measured: float = 1
+    effective: float = 1
+    shared_noise: float = 1
+    inflation: float = 1
 
     @classmethod
-    def of(cls, estimate: AdjustedEstimate, view: View) -> "TypicalPair":
+    def of(cls, fitted: Fitted, view: View) -> "TypicalPair":
         """From all features: those that pass the guard would flatter a small study."""
-        first, test, row = estimate.first, estimate.score_test, KINDS.index(view.kind)
+        estimate, first, subjects = fitted.estimate, fitted.estimate.first, fitted.design.visits.subjects
         precision = ratio((first.own @ view.contrast) ** 2, variance_of(view.contrast, first.own_cov.T) / 2)
-        free = estimate.visits.subjects * float(np.median(first.retained[:, 0]))
-        return cls(
-            view,
-            spent=estimate.visits.subjects - free,
-            precision=float(np.median(precision)) / free,
+        free = subjects * float(np.median(first.retained[:, 0]))
+        pair = cls(view, spent=subjects - free, precision=float(np.median(precision)) / free)
+        if not isinstance(estimate, AdjustedEstimate):
+            return pair
+        test, row = estimate.score_test, KINDS.index(view.kind)
+        return replace(
+            pair,
             measured=float(np.median(test.subjects)) / free,
-            effective=float(np.median(test.effective[row])) / estimate.visits.subjects,
+            effective=float(np.median(test.effective[row])) / subjects,
             shared_noise=_shared_noise(estimate, view, np.argsort(precision)),
             inflation=float(np.median(discounted(test.excess[row] ** 2))),
         )
 
-    def power(self, subjects: Floats, z: float) -> Floats:
+    def power(self, rho: float, subjects: Floats, z: float) -> Floats:
         """The chance that both features pass the guard, and that their test reaches this |z|."""
         free = np.maximum(subjects - self.spent, 1)
         precision = self.precision * free
         freedom = np.maximum(precision / self.shared_noise, np.maximum(self.measured * free, 3))
         # The test treats the pair as a plain correlation r, which noise has made smaller than ρ.
-        r = RHO * np.sqrt(precision / self.shared_noise / freedom)
+        r = rho * np.sqrt(precision / self.shared_noise / freedom)
         left = np.maximum(freedom / self.inflation, 2.5)
         least = np.sqrt(-np.expm1(-(z**2) / (left - 1.5)))
         if self.view.within_subjects:
@@ -104,7 +112,7 @@ def _shared_noise(estimate: AdjustedEstimate, view: View, by_precision: Indices)
     )
 
 
-def _critical_z(features: int) -> float:
+def critical_z(features: int) -> float:
     """Benjamini and Hochberg's, where this pair is found with the expected share of the other true pairs."""
     found = 1 + POWER * (features // 2 - 1)
     return float(-ndtri(USUAL_RATE * found / (features * (features - 1))))

@@ -36,12 +36,24 @@ def test_a_failure_is_kept_for_the_page():
     assert isinstance(job.error, ZeroDivisionError)
 
 
-@pytest.mark.parametrize(("fraction", "elapsed", "left"), [(0.25, 10, 30), (0.001, 10, None), (0.5, 0.1, None)])
-def test_the_time_left_follows_the_pace(monkeypatch, fraction, elapsed, left):
-    monkeypatch.setattr(background, "time", SimpleNamespace(monotonic=iter([0, elapsed]).__next__))
-    job = Job(lambda progress: progress(fraction, ""))
+@pytest.mark.parametrize(
+    ("reports", "left"),
+    [
+        ([(0, 0, "all"), (10, 0.25, "all")], 30),
+        ([(0, 0, "all"), (10, 0.001, "all")], None),
+        ([(0, 0, "all"), (0.1, 0.5, "all")], None),
+        ([(0, 0, "quick"), (3, 0.2, "quick")], None),
+        ([(0, 0, "long"), (60, 0.1, "long")], 540),
+        ([(0, 0, "quick"), (3, 0.25, "slow")], None),
+        ([(0, 0, "quick"), (3, 0.25, "slow"), (7, 0.26, "slow")], 296),
+    ],
+)
+def test_the_time_left_follows_the_pace_and_not_the_quick_first_steps(monkeypatch, reports, left):
+    clock = iter([0, *(seconds for seconds, *_ in reports)])
+    monkeypatch.setattr(background, "time", SimpleNamespace(monotonic=clock.__next__))
+    job = Job(lambda progress: [progress(*report) for _, *report in reports])
     assert job.wait(30)
-    assert job.seconds_left() == left
+    assert job.seconds_left() == pytest.approx(left)
 
 
 def test_the_progress_line_gives_seconds_when_they_are_few():
