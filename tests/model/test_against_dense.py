@@ -48,11 +48,13 @@ def test_dcent2(study, origin):
     assert_same_covariances(fit, dense.dcent2(fit, 0.8), 2e-3)
 
 
-def test_adjusted_is_the_scoring_step(monkeypatch):
+@pytest.mark.parametrize(("subjects", "visits", "jitter"), [(50, 5, 0.9), (10, 40, 0.9), (8, 50, 0)])
+def test_adjusted_is_the_scoring_step(monkeypatch, subjects, visits, jitter):
     """With gaps of every kind; the correction for the fixed effects is left out here and tested below."""
     monkeypatch.setattr("dcent.model.common.first_step._retained", lambda statistics, own, *_: np.ones((len(own), 3)))
-    study = small(50, 3, 5, missed_visits=0.2, missing_cells=0.1, jitter=0.9, shared_noise=0.3)
+    study = small(subjects, 3, visits, missed_visits=0.2, missing_cells=0.1, jitter=jitter, shared_noise=0.3)
     fit = dcent.fit(study, origin=2, capping=False, trend="line")
+    assert visits != 40 or 0 < fit._fitted.design.visits.long_series < subjects
     for j, k in (0, 1), (0, 2), (1, 2):
         by_subject, covariance, scale = dense.scoring_step(fit, j, k)
         names = fit.features[j], fit.features[k]

@@ -15,7 +15,7 @@ from dcent.findings.groups.confounding import check_confounding
 from dcent.findings.groups.membership import Membership, described, require_sizes
 from dcent.findings.groups.notices import notice
 from dcent.findings.groups.window import Window, resolve_window
-from dcent.model.algebra.arrays import Floats, Indices, Mask
+from dcent.model.algebra.arrays import Floats, Indices, Mask, sums_by
 from dcent.model.common.cause import Cause
 from dcent.model.common.design import FEWEST_REPEATED, Design, design_of, in_window
 from dcent.model.common.fixed_effects import curve_basis
@@ -74,7 +74,7 @@ class Cohort:
 
     def by_unit(self, parts: Floats) -> Floats:
         """Sums from (..., subjects) to (..., units)."""
-        return parts if self.membership.unit is None else parts @ indicators(self.unit).T
+        return parts if self.membership.unit is None else sums_by(self.unit, parts)
 
     @cached_property
     def unit_kind(self) -> Indices:

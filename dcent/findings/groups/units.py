@@ -7,7 +7,7 @@ import pandas as pd
 
 from dcent.findings.groups.cohort import FEWEST_UNITS, Cohort
 from dcent.findings.groups.membership import described
-from dcent.model.algebra.arrays import Floats, Indices, ratio
+from dcent.model.algebra.arrays import Floats, Indices, ratio, sums_by
 from dcent.model.paper.cross_section import regress
 from dcent.study.study import Study
 
@@ -28,8 +28,10 @@ def likely_units(values: Floats, cohort: Cohort, seed: int) -> tuple[str, ...]:
     nested = dict(_nested(cohort)) if cohort.membership.unit is None and len(values) else {}
     if not nested:
         return ()
-    likeness = _likeness(values[:: -(-len(values) // MOST_FEATURES)], cohort)
-    return tuple(name for name, codes in nested.items() if _resemblance_p(likeness, codes, cohort.group, seed) <= CLEAR)
+    summaries = _summaries(values[:: -(-len(values) // MOST_FEATURES)], cohort)
+    return tuple(
+        name for name, codes in nested.items() if _resemblance_p(summaries, codes, cohort.group, seed) <= CLEAR
+    )
 
 
 def _nested(cohort: Cohort) -> Iterator[tuple[str, Indices]]:
@@ -46,20 +48,20 @@ def _nested(cohort: Cohort) -> Iterator[tuple[str, Indices]]:
             yield str(name), np.where(known, codes, len(labels) + np.arange(len(codes)))
 
 
-def _likeness(values: Floats, cohort: Cohort) -> Floats:
-    """(subjects, subjects) how alike two are in level and in trend, about their groups' means."""
+def _summaries(values: Floats, cohort: Cohort) -> Floats:
+    """(rows, subjects) standardised levels and trends, about the groups' means."""
     fixed, visits = cohort.with_groups.fixed.matrix, cohort.design.visits
     left = np.nan_to_num(values - regress(values, fixed).coefficients @ fixed)
     summaries = np.vstack([visits.sum(left), visits.sum(left * visits.time)])
     summaries = ratio(summaries, np.linalg.norm(summaries, axis=1, keepdims=True))
-    return summaries.T @ summaries
+    # Only the products of two subjects matter, and the triangular factor keeps those in no more rows than subjects.
+    return np.linalg.qr(summaries, mode="r")
 
 
-def _resemblance_p(likeness: Floats, codes: Indices, group: Indices, seed: int) -> float:
-    """By shuffling the subjects within their groups."""
-    one, other = np.nonzero(np.triu(codes[:, None] == codes, 1))
+def _resemblance_p(summaries: Floats, codes: Indices, group: Indices, seed: int) -> float:
+    """By shuffling the subjects within their groups. Alike subjects make their units' sums large."""
     rng, places, sums = np.random.default_rng(seed), np.arange(len(codes)), []
     for _ in range(1 + SHUFFLES):
-        sums.append(likeness[places[one], places[other]].sum())
+        sums.append((sums_by(codes, summaries[:, places]) ** 2).sum())
         places[np.argsort(group, kind="stable")] = np.lexsort([rng.random(len(group)), group])
     return float(np.mean(np.array(sums) >= sums[0] - 1e-9))

@@ -39,7 +39,7 @@ def of_arrows(fit: Fit, arrows: pd.DataFrame) -> Iterator[Notice]:
     if (lost := ~arrows["survives"].fillna(True)).any():
         names = series([called(cause) for cause in remaining_causes(fit)])
         remedy = Remedy("Adjust for every cause", f"Fit again without {names}.", {"adjust": "all"})
-        text = f"{some(lost)} would lose much of the evidence after adjusting for {names}, and may come from that alone."
+        text = f"{some(lost)} would not survive adjusting for {names}, and may come from that alone."
         yield lag_notice(text, "lags-adjusted", Weight.WARNING, remedy=remedy)
     if (following := arrows["follows_means"]).any():
         text = (

@@ -30,19 +30,33 @@ def _of_batch(errors: Floats, visits: Visits) -> Floats:
     remainders = errors - basis.combine(*basis.project(errors))
     spare = np.maximum(basis.count - 2, 0).sum(axis=1)
     remainders *= np.sqrt(ratio(spare, np.einsum("ks,ks->k", remainders, remainders)))[:, None]
-    clear, added = _chi_square(remainders, basis, 1) > CLEAR_CARRY_OVER**2, np.zeros(len(errors))
-    for lag in range(1, len(visits.layers) if clear.any() else 0):
-        added += 2 * ratio(_chi_square(remainders, basis, lag) - 1, spare)  # chance gives one
+    clear, added = _chi_squares(remainders, basis, 1)[:, 0] > CLEAR_CARRY_OVER**2, np.zeros(len(errors))
+    if clear.any():
+        added = 2 * ratio((_chi_squares(remainders, basis, len(visits.layers) - 1) - 1).sum(axis=1), spare)
     # The mean curve takes one subject's worth of the slow fluctuations, and so leaves fewer independent values still.
     subjects = (basis.count > 3).sum(axis=1)
     return np.maximum(added, 0) * clear * ratio(subjects, np.maximum(subjects - 1, 1))
 
 
-def _chi_square(remainders: Floats, basis: LineBasis, lag: int) -> Floats:
-    """(features,) of the autocorrelation at one lag, beyond that which removing a line leaves; one without samples."""
-    visits = basis.visits
-    earlier, later = visits.samples[:, :-lag].T[visits.samples[:, lag:].T >= 0], slice(visits.layers[lag].start, None)
-    products, level, trend = (part[:, earlier] * part[:, later] for part in (remainders, basis.level, basis.trend))
-    free = ((basis.count > 3) * ratio(basis.count - 2, basis.count))[:, visits.subject[later]] * (level > 0)
-    total, freedom = ((products + level + trend) * (free > 0)).sum(axis=1), free.sum(axis=1)
-    return ratio(total**2, freedom) + (freedom == 0)
+def _chi_squares(remainders: Floats, basis: LineBasis, lags: int) -> Floats:
+    """(features, lags) of the autocorrelations, beyond those that removing a line leaves. Chance gives one."""
+    visits, counts = basis.visits, basis.count > 3
+    used = visits.spread(counts) & (basis.level > 0)
+    total = sum(_lagged_sums(part * used, visits, lags) for part in (remainders, basis.level, basis.trend))
+    freedom = _lagged_sums(used * visits.spread(np.sqrt(counts * ratio(basis.count - 2, basis.count))), visits, lags)
+    known = freedom > 0.1  # one pair of samples gives a half
+    return ratio(total**2, freedom * known) + ~known
+
+
+def _lagged_sums(values: Floats, visits: Visits, lags: int) -> Floats:
+    """(features, lags) the sums of the products of one subject's samples that lie 1, 2, ... places apart."""
+    if lags == 1:
+        earlier, later = visits.samples[:, :-1].T[visits.samples[:, 1:].T >= 0], slice(visits.subjects, None)
+        return np.einsum("ks,ks->k", values[:, earlier], values[:, later])[:, None]
+    # All lags at once by the Fourier transform, for subjects of about one length together.
+    sums, padded = np.zeros((len(values), lags + 1)), np.pad(values, [(0, 0), (0, 1)])
+    lengths = 2 ** np.ceil(np.log2((visits.samples >= 0).sum(axis=1))).astype(int)
+    for length in np.unique(lengths):
+        power = np.abs(np.fft.rfft(padded[:, visits.samples[lengths == length, :length]], 2 * length)) ** 2
+        sums[:, :length] += np.fft.irfft(power.sum(axis=1))[:, : min(length, lags + 1)]
+    return sums[:, 1:]

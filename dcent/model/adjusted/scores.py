@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from dcent.model.algebra.arrays import Floats, Indices, Mask, spans
-from dcent.model.algebra.information import all_with_all, each_with_its_own, information, invert, multiply
+from dcent.model.algebra.information import AT, all_with_all, each_with_its_own, information, invert, multiply
 from dcent.model.common.design import BATCH_CELLS, Design
 from dcent.model.common.estimate import Grid, Pairs
 from dcent.model.common.first_step import FirstStep, discounted_precision
-from dcent.model.common.visits import LineBasis, Visits
+from dcent.model.common.visits import LONG_SERIES, LineBasis, Visits
 from dcent.model.running.tasks import Runner
 
 MANY_SAMPLES, MANY_PAIRS = 1000, 200_000
@@ -31,7 +31,9 @@ class Scores:
         measured: (K,) the subjects in whom each was measured.
         effects: (2, K, subjects) u = Z'Wr.
         errors: (K, samples) w = Wr.
-        weights: what `information` takes, with one subject standing for all of a pattern.
+        weights: what `information` takes, with one subject standing for all of a pattern. Of a long series, W has
+            only its diagonal there.
+        factors: the rest of W, (K, 5, samples) for each pattern that is a long series; see `off_diagonal`.
     """
 
     features: Indices
@@ -39,35 +41,42 @@ class Scores:
     effects: Floats
     errors: Floats
     weights: list[Floats]
+    factors: list[Floats]
     has_error: bool
 
     def take(self, which: slice | Indices) -> "Scores":
-        weights = [part[which] for part in self.weights]
+        weights, factors = ([part[which] for part in parts] for parts in (self.weights, self.factors))
         features, measured = self.features[which], self.measured[which]
-        return Scores(features, measured, self.effects[:, which], self.errors[which], weights, self.has_error)
+        return Scores(features, measured, self.effects[:, which], self.errors[which], weights, factors, self.has_error)
 
     def kept(self, to_solve: bool) -> "Scores":
         """The weights can be large, and serve only to solve for further pairs."""
-        return self if to_solve else replace(self, weights=[])
+        return self if to_solve else replace(self, weights=[], factors=[])
 
 
 @dataclass(frozen=True, eq=False)
 class Patterns:
-    """One subject of each pattern, their samples, and the pairs of their samples, each with the root of its count."""
+    """One subject of each pattern, their samples, and the pairs of their samples, each with the root of its count.
+
+    The long `series` are the first patterns, and in them only a sample with itself is a pair.
+    """
 
     subjects: Indices
     samples: Indices
     earlier: Indices
     later: Indices
     root: Floats
+    series: list[Indices]
 
     @classmethod
     def of(cls, values: Floats, visits: Visits) -> "Patterns":
         subjects, pattern = visits.patterns(~np.isnan(values))
         samples = visits.samples[subjects]
-        earlier, later = (samples[:, side] for side in np.triu_indices(samples.shape[1]))
+        series = [row[row >= 0] for row in samples[subjects < visits.long_series]]
+        sides = [samples[len(series) :, side] for side in np.triu_indices(min(samples.shape[1], LONG_SERIES))]
+        earlier, later = (np.concatenate([*series, side[sides[1] >= 0]]) for side in sides)
         root = np.sqrt(np.bincount(pattern))[pattern]
-        return cls(subjects, samples[samples >= 0], earlier[later >= 0], later[later >= 0], root)
+        return cls(subjects, samples[samples >= 0], earlier, later, root, series)
 
     @property
     def widths(self) -> list[int]:
@@ -81,7 +90,9 @@ def scores_of(values: Floats, design: Design, first: FirstStep, runner: Runner) 
     # Single precision halves the time of the products, and moves a z value by about 1e-6.
     precision = np.float32 if is_costly(features, samples) else np.float64
     effects, errors = np.empty((2, features, visits.subjects), precision), np.empty((features, samples), precision)
-    scores = Scores(np.arange(features), np.empty(features, dtype=int), effects, errors, weights, design.has_error)
+    factors: list[Floats] = [np.empty((features, 5, len(series))) for series in patterns.series]
+    measured = np.empty(features, dtype=int)
+    scores = Scores(np.arange(features), measured, effects, errors, weights, factors, design.has_error)
     batches = spans(features, BATCH_CELLS // 2 // max(samples, len(patterns.later)))
     tasks = (partial(_fill, scores.take(at), values[at], design, first.take(at), patterns) for at in batches)
     list(runner.locally().run(tasks, len(batches)))
@@ -95,7 +106,7 @@ def _fill(scores: Scores, values: Floats, design: Design, first: FirstStep, patt
     residuals = values - first.coefficients @ design.fixed.matrix
     residuals[~observed] = 0
     scores.effects[0], scores.effects[1], scores.errors[:] = weighted(residuals, basis, first.own, design.has_error)
-    for target, part in zip(scores.weights, _weights(basis, first, patterns), strict=True):
+    for target, part in zip([*scores.weights, *scores.factors], _weights(basis, first, patterns), strict=True):
         target[:] = part
 
 
@@ -111,7 +122,7 @@ def weighted(residuals: Floats, basis: LineBasis, own: Floats, has_error: bool |
 
 
 def _weights(basis: LineBasis, first: FirstStep, patterns: Patterns) -> list[Floats]:
-    """A = Z'WZ, F = WZ and W itself, where W = Q (between) Q' + (I - QQ') / error variance."""
+    """A = Z'WZ, F = WZ and W itself, where W = Q (between) Q' + (I - QQ') / error variance; then the factors."""
     subject = basis.visits.subject
     strata = basis.strata(patterns.subjects)
     *between, by_remainder = discounted_precision(strata, first.own, first.retained)
@@ -131,7 +142,25 @@ def _weights(basis: LineBasis, first: FirstStep, patterns: Patterns) -> list[Flo
     remainder = (earlier == later) * (level > 0) - basis.level[:, earlier] * level - basis.trend[:, earlier] * trend
     on_level, on_trend = weighted_rows(earlier)
     w = on_level * level + on_trend * trend + by_remainder * (remainder * patterns.root[subject[later]])
-    return [*strata.sandwich(*between), *f, w * np.where(earlier == later, 1, np.sqrt(2))]
+
+    def factors(series: Indices) -> Floats:
+        q = np.stack(np.broadcast_arrays(basis.level[:, series], basis.trend[:, series], by_remainder)[:2])
+        u = np.stack(weighted_rows(series)) - q * by_remainder * patterns.root[subject[series[0]]]
+        return np.stack([*u, *q, (u * q).sum(axis=0)], axis=1)
+
+    w *= np.where(earlier == later, 1, np.sqrt(2))
+    return [*strata.sandwich(*between), *f, w, *map(factors, patterns.series)]
+
+
+def off_diagonal(first: Floats, second: Floats, product: Callable[[Floats, Floats], Floats]) -> Floats:
+    """What the entries off the diagonal add to tr(W W) of two features, in one long series.
+
+    There W = UQ', and the factors are the two columns of U, those of Q, and the diagonal of UQ'.
+    """
+    crossed = (
+        product(first[:, a], second[:, 2 + b]) * product(first[:, 2 + a], second[:, b]) for a, b in np.ndindex(2, 2)
+    )
+    return sum(crossed, -product(first[:, 4], second[:, 4]))
 
 
 def solve(rows: Scores, columns: Scores) -> tuple[Pairs, Floats, int]:
@@ -162,7 +191,10 @@ def _sums(rows: Scores, columns: Scores, product: Callable[[Floats, Floats], Flo
     """g and I."""
     effects = [product(first, second) for first in rows.effects for second in columns.effects]
     score = np.array([*effects, product(rows.errors, columns.errors)], dtype=float)
-    return score, information(rows.weights, columns.weights, product)
+    matrix = information(rows.weights, columns.weights, product)
+    for first, second in zip(rows.factors, columns.factors, strict=True):
+        matrix[AT[4, 4]] += off_diagonal(first, second, product)
+    return score, matrix
 
 
 def _solved(

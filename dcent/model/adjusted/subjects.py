@@ -8,7 +8,7 @@ from dcent.model.algebra.information import AT, COLUMNS, ROWS, all_with_all, inf
 from dcent.model.common.design import BATCH_CELLS
 from dcent.model.common.estimate import Pairs
 from dcent.model.common.first_step import FirstStep
-from dcent.model.common.visits import Visits
+from dcent.model.common.visits import LONG_SERIES, Visits
 
 
 def subject_scores(rows: Scores, columns: Scores, visits: Visits, source: Indices, target: Indices) -> Floats:
@@ -34,17 +34,23 @@ def squares_of_pairs(rows: Scores, columns: Scores, visits: Visits, source: Indi
 def squares_of_tile(rows: Scores, columns: Scores, visits: Visits) -> Floats:
     """(15, rows x columns) the same for all pairs of a tile. It has the information's form: matrix products."""
 
+    long = visits.long_series
+    layers = [slice(at.start + long, at.stop) for at in visits.layers[:LONG_SERIES]]  # of the other subjects
+
     def factors(side: Scores) -> list[Floats]:
         (level, slope), errors = side.effects, side.errors
-        return [level**2, level * slope, slope**2, *(errors * visits.spread(side.effects)), errors**2]
+        short = np.hstack([errors[:, at] for at in layers]) if long else errors
+        return [level**2, level * slope, slope**2, *(errors * visits.spread(side.effects)), short**2]
 
     def with_later_samples(errors: Floats, visit: int) -> Floats:
-        own = errors[:, visits.layers[visit]]
-        return np.hstack([errors[:, at] * own[:, : at.stop - at.start] for at in visits.layers[visit + 1 :]])
+        own = errors[:, layers[visit]]
+        return np.hstack([errors[:, at] * own[:, : at.stop - at.start] for at in layers[visit + 1 :]])
 
     squares = information(factors(rows), factors(columns), all_with_all)
-    for visit in range(len(visits.layers) - 1):
+    for visit in range(len(layers) - 1):
         squares[AT[4, 4]] += 2 * all_with_all(*(with_later_samples(side.errors, visit) for side in (rows, columns)))
+    for series in visits.samples[:long]:
+        squares[AT[4, 4]] += all_with_all(*(side.errors[:, series[series >= 0]] for side in (rows, columns))) ** 2
     return squares
 
 

@@ -27,3 +27,13 @@ def distinct_rows(rows: NDArray) -> tuple[Indices, Indices]:
     seen: dict[bytes, int] = {}
     group = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in np.ascontiguousarray(rows)])
     return np.unique(group, return_index=True)[1], group
+
+
+def sums_by(codes: Indices, values: Floats | Mask) -> Floats:
+    """From (..., n) to (..., distinct codes), in their order.
+
+    >>> sums_by(np.array([1, 0, 1]), np.array([[1.0, 2.0, 4.0]]))
+    array([[2., 5.]])
+    """
+    order = np.argsort(codes, kind="stable")
+    return np.add.reduceat(values[..., order], np.flatnonzero(np.diff(codes[order], prepend=-1)), axis=-1, dtype=float)

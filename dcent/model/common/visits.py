@@ -1,12 +1,16 @@
 """Who was sampled when, and sums over each subject's samples."""
 
 import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from dcent.model.algebra.arrays import Floats, Indices, Mask, distinct_rows, ratio
+
+# Sums over every two samples of a subject are quickest as one matrix product, but grow with the square of their number.
+LONG_SERIES = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,11 @@ class Visits:
     def subjects(self) -> int:
         return int(self.layers[0].stop)
 
+    @property
+    def long_series(self) -> int:
+        """How many subjects have more than `LONG_SERIES` samples. They are the first."""
+        return sum(int(layer.stop - layer.start) for layer in self.layers[LONG_SERIES : LONG_SERIES + 1])
+
     @cached_property
     def samples(self) -> Indices:
         """(subjects, most visits): each subject's samples, padded with -1."""
@@ -43,14 +52,26 @@ class Visits:
 
     def sum(self, values: Floats | Mask) -> Floats:
         """(..., samples) to (..., subjects)."""
-        total = values[..., self.layers[0]].astype(float)
-        for layer in self.layers[1:]:
-            total[..., : layer.stop - layer.start] += values[..., layer]
+        total = np.zeros((*values.shape[:-1], self.subjects))
+        for run in self._runs_of(values):
+            total[..., : run.shape[-1]] += run[..., 0, :] if run.shape[-2] == 1 else run.sum(axis=-2, dtype=float)
         return total
 
     def spread(self, values: Floats) -> Floats:
         """(..., subjects) to (..., samples)."""
-        return np.concatenate([values[..., : layer.stop - layer.start] for layer in self.layers], axis=-1)
+        spread = np.empty((*values.shape[:-1], len(self.subject)), values.dtype)
+        for run in self._runs_of(spread):
+            run[:] = values[..., None, : run.shape[-1]]
+        return spread
+
+    def _runs_of(self, values: np.ndarray) -> Iterator[np.ndarray]:
+        """(..., layers, subjects) views, one for each run of layers that have the same subjects."""
+        return (values[..., at].reshape(*values.shape[:-1], *shape) for at, shape in self._runs)
+
+    @cached_property
+    def _runs(self) -> list[tuple[slice, tuple[int, int]]]:
+        runs = [(size, list(run)) for size, run in itertools.groupby(self.layers, lambda at: at.stop - at.start)]
+        return [(slice(run[0].start, run[-1].stop), (len(run), size)) for size, run in runs]
 
     def patterns(self, observed: Mask | None = None) -> tuple[Indices, Indices]:
         """One subject of each pattern of times and of `observed` (features, samples), and each subject's pattern."""

@@ -10,6 +10,7 @@ import pytest
 
 import dcent
 from dcent.findings.groups.compare import tested_modules as module_tests
+from dcent.findings.groups.networks import whole
 from dcent.findings.groups.networks.influence import Likeness
 from dcent.findings.groups.networks.whole import distance
 from dcent.findings.groups.of_modules import tests_made as count_tests
@@ -99,3 +100,15 @@ def test_it_is_seeded_and_equal_in_other_processes():
     assert not here.overall.equals(compared(*groups, seed=1).overall)
     fractions = [fraction for fraction, _ in stages]
     assert np.all(np.diff(fractions) > -1e-9) and fractions[-1] == 1 and "Shuffling the groups" in dict(stages).values()
+
+
+def test_very_many_subjects_are_bundled_within_their_group_and_a_small_group_is_not(monkeypatch):
+    monkeypatch.setattr(whole, "MOST_UNITS", 60)
+    monkeypatch.setattr(whole, "FEWEST_BUNDLES", 20)
+    seen, shuffle = [], whole._shuffled
+    monkeypatch.setattr(whole, "_shuffled", lambda *given: seen.append(given[1]) or shuffle(*given))
+    groups = compared(group("a", 30, seed=1), group("b", 200, linked="slope", seed=1))
+    cells = seen[0]
+    assert np.bincount(cells.group[cells.cell]).tolist() == [30, 200]
+    assert np.bincount(cells.group).tolist() == [30, 52]  # four folds of fifty, in fours
+    assert groups.overall.loc["slope", "p"] < 0.01 < groups.overall.loc["intercept", "p"]

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from dcent.model.adjusted.scores import Patterns, Scores, scores_of
+from dcent.model.adjusted.scores import Patterns, Scores, off_diagonal, scores_of
 from dcent.model.adjusted.subjects import subject_scores
-from dcent.model.algebra.arrays import Floats, Indices, ratio, spans
+from dcent.model.algebra.arrays import Floats, Indices, ratio, spans, sums_by
 from dcent.model.algebra.contrasts import View
-from dcent.model.algebra.information import AT, information, invert, multiply
+from dcent.model.algebra.information import AT, each_with_its_own, information, invert, multiply
 from dcent.model.common.design import BATCH_CELLS, Design
 from dcent.model.common.first_step import first_step
 from dcent.model.common.visits import Visits
@@ -23,8 +23,8 @@ class Likeness:
     """Of one network.
 
     Attributes:
-        products: (subjects, subjects) the sum over all pairs of two subjects' standardised pulls.
-        weights: (subjects,) each one's share of the information.
+        products: (cells, cells) the sum over all pairs of two cells' standardised pulls.
+        weights: (cells,) each one's share of the information.
         features: how many vary enough to have correlations.
     """
 
@@ -33,8 +33,11 @@ class Likeness:
     features: int
 
 
-def likeness(values: Floats, design: Design, views: list[View], runner: Runner) -> list[Likeness]:
-    """From (features, samples) values in which the groups' spreads are alike, and a design with their means."""
+def likeness(values: Floats, design: Design, cell: Indices, views: list[View], runner: Runner) -> list[Likeness]:
+    """From (features, samples) values in which the groups' spreads are alike, and a design with their means.
+
+    The subjects of one `cell` pull as one.
+    """
     visits = design.visits
     first = first_step(values, design.fixed.matrix, visits, runner.part(runner.stage, 0, 0.1))
     pulls = _Pulls.of(scores_of(values, design, first, Runner()), values, visits)
@@ -49,16 +52,18 @@ def likeness(values: Floats, design: Design, views: list[View], runner: Runner) 
     ends = np.array(np.triu_indices(len(values), 1))
     ends = ends[:, varies[:, ends].all(axis=1).any(axis=0)]
     batches = spans(ends.shape[1], max(pulls.pairs_at_once, -(-ends.shape[1] // MOST_TASKS)))
-    tasks = (partial(_products, pulls, ends[:, at], views, variances, on_variances) for at in batches)
-    products = np.zeros((len(views), visits.subjects, visits.subjects))
+    tasks = (partial(_products, pulls, cell, ends[:, at], views, variances, on_variances) for at in batches)
+    products = np.zeros((len(views), cell.max() + 1, cell.max() + 1))
     for part in runner.part(runner.stage, 0.1, 1).locally().run(tasks, len(batches)):
         products += part
-    weights = ratio((shares * varies[..., None]).sum(axis=1), varies.sum(axis=1)[:, None])
+    weights = ratio(sums_by(cell, (shares * varies[..., None]).sum(axis=1)), varies.sum(axis=1)[:, None])
     return [Likeness(*parts) for parts in zip(products, weights, varies.sum(axis=1).tolist(), strict=True)]
 
 
-def _products(pulls: "_Pulls", ends: Indices, views: list[View], variances: Floats, on_variances: Floats) -> Floats:
-    products = np.zeros((len(views), pulls.visits.subjects, pulls.visits.subjects), dtype=np.float32)
+def _products(
+    pulls: "_Pulls", cell: Indices, ends: Indices, views: list[View], variances: Floats, on_variances: Floats
+) -> Floats:
+    products = np.zeros((len(views), cell.max() + 1, cell.max() + 1), dtype=np.float32)
     for at in spans(ends.shape[1], max(pulls.pairs_at_once, 1024)):
         source, target = ends[:, at]
         parts = [pulls.on(source[some], target[some], views)[:2] for some in spans(len(source), pulls.pairs_at_once)]
@@ -69,7 +74,7 @@ def _products(pulls: "_Pulls", ends: Indices, views: list[View], variances: Floa
             on_rho = on_covariances[view] * per_scale - rho / 2 * (
                 on_variances[view, source] + on_variances[view, target]
             )
-            on_rho = ratio(on_rho, np.linalg.norm(on_rho, axis=1, keepdims=True)).astype(np.float32)
+            on_rho = sums_by(cell, ratio(on_rho, np.linalg.norm(on_rho, axis=1, keepdims=True))).astype(np.float32)
             total += on_rho.T @ on_rho
     return products
 
@@ -102,6 +107,8 @@ class _Pulls:
         scores, sizes = self.scores, np.bincount(self.pattern)
         one, other = ([part[side] for part in scores.weights] for side in (source, target))
         by_pattern = information(one, other, self._product)
+        for at, factors in enumerate(scores.factors):
+            by_pattern[AT[4, 4], :, at] += off_diagonal(factors[source], factors[target], each_with_its_own)
         covariance = by_pattern.sum(axis=-1)
         identified = invert(covariance, scores.has_error)
         given = subject_scores(scores, scores, self.visits, source, target)

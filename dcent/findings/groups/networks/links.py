@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
-from dcent.findings.groups.cohort import Cohort, indicators
+from dcent.findings.groups.cohort import Cohort
 from dcent.model.adjusted.estimate import AdjustedEstimate
-from dcent.model.algebra.arrays import Floats, Indices, ratio, spans
+from dcent.model.algebra.arrays import Floats, Indices, ratio, spans, sums_by
 from dcent.model.algebra.contrasts import View
 from dcent.model.algebra.multiplicity import q_values, simes
 from dcent.model.common.design import BATCH_CELLS
@@ -86,12 +86,12 @@ class Side:
 def _by_units(side: Side, contributions: Floats, subjects: Floats, unit: pd.Series | None) -> tuple[Floats, Floats]:
     """The variance of a sum of (..., subjects) parts, and how many equal units would inform it as evenly."""
     if unit is not None:
-        inside = indicators(pd.factorize(unit[side.labels])[0])
-        contributions, subjects = contributions @ inside.T, np.minimum(subjects, _even_count(inside.sum(axis=1)))
+        codes = pd.factorize(unit[side.labels])[0]
+        contributions, subjects = sums_by(codes, contributions), np.minimum(subjects, _even_count(np.bincount(codes)))
     return _spread(contributions, subjects), subjects
 
 
-def _even_count(sizes: Floats) -> float:
+def _even_count(sizes: Indices) -> float:
     return float(sizes.sum() ** 2 / (sizes**2).sum())
 
 

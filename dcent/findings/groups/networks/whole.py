@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from dcent.findings.groups.cohort import Cohort, indicators
+from dcent.findings.groups.cohort import Cohort
 from dcent.findings.groups.networks.folds import centred, folds_of
 from dcent.findings.groups.networks.influence import Likeness, likeness
 from dcent.model.algebra.arrays import Floats, Indices, ratio
@@ -15,6 +15,7 @@ from dcent.model.running.tasks import Runner
 
 PERMUTATIONS, TASKS = 999, 9
 FEWEST_WHOLE = 4  # units in a group: two folds of two
+MOST_UNITS, FEWEST_BUNDLES = 600, 50  # in all, and of a group whose units are bundled
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,22 +23,23 @@ class Cells:
     """What is shuffled: the subjects of one group in one unit. With no unit given, a cell is a subject.
 
     Attributes:
-        inside: (cells, subjects) one where a subject is in a cell.
+        cell: (subjects,) each one's.
         group, fold: (cells,) of each.
         stratum: (cells,) within which labels are shuffled: a unit that spans groups, or all the units that do not.
     """
 
-    inside: Floats
+    cell: Indices
     group: Indices
     fold: Indices
     stratum: Indices
 
     @classmethod
-    def of(cls, cohort: Cohort, fold: Indices) -> "Cells":
-        keys = cohort.unit * len(cohort.levels) + cohort.group
+    def of(cls, cohort: Cohort, fold: Indices, seed: int) -> "Cells":
+        unit = _bundled(cohort, fold, np.random.default_rng([seed, 1]))
+        keys = unit * len(cohort.levels) + cohort.group
         _, first, cell = np.unique(keys, return_index=True, return_inverse=True)
-        unit = cohort.unit[first]
-        return cls(indicators(cell), cohort.group[first], fold[first], np.where(np.bincount(unit)[unit] > 1, unit, -1))
+        unit = unit[first]
+        return cls(cell, cohort.group[first], fold[first], np.where(np.bincount(unit)[unit] > 1, unit, -1))
 
     def shuffled(self, count: int, rng: np.random.Generator) -> Indices:
         labels = np.tile(self.group, (count, 1))
@@ -52,17 +54,27 @@ class Cells:
         return together / np.maximum(together - 1, 1)
 
 
+def _bundled(cohort: Cohort, fold: Indices, rng: np.random.Generator) -> Indices:
+    """(subjects,) their units. Of very many, several of one fold count as one, since the test pairs each with each."""
+    kind = cohort.unit_kind
+    if len(kind) <= MOST_UNITS:
+        return cohort.unit
+    size = np.clip(np.bincount(kind) // FEWEST_BUNDLES, 1, -(-len(kind) // MOST_UNITS))
+    bundle = np.empty(len(kind), dtype=np.intp)
+    for one in range(fold.max() + 1):
+        units = rng.permutation(np.unique(cohort.unit[fold == one]))
+        bundle[units] = units[np.arange(len(units)) % -(-len(units) // size[kind[units[0]]])]
+    return bundle[cohort.unit]
+
+
 def whole_networks(values: Floats, cohort: Cohort, kinds: tuple[str, ...], seed: int, runner: Runner) -> pd.DataFrame:
     """One row a kind: p that all correlations are the same in the groups, and the features that it rests on."""
     fold, stage = folds_of(cohort, seed), "Comparing the networks"
-    design, cells = cohort.design, Cells.of(cohort, fold)
+    design, cells = cohort.design, Cells.of(cohort, fold, seed)
     if len(values) < 2:
         return pd.DataFrame({"p": np.nan, "features": 0}, index=pd.Index(kinds, name="kind"))
     values = centred(values, cohort, fold, runner.part(stage, 0, 0.1))
-    networks = [
-        Likeness(cells.inside @ one.products @ cells.inside.T, cells.inside @ one.weights, one.features)
-        for one in likeness(values, design, [View(kind) for kind in kinds], runner.part(stage, 0.1, 0.9))
-    ]
+    networks = likeness(values, design, cells.cell, [View(kind) for kind in kinds], runner.part(stage, 0.1, 0.9))
     tasks = (partial(_shuffled, networks, cells, (seed, task)) for task in range(TASKS))
     shuffled = np.concatenate(list(runner.part("Shuffling the groups", 0.9, 1).run(tasks, TASKS)), axis=1)
     observed = np.array([distance(one, cells.group[None], cells.fold, cells.dependence) for one in networks])

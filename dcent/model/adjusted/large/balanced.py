@@ -75,8 +75,8 @@ class Lines:
 
 
 def is_balanced(scores: Scores, visits: Visits) -> bool:
-    """Whether all subjects have one pattern of three visits or more, and no feature lacks a visit."""
-    if not scores.has_error or scores.weights[0].shape[1] != 1:
+    """Whether all subjects have one pattern of three visits or more, short of a long series, with no gap."""
+    if not scores.has_error or visits.long_series or scores.weights[0].shape[1] != 1:
         return False
     earlier, later = np.triu_indices(len(visits.layers))
     return bool(scores.weights[5][:, earlier == later].all())
