@@ -4,7 +4,7 @@ import io
 
 import pandas as pd
 
-from tests.browser.support.harness import button, choose, download, fit, go_to, upload
+from tests.browser.support.harness import choose, download, fit, go_to, upload
 from tests.browser.support.studies import as_file
 from tests.browser.support.waiting import expect
 from tests.findings.lags.lagged import planted

@@ -180,3 +180,12 @@ def test_a_fit_that_would_not_fit_in_memory_is_refused(monkeypatch):
     monkeypatch.setattr("dcent.model.common.size.free_memory", lambda: 2**26)
     with pytest.raises(InputError, match="64 MiB is free"):
         dcent.fit(small(10, 1600))
+
+
+@pytest.mark.parametrize(
+    ("limit", "said"), [("MOST_VISITS", "3 samples of one subject, and one has 4"), ("MOST_SUBJECTS", "has 40. Fit a")]
+)
+def test_a_study_past_a_limit_is_refused_before_any_work(monkeypatch, limit, said):
+    monkeypatch.setattr(f"dcent.model.common.size.{limit}", 3)
+    with pytest.raises(dcent.InputError, match=said):
+        dcent.fit(small(), progress=lambda *_: pytest.fail("work began"))
