@@ -2,6 +2,8 @@
 
 import re
 
+from dcent.study.cells.technical import is_technical
+
 _WORD = re.compile(r"[^\W_]+")
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 
@@ -155,6 +157,8 @@ def time_rank(name: str) -> int | None:
         return 5
     if found & {"age", "birth", "death", "run", "plate", "prothrombin", "retention", "education", "pack", "storage"}:
         return None
+    if found & {"freezer", "freezing", "freeze", "processing", "spin"}:
+        return None
     plain = all(
         word in _FILLER or word in ("time", "timepoint", "date", "datetime") or word in _VISITS for word in parts
     )
@@ -251,6 +255,8 @@ def may_be_gene(name: str) -> bool:
 
 def describes_sample(name: str) -> bool:
     """Whether the name means anything other than a measurement."""
+    if is_technical(name):
+        return True
     if not any(map(str.isalpha, words(name))):  # as most genes' names are, so this is worth the short cut
         return False
     return (

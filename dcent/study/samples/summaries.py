@@ -31,7 +31,9 @@ _STATISTIC = re.compile(
     re.I,
 )
 _FIT = re.compile(r"correlation|pearson|r[ ._-]?squared", re.I)
-_KEEP = "To keep them, use the option suspects."
+_WITH_TOTAL = re.compile(r"total|sums?(?![a-z])", re.I)
+_MOST_TOTALS = 10
+KEEP = "To keep them, use the option suspects."
 
 
 def is_statistic(name: str) -> bool:
@@ -62,39 +64,34 @@ def true_samples(keys: Sequence[Column], reading: Reading) -> np.ndarray:
         return np.arange(len(summary))
     labels = dict.fromkeys(label for column, rows in zip(keys, found, strict=True) for label in column.typed[rows])
     rows = counted(int(summary.sum()), "row")
-    reading.tell(f"Set aside {rows} of totals or other summaries, which are no samples. {_KEEP}", labels)
+    reading.tell(f"Set aside {rows} of totals or other summaries, which are no samples. {KEEP}", labels)
     return np.flatnonzero(~summary)
 
 
-def without_statistics(measured: Measurements, reading: Reading) -> Measurements:
-    """The measurements without a program's figures of fit, and without a total or a mean of the other features."""
+def statistics_among(measured: Measurements, free: Sequence[int], reading: Reading) -> list[int]:
+    """Which of the features at `free` are a program's figures of fit, or a total or a mean of the others."""
     names = measured.names
-    free = [j for j, name in enumerate(names) if reading.given.get(name) != "feature"]
     found = [j for j in free if _STATISTIC.fullmatch(names[j])]
     found += [j for j in free if found and _FIT.fullmatch(names[j])]
-    if totals := [j for j in free if _WHOLE.fullmatch(names[j])]:
-        others = np.ones(len(names), bool)
-        others[found + totals] = False
-        derived = [j for j in totals if _is_derived(measured.values, j, others)]
-        if doubtful := [names[j] for j in totals if j not in derived]:
-            reading.tell(
-                f"Read as features, though named like summaries: {listing(doubtful)}. One that was computed from "
-                "other features correlates with them for that reason alone, and should be left out."
-            )
-        found += derived
-    if not found or len(found) == len(names) or not reading.sets_aside():
-        return measured
-    aside = [names[j] for j in sorted(found)]
-    reading.tell(f"Set aside as statistics, not measurements: {listing(aside)}. {_KEEP}")
-    file = reading.tables[0].name
-    reading.assign(file, (name for name in aside if (file, name) in reading.roles), "ignore", "is a statistic")
-    kept = np.setdiff1d(np.arange(len(names)), found)
-    annotation = measured.annotation.reindex(kept).reset_index(drop=True)
-    return Measurements(measured.values[:, kept], [names[j] for j in kept], annotation)
+    others = np.ones(len(names), bool)
+    totals = [j for j in free if _WHOLE.fullmatch(names[j])]
+    others[found + totals] = False
+    derived = [j for j in totals if _is_derived(measured.values, j, others)]
+    if doubtful := [names[j] for j in totals if j not in derived]:
+        reading.tell(
+            f"Read as features, though named like summaries: {listing(doubtful)}. One that was computed from "
+            "other features correlates with them for that reason alone, and should be left out."
+        )
+    # Total protein is a measurement, unless it is the sum of the rest.
+    for j in [j for j in free if others[j] and _WITH_TOTAL.search(names[j])][:_MOST_TOTALS]:
+        rest = others & (np.arange(len(names)) != j)
+        derived += [j] * (int(rest.sum()) > 1 and _is_derived(measured.values, j, rest, means=False))
+    return found + derived
 
 
-def _is_derived(values: np.ndarray, j: int, others: np.ndarray) -> bool:
+def _is_derived(values: np.ndarray, j: int, others: np.ndarray, *, means: bool = True) -> bool:
     rows = np.flatnonzero(~np.isnan(values[:, j]))[:50]
     parts = values[rows][:, others]
     sums, counts = np.nansum(parts, axis=1), np.count_nonzero(~np.isnan(parts), axis=1).clip(1)
-    return len(rows) > 0 and any(np.allclose(values[rows, j], x, rtol=0.01) for x in (sums, sums / counts))
+    candidates = (sums, sums / counts) if means else (sums,)
+    return len(rows) > 0 and any(np.allclose(values[rows, j], x, rtol=0.01) for x in candidates)

@@ -8,10 +8,13 @@ import pandas as pd
 from dcent.study.cells import vocabulary
 from dcent.study.cells.column import Column
 from dcent.study.cells.table import Table
+from dcent.study.cells.technical import is_technical
 
 _CHANGEABLE = {"bmi", "weight", "dose", "dosage", "rin", "sbp", "dbp", "severity", "score", "mass", "height"}
 _SAMPLED_ROWS = 240
 _HIGHEST_CODE = 10
+# Measured whole numbers that fill two thirds of their range would, among this many, have a tie.
+_LEAST_SERIAL, _SERIAL_RANGE = 24, 1.5
 
 
 def is_measured(column: Column, subjects: np.ndarray, times: np.ndarray, may_be_gene: bool) -> bool:
@@ -22,7 +25,7 @@ def is_measured(column: Column, subjects: np.ndarray, times: np.ndarray, may_be_
     if not column.header or not column.is_numeric or column.categorical:
         return False
     is_changeable = _CHANGEABLE.intersection(vocabulary.words(column.header)) and not may_be_gene
-    if is_changeable or vocabulary.is_sample(column.header):
+    if is_changeable or vocabulary.is_sample(column.header) or is_technical(column.header):
         return False
     order = np.lexsort((times, subjects))
     order = order[np.isfinite(column.numbers[order])]
@@ -44,9 +47,11 @@ def find_descriptive(table: Table, names: list[str], subjects: np.ndarray, times
     suspect = _is_coded(sample) & continuous | _is_constant(sample, subjects[rows]) | _is_constant(sample, times[rows])
     # A column that the few subjects show as a sparse feature is not worth reading in full.
     suspect &= continuous | (np.fmax.reduce(sample, axis=0) > np.fmin.reduce(sample, axis=0))
+    serial = _is_serial(sample, len(table))
+    suspect |= serial & (3 * serial.sum() <= len(names))  # where most columns are so, they are ranks
     suspects = [names[j] for j in np.flatnonzero(suspect)]
     values = table.matrix(suspects, strict=False)
-    reasons = {}
+    reasons = {suspects[j]: "numbers the samples" for j in np.flatnonzero(_is_serial(values, len(table)))}
     for j in np.flatnonzero(_is_coded(values) & continuous):
         if 2 <= len(set(values[~np.isnan(values[:, j]), j])) <= len(values) / 3:
             reasons[suspects[j]] = "holds a few small whole numbers"
@@ -64,6 +69,15 @@ def find_descriptive(table: Table, names: list[str], subjects: np.ndarray, times
 
 def _is_coded(values: np.ndarray) -> np.ndarray:
     return ~((values > np.floor(values)) | (values < 0) | (values > _HIGHEST_CODE)).any(axis=0)
+
+
+def _is_serial(values: np.ndarray, samples: int) -> np.ndarray:
+    """Which columns have whole numbers that never repeat and nearly fill their range, as tubes' numbers do."""
+    spread = np.ptp(values, axis=0)
+    serial = (len(values) >= _LEAST_SERIAL) & (len(values) - 1 <= spread) & (spread < _SERIAL_RANGE * samples)
+    ordered = np.sort(values[:, serial], axis=0)
+    serial[serial] = (np.diff(ordered, axis=0) > 0).all(axis=0) & (ordered == np.floor(ordered)).all(axis=0)
+    return serial
 
 
 def _is_constant(values: np.ndarray, groups: np.ndarray) -> np.ndarray:

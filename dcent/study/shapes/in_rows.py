@@ -13,6 +13,7 @@ from dcent.study import limits
 from dcent.study.cells import vocabulary
 from dcent.study.cells.column import text_column
 from dcent.study.cells.table import unique_names
+from dcent.study.cells.technical import is_remainder
 from dcent.study.choices.decisions import Reading
 from dcent.study.files.layout import Layout, Measurements, nothing_left
 from dcent.study.samples.apart import kept_apart
@@ -22,11 +23,8 @@ from dcent.study.samples.matching import Link, header_ids, sheet_rows
 from dcent.study.shapes.indirect import sample_columns
 from dcent.study.shapes.untidy import check_cells
 
-# What HTSeq and STAR append to their counts, and the sum under a spreadsheet.
-_SUMMARY = re.compile(
-    r"__(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)|"
-    r"N_(unmapped|multimapping|noFeature|ambiguous)|(?i:(grand )?total|sum|mean|average|median)"
-)
+# The sum under a spreadsheet, which may have text among its numbers.
+_SUMMARY = re.compile(r"(grand )?total|sum|mean|average|median", re.I)
 # What closes a table that was copied out of Markdown.
 _FENCE = re.compile(r"```+|~~~+")
 
@@ -70,6 +68,8 @@ def read_in_rows(layout: Layout, link: Link | None, reading: Reading) -> tuple[M
     names = np.array([name if isinstance(name, str) else "" for name in table.column(name_column).typed], object)
     firsts = table.column(table.names[0]).typed
     summary = np.array([any(_SUMMARY.fullmatch(str(x)) for x in row) for row in zip(names, firsts, strict=True)])
+    if name_column != table.names[0]:  # a counter's own rows have no symbol to be known by later
+        summary |= [str(first).startswith(("__", "N_")) and is_remainder(first) for first in firsts]
     fences = np.array([bool(_FENCE.fullmatch(str(first))) for first in firsts])
     if (summary | fences).all() or not columns:
         raise nothing_left(table, "no column of values is in the sample sheet, or every row is a total")
