@@ -13,7 +13,12 @@ import pyarrow.compute as pc
 NO_LABEL = ("", "NA", "NaN", "nan", "#N/A", "N/A", "n/a")
 _NO_NUMBER = (*NO_LABEL, "na", "n.a.", "n.d.", "N.D.", "n.d", "nd", "ND", "<LOD", "< LOD", "No Data")
 # These are missing too, but not at random. They stay text until the features are known, so that they can be counted.
-_BEYOND_LIMIT = r"(?i)(?:<|below) ?(?:l?lo[qd]|lql)|(?:>|above) ?(?:uloq|uql)|> ?loq"
+_BEYOND_LIMIT = (
+    r"(?i)(?:<|below) ?(?:l?lo[qd]|lql)|(?:>|above) ?(?:uloq|uql)|> ?loq|[<>]? ?oor ?[<>]?|out of range|"
+    r"(?:[<>]|below|above) ?(?:detection |fit curve )?range|undetermined|no ?c[tq]|no amp"
+)
+# Bio-Plex stars what it extrapolated beyond its standards, and has marks for wells that gave no value.
+_STARRED, _NO_VALUE = r"\* ?\d[\d.,]*", r"\*\*\*|---"
 _OTHER = {".": ",", ",": "."}
 _GAP = "[ '’\u00a0\u202f\u2009]"
 
@@ -43,6 +48,10 @@ class Spelling:
         missing = pc.is_in(pc.utf8_lower(texts), pa.array([text.lower() for text in self.missing_texts], texts.type))
         missing = pc.or_(missing, _match(texts, _BEYOND_LIMIT))
         texts = pc.replace_substring(texts, "−", "-")
+        # Only among decimals, for *2 may be an allele and *** a P value.
+        if _count(texts, f"{_STARRED}|{_NO_VALUE}") and _count(texts, r"\*? ?\d+[.,]\d+"):
+            missing = pc.or_(missing, _match(texts, _NO_VALUE))
+            texts = pc.replace_substring_regex(texts, r"^\* ?", "")
         mark = self._mark_of(texts)
         # Without a sign of which mark is decimal, 1,234 could be either number, so it is neither.
         separator = f"(?:{_GAP}|[{_OTHER[mark]}])" if self.decimal else _GAP
@@ -55,6 +64,10 @@ class Spelling:
         """Which texts say that a value was too low or too high to be quantified."""
         plain = pc.is_in(pc.utf8_lower(texts), pa.array([text.lower() for text in self.missing_texts], texts.type))
         return pc.and_not(_match(texts, _BEYOND_LIMIT), plain).to_numpy(zero_copy_only=False)
+
+    def is_extrapolated(self, texts: pa.Array) -> np.ndarray:
+        """Which texts are numbers with a star in front."""
+        return _match(texts, _STARRED).to_numpy(zero_copy_only=False)
 
     def is_plain(self, texts: pa.Array) -> np.ndarray:
         """Which texts are missing, or numbers that lose nothing by being stored as such (007 would)."""
@@ -92,6 +105,16 @@ def number_text(number: float) -> str:
     ('7', '0.25')
     """
     return repr(float(number)).removesuffix(".0")
+
+
+def clock_text(seconds: float) -> str:
+    """A time of day or a duration, whose hours go on past 24.
+
+    >>> clock_text(7200), clock_text(93630), clock_text(-900)
+    ('02:00:00', '26:00:30', '-00:15:00')
+    """
+    minutes, rest = divmod(round(abs(seconds), 3), 60)
+    return f"{'-' * (seconds < 0)}{minutes // 60:02.0f}:{minutes % 60:02.0f}:{rest:06.3f}".removesuffix(".000")
 
 
 def _as_number(text: str) -> float | None:

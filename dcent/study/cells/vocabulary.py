@@ -104,6 +104,15 @@ _ANNOTATION = _meanings(
     }
 )
 _FEATURE_FACTS = _set("length genelength chr chrom chromosome start end strand biotype mz rt mass lod")
+_SAMPLING = _set(
+    "collected collection coll drawn draw sampled sampling sample specimen taken visit visited seen attended exam "
+    "date dt dat datetime dov adt visdat datum fecha venipuncture phlebotomy biopsy bleed entnahme prélèvement"
+)
+_AROUND_DATE = _set("on at of when time the blood plasma serum urine stool tissue study clinic de")
+_IMPUTED = _set("imputed imputation locf bocf wocf carried interpolated")
+_PROVENANCE = _IMPUTED | _set(
+    "dtype derivation method type flag fl is was forward status source origin value record row data observation result"
+)
 _ROW_NUMBERS = _set("x index row rowid rownames unnamed0 x1 no nr 1")
 
 
@@ -174,6 +183,15 @@ def time_rank(name: str) -> int | None:
     return 1 if joined in ("studyday", "visitday") else None
 
 
+def dates_sample(name: str) -> bool:
+    """Whether dates under this name would be those on which the samples were taken.
+
+    >>> [dates_sample(name) for name in ("collected_on", "Blood draw date", "visit_dt", "assay_date", "shipped_on")]
+    [True, True, True, False, False]
+    """
+    return bool(parts := set(words(name)) - _AROUND_DATE) and parts <= _SAMPLING
+
+
 def time_unit(name: str) -> str | None:
     """The unit that a time column's name gives."""
     if _STUDY_DAY.fullmatch(key(name)) or key(name) == "visitdy":
@@ -242,6 +260,16 @@ def is_bookkeeping(name: str) -> bool:
     )
 
 
+def says_imputed(name: str) -> bool:
+    """Whether the name is that of a flag on rows that were not measured."""
+    return may_mark_imputed(name) and not _IMPUTED.isdisjoint(words(name))
+
+
+def may_mark_imputed(name: str) -> bool:
+    """Whether a column of this name could say where a row's values came from."""
+    return _PROVENANCE.issuperset(words(name))
+
+
 def is_fixed_trait(name: str) -> bool:
     """Whether the name means something that is stated once for a subject, such as sex or the age at baseline."""
     parts = set(words(name))
@@ -260,7 +288,9 @@ def describes_sample(name: str) -> bool:
     if not any(map(str.isalpha, words(name))):  # as most genes' names are, so this is worth the short cut
         return False
     return (
-        bool(is_sample(name) or covariate_kind(name)) or subject_rank(name) is not None or time_rank(name) is not None
+        bool(is_sample(name) or covariate_kind(name) or says_imputed(name))
+        or subject_rank(name) is not None
+        or time_rank(name) is not None
     )
 
 

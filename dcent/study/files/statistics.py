@@ -1,5 +1,6 @@
 """Tables of SPSS, Stata and SAS, which the extra `stats` reads."""
 
+import datetime
 import io
 import re
 import warnings
@@ -10,7 +11,7 @@ import pandas as pd
 
 from dcent.errors import InputError, listing
 from dcent.study import limits
-from dcent.study.cells.spelling import number_text
+from dcent.study.cells.spelling import clock_text, number_text
 from dcent.study.cells.table import Table
 from dcent.study.cells.vocabulary import describes_sample
 from dcent.study.choices.decisions import Reading
@@ -23,6 +24,7 @@ _KINDS = (
     (re.compile(rb"\0{12}\xc2\xea\x81\x60"), "SAS", "read_sas7bdat"),
     (re.compile(rb"HEADER RECORD\*{7}LIB"), "SAS", "read_xport"),
 )
+_DAY = 86400
 
 
 def statistics_program(start: bytes) -> str | None:
@@ -52,6 +54,9 @@ def read_statistics(name: str, data: bytes, reading: Reading, is_sheet: bool) ->
             rows = about.number_rows or len(data) // (8 * max(about.number_columns, 1))
             limits.check_table(name, rows, about.number_columns, slow=True)
             frame, about = read(io.BytesIO(data), encoding=reading.options.encoding)
+            if clocks := [column for column, cells in frame.items() if _holds_clock(cells)]:
+                raw = read(io.BytesIO(data), encoding=reading.options.encoding, disable_datetime_conversion=True)[0]
+                _unwrap(frame, raw[clocks] / (1000 if program == "Stata" else 1), reading)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # ReadStat's own errors, and those of Unicode and dates
@@ -71,6 +76,23 @@ def read_typed(name: str, frame: pd.DataFrame, reading: Reading, is_sheet: bool)
                 frame.isetitem(j, cells.astype("Int64"))
     # A factor of numbers may be a time or a measurement, so its content decides, as it does in a text file.
     return replace(read_frame(name, frame, reading, is_sheet), categorical=frozenset())
+
+
+def _holds_clock(cells: pd.Series) -> bool:
+    return cells.dtype == object and any(isinstance(cell, datetime.time) for cell in cells.dropna()[:1])
+
+
+def _unwrap(frame: pd.DataFrame, seconds: pd.DataFrame, reading: Reading) -> None:
+    """Put back the whole days of durations, which pyreadstat drops: it gives 24:00 as 00:00."""
+    for column, stored in seconds.items():
+        # Stata and SAS can also show a whole date as its time of day.
+        own = stored - stored.min() // _DAY * _DAY if stored.min() > 365 * _DAY else stored
+        if ((own < 0) | (own >= _DAY)).any() and reading.sets_aside():
+            frame[column] = own.map(clock_text, na_action="ignore")
+            reading.tell(
+                f"{column} holds durations that pass 24:00 or are negative, and was read so. For times of day, use "
+                "the option suspects."
+            )
 
 
 def _label(name: str, frame: pd.DataFrame, labels: dict[str, dict[Any, str]], reading: Reading) -> None:

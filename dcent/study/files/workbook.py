@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook, SheetVisibleEnum
 from dcent.errors import InputError, listing
 from dcent.study import limits
 from dcent.study.cells import vocabulary
-from dcent.study.cells.spelling import number_text
+from dcent.study.cells.spelling import clock_text, number_text
 from dcent.study.cells.table import Table
 from dcent.study.choices.decisions import Reading
 from dcent.study.files.delimited import read_rows
@@ -125,4 +125,8 @@ def _text(cell: Any) -> str:
         return number_text(cell)
     if isinstance(cell, datetime.timedelta):
         return f"{number_text(cell.total_seconds() / 3600)} h"
+    if isinstance(cell, datetime.date) and (cell.year, cell.month) == (1900, 1):  # 24:00 is stored as day 1
+        return clock_text(
+            (datetime.datetime.fromisoformat(str(cell)) - datetime.datetime(1899, 12, 31)).total_seconds()
+        )
     return str(cell).upper() if isinstance(cell, bool) else str(cell)

@@ -18,9 +18,10 @@ from dcent.study.samples.covariates import describe
 from dcent.study.samples.describe import Samples
 from dcent.study.samples.features import name_features
 from dcent.study.samples.non_features import features_only
+from dcent.study.samples.summaries import KEEP, carried_forward
 from dcent.study.study import Repeats, Study
 
-_CHANGES_STUDY = re.compile(r"option (suspects|ids|missing|rank)\b|by their order")
+_CHANGES_STUDY = re.compile(r"option (suspects|controls|ids|missing|rank)\b|by their order")
 
 
 def assemble(measured: Measurements, samples: Samples, reading: Reading) -> Study:
@@ -38,8 +39,10 @@ def assemble(measured: Measurements, samples: Samples, reading: Reading) -> Stud
     names = dict(zip(described, unique_names(wanted, taken), strict=True))
     keys = {"subject": np.asarray(samples.subjects, dtype=object), "time": samples.times}
     info = pd.DataFrame(keys | {names[name]: cells for name, cells in described.items()})
-    blank_codes_in_features(measured.values, features, reading)
+    lows, highs = np.fmin.reduce(measured.values, axis=0), np.fmax.reduce(measured.values, axis=0)
+    blank_codes_in_features(lambda j: measured.values[:, j], lows, highs, features, reading)
     values, info = _without_empty(measured.values, info, reading)
+    values, info = _without_copies(values, info, reading)
     ids = {names[c.name] for c in samples.columns if reading.roles[c.file, c.name][0] == "sample"}
     values, info, repeats = _averaged(values, info, ids, reading)
     if gaps := int(np.count_nonzero(np.isnan(values))):
@@ -82,6 +85,18 @@ def _without_empty(values: np.ndarray, info: pd.DataFrame, reading: Reading) -> 
         return values, info
     reading.tell(f"Left out {counted(int(empty.sum()), 'sample')} with no measurement.", _visits(info[empty]))
     return values[~empty], info[~empty].reset_index(drop=True)
+
+
+def _without_copies(values: np.ndarray, info: pd.DataFrame, reading: Reading) -> tuple[np.ndarray, pd.DataFrame]:
+    copies = carried_forward(values, pd.factorize(info["subject"])[0], info["time"].to_numpy())
+    if not copies.any() or not reading.sets_aside():
+        return values, info
+    reading.tell(
+        f"Set aside {counted(int(copies.sum()), 'sample')} with the very values of the subject's previous visit, as if "
+        f"carried forward or copied. {KEEP}",
+        _visits(info[copies]),
+    )
+    return values[~copies], info[~copies].reset_index(drop=True)
 
 
 def _averaged(

@@ -19,6 +19,7 @@ from dcent.study.choices.options import FILLS, NAS, NONE
 from dcent.study.samples.codes import blank_codes
 
 _REMEDY = " If the column holds labels, give it the role category (or ignore) with the option roles."
+_NEVER_NEGATIVE = {"age", "bmi", "weight", "height", "dose", "parity", "education", "rin", "sbp", "dbp"}
 
 
 def describe(columns: Sequence[Column], reasons: Mapping[str, str], reading: Reading) -> dict[str, np.ndarray]:
@@ -29,8 +30,10 @@ def describe(columns: Sequence[Column], reasons: Mapping[str, str], reading: Rea
         reading.assign(column.file, [column.name], role, reasons.get(column.name, reason))
         if role == "covariate":
             kept[column.name] = _numbers(column)
-            if vocabulary.covariate_kind(column.header) == "covariate" or (kept[column.name] < 0).any():
-                blank_codes([(column.name, kept[column.name])], reading, may_be_counts=False)
+            is_known = vocabulary.covariate_kind(column.header) == "covariate"
+            if is_known or (kept[column.name] < 0).any():
+                signed = _NEVER_NEGATIVE.isdisjoint(vocabulary.words(column.header)) or not is_known
+                blank_codes([(column.name, kept[column.name])], reading, may_be_counts=False, signed=signed)
         elif role != "ignore":
             kept[column.name] = np.asarray(column.labels, dtype=object)
             if role == "category":

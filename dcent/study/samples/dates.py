@@ -7,18 +7,27 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
+import numpy as np
+import pandas as pd
+
 from dcent.errors import InputError
+from dcent.study.cells.column import Column
 from dcent.study.choices.decisions import Reading
 from dcent.study.choices.options import DATE_ORDERS
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_CLOCK = r"(?:[ T,]+(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)?)?"
+_CLOCK = r"(?:[ T,]+(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)?)?(?: ?(?:utc|gmt))?"
 _NUMERIC = re.compile(r"(\d{4}|\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)" + _CLOCK, re.I)
 _DAY, _NAME = r"(\d\d?)(?:st|nd|rd|th)?", f"({'|'.join(_MONTHS)})[a-z]*"
 _WEEKDAY, _GAP, _YEAR = r"(?:[a-z]{3,9},? )??", r"[-/., ]*", r"(\d{4}|\d\d)"
 _DAY_FIRST = re.compile(_WEEKDAY + _DAY + _GAP + _NAME + _GAP + _YEAR + _CLOCK, re.I)
 _MONTH_FIRST = re.compile(_WEEKDAY + _NAME + _GAP + _DAY + r"[-/., ]+" + _YEAR + _CLOCK, re.I)
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+_MIDNIGHT = re.compile(r"(\d{4}-\d\d-\d\d)[T ]00:00(?::00)?(Z|[-+]\d\d:?\d\d)")
+# A date cell, as the reader or a spreadsheet writes it.
+_STORED = re.compile(r"\d{4}-\d\d-\d\d.*|\d{5}(?:\.\d+)?")
+# With fewer date cells than this, it may be chance that none has a day above 12.
+_LEAST_STORED = 5
 
 
 def parse_date(text: str, order: str, *, serial: bool = False) -> datetime | None:
@@ -48,7 +57,8 @@ def parse_date(text: str, order: str, *, serial: bool = False) -> datetime | Non
 
 def read_dates(labels: Sequence[str], where: dict[str, str], is_named: bool, reading: Reading) -> list[datetime] | None:
     """A date for each label, or None if they are not dates. `where` gives each label's place in the file."""
-    readings = {order: [parse_date(label, order, serial=is_named) for label in labels] for order in DATE_ORDERS}
+    texts = _without_zones(labels, reading)
+    readings = {order: [parse_date(text, order, serial=is_named) for text in texts] for order in DATE_ORDERS}
     failures = {order: dates.count(None) for order, dates in readings.items()}
     if 2 * min(failures.values()) > len(labels) or (min(failures.values()) and all(map(str.isdigit, labels))):
         return None
@@ -72,9 +82,79 @@ def read_dates(labels: Sequence[str], where: dict[str, str], is_named: bool, rea
     return dates
 
 
+def unswapped(
+    labels: Sequence[str], dates: list[datetime], codes: np.ndarray, subjects: np.ndarray, name: str, reading: Reading
+) -> list[datetime]:
+    """The dates, mended where a spreadsheet of the other convention took their days for months.
+
+    It can do that only up to day 12, and leaves later days as text. The wrong dates scatter a subject's visits.
+    """
+    typed = [date for label, date in zip(labels, dates, strict=True) if _is_typed(label)]
+    stored = [i for i, label in enumerate(labels) if _STORED.fullmatch(label)]
+    doubtful = [i for i in stored if dates[i].day <= 12 and dates[i].day != dates[i].month]
+    if not typed or not doubtful:
+        return dates
+    swapped = list(dates)
+    for i in doubtful:
+        swapped[i] = dates[i].replace(month=dates[i].day, day=dates[i].month)
+    rows = np.isin(subjects, subjects[np.isin(codes, doubtful)]) & (codes >= 0)
+    as_stored, mended = (
+        _follow_up(np.array(x, "datetime64[s]")[codes[rows]], subjects[rows]) for x in (dates, swapped)
+    )
+    cause = f"In {name}, a spreadsheet seems to have swapped day and month in the cells that it stored as dates."
+    if any(date.day <= 12 for date in typed) or any(dates[i].day > 12 for i in stored):
+        if mended < as_stored / 2:
+            reading.tell(f"{cause} They were read as stored: check them, or give the times with the option time_map.")
+        return dates
+    if mended >= 1.1 * as_stored:
+        return dates
+    if not reading.options.suspects and (len(doubtful) < _LEAST_STORED or mended > 0.9 * as_stored):
+        answers = {"set_aside": "Yes: swap them back", "keep": "No: keep them as stored"}
+        raise reading.ask("suspects", cause, "Are they wrong (set_aside), or right (keep)?", answers)
+    if not reading.sets_aside():
+        return dates
+    example = f"{labels[doubtful[0]]} was read as {swapped[doubtful[0]].day} {swapped[doubtful[0]]:%B %Y}"
+    reading.tell(f"{cause} They were swapped back. To keep them as stored, use the option suspects.", [example])
+    return swapped
+
+
+def rises_with(column: Column, counts: np.ndarray, subjects: np.ndarray) -> bool:
+    """Whether the column holds dates that nearly always advance from one numbered visit of a subject to its next."""
+    for order in () if column.is_numeric else DATE_ORDERS:
+        if not all(parse_date(label, order) for label in column.labels.categories):
+            continue
+        dates = np.array([*(parse_date(label, order) for label in column.labels.categories), None], "datetime64[s]")
+        visits = pd.Series(dates[column.labels.codes]).groupby([subjects, counts]).min().dropna()
+        steps = visits.groupby(level=0).diff().dropna()
+        if len(steps) and (steps > pd.Timedelta(0)).mean() >= 0.9:
+            return True
+    return False
+
+
+def _is_typed(label: str) -> bool:
+    return bool(_NUMERIC.fullmatch(label)) and not label[:4].isdigit()
+
+
+def _follow_up(moments: np.ndarray, subjects: np.ndarray) -> int:
+    """The seconds from each subject's first date to its last, summed."""
+    own = pd.Series(moments.astype(np.int64)).groupby(subjects)
+    return int((own.max() - own.min()).sum())
+
+
+def _without_zones(labels: Sequence[str], reading: Reading) -> Sequence[str]:
+    """Midnights are dates. With their zones, a week in which summer time begins would last 6.96 days."""
+    found = [match for label in labels if (match := _MIDNIGHT.fullmatch(label))]
+    if len(found) < len(labels) or len({match[2] for match in found}) < 2 or not reading.sets_aside():
+        return labels
+    reading.tell("Every time is a local midnight, so whole days were counted. To count hours, use the option suspects.")
+    return [match[1] for match in found]
+
+
 def _date(year: str, month: str, day: str, clock: Sequence[str | None]) -> datetime:
     hour, minute, second = (int(part or 0) for part in clock[:3])
     if half := clock[3]:
         hour = hour % 12 + 12 * (half.lower() == "pm")
     full_year = int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 69 else 1900)
+    if (hour, minute, second) == (24, 0, 0):
+        return datetime(full_year, int(month), int(day)) + timedelta(days=1)
     return datetime(full_year, int(month), int(day), hour, minute, second)

@@ -16,7 +16,7 @@ from dcent.study.samples.covariates import note_case, with_traits
 from dcent.study.samples.id_parts import with_id_parts
 from dcent.study.samples.keys import find_subject, find_time, likely_keys
 from dcent.study.samples.matching import Link, sheet_rows
-from dcent.study.samples.summaries import true_samples
+from dcent.study.samples.summaries import observed_rows, true_samples
 from dcent.study.samples.times import read_times, with_time_of_day
 
 
@@ -101,6 +101,8 @@ def _with_keys(
     """Find the subject and the time, and leave out the samples that lack either."""
     offered = list(dict.fromkeys(offered))
     if (keys := likely_keys(columns, reading)) and len(rows := true_samples(keys, reading)) < len(kept):
+        kept, columns, overruled = kept[rows], [c.take(rows) for c in columns], [c.take(rows) for c in overruled]
+    if columns and len(rows := np.flatnonzero(observed_rows(columns, reading))) < len(kept):
         kept, columns, overruled = kept[rows], [c.take(rows) for c in columns], [c.take(rows) for c in overruled]
     columns = with_id_parts(columns, reading)
     subject = find_subject(columns, offered, reading)

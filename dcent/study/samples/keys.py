@@ -11,6 +11,8 @@ from dcent.study.cells import vocabulary
 from dcent.study.cells.column import Column, groups_of
 from dcent.study.choices.decisions import Reading, find_name
 from dcent.study.samples.clock import is_clock
+from dcent.study.samples.dates import rises_with
+from dcent.study.samples.visit_labels import guess_times, is_counted
 
 
 def find_subject(columns: Sequence[Column], offered: Sequence[str], reading: Reading) -> Column:
@@ -36,11 +38,45 @@ def find_time(columns: Sequence[Column], subject: Column, offered: Sequence[str]
     found = _candidates(others, "time", vocabulary.time_rank, reading, is_best_kind)
     if not found:
         raise _lacking("time", "when each sample was taken", columns, offered, reading)
+    if len(found) == 1 and found[0].name not in reading.given:
+        dated = _date_of_visits(found[0], others, subject, reading)
+        found, changing = ([dated], [*changing, dated]) if dated else (found, changing)
     time = _one(found, "time", "Time", offered, reading)
     passed = [column.name for column in changing if column is not time and not is_clock(column)]
-    if passed and time.name not in reading.given and vocabulary.time_rank(time.header):
-        reading.tell(f"Time is taken from the column {time.name}, not from {listing(passed)}.")
+    if passed and time.name not in reading.given and vocabulary.time_rank(time.header) != 0:
+        reading.tell(
+            f"Time is taken from the column {time.name}, not from {listing(passed)}. The option time chooses another."
+        )
     return time
+
+
+def _date_of_visits(time: Column, columns: Sequence[Column], subject: Column, reading: Reading) -> Column | None:
+    """Where `time` only counts the visits, the column that dates them all. Any other such date is pointed out."""
+    counts = _visit_numbers(time)
+    if counts is None:
+        return None
+    dated = [c for c in columns if c.name not in reading.given and rises_with(c, counts, subject.labels.codes)]
+    sure = [c for c in dated if vocabulary.dates_sample(c.header) and c.labels.notna()[~np.isnan(counts)].all()]
+    if len(sure) == 1 and vocabulary.time_rank(time.header):
+        return sure[0]
+    if dated:
+        reading.tell(
+            f"{time.name} seems only to count the visits, so their gaps are taken to be equal. If "
+            f"{listing(c.name for c in dated)} says when the samples were taken, choose it with the option time."
+        )
+    return None
+
+
+def _visit_numbers(time: Column) -> np.ndarray | None:
+    """The column's numbers, if they go 1, 2, 3, and have no unit."""
+    if time.is_numeric:
+        numbers, has_unit = time.numbers, bool(vocabulary.time_unit(time.header))
+    else:
+        times, unit = guess_times(list(time.labels.categories))
+        numbers = np.array([*(times.get(label, np.nan) for label in time.labels.categories), np.nan])[time.labels.codes]
+        has_unit = not is_counted(unit)
+    steps = np.diff(np.unique(numbers[np.isfinite(numbers)]))
+    return numbers if len(steps) > 1 and (steps == 1).all() and not has_unit else None
 
 
 def named_as(role: str, names: Sequence[str], reading: Reading) -> list[str]:

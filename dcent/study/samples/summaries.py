@@ -1,13 +1,14 @@
-"""Totals, means and other statistics that stand among the samples or the features."""
+"""Totals, means, imputed rows and other computed values that stand among the samples or the features."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from dcent.errors import listing
+from dcent.study.cells import vocabulary
 from dcent.study.cells.column import Column
 from dcent.study.choices.decisions import Reading, counted
 from dcent.study.files.layout import Measurements
@@ -33,6 +34,9 @@ _STATISTIC = re.compile(
 _FIT = re.compile(r"correlation|pearson|r[ ._-]?squared", re.I)
 _WITH_TOTAL = re.compile(r"total|sums?(?![a-z])", re.I)
 _MOST_TOTALS = 10
+_IMPUTED = re.compile(r"(?:l|b|bl|w)[ov]cf|nocb|imputed|interpolated|(?:last \w+ )?carried[ _-]forward", re.I)
+_YES = re.compile(r"y|yes|t|true|1|x", re.I)
+_MOST_MARKS, _COMPARED_FEATURES = 100, 200
 KEEP = "To keep them, use the option suspects."
 
 
@@ -66,6 +70,51 @@ def true_samples(keys: Sequence[Column], reading: Reading) -> np.ndarray:
     rows = counted(int(summary.sum()), "row")
     reading.tell(f"Set aside {rows} of totals or other summaries, which are no samples. {KEEP}", labels)
     return np.flatnonzero(~summary)
+
+
+def observed_rows(columns: Iterable[Column], reading: Reading) -> np.ndarray:
+    """Which rows no column marks as carried forward or otherwise imputed."""
+    columns = list(columns)
+    observed = np.ones(len(columns[0].rows), bool)
+    is_adam = any(column.header.upper() == "AVAL" for column in columns)
+    for column in columns:
+        is_flag = vocabulary.says_imputed(column.header)
+        has_labels = column.texts is not None and len(column.texts) <= _MOST_MARKS
+        if column.name in reading.given or not (is_flag or (has_labels and vocabulary.may_mark_imputed(column.header))):
+            continue
+        labels = column.labels.categories
+        if is_adam and column.header.upper() == "DTYPE":
+            # ADaM fills it on derived rows only. The mean of a visit's repeats is as good as they are.
+            marks = labels[~labels.str.upper().isin(["AVERAGE", "."])]
+        else:
+            is_flag = is_flag and len(labels) <= 2
+            marks = labels[labels.str.fullmatch(_IMPUTED) | (labels.str.fullmatch(_YES) & is_flag)]
+        marked = column.labels.isin(marks)
+        if marked.any() and (observed & ~marked).any() and reading.sets_aside():
+            rows = counted(int(marked.sum()), "row")
+            reading.tell(f"Set aside {rows} marked as imputed, not measured ({column.name}: {listing(marks)}). {KEEP}")
+            observed &= ~marked
+    return observed
+
+
+def carried_forward(values: np.ndarray, subjects: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """Which samples repeat every value of their subject's previous visit, where chance could not explain that."""
+    order = np.lexsort((times, subjects))
+    follows = (np.diff(subjects[order]) == 0) & (np.diff(times[order]) > 0)
+    earlier, later = order[:-1][follows], order[1:][follows]
+    some = values[:, :: -(-values.shape[1] // _COMPARED_FEATURES)]
+    ties, both = some[earlier] == some[later], ~np.isnan(some[earlier] + some[later])
+    copies = (ties | np.isnan(some[earlier]) & np.isnan(some[later])).all(axis=1)
+    found = np.zeros(len(values), bool)
+    if not 0 < copies.sum() < len(copies) / 2:
+        return found
+    chance = (ties[~copies].sum(axis=0) + 1) / (both[~copies].sum(axis=0) + 2)
+    # Features reach their limits together, in a sample that is blank or saturated, so those ties say nothing.
+    inside = (some[later] > np.fmin.reduce(some, axis=0)) & (some[later] < np.fmax.reduce(some, axis=0))
+    copies &= (ties & inside) @ np.log(chance) < np.log(1e-3 / len(copies))
+    for i in np.flatnonzero(copies):
+        found[later[i]] = np.array_equal(values[earlier[i]], values[later[i]], equal_nan=True)
+    return found
 
 
 def statistics_among(measured: Measurements, free: Sequence[int], reading: Reading) -> list[int]:

@@ -14,7 +14,7 @@ from dcent.study.cells.spelling import number_text
 from dcent.study.choices.decisions import Reading
 from dcent.study.samples.clock import clock_hours, is_clock, passes_midnight
 from dcent.study.samples.codes import CODES, blank_codes
-from dcent.study.samples.dates import read_dates
+from dcent.study.samples.dates import read_dates, unswapped
 from dcent.study.samples.visit_labels import guess_times, is_counted
 
 _EPOCH = datetime(1970, 1, 1)
@@ -35,6 +35,7 @@ def read_times(column: Column, subjects: np.ndarray, reading: Reading) -> tuple[
         reading.tell(f"The option time_map has labels that {column.name} does not: {listing(unknown)}.")
     mapped = not given.keys().isdisjoint(names)
     if not mapped and names and (dates := read_dates(names, where, "date" in vocabulary.key(column.name), reading)):
+        dates = unswapped(names, dates, labels.codes, subjects, column.name, reading)
         days = pd.Series(
             np.array([*((date - dates[0]).total_seconds() / 86400 for date in dates), np.nan])[labels.codes]
         )
@@ -45,7 +46,9 @@ def read_times(column: Column, subjects: np.ndarray, reading: Reading) -> tuple[
         raise not_a_number(column.file, column.rows[first[names.index(name)]], column.name, name)
     guessed, unit = (numbers, None) if column.is_numeric else guess_times(names)
     if hours := {} if column.is_numeric else clock_hours(names):
-        guessed, unit = hours | {name: 0.0 for name in guessed if guessed[name] == 0}, "hour"
+        # Beside a clock, "24 h" and "Baseline" are certain, but a bare number is not.
+        others, unit = guess_times([name for name in names if name not in hours])
+        guessed, unit = hours | {name: x for name, x in others.items() if unit == "hour" or x == 0}, "hour"
     times = {name: given.get(name, guessed.get(name)) for name in names}
     if (
         not column.is_numeric
@@ -92,7 +95,7 @@ def with_time_of_day(
 def _check_codes(column: Column, times: np.ndarray, reading: Reading) -> None:
     """Trials number an unscheduled or a last visit 99 or 201, and a time that is not known may be -999."""
     if (times <= -999).any():
-        blank_codes([(column.name, times)], reading)
+        blank_codes([(column.name, times)], reading, codes=CODES[(CODES <= -99) | (CODES > 100)])  # day -7 is no code
     distinct = np.unique(times[~np.isnan(times)])
     if vocabulary.time_rank(column.header) == 4:
         jumps = np.flatnonzero((distinct[1:] >= 77) & (distinct[1:] > 8 * distinct[:-1].clip(0)))

@@ -32,6 +32,13 @@ _NUMBER_FIRST = re.compile(r"([-+]?)" + _NUMBER + r"(?:st|nd|rd|th|[ºª°])?[ _
 # REDCap ends each event's name with its arm.
 _ARM = re.compile(r"_arm_\d+[a-z]?$| \(arm \d+:.*\)$")
 
+# "3 month follow-up" and "2 weeks post-op" count from the start, as "3 months" does.
+_SINCE = re.compile(rf"(\d+[ _-]?(?:{'|'.join(UNITS)}))[ _-](?:follow[ _-]?up|fu|visit|(?:post|after)[ _-]?[a-z]*)")
+# What sorts the visits in a list: the 2 of "2_Week 4", and the V2 of "V2 (Week 4)". Not the 2 of "2 h 30".
+_ORDINAL = re.compile(
+    r"(?:v|visit)?[ _]?(\d+)(?:\.0)?[ _.:)(/-]+(?!(?:h|min) ?[0-5]\d$)([^\W\d_].*?|(?<=[ _(])\d+ ?[^\W\d_]+)\)?"
+)
+
 
 def _any_of(words: Iterable[str]) -> str:
     return "|".join(sorted(words, key=lambda word: (-len(word), word)))
@@ -71,6 +78,9 @@ def guess_times(labels: Sequence[str]) -> tuple[dict[str, float], str | None]:
     ({'Baseline': 0.0, 'Day 3': 3.0, 'Week.2': 14.0}, 'day')
     """
     texts = {label: _ARM.sub("", label.casefold().replace("−", "-").replace("–", "-")) for label in labels}
+    texts = {label: found[1] if (found := _SINCE.fullmatch(text)) else text for label, text in texts.items()}
+    if numbered := _without_ordinals(texts):
+        return numbered
     if stages := _stages(texts):
         return stages, "visit"
     # In Day-0, Day-7 and Day-14 the hyphen joins. It is a minus where other labels do without it.
@@ -106,6 +116,19 @@ def guess_times(labels: Sequence[str]) -> tuple[dict[str, float], str | None]:
 def is_counted(unit: str | None) -> bool:
     """Whether the unit only numbers the visits, and says nothing of the gaps between them."""
     return unit is not None and unit not in _SECONDS
+
+
+def _without_ordinals(texts: dict[str, str]) -> tuple[dict[str, float], str | None] | None:
+    """The times of labels that are all numbered, if the rest of each gives a time, and in the same order."""
+    found = [match for text in texts.values() if (match := _ORDINAL.fullmatch(text))]
+    if len(found) < max(len(texts), 2):
+        return None
+    rests = [match[2] for match in sorted(found, key=lambda match: int(match[1]))]
+    times, unit = guess_times(rests)
+    known = [times[rest] for rest in rests if rest in times]
+    if len(known) < 2 or known != sorted(set(known)):
+        return None
+    return {label: times[match[2]] for label, match in zip(texts, found, strict=True) if match[2] in times}, unit
 
 
 def _parse(text: str, hyphen_joins: bool) -> tuple[float, str | None] | None:

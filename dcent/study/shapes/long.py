@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -14,9 +16,10 @@ from dcent.study.choices.decisions import Reading, counted
 from dcent.study.detection import BY_PLATE, joined_limits
 from dcent.study.files.layout import Layout, Measurements, nothing_left
 from dcent.study.samples.apart import is_label, kept_apart, split_names
-from dcent.study.samples.codes import CODES, blank_codes
+from dcent.study.samples.codes import blank_codes_in_features
 from dcent.study.samples.describe import Samples, identify
 from dcent.study.samples.matching import Link
+from dcent.study.samples.summaries import observed_rows
 from dcent.study.shapes.detect import sample_keys
 from dcent.study.shapes.untidy import check_cells
 
@@ -30,13 +33,13 @@ def read_long(layout: Layout, link: Link | None, reading: Reading) -> tuple[Meas
 
 def _gather(layout: Layout, keys: list[str], reading: Reading) -> tuple[Measurements, list[Column]]:
     """The measurements, and the columns that describe their samples. `keys` say which sample a row is of."""
-    table = layout.table
+    table = layout.table.where(observed_rows(map(layout.table.column, layout.table.names), reading))
     if not keys:
         cause = f"{table.name} has one row a measurement, but no subject or sample column was found."
         raise reading.ask("subject", cause, "Which column says who was sampled?", table.names)
     free = [name for name in table.names if name not in keys and layout.role(name, reading) is None]
     samples = groups_of([table.column(name) for name in keys])
-    name_column = _feature_column(layout, free, samples, reading)
+    name_column = _feature_column(replace(layout, table=table), free, samples, reading)
     named = table.column(name_column).typed.notna()
     if not named.any():
         raise nothing_left(table, f"its column {name_column} is empty")
@@ -75,7 +78,7 @@ def _gather(layout: Layout, keys: list[str], reading: Reading) -> tuple[Measurem
     names = table.column(name_column).take(np.unique(features, return_index=True)[1]).typed
     check_cells([table.column(value_column)], reading)
     values = layout.values(table, [value_column])[:, 0]
-    _blank_codes(values, features, list(names), reading)
+    _blank_codes(values, features, list(names), value_column, reading)
     values = _averaged(values, samples, features, table, varying, reading)
     if vocabulary.annotation_field(name_column):
         facts = {name_column: names} | facts
@@ -105,14 +108,17 @@ def _told_apart(samples: np.ndarray, features: np.ndarray, columns: list[Column]
     return samples
 
 
-def _blank_codes(values: np.ndarray, features: np.ndarray, names: list[str], reading: Reading) -> None:
+def _blank_codes(values: np.ndarray, features: np.ndarray, names: list[str], quantity: str, reading: Reading) -> None:
     """Before repeats are averaged, which would hide a code."""
-    rows = np.flatnonzero(np.isin(features, np.unique(features[np.isin(values, CODES)])))
-    rows = rows[np.argsort(features[rows], kind="stable")]
-    suspects, starts = np.unique(features[rows], return_index=True)
-    own = values[rows]
-    blank_codes(zip((names[j] for j in suspects), np.split(own, starts)[1:], strict=True), reading)
-    values[rows] = own
+    grouped = pd.Series(values).groupby(features)
+    looked_at: dict[int, np.ndarray] = {}
+
+    def values_of(j: int) -> np.ndarray:
+        return looked_at.setdefault(j, values[grouped.indices[j]])
+
+    blank_codes_in_features(values_of, grouped.min().to_numpy(), grouped.max().to_numpy(), names, reading, quantity)
+    for j, own in looked_at.items():
+        values[grouped.indices[j]] = own
 
 
 def _feature_column(layout: Layout, free: list[str], samples: np.ndarray, reading: Reading) -> str:

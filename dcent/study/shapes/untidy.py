@@ -17,21 +17,30 @@ _MOST_TEXTS = 12
 
 def check_cells(columns: Iterable[Column], reading: Reading, remedy: str = "") -> None:
     """Refuse every column that has stray text, all at once. Count the values that were beyond an assay's limits."""
-    untidy, beyond = [], Counter[str]()
+    untidy, beyond, starred = [], Counter[str](), Counter[str]()
     for column in columns:
         if column.texts is None:
             continue
         if not column.is_numeric:
             untidy.append(column)
-        elif count := int(column.spelling.is_beyond_limit(column.texts)[column.cells].sum()):
-            beyond[column.name] = count
+            continue
+        for counts, is_marked in (beyond, column.spelling.is_beyond_limit), (starred, column.spelling.is_extrapolated):
+            if count := int(is_marked(column.texts)[column.cells].sum()):
+                counts[column.name] = count
     if untidy:
         raise _refusal(untidy, remedy, reading.shape != "long")
     if beyond:
         reading.tell(
             f"Read as missing: {counted(beyond.total(), 'value')} marked as below or above the limits of "
-            "quantification. Such gaps are not at random, and can weaken a feature's correlations.",
+            "quantification, out of range or undetected. Such gaps are not at random, and can weaken a feature's "
+            "correlations.",
             [f"{count:,} in {name}" for name, count in beyond.most_common()],
+        )
+    if starred:
+        reading.tell(
+            f"Read as numbers: {counted(starred.total(), 'value')} with a star in front, which marks a value that was "
+            "extrapolated beyond the standards, and so is less certain.",
+            [f"{count:,} in {name}" for name, count in starred.most_common()],
         )
 
 
