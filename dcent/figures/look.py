@@ -4,7 +4,7 @@ from typing import Any
 
 from dcent.figures.chart import note
 from dcent.figures.modules.wording import MARK
-from dcent.figures.provenance import SIMULATED, STALE, Provenance
+from dcent.figures.provenance import SIMULATED, STALE, UNCONVERGED, Provenance
 from dcent.figures.text import chart_text
 
 Layout = dict[str, Any]
@@ -62,7 +62,7 @@ def with_provenance(layout: Layout, provenance: Provenance) -> Layout:
     if heading := layout.get("title", {}).get("text"):
         notes.append(note(heading, x=0, y=1, xanchor="left", yanchor="bottom", font={"size": 14, "weight": 600}))
     warnings = [SIMULATED] * provenance.simulated + [
-        part for part in provenance.parts if part == STALE or part.startswith(MARK)
+        part for part in provenance.parts if part in (STALE, UNCONVERGED) or part.startswith(MARK)
     ]
     meta = layout.get("meta", {}) | {"provenance": list(provenance.parts), "warnings": warnings, "margin": margin}
     return layout | {"title": title, "annotations": notes, "margin": {**margin, "t": top + added}, "meta": meta}

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from dcent.errors import listing
 from dcent.figures.adjustments import adjusted_for
 from dcent.figures.text import shorten
-from dcent.figures.wording import ALGORITHM_NAMES, selection_rule
+from dcent.figures.wording import ALGORITHM_NAMES, RULE_NAMES, selection_rule
 from dcent.model.adjusted import format1
 from dcent.model.results.support import is_robust
 from dcent.network import Selection
@@ -30,6 +30,7 @@ _EXTENSIONS = re.compile(r"(?:\.[A-Za-z]\w{0,6})+(?:$|[ ,])")
 SIMULATED = "Simulated data"
 OUTDATED = format1.NOTICE
 STALE = "fit out of date"
+UNCONVERGED = "did not converge"
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,13 @@ def of_fit(fit: Fit, selection: Selection | None = None) -> Provenance:
     """For a figure of a fit. Give the `selection` if the figure depends on it and does not state it already."""
     study, settings = fit.study, fit.settings
     parts = [*of_study(study).parts, f"{ALGORITHM_NAMES[settings.algorithm]} fit"]
+    if not fit.convergence.converged:
+        parts.append(UNCONVERGED)
+    is_thresholded = selection.fdr is None if selection else settings.rule or settings.strength is not None
+    if fit.thresholds and (is_thresholded or not fit.has_tests):
+        strengths = sorted({round(one.strength, 2) for one in fit.thresholds})
+        span = f"{strengths[0]:g}" + f" to {strengths[-1]:g}" * (len(strengths) > 1)
+        parts.append(f"{RULE_NAMES[fit.rule]} threshold, λ = {span}")
     if is_outdated(fit):
         parts.append("earlier method")
     elif fit.has_tests and not settings.capping:

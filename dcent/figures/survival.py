@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from dcent.errors import series
-from dcent.figures.adjustments import remaining_causes
 from dcent.model import Fit
 from dcent.model.causes.notices import called
+from dcent.model.causes.removal import remaining_causes
 from dcent.model.results.fit import adjusted_model
 
 _LONGEST_IN_LEGEND = 40  # letters; a legend's key has one line

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from dcent.model import Fit
 
 ALGORITHM_NAMES = {"adjusted": "Visit-adjusted", "dcent1": "DCENt 1", "dcent2": "DCENt 2"}
+RULE_NAMES = {"soft": "Soft", "hard": "Hard", "scad": "SCAD", "mcp": "MCP", "adaptive_lasso": "Adaptive lasso"}
 
 
 def network_title(fit: Fit, kind: str, t: float | None = None) -> str:

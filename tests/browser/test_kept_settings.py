@@ -20,6 +20,7 @@ def test_choices_outlast_moving_on_a_subset_a_wrong_file_and_another_time_column
     go_to(page, "Model")
     choose(page, "Adjust for", "sex")
     page.keyboard.press("Escape")
+    page.get_by_role("spinbutton", name="Threshold (standard errors)").fill("1.5")
     go_to(page, "Data")
 
     open_tab(page, "Prepare", "Choose samples")
@@ -56,6 +57,7 @@ def test_choices_outlast_moving_on_a_subset_a_wrong_file_and_another_time_column
     expect(count(page, "Samples")).to_have_text("180")
     button(page, "Fit the model").click()
     expect(page.locator(".st-key-fit_current")).to_contain_text("4 features in 60 subjects, adjusted for sex")
+    expect(page.get_by_role("spinbutton", name="Threshold (standard errors)")).to_have_value("1.50")
 
 
 def test_a_saved_transform_shows_and_a_second_tab_leaves_the_first_its_study(page, server):

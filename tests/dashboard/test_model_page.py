@@ -229,3 +229,9 @@ def test_raw_counts_get_the_advice_on_a_transform_before_the_fit(study):
     control(app.button, "Apply").click().run()
     assert app.session_state["workspace"].preparation.transform != "none"
     assert not app.warning
+
+
+@pytest.mark.parametrize("page", ["courses", "networks", "over_time", "export"])
+def test_later_pages_mark_a_fit_that_did_not_converge(fit, page):
+    app = open_page(page, fit=dcent.fit(fit.study, "dcent2", max_iterations=1))
+    assert "Did not converge" in texts(app.caption)

@@ -18,10 +18,10 @@ from tests.export.studies import fitted
 
 def test_a_figure_names_the_study_the_subset_the_algorithm_and_the_selection():
     chosen = Preparation("log2", subset_by="sex", subset_levels=["f"], time_range=(None, 4), most_variable=5)
-    fit = dcent.fit(prepare(fitted().study, chosen).with_covariates(["age"]), "dcent1")
+    fit = dcent.fit(prepare(fitted().study, chosen).with_covariates(["age"]), "dcent1", strength=1.5)
     assert str(of_fit(fit, Selection(0.4))) == (
-        "study.csv · sex: f · time at most 4 · 5 chosen features · log2 · DCENt 1 fit · adjusted for age · "
-        "thresholded |ρ| > 0.4, untested"
+        "study.csv · sex: f · time at most 4 · 5 chosen features · log2 · DCENt 1 fit · Soft threshold, λ = 1.5 · "
+        "adjusted for age · thresholded |ρ| > 0.4, untested"
     )
 
 
@@ -34,7 +34,13 @@ def test_a_figure_names_the_study_the_subset_the_algorithm_and_the_selection():
     ],
 )
 def test_each_kind_of_selection_has_words_of_its_own(fdr, words):
-    assert of_fit(fitted(), Selection(0.3, fdr)).parts == ("study.csv", "Visit-adjusted fit", words)
+    source, algorithm, *threshold, rule = of_fit(fitted(), Selection(0.3, fdr)).parts
+    assert (source, algorithm, rule) == ("study.csv", "Visit-adjusted fit", words)
+    assert [one.partition(" = ")[0] for one in threshold] == ["Adaptive lasso threshold, λ"] * (fdr is None)
+
+
+def test_a_fit_that_did_not_converge_says_so_in_every_figure():
+    assert "did not converge" in of_fit(dcent.fit(fitted().study, "dcent2", max_iterations=1)).parts
 
 
 def test_a_simulated_study_is_marked_whatever_its_file_is_called():

@@ -5,7 +5,6 @@ from typing import Any
 import streamlit as st
 
 from dcent.dashboard.model.control import show_negative_control
-from dcent.dashboard.model.settings import RULE_NAMES
 from dcent.dashboard.session.current import Workspace
 from dcent.dashboard.session.workspace import FIT_JOB
 from dcent.dashboard.widgets.causes import cause_notices, show_switches
@@ -21,7 +20,7 @@ from dcent.figures.adjustments import adjusted_for
 from dcent.figures.diagnostics import convergence_figure, threshold_figure
 from dcent.figures.provenance import OUTDATED, is_outdated, of_fit
 from dcent.figures.study import trajectories_figure
-from dcent.figures.wording import ALGORITHM_NAMES
+from dcent.figures.wording import ALGORITHM_NAMES, RULE_NAMES
 from dcent.kinds import LEVEL, SLOPE, has_slopes
 from dcent.model import Fit
 from dcent.network.follow_up import fitted_samples

@@ -1,5 +1,7 @@
 """The controls for the model's settings."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -8,8 +10,9 @@ import streamlit as st
 from dcent.dashboard.session.current import Workspace
 from dcent.dashboard.session.workspace import adjustable
 from dcent.dashboard.widgets.text import plain_errors
+from dcent.errors import InputError
 from dcent.figures.times import rounded_time
-from dcent.figures.wording import ALGORITHM_NAMES
+from dcent.figures.wording import ALGORITHM_NAMES, RULE_NAMES
 from dcent.model import RULES, Settings
 from dcent.study.study import Study
 
@@ -18,7 +21,6 @@ _WHEN = {
     "dcent1": "To repeat the paper's first method, where all subjects have the same visits. No tests.",
     "dcent2": "To repeat the paper's second method, or with one visit a subject. Slower. No tests.",
 }
-RULE_NAMES = {"soft": "Soft", "hard": "Hard", "scad": "SCAD", "mcp": "MCP", "adaptive_lasso": "Adaptive lasso"}
 _TRENDS = {"auto": "Automatic", "line": "A line", "curve": "A curve"}
 _DEFAULT, _MEAN, _FIRST, _CHOSEN = "Default", "Mean time", "First visit", "A time I choose"
 
@@ -37,23 +39,33 @@ def settings_controls(space: Workspace, study: Study) -> bool:
         "DCENt 1 and 2 can mistake that for features that change together over time.",
     )
     space.covariates = _covariates(space, study, key)
-    threshold = _threshold(now, key)
+    threshold = _threshold(space, key)
     if algorithm == "adjusted" and space.selection.fdr is not None and threshold != {"rule": None, "strength": None}:
         st.caption("To see what the threshold does, set the false discovery rate on Networks to “Off, thresholded ρ”.")
-    chosen = {"algorithm": algorithm, **threshold, "origin": _origin(now, study, key)}
+    chosen = {"algorithm": algorithm, **threshold, "origin": _origin(space, study, key)}
     # These controls are built when first unfolded. Then they stay, or a value typed just before folding would be lost.
     more = st.expander("More settings", key="more_settings", on_change="rerun")
     if more.open or f"{key}_folds" in st.session_state:
         with more:
-            chosen |= (
-                _window(now, study, key) | _mean_model(space, key) | _capping(now, algorithm, key) | _numerics(now, key)
-            )
+            chosen |= _window(space, study, key) | _mean_model(space, key)
+            chosen |= _capping(now, algorithm, key) | _numerics(space, key)
     interactions = chosen.get("interactions", now.interactions)
     chosen["interactions"] = tuple(name for name in interactions if name in space.covariates)
     with plain_errors():
         space.settings = replace(now, **chosen)
         return True
     return False
+
+
+def _typed(space: Workspace, key: str, setting: str, read: Callable[[], object] | None = None) -> dict[str, Any]:
+    """A box's key and callback. A value arrives as the visitor leaves the box, which may be for another page."""
+
+    def keep() -> None:
+        with suppress(InputError):  # this page says what is wrong with it
+            value: Any = read() if read else st.session_state[key]
+            space.settings = replace(space.settings, **{setting: value})
+
+    return {"key": key, "on_change": keep}
 
 
 def _covariates(space: Workspace, study: Study, key: str) -> tuple[str, ...]:
@@ -69,7 +81,8 @@ def _covariates(space: Workspace, study: Study, key: str) -> tuple[str, ...]:
     return tuple(chosen)
 
 
-def _threshold(now: Settings, key: str) -> dict[str, Any]:
+def _threshold(space: Workspace, key: str) -> dict[str, Any]:
+    now = space.settings
     left, right = st.columns(2)
     rules = [_DEFAULT, *RULES]
     rule = left.selectbox(
@@ -89,14 +102,15 @@ def _threshold(now: Settings, key: str) -> dict[str, Any]:
         value=None,
         step=0.25,
         placeholder="Automatic",
-        key=f"{key}_strength",
+        **_typed(space, f"{key}_strength", "strength"),
         help="A link within this many standard errors (λ) of zero is set to zero, so more gives fewer edges. "
         "Leave it empty to have it chosen from the data.",
     )
     return {"rule": None if rule == _DEFAULT else rule, "strength": strength}
 
 
-def _origin(now: Settings, study: Study, key: str) -> str | float | None:
+def _origin(space: Workspace, study: Study, key: str) -> str | float | None:
+    now = space.settings
     left, right = st.columns(2)
     choice = left.selectbox(
         "Compare levels at",
@@ -121,29 +135,33 @@ def _origin(now: Settings, study: Study, key: str) -> str | float | None:
         value=float(now.origin if isinstance(now.origin, int | float) else time.median()),
         step=1.0,
         format="%g",
-        key=f"{key}_origin_time",
+        **_typed(space, f"{key}_origin_time", "origin"),
         help=f"In the study's own units. Its samples run from {time.min():g} to {time.max():g}.",
     )
 
 
-def _window(now: Settings, study: Study, key: str) -> dict[str, Any]:
-    whole, ends = (float(study.table["time"].min()), float(study.table["time"].max())), []
+def _window(space: Workspace, study: Study, key: str) -> dict[str, Any]:
+    now, whole = space.settings, (float(study.table["time"].min()), float(study.table["time"].max()))
     labels, hint = ("Fit from time", "Fit to time"), "Fit only these samples, such as those of a rise. Empty is all."
-    for place, (column, label) in enumerate(zip(st.columns(2), labels, strict=True)):
-        st.session_state.setdefault(f"{key}_window_{place}", now.window and now.window[place])
-        ends.append(
-            column.number_input(
-                label,
-                value=None,
-                step=1.0,
-                format="%g",
-                placeholder=f"{whole[place]:g}",
-                key=f"{key}_window_{place}",
-                help=hint,
-            )
+    keys = f"{key}_window_0", f"{key}_window_1"
+
+    def window() -> tuple[float, ...] | None:
+        ends = [st.session_state[one] for one in keys]
+        filled = tuple(usual if end is None else end for end, usual in zip(ends, whole, strict=True))
+        return None if ends == [None, None] else filled
+
+    for place, column in enumerate(st.columns(2)):
+        st.session_state.setdefault(keys[place], now.window and now.window[place])
+        column.number_input(
+            labels[place],
+            value=None,
+            step=1.0,
+            format="%g",
+            placeholder=f"{whole[place]:g}",
+            help=hint,
+            **_typed(space, keys[place], "window", window),
         )
-    window = tuple(usual if end is None else end for end, usual in zip(ends, whole, strict=True))
-    return {"window": None if ends == [None, None] else window}
+    return {"window": window()}
 
 
 def _mean_model(space: Workspace, key: str) -> dict[str, Any]:
@@ -190,21 +208,22 @@ def _capping(now: Settings, algorithm: str, key: str) -> dict[str, Any]:
     return {"capping": capping}
 
 
-def _numerics(now: Settings, key: str) -> dict[str, Any]:
+def _numerics(space: Workspace, key: str) -> dict[str, Any]:
+    now = space.settings
     left, right = st.columns(2)
     return {
         "folds": left.number_input(
             "Folds",
             min_value=2,
             value=now.folds,
-            key=f"{key}_folds",
+            **_typed(space, f"{key}_folds", "folds"),
             help="DCENt 1 and 2 choose λ by cross-validation, with the subjects split into this many groups.",
         ),
         "seed": right.number_input(
             "Seed",
             min_value=0,
             value=now.seed,
-            key=f"{key}_seed",
+            **_typed(space, f"{key}_seed", "seed"),
             help="Fixes the random split into folds, so that the same settings give the same result.",
         ),
         "tolerance": left.number_input(
@@ -213,7 +232,7 @@ def _numerics(now: Settings, key: str) -> dict[str, Any]:
             value=float(now.tolerance),
             step=1e-5,
             format="%g",
-            key=f"{key}_tolerance",
+            **_typed(space, f"{key}_tolerance", "tolerance"),
             help="The fit stops when its estimates change by less than this from one iteration to the next.",
         ),
         "max_iterations": right.number_input(
@@ -221,7 +240,7 @@ def _numerics(now: Settings, key: str) -> dict[str, Any]:
             min_value=1,
             value=now.max_iterations,
             step=100,
-            key=f"{key}_iterations",
+            **_typed(space, f"{key}_iterations", "max_iterations"),
             help="The fit stops here even if it has not converged, and says so.",
         ),
     }

@@ -7,9 +7,9 @@ from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.refits import can_refit, refit
 from dcent.dashboard.widgets.text import md
 from dcent.errors import listing
-from dcent.figures.adjustments import remaining_causes, removed_causes
 from dcent.model import Fit
 from dcent.model.causes.notices import called, notice_of
+from dcent.model.causes.removal import remaining_causes, removed_causes
 from dcent.model.common.cause import COLUMN, Cause
 from dcent.notices import Notice, Weight
 

@@ -67,4 +67,6 @@ def show_banners(study: Study, *, offer_refit: bool = True) -> None:
         if space.fit is not None and study is space.fit.study and is_outdated(space.fit):
             show_notice(OUTDATED)
         if space.fit is not None and study is space.fit.study and offer_refit:
+            if not space.fit.convergence.converged:
+                st.caption(":red-badge[Did not converge] The fit stopped early, so its edges may still move.")
             show_adjustments(space.fit)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 
-from dcent.figures.adjustments import removed_causes
 from dcent.figures.modules.wording import causes_left_in
 from dcent.findings.gene_sets import GeneSets
 from dcent.findings.modules.cohesion import MOST_MEMBERS
@@ -13,6 +12,7 @@ from dcent.findings.modules.survival import LEAST_MEDIAN, SLIGHT_LOSS
 from dcent.findings.modules.traits import subject_traits
 from dcent.kinds import has_slopes
 from dcent.model import Fit
+from dcent.model.causes.removal import removed_causes
 from dcent.study.detection import undetected
 
 

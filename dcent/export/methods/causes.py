@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from dcent.errors import series
-from dcent.figures.adjustments import has_curve, remaining_causes, removed_causes
+from dcent.figures.adjustments import has_curve
 from dcent.model import Fit
 from dcent.model.causes.notices import called
+from dcent.model.causes.removal import remaining_causes, removed_causes
 from dcent.model.common.cause import BY_SAMPLE, COURSE, FACTOR, IN_LEVEL, IN_SHAPE, IN_SLOPE, SHARES, Cause
 from dcent.model.common.fixed_effects import MOST_FREE_TIMES
 from dcent.model.results.fit import fitted_model

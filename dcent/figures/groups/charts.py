@@ -42,7 +42,7 @@ def volcano_chart(groups: Groups, effect: str, labels: Mapping[str, str], chosen
     ring = points[points.index == chosen]
     circled = {"size": 15, "line": {"width": 2, "color": NEUTRAL}}
     traces.append(_dots(ring, "rgba(0,0,0,0)").update(marker=circled, meta=SCREEN_ONLY))
-    named = pd.concat([ring, found[found.index != chosen]])
+    marked = pd.concat([ring, found[found.index != chosen]])
     reach, unit = 1.25 * points["x"].abs().max(), "SDs" + " over the compared time" * (effect == "slope")
     return styled(
         traces,
@@ -52,7 +52,7 @@ def volcano_chart(groups: Groups, effect: str, labels: Mapping[str, str], chosen
         },
         yaxis={"title": "−log₁₀ p", "rangemode": "tozero"},
         shapes=[rule(x=0), *([rule(y=float(found["y"].min()) * 0.98)] if len(found) else [])],
-        meta=point_labels(named["x"], named["y"], named["label"]),
+        meta=point_labels(marked["x"], marked["y"], marked["label"]),
         showlegend=True,
         legend={"orientation": "h", "y": 1, "yanchor": "bottom"},
         margin={"l": 10, "r": 10, "t": 44, "b": 10},

@@ -4,7 +4,6 @@ import math
 
 import plotly.graph_objects as go
 
-from dcent.figures.adjustments import remaining_causes
 from dcent.figures.chart import band, message_chart, styled
 from dcent.figures.modules.wording import causes_left_in, marked_name, module_number
 from dcent.figures.palette import module_colour, translucent
@@ -13,6 +12,7 @@ from dcent.findings.modules.cohesion import Cohesion
 from dcent.findings.modules.find import Modules
 from dcent.findings.modules.jackknife import FEWEST_SUBJECTS
 from dcent.kinds import SLOPE
+from dcent.model.causes.removal import remaining_causes
 
 MEANING = (
     "Cohesion is the members' mean correlation across subjects at each time, about the mean course and after the "

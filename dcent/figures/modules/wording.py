@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from dcent.errors import agree, counted, series
-from dcent.figures.adjustments import adjusted_for, remaining_causes
+from dcent.figures.adjustments import adjusted_for
 from dcent.figures.text import group_name, shorten, tested
 from dcent.findings.modules import find
 from dcent.findings.modules.find import LEVEL, Modules
@@ -13,6 +13,7 @@ from dcent.findings.modules.power import least_rho
 from dcent.findings.modules.traits import not_surviving, reported_modules
 from dcent.kinds import KINDS
 from dcent.model.causes.notices import called
+from dcent.model.causes.removal import remaining_causes
 from dcent.study.layers.spans import layers_spanned
 
 # From this mean overlap in resamples on, the list of members can be taken nearly as it stands.

@@ -9,16 +9,16 @@ from dcent.findings.groups.confounding import NEARLY
 from dcent.findings.groups.notices import notice
 from dcent.model.algebra.arrays import Floats
 from dcent.model.causes.notices import called
-from dcent.model.common.cause import COLUMN, COURSE, Cause
+from dcent.model.causes.removal import removed_causes
+from dcent.model.common.cause import COLUMN, Cause
 from dcent.model.common.design import Design
-from dcent.model.results.fit import Fit, fitted_model
+from dcent.model.results.fit import Fit
 from dcent.notices import Notice
 
 
 def technical_causes(fit: Fit) -> list[Cause]:
     """A biological cause may be how the groups differ, so removing it from the networks removes it from no test."""
-    causes = fitted_model(fit).causes or ()
-    return [one for one in causes if one.technical and one.source != COURSE and one.is_removed_by(fit.settings)]
+    return [one for one in removed_causes(fit) if one.technical]
 
 
 def removable(

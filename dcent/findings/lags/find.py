@@ -16,6 +16,7 @@ from dcent.findings.lags.steps import Steps
 from dcent.findings.modules.candidates import candidates
 from dcent.model.algebra.arrays import Indices
 from dcent.model.algebra.multiplicity import USUAL_RATE, q_values
+from dcent.model.causes.removal import remaining_causes
 from dcent.model.fitting import fully_adjusted
 from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.results.survival import Estimates, survives
@@ -141,7 +142,7 @@ def _search(fit: Fit, features: Indices, steps: Steps, runner: Runner) -> tuple[
 def _with_survival(fit: Fit, features: Indices, table: pd.DataFrame, runner: Runner) -> pd.DataFrame:
     """The second fit is made only if there is an arrow to check."""
     significant = table["q"] <= USUAL_RATE
-    if fitted_model(fit).causes is not None and not notices.remaining_causes(fit):
+    if fitted_model(fit).causes is not None and not remaining_causes(fit):
         return table.assign(survives=significant.astype("boolean").where(significant))
     with watching_passes(runner.part(runner.stage, 0, 0.6).report_from):
         adjusted = fully_adjusted(fit) if significant.any() else None

@@ -8,9 +8,9 @@ import pandas as pd
 from dcent.errors import series
 from dcent.findings.lags.steps import FEWEST_SAMPLES, Steps
 from dcent.model.causes.notices import called
-from dcent.model.common.cause import Cause
+from dcent.model.causes.removal import remaining_causes
 from dcent.model.common.design import FEWEST_SUBJECTS
-from dcent.model.results.fit import Fit, fitted_model
+from dcent.model.results.fit import Fit
 from dcent.notices import Notice, Remedy, Weight
 
 UNEQUAL = 3  # times as long as the shortest step
@@ -24,10 +24,6 @@ TOO_FEW_VISITS = lag_notice(
     "were measured in those samples.",
     "too-few-visits",
 )
-
-
-def remaining_causes(fit: Fit) -> list[Cause]:
-    return [cause for cause in fitted_model(fit).causes or () if not cause.is_removed_by(fit.settings)]
 
 
 def of_arrows(fit: Fit, arrows: pd.DataFrame) -> Iterator[Notice]:
