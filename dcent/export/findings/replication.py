@@ -83,7 +83,8 @@ class ReplicationFinding(Finding[Question, Replication]):
         ]
 
     def as_flags(self) -> Mapping[str, object]:
-        return origin_of(self.known[0]).flags
+        flags = origin_of(self.known[0]).flags  # JSON has only lists, and pages take these values for keys
+        return {name: tuple(value) if isinstance(value, list) else value for name, value in flags.items()}
 
     @classmethod
     def compute(cls, fit: Fit, question: Question, progress: Progress | None, executor: Executor | None) -> Replication:

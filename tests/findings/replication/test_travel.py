@@ -85,6 +85,7 @@ def test_the_page_asks_for_the_unit_and_a_bad_file_loses_nothing():
     for tab in "Edges", "Modules", "Courses", "Names":
         app.session_state["replication_tab"] = tab
         assert len(finished(app).dataframe) > 1
+    assert "--second other.csv" in texts(open_page("export", space=app.session_state["workspace"]).text)
 
 
 def test_the_page_offers_a_split_as_weaker_evidence():
