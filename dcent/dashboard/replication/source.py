@@ -36,6 +36,7 @@ class Source:
         study: the last that could be read.
         analysis: the name of the saved analysis that it is from, if it is.
         earlier: the verdicts to go back to, should the running check fail or be cancelled.
+        error: why the last check failed.
     """
 
     reader: Workspace = field(default_factory=Workspace)
@@ -43,6 +44,7 @@ class Source:
     analysis: str | None = None
     time_scale: float | None = None
     earlier: Replication | None = None
+    error: Exception | None = None
 
 
 def current_source() -> Source:
@@ -58,8 +60,10 @@ def outcome() -> Replication | None:
         show_progress(SLOT)
         return None
     if job is not None and job.error is not None:
-        show_error(job.error, "The findings were not checked.")
+        source.error = job.error
         space.cancel(SLOT)
+    if source.error is not None:
+        show_error(source.error, "The findings were not checked.")
     earlier, source.earlier = source.earlier, None
     if SLOT not in space.jobs and SLOT in space.asked and earlier is not None:  # a new fit has asked nothing
         restore(space, [earlier])
@@ -142,7 +146,7 @@ def _start_again() -> None:
 
 def _start(question: Question) -> None:
     space, source = workspace(), current_source()
-    source.earlier = known_replication(space) or source.earlier
+    source.earlier, source.error = known_replication(space) or source.earlier, None
     for modules in filter(None, (known_modules(space, kind) for kind in STATIC_KINDS)):
         remember_modules(modules)
     ask(space, ReplicationFinding, question)
