@@ -1,5 +1,6 @@
 """A notice: a sentence for the user, with its cause, its weight, what it touches and its remedy."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from enum import IntEnum
@@ -7,6 +8,17 @@ from typing import Any, Self
 
 # A notice that names subjects, samples or dates does so after these words.
 NAMES_FOLLOW = " Which: "
+
+# Advice is known by its grammar and not by a mark, since a saved analysis holds only the sentences. So write it after
+# what the notice says, in one of these forms. No word here may begin a statement too, as "change" and "set aside" do.
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z0-9“])")
+_ADVISING_CLAUSE = re.compile(r"(?:[:;]|, so) (?:check that|choose|compare only|consider|fit a|give) ")
+_ADVISING_SENTENCE = re.compile(
+    r"(?:Check|Choose|Correct|Give|Look at|Try|Use|(?:Lower|Move|Raise|Set) (?:the|its)) "
+    r"|(?:If|To) .*, (?:add|call|check|filter|keep|leave|make|name|save) "
+    r"|(?:The|A) (?:filter|mapping file can) "
+)
+_OPTION = re.compile(r"\b[Tt]he option \w")
 
 
 class Weight(IntEnum):
@@ -72,6 +84,31 @@ class Notice(str):
     def without_names(self) -> "Notice":
         """Cut short of any subject's or sample's name, for files that are shared."""
         return self.reworded(self.partition(NAMES_FOLLOW)[0])
+
+    def for_reader(self) -> "Notice":
+        """What it says to one who cannot change the analysis: with no name of a subject, and no advice."""
+        return self.reworded(statement_and_advice(self.without_names())[0])
+
+
+def statement_and_advice(text: str) -> tuple[str, str]:
+    """What a notice says, and its advice to the one who runs the analysis.
+
+    >>> statement_and_advice("The values are skewed; consider log2. Few pass. If so, use the option rank.")
+    ('The values are skewed. Few pass.', 'Consider log2. If so, use the option rank.')
+    """
+    said, advice = list[str](), list[str]()
+    for sentence in _SENTENCE_END.split(text):
+        clause = _ADVISING_CLAUSE.search(sentence)
+        statement = f"{sentence[: clause.start()]}." if clause else sentence
+        # A first sentence may begin with a name, such as "Use of oxygen".
+        if _OPTION.search(statement) or (said and _ADVISING_SENTENCE.match(statement)):
+            advice.append(sentence)
+            continue
+        said.append(statement)
+        if clause:
+            rest = sentence[clause.start() :].removeprefix(", so")[1:].lstrip()
+            advice.append(rest[0].upper() + rest[1:])
+    return " ".join(said), " ".join(advice)
 
 
 def as_notices(

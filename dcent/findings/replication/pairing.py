@@ -111,7 +111,7 @@ def _scale(pair: Pairing) -> float | None:
         return 1.0
     pair.withheld |= {SLOPE.key, LEVEL.key, COURSES}
     text += (
-        ", perhaps in another unit. Courses, slopes and levels stay undecided until you give the time scale: how many "
+        ", perhaps in another unit. So courses, slopes and levels stay undecided. Give the time scale: how many "
         "of the first study's units make one of the second's, such as 7 for days and weeks, or 1 if they are the same."
     )
     pair.notices.append(notice(text, UNKNOWN_UNIT, Weight.WARNING))

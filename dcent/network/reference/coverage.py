@@ -47,7 +47,7 @@ def matching_notices(matches: pd.DataFrame, scan: Scan, labels: Mapping[str, str
     if absent > present:
         notices.append(
             f"The file names only {present:,} of the {absent + present:,} features that were identified. If it was "
-            "made for a shorter list, compare only the features in the file, or the overlap looks better than it is."
+            "made for a shorter list, the overlap looks better than it is: compare only the features in the file."
         )
     for kind in _LESS_SURE:
         guessed = matches[(matches["status"] != UNKNOWN) & matches["matched_by"].str.contains(kind, regex=False)]
