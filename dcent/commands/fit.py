@@ -12,9 +12,9 @@ from dcent import model
 from dcent.commands import inputs
 from dcent.commands.saving import analysis_of, chosen_gene_sets, with_saved
 from dcent.commands.terminal import Terminal, printable
-from dcent.errors import listing
+from dcent.errors import InputError, listing
 from dcent.export.bundle import bundle_parts, omissions
-from dcent.export.contents import ANALYSIS_FILE, PRIVATE_FILES, REPORT_FILE
+from dcent.export.contents import ANALYSIS_FILE, FAILURES_FILE, PRIVATE_FILES, REPORT_FILE
 from dcent.export.control import caveats, control_table, verdicts
 from dcent.export.edges import BYTES_A_ROW, EdgeFile
 from dcent.export.findings import FINDINGS
@@ -29,6 +29,7 @@ from dcent.model.running.passes import watching_passes
 from dcent.network import Selection
 from dcent.network.reference.scope import comparison_notices, describe_scope, overstates_new
 from dcent.notices import Notice
+from dcent.paths import expand_home
 from dcent.saved.extras import Extras, extras_of
 from dcent.study import Study
 from dcent.study.layers.spans import layers_spanned
@@ -60,9 +61,11 @@ def run_fit(given: Flags, terminal: Terminal) -> None:
     lines = [
         f"Edges with {selection_rule(results.selection)}: {counts}.",
         *_findings(results),
-        f"Wrote {len(names)} files to {folder}. Start with {REPORT_FILE}.",
+        f"Wrote {len(names)} files to {folder}." + f" Start with {REPORT_FILE}." * (REPORT_FILE in names),
     ]
     sys.stdout.write("\n".join(lines) + "\n")
+    if FAILURES_FILE in names:
+        raise InputError(" ".join((expand_home(folder) / FAILURES_FILE).read_text(encoding="utf-8").splitlines()))
 
 
 def _findings(results: Results) -> Iterator[str]:

@@ -5,8 +5,9 @@ import io
 import json
 import platform
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
@@ -109,7 +110,17 @@ def omissions(results: Results) -> list[str]:
 def _files(
     results: Results, analysis: bytes | None, progress: Progress
 ) -> Iterator[tuple[str, bytes | Iterable[bytes]]]:
-    fit, runner = results.fit, Runner(progress)
+    fit, runner, failures = results.fit, Runner(progress), list[str]()
+
+    def attempted(name: str, make: Callable[[], bytes]) -> Iterator[tuple[str, bytes]]:
+        """For a file that only restates the tables, whose failure should not cost the others."""
+        try:
+            content = make()
+        except Exception as error:
+            failures.append(f"{name} could not be made ({str(error) or type(error).__name__}).")
+        else:
+            yield name, content
+
     with watching_passes(lambda fraction, stage: progress(0, "Checking which edges survive adjustment")):
         adjusted_model(fit)
     edge_files = [EdgeFile(results, kind) for kind in results.networks]
@@ -124,13 +135,13 @@ def _files(
     tables = {file.name: file.first_rows() for file in edge_files} | others
     progress(0.45, "Writing the workbook")
     about, rows = [*_summary(results), *shared_notices(results)], {file.name: file.rows for file in edge_files}
-    yield contents.WORKBOOK_FILE, workbook_bytes(tables, about, rows)
+    yield from attempted(contents.WORKBOOK_FILE, partial(workbook_bytes, tables, about, rows))
     for kind in results.networks:
         progress(0.65, "Writing the networks")
-        yield f"{kind}.graphml", graphs.network_graphml(results, kind, tables[f"{kind}_edges"])
+        yield from attempted(f"{kind}.graphml", partial(graphs.network_graphml, results, kind, tables[f"{kind}_edges"]))
     for finding in results.findings:
         for name, graph in finding.graphs().items():
-            yield f"{name}.graphml", graphs.finding_graphml(results, graph)
+            yield from attempted(f"{name}.graphml", partial(graphs.finding_graphml, results, graph))
     if len(fit.features) <= MOST_MATRIX_FEATURES:
         # A column of marks would spoil the square, so the corner cell carries the mark of simulated data.
         corner = "feature (simulated data)" if fit.study.simulated else "feature"
@@ -140,7 +151,9 @@ def _files(
             yield f"{name}.csv", csv_bytes(matrix.rename_axis(index=corner))
     progress(0.9, "Writing the report")
     yield contents.METHODS_FILE, methods_text(results).encode()
-    yield contents.REPORT_FILE, report_html(results).encode()
+    yield from attempted(contents.REPORT_FILE, lambda: report_html(results).encode())
+    if failures:
+        yield contents.FAILURES_FILE, "\n".join([*failures, "The other files are whole.\n"]).encode(errors="replace")
     if analysis is not None:
         yield contents.ANALYSIS_FILE, analysis
         yield from ((f"{name}.csv", csv_bytes(table)) for name, table in private.items())

@@ -11,13 +11,14 @@ from dcent.model.results.fit import adjusted_model
 
 SETTINGS_FILE, ANALYSIS_FILE, CONTENTS_FILE = "settings.json", "analysis.dcent", "contents.txt"
 REPORT_FILE, WORKBOOK_FILE, METHODS_FILE = "report.html", "tables.xlsx", "methods.txt"
-LIMITED_FILE = "limited_values.csv"
+LIMITED_FILE, FAILURES_FILE = "limited_values.csv", "NOT_WRITTEN.txt"
 PRIVATE_FILES = (ANALYSIS_FILE, LIMITED_FILE, *(name for finding in FINDINGS for name in finding.private_files))
 
 _NAMES = [(key, kind.name) for key, kind in KINDS.items()]
 
 DESCRIPTIONS = {
-    REPORT_FILE: "The interactive networks, the main tables, the notices and the methods. Works offline.",
+    FAILURES_FILE: "The files that are missing because they could not be made, and why.",
+    REPORT_FILE: "The findings with their pictures and caveats, and the methods. Works offline, and by itself.",
     WORKBOOK_FILE: "The tables in one workbook. Use it in Excel, which turns SEPT2 in a CSV file into a date.",
     METHODS_FILE: "A paragraph for a methods section, with its references.",
     "slope_edges.csv": "Pairs of features that change together over time.",

@@ -7,6 +7,7 @@ import secrets
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 from dcent.errors import InputError, listing
@@ -28,13 +29,17 @@ def check_folder(folder: Path) -> list[str]:
         _try_making(folder.resolve(), nearest)
         return _earlier_files(folder)
     except OSError as error:
-        raise InputError(f"{folder} cannot be used ({error.strerror}). Give --out another folder.") from error
+        what = error.filename if Path(error.filename or "").name in DESCRIPTIONS else folder
+        raise InputError(f"{what} cannot be used ({error.strerror}). Give --out another folder.") from error
 
 
 def write_folder(folder: Path, files: Iterable[tuple[str, bytes | Iterable[bytes]]]) -> list[str]:
-    """Write the files aside, then swap them in; gives their names. After any failure the folder is as it was."""
+    """Write the files aside, then swap them in; gives their names. After any failure the folder is as it was.
+
+    If they were all written and only an earlier file is in the way, they are kept in a new folder inside it.
+    """
     check_folder(folder)
-    folder = expand_home(folder).resolve()
+    folder, kept = expand_home(folder).resolve(), ""
     try:
         with _staging(folder) as staging:
             new, old = staging / "new", staging / "old"
@@ -46,18 +51,34 @@ def write_folder(folder: Path, files: Iterable[tuple[str, bytes | Iterable[bytes
                     file.writelines([data] if isinstance(data, bytes) else data)
                 names.append(name)
             if folder.is_dir():
-                _swap(folder, new, old, names)
+                try:
+                    _swap(folder, new, old, names)
+                except (OSError, InputError):
+                    kept = _keep_aside(folder, new)
+                    raise
             else:
                 folder.parent.mkdir(parents=True, exist_ok=True)
                 new.rename(folder)
     except OSError as error:
         raise InputError(
-            f"The results could not be written to {folder} ({error.strerror}), so it is as it was. "
-            "Check the free space, and close any of its files that are open in another program."
+            f"The results could not be written to {folder} ({error.strerror}), so its files are as they were. "
+            f"Check the free space, and close any of its files that are open in another program.{kept}"
         ) from error
+    except InputError as error:
+        raise InputError(f"{error}{kept}") from error
     for abandoned in staging.parent.glob(f"{_prefix(folder)}*"):  # by a run for this folder that was killed
         shutil.rmtree(abandoned, ignore_errors=True)
     return names
+
+
+def _keep_aside(folder: Path, new: Path) -> str:
+    """A sentence on where the new files now are; empty if they could not be moved."""
+    others = (folder / f"new_results_{number}" for number in count(1))
+    try:
+        aside = new.rename(next(one for one in others if not os.path.lexists(one)))
+    except OSError:
+        return ""
+    return f" The new results are whole, in {aside}."
 
 
 def _try_making(folder: Path, nearest: Path) -> None:

@@ -61,7 +61,7 @@ def pairs(frame, column="rho"):
 
 
 def files_in(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {path.name: path.read_bytes() for path in folder.iterdir() if not path.name.startswith("new_results")}
 
 
 def assert_same_results(one, other, but=()):

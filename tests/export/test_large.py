@@ -39,6 +39,7 @@ def test_a_long_sheet_is_byte_for_byte_what_xlsxwriter_writes(monkeypatch):
         with zipfile.ZipFile(io.BytesIO(workbook.workbook_bytes({"a": table[:1], "b": table}, ["About"]))) as book:
             return {name: book.read(name) for name in book.namelist() if name != "docProps/core.xml"}
 
+    monkeypatch.setattr(workbook, "OPTIONS", {"constant_memory": True})  # in which it writes text inline
     plain = parts()
     monkeypatch.setattr(workbook, "CELL_BY_CELL", 2)
     monkeypatch.setattr(sheet_rows, "_ROWS_AT_ONCE", 4)

@@ -4,7 +4,8 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, count
 from typing import Any
 
 import pandas as pd
@@ -19,6 +20,9 @@ MOST_ROWS = 100_000
 MOST_CHANGES = 5000
 # Rows of a sheet that XlsxWriter writes cell by cell. The rest are added to its file afterwards.
 CELL_BY_CELL = 500
+MOST_COLUMNS, _LONGEST_NAME = 16_384, 31  # Excel's
+# Otherwise XlsxWriter works in the folder for temporary files, which may be full or closed to the user.
+OPTIONS = {"in_memory": True}
 
 
 def workbook_bytes(
@@ -30,21 +34,27 @@ def workbook_bytes(
     """
     lengths = {name: len(table) for name, table in tables.items()} | dict(rows or {})
     sheets = {
-        name: _first_rows(table, MOST_CHANGES if name == "changes" else MOST_ROWS) for name, table in tables.items()
+        name: _first_rows(table, MOST_CHANGES if name == "changes" else MOST_ROWS).iloc[:, :MOST_COLUMNS]
+        for name, table in tables.items()
     }
     cuts = [
         f"The sheet {name} is cut short: the CSV file of that name has {length:,} rows."
         for name, length in lengths.items()
         if length > len(sheets[name])
     ]
+    cuts += [
+        f"The sheet {name} is cut short: the CSV file of that name has {table.shape[1]:,} columns."
+        for name, table in tables.items()
+        if table.shape[1] > MOST_COLUMNS
+    ]
     file = io.BytesIO()
-    with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+    with xlsxwriter.Workbook(file, OPTIONS) as book:
         first, wrapped = book.add_worksheet("about"), book.add_format({"text_wrap": True, "valign": "top"})
         first.set_column(0, 0, 130)
         for row, line in enumerate([*cuts, *about]):
             first.write_string(row, 0, line, wrapped)
         for name, table in sheets.items():
-            _write_sheet(book, name, table)
+            _write_sheet(book, _sheet_name(name, book.sheetnames), table)
     # The first sheet is the one about the others.
     long = {f"xl/worksheets/sheet{number}.xml": table for number, table in enumerate(sheets.values(), 2)}
     long = {name: table for name, table in long.items() if len(table) > CELL_BY_CELL}
@@ -75,6 +85,17 @@ def _first_rows(table: pd.DataFrame, most: int) -> pd.DataFrame:
     if len(table) > most and "time" in table:
         return table.groupby("time").head(most // table["time"].nunique())
     return table.head(most)
+
+
+def _sheet_name(name: str, taken: Iterable[str]) -> str:
+    """The nearest that Excel allows.
+
+    >>> _sheet_name("a/b", ["A_B"])
+    'a_b_2'
+    """
+    plain, used = re.sub(r"[][:*?/\\']", "_", name) or "_", {one.lower() for one in taken}
+    endings = chain([""], (f"_{number}" for number in count(2)))
+    return next(one for end in endings if (one := plain[: _LONGEST_NAME - len(end)] + end).lower() not in used)
 
 
 def _write_sheet(book: Any, name: str, table: pd.DataFrame) -> None:
