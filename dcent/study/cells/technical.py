@@ -26,6 +26,8 @@ _HANDLING = (
     "(?:total|n|num|number of|raw|(?:uniquely |un)?mapped) (?:reads|events|beads)|total (?:counts|umis?)|bead count",
     "(?:mapping|alignment|duplication) rate|(?:pct|percent) (?:counts )?(?:mt|mito|mapped|rrna)|n(?:count|feature) rna",
 )
+# Most features are named like IL6 or ENSG00000136244, so passing those over saves most of the work.
+_CODE = re.compile(r"(?!DV200|LOG2)[A-Z]+\d[A-Z\d.]*")
 _TECHNICAL = _phrase(f"(?:{'|'.join(_HANDLING)}){_UNIT} ")
 # What HTSeq, STAR, featureCounts, MetaPhlAn, HUMAnN, Kraken and QIIME could give to no feature.
 _REMAINDER = re.compile(
@@ -41,13 +43,18 @@ _CONTROL = re.compile(
 )
 
 
+def is_code(name: str) -> bool:
+    """Whether the name is a symbol or an accession with a number, and so no phrase."""
+    return bool(_CODE.fullmatch(name))
+
+
 def is_technical(name: str) -> bool:
     """Whether the name means how a sample was kept or run.
 
     >>> [is_technical(name) for name in ("Tube no", "Freezer temp (°C)", "lib.size", "Temperature", "Forkhead box")]
     [True, True, True, False, False]
     """
-    return bool(_TECHNICAL.fullmatch(name))
+    return not is_code(name) and bool(_TECHNICAL.fullmatch(name))
 
 
 def is_remainder(name: str) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 
-from dcent.study.cells.technical import is_technical
+from dcent.study.cells.technical import is_code, is_technical
 
 _WORD = re.compile(r"[^\W_]+")
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
@@ -140,6 +140,8 @@ def _stem(name: str) -> list[str]:
 
 def subject_rank(name: str) -> int | None:
     """How surely the name means the subject: 0 is surest, None is not at all."""
+    if is_code(name):
+        return None
     stem = _stem(name)
     if len(stem) == 1 and stem[0] in _SUBJECTS:
         return 0 if stem[0] == "subject" else 1
@@ -285,7 +287,7 @@ def describes_sample(name: str) -> bool:
     """Whether the name means anything other than a measurement."""
     if is_technical(name):
         return True
-    if not any(map(str.isalpha, words(name))):  # as most genes' names are, so this is worth the short cut
+    if is_code(name) or not any(map(str.isalpha, words(name))):  # as most genes' names are: worth the short cut
         return False
     return (
         bool(is_sample(name) or covariate_kind(name) or says_imputed(name))

@@ -11,6 +11,7 @@ from dcent.errors import InputError, listing
 from dcent.notices import Notice, Weight
 from dcent.study.cells.spelling import number_text
 from dcent.study.cells.table import unique_names
+from dcent.study.cells.vocabulary import holds_values
 from dcent.study.choices.decisions import Reading, counted
 from dcent.study.files.layout import Measurements
 from dcent.study.samples.codes import blank_codes_in_features
@@ -45,6 +46,10 @@ def assemble(measured: Measurements, samples: Samples, reading: Reading) -> Stud
     values, info = _without_copies(values, info, reading)
     ids = {names[c.name] for c in samples.columns if reading.roles[c.file, c.name][0] == "sample"}
     values, info, repeats = _averaged(values, info, ids, reading)
+    if repeats and len(features) <= 2 and (lone := listing(name for name in features if holds_values(name))):
+        reading.tell(
+            f"If {lone} holds several features' values, the file lacks a column that names each row's feature."
+        )
     if gaps := int(np.count_nonzero(np.isnan(values))):
         verb = "is" if gaps == 1 else "are"
         reading.tell(f"{gaps:,} of {values.size:,} values {verb} missing ({100 * gaps / values.size:.2g}%).")

@@ -38,7 +38,7 @@ def blank_codes(
     blanked: dict[float, list[str]] = defaultdict(list)
     kept: dict[float, list[str]] = defaultdict(list)
     for name, values in series:
-        rest = values[~np.isnan(values) & ~np.isin(values, codes)]
+        rest = values[~np.isnan(values) & ~_among(values, codes)]
         has_decimals = bool((rest % 1).any())
         for code in np.intersect1d(values, codes).tolist():
             recurs = np.count_nonzero(values == code) > 1
@@ -70,7 +70,7 @@ def blank_codes_in_features(
     coded = np.flatnonzero(np.isin(lows, CODES) | np.isin(highs, CODES)).tolist()
     lows, highs = lows.copy(), highs.copy()
     for j in coded:
-        rest = np.where(np.isin(values_of(j), CODES), np.nan, values_of(j))
+        rest = np.where(_among(values_of(j), CODES), np.nan, values_of(j))
         lows[j], highs[j] = np.fmin.reduce(rest), np.fmax.reduce(rest)
     blank_codes(((names[j], values_of(j)) for j in coded), reading, signed=bool((lows < 0).any()))
     _blank_last_cycle(values_of, lows, highs, names, reading, quantity)
@@ -131,6 +131,12 @@ def _tell(blanked: dict[float, list[str]], kept: dict[float, list[str]], why: st
             f"In {listing(names)}, {number_text(code)} stands apart from all other values, and was kept. If it is a "
             "code for a missing value, add it to the option missing."
         )
+
+
+def _among(values: np.ndarray, codes: np.ndarray) -> np.ndarray:
+    """As np.isin, which is slow to call thousands of times."""
+    ordered = np.sort(codes)
+    return ordered[np.searchsorted(ordered[:-1], values)] == values
 
 
 def _is_far(code: float, rest: np.ndarray) -> bool:

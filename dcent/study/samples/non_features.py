@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from dcent.errors import listing
-from dcent.study.cells.technical import is_control, is_remainder, is_technical
+from dcent.study.cells.technical import is_code, is_control, is_remainder, is_technical
 from dcent.study.cells.vocabulary import key
 from dcent.study.choices.decisions import Reading, counted
 from dcent.study.choices.options import CONTROLS
@@ -30,13 +30,14 @@ def features_only(measured: Measurements, reading: Reading) -> tuple[Measurement
     """The true features, and the values of those that describe how each sample was kept or run."""
     names, file = measured.names, reading.tables[0].name
     free = [j for j, name in enumerate(names) if reading.given.get(name) != "feature"]
-    remainders = [j for j in free if is_remainder(names[j])]
+    worded = [j for j in free if not is_code(names[j])]
+    remainders = [j for j in worded if is_remainder(names[j])]
     # Many features that are all called UNKNOWN are compounds that nobody has identified.
     copies = Counter(names[j] for j in remainders)
     kinds = {
         "Set aside what was given to no feature": [j for j in remainders if copies[names[j]] == 1],
-        "Set aside as statistics, not measurements": statistics_among(measured, free, reading),
-        "Taken to describe the samples, not as features": (handling := [j for j in free if is_technical(names[j])]),
+        "Set aside as statistics, not measurements": statistics_among(measured, worded, reading),
+        "Taken to describe the samples, not as features": (handling := [j for j in worded if is_technical(names[j])]),
     }
     aside = {j for found in kinds.values() for j in found}
     if 0 < len(aside) < len(names) and reading.sets_aside():
@@ -59,7 +60,11 @@ def _controls(measured: Measurements, free: Sequence[int], reading: Reading) -> 
     """The control probes that are to go. A vendor's reader that found its own has settled the matter."""
     classed = _classed_as_controls(measured.annotation)
     found = [j for j in free if j in classed or is_control(measured.names[j])]
-    if "controls" in reading.choices or not 0 < len(found) < len(free):
+    if "controls" in reading.choices:
+        return []
+    if not 0 < len(found) < len(free):
+        if reading.options.controls:
+            reading.tell("The option controls had no effect: no control features were found.")
         return []
     chosen = reading.options.controls or "set_aside"
     reading.chose("controls", "Control probes", chosen, CONTROLS)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -67,10 +68,10 @@ def read_in_rows(layout: Layout, link: Link | None, reading: Reading) -> tuple[M
     reading.assign(table.name, columns, "value", "is in the sample sheet" if link else "is named as a sample")
     names = np.array([name if isinstance(name, str) else "" for name in table.column(name_column).typed], object)
     firsts = table.column(table.names[0]).typed
-    summary = np.array([any(_SUMMARY.fullmatch(str(x)) for x in row) for row in zip(names, firsts, strict=True)])
+    summary = _where(table.column(name_column).typed, _SUMMARY.fullmatch)
     if name_column != table.names[0]:  # a counter's own rows have no symbol to be known by later
-        summary |= [str(first).startswith(("__", "N_")) and is_remainder(first) for first in firsts]
-    fences = np.array([bool(_FENCE.fullmatch(str(first))) for first in firsts])
+        summary |= _where(firsts, lambda x: _SUMMARY.fullmatch(x) or (x.startswith(("__", "N_")) and is_remainder(x)))
+    fences = _where(firsts, _FENCE.fullmatch)
     if (summary | fences).all() or not columns:
         raise nothing_left(table, "no column of values is in the sample sheet, or every row is a total")
     if summary.any() and not reading.sets_aside():
@@ -92,6 +93,10 @@ def read_in_rows(layout: Layout, link: Link | None, reading: Reading) -> tuple[M
     check_cells((table.column(name) for name in columns if name in table.text), reading)
     values = layout.values(table, columns).T
     return Measurements(values, list(names[kept]), annotation), samples
+
+
+def _where(labels: pd.Categorical, holds: Callable[[str], object]) -> np.ndarray:
+    return np.array([*map(bool, map(holds, labels.categories.tolist())), False])[labels.codes]
 
 
 def _is_annotation(layout: Layout, name: str, reading: Reading) -> bool:

@@ -23,6 +23,8 @@ from dcent.study.samples.summaries import observed_rows
 from dcent.study.shapes.detect import sample_keys
 from dcent.study.shapes.untidy import check_cells
 
+_USUAL_ROWS = 6
+
 
 def read_long(layout: Layout, link: Link | None, reading: Reading) -> tuple[Measurements, Samples]:
     """The measurements and their samples. A feature that a sample has no row for is missing."""
@@ -76,6 +78,7 @@ def _gather(layout: Layout, keys: list[str], reading: Reading) -> tuple[Measurem
         if name not in facts:
             _check_units(column, table.column(name_column), features)
     names = table.column(name_column).take(np.unique(features, return_index=True)[1]).typed
+    _tell_strays(features, list(names), reading)
     check_cells([table.column(value_column)], reading)
     values = layout.values(table, [value_column])[:, 0]
     _blank_codes(values, features, list(names), value_column, reading)
@@ -106,6 +109,15 @@ def _told_apart(samples: np.ndarray, features: np.ndarray, columns: list[Column]
         ):
             samples = finer
     return samples
+
+
+def _tell_strays(features: np.ndarray, names: list[str], reading: Reading) -> None:
+    """Where nearly all features have as many rows, a name that stands on one alone is likely a slip."""
+    rows = np.bincount(features)
+    strays = np.flatnonzero(rows == 1)
+    if len(strays) and rows.max() >= _USUAL_ROWS and ((rows == 1) | (rows >= 0.8 * rows.max())).all():
+        found = listing(names[j] for j in strays)
+        reading.tell(f"These features have a single row, so check that they are no others misspelt: {found}.")
 
 
 def _blank_codes(values: np.ndarray, features: np.ndarray, names: list[str], quantity: str, reading: Reading) -> None:

@@ -79,3 +79,10 @@ def test_a_serial_number_is_seen_in_its_values_but_counts_and_ranks_are_features
     assert study.features == [*FEATURES, "cells"]
     assert "Röhrchen (numbers the samples)" in said(study)
     assert read_study(FRAME.assign(**FRAME[FEATURES].rank())).features == FEATURES
+
+
+def test_a_long_tables_misspelt_or_lost_names_are_pointed_out():
+    long = FRAME.melt(["subject", "time"], var_name="feature")
+    assert not read_study(long).notices
+    assert "misspelt: IL-6" in said(read_study(long.assign(feature=long["feature"].mask(long.index == 0, "IL-6"))))
+    assert "lacks a column that names" in said(read_study(long.drop(columns="feature")))
