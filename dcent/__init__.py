@@ -6,6 +6,7 @@ from dcent.findings.gene_sets import enrich
 from dcent.findings.groups.compare import compare_groups
 from dcent.findings.lags.find import find_lags
 from dcent.findings.modules.find import find_modules
+from dcent.findings.replication.replicate import replicate
 from dcent.model import Fit, edge_stability, fit, load, negative_control
 from dcent.study import Study, read_study
 from dcent.study.layers.join import join_layers
@@ -27,4 +28,5 @@ __all__ = [
     "load",
     "negative_control",
     "read_study",
+    "replicate",
 ]

@@ -53,6 +53,7 @@ def settings_key(results: Results) -> Hashable:
         *(tuple(finding.as_flags().items()) for finding in results.findings),
         *(one.question for one in results.answers if isinstance(one, Groups)),
         results.stale,
+        *map(id, results.answers),  # another second study may have the same file name
         *results.checks,
         *results.gene_sets,
     )
