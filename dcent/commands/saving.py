@@ -32,7 +32,9 @@ def with_saved(results: Results, extras: Extras) -> Results:
     for asked, table in extras.stability.items():
         if asked == _resampling(results, asked.resamples):
             checks.setdefault("slope_stability", _counted(table, asked))
-    return replace(results, checks=checks, answers=extras.answers)
+    return replace(
+        results, checks=checks, answers=extras.answers, node_colours=display_from_json(fit.view).node_colours
+    )
 
 
 def _resampling(results: Results, resamples: int) -> Resampling:

@@ -14,7 +14,6 @@ from dcent.export.contents import ANALYSIS_FILE
 from dcent.export.flags import flag
 from dcent.export.results import USUAL_GENE_SETS, Results
 from dcent.figures.provenance import is_outdated
-from dcent.figures.view.panels import slider_start
 from dcent.findings.gene_sets.collection import BUNDLED
 from dcent.model import Fit, Settings
 from dcent.network import ReferenceFilter
@@ -124,11 +123,8 @@ def _takes_one_command(study: Study) -> bool:
 
 
 def _time(results: Results) -> float | None:
-    """None where no flag is needed. Without one, tables are of the first time, and the report's slider at its start."""
-    fit = results.fit
-    if results.at is None or not results.has_course or results.time == fit.time_range[0] == slider_start(fit):
-        return None
-    return results.time
+    """None where no flag is needed. Without one, tables are of the first time, and the slider opens by itself."""
+    return None if results.at is None or not results.has_course else results.time
 
 
 def _is_example(study: Study) -> bool:

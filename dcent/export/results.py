@@ -54,6 +54,7 @@ class Results:
         gene_sets: the collections to test findings against.
         stale: why the fit no longer matches the data or the settings on screen, as a sentence.
         all_edges: whether to write every edge of a network, however many there are.
+        node_colours: what the dots' colours show under the report's slider, as `Display` has it.
     """
 
     fit: Fit
@@ -67,6 +68,7 @@ class Results:
     gene_sets: Sequence[str | GeneSets] = USUAL_GENE_SETS
     stale: str | None = None
     all_edges: bool = False
+    node_colours: str = "change"
 
     @property
     def time(self) -> float:

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 POSITIVE = "#D55E00"
 NEGATIVE = "#1F86C7"
+# A feature's rise and fall. They stay apart for colour-blind readers, and are not the colours of a link's sign.
+RISE, FALL = "#9A45BD", "#27963F"
 ACCENT = "#159588"
 NEUTRAL = "#8A919C"
 
@@ -19,6 +21,7 @@ LIMITED_MARK: dict[str, object] = {"color": SERIES[1], "symbol": "x-thin-open", 
 
 # Zero is a see-through grey, so that it fades into either background.
 DIVERGING = ((0.0, "rgba(31,134,199,1)"), (0.5, "rgba(160,160,160,0.08)"), (1.0, "rgba(213,94,0,1)"))
+CHANGING = ((0.0, FALL), DIVERGING[1], (1.0, RISE))
 
 
 def series_colour(index: int) -> str:

@@ -9,9 +9,10 @@ import streamlit as st
 from dcent.dashboard.session.current import workspace
 from dcent.kinds import KINDS
 from dcent.model import Fit
-from dcent.network import Selection
+from dcent.network import BETWEEN, Selection
 from dcent.network.significance import FDR_OFF
 from dcent.saved.display import DIRECT_COUNTS
+from dcent.study.layers.spans import layer_names
 
 _RATES = (0.01, 0.05, 0.1, 0.2, FDR_OFF)
 # A select box takes None for no choice, so the thresholded view goes by a rate that no selection has.
@@ -33,6 +34,10 @@ _DIRECT_HELP = (
     "Thin a dense network to its backbone: the pairs that stay most correlated given all other measured features "
     "(partial ρ). This is a ranking, with no p, and something unmeasured may still lie between two features. "
     "It is not offered for the network at one time."
+)
+_BETWEEN_HELP = (
+    "Keep only the edges that join two layers. The false discovery rate then holds among these pairs alone, so the "
+    "many strong edges within a layer cannot carry them. It holds on every page, and in the exports."
 )
 _NO_FDR_HELP = "Only the visit-adjusted algorithm tests its edges. Choose it on the Model page to use this."
 
@@ -80,7 +85,7 @@ def direct_switch(is_on: bool, *, disabled: bool = False) -> None:
 
 
 def selection_controls(fit: Fit) -> Selection:
-    """The cut-off and the false discovery rate, side by side."""
+    """The cut-off and the false discovery rate, side by side; and for a study of layers, which pairs count."""
     space = workspace()
     selection = space.selection
 
@@ -106,6 +111,10 @@ def selection_controls(fit: Fit) -> Selection:
             width=185,
             **bound("fdr", selection.fdr or _THRESHOLDED, lambda rate: change(fdr=rate or None)),
         )
+        if len(layer_names(fit.study)) > 1:
+            switch = bound("between", bool(selection.layers), lambda on: change(layers=BETWEEN if on else None))
+            with st.container(width="content", height=60, border=False, vertical_alignment="bottom"):
+                st.toggle("Between layers", help=_BETWEEN_HELP, **switch)
     return selection
 
 

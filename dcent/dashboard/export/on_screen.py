@@ -1,6 +1,7 @@
 """The results as the other pages show them."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 
 import streamlit as st
 
@@ -37,6 +38,7 @@ def choose_results(fit: Fit) -> Results:
         network = selection, _time(fit), space.reference, space.reference_filter, space.view.compared_kind(fit)
         seen = seen_collections(space.view, space.own_gene_sets)
         results = Results(fit, *network, checks, answers(space), seen, space.stale)
+        results = replace(results, node_colours=space.view.node_colours)
         summary = space.memo(("export", "summary", settings_key(results)), lambda: _summary(results))
         st.caption(md(f"{summary} {_DIRECT * bool(direct_count(fit))}"), width=640)
     return results
@@ -54,6 +56,7 @@ def settings_key(results: Results) -> Hashable:
         *(one.question for one in results.answers if isinstance(one, Groups)),
         results.stale,
         *map(id, results.answers),  # another second study may have the same file name
+        results.node_colours,
         *results.checks,
         *results.gene_sets,
     )

@@ -28,7 +28,9 @@ def show_negative_control(space: Workspace, fit: Fit) -> None:
         CONTROL_JOB,
         selection,
         lambda progress: control_table(
-            negative_control(fit, selection.cutoff, selection.fdr, _COPIES, fit.settings.seed, progress)
+            negative_control(
+                fit, selection.cutoff, selection.fdr, _COPIES, fit.settings.seed, progress, layers=selection.layers
+            )
         ),
         label="Run the negative control",
         help="Fits five copies of each kind, so it takes up to ten times as long as the fit.",

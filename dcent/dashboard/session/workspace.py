@@ -14,6 +14,8 @@ from dcent.export.findings.protocol import Finding
 from dcent.findings.gene_sets import GeneSets
 from dcent.memo import Memo
 from dcent.model import Fit
+from dcent.model.results.between import Layers
+from dcent.model.results.fit import fitted_model
 from dcent.network import Reference, ReferenceFilter, Selection
 from dcent.network.placement.positions import keep_layout
 from dcent.network.significance import SIGNIFICANT, usual_selection
@@ -146,12 +148,14 @@ class Workspace(Inputs):
 
     def _suit_selection(self, fit: Fit) -> None:
         """DCENt 1 and 2 have no false discovery rate. A visit to them must not switch it off for the next fit."""
+        layers = _usable_layers(fit, self.selection.layers)
         if not fit.has_tests and self.set_aside is None:
             self.set_aside, self.selection = self.selection, _without_tests(self.selection)
         elif fit.has_tests and (earlier := self.set_aside) is not None:
-            untouched = self.selection == _without_tests(earlier)
+            untouched = self.selection.cutoff == _without_tests(earlier).cutoff
             self.selection = earlier if untouched else replace(earlier, cutoff=self.selection.cutoff)
             self.set_aside = None
+        self.selection = replace(self.selection, layers=layers)
 
     def open_fit(self, fit: Fit, memo: Memo | None = None) -> None:
         """Take over a finished fit with its study and its settings."""
@@ -165,7 +169,8 @@ class Workspace(Inputs):
 
     def saved_view(self) -> dict[str, Any]:
         """The display settings, for `Fit.save`. `open_fit` restores them."""
-        return {**display_to_json(self.view), "cutoff": self.selection.cutoff, "fdr": self.selection.fdr}
+        between = {"layers": self.selection.layers} if self.selection.layers else {}
+        return {**display_to_json(self.view), "cutoff": self.selection.cutoff, "fdr": self.selection.fdr, **between}
 
     def start(self, name: str, work: Callable[[Progress], Any], key: Hashable = None) -> Job:
         """Run work in the background, in place of any job of that name."""
@@ -188,16 +193,30 @@ def _same_features(one: Study, other: Study) -> bool:
     return one.features == other.features and one.annotation.equals(other.annotation)
 
 
+def _usable_layers(fit: Fit, layers: Layers) -> Layers:
+    """The choice of links between layers lapses with a fit that lacks those layers."""
+    try:
+        fitted_model(fit).between(layers)
+    except InputError:
+        return None
+    return layers
+
+
 def _without_tests(selection: Selection) -> Selection:
-    return selection if selection.fdr is None else Selection(selection.cutoff or Selection().cutoff)
+    return (
+        selection
+        if selection.fdr is None
+        else replace(selection, cutoff=selection.cutoff or Selection().cutoff, fdr=None)
+    )
 
 
 def _restored(fit: Fit) -> tuple[Display, Selection]:
     """Scripts may save any view with a fit, so a selection that makes no sense gives way to the default."""
     view, usual = display_from_json(fit.view), usual_selection(fit)
     cutoff, fdr = view.other.pop("cutoff", usual.cutoff), view.other.pop("fdr", usual.fdr)
+    layers = _usable_layers(fit, view.other.pop("layers", None))
     try:
-        saved = Selection(float(cutoff), None if fdr is None else float(fdr))
+        saved = Selection(float(cutoff), None if fdr is None else float(fdr), layers)
     except (TypeError, ValueError):
         return view, usual
     return view, saved if fit.has_tests else _without_tests(saved)

@@ -19,14 +19,14 @@ from dcent.network.dynamics import significant_changes
 from dcent.network.significance import SIGNIFICANT
 
 
-def moving_network(results: Results, colours: str = "change") -> Payload:
-    """The network with its slider. `colours` is the Over time page's choice for the dots."""
+def moving_network(results: Results) -> Payload:
+    """The network with its slider, coloured as the Over time page was left."""
     fit, modules = results.fit, results.finding(ModulesFinding).numbers[LEVEL.key]
     payload = view_payload(fit, [timeline_panel(fit, results.selection)], modules, "marginal_network")
-    if colours == "modules":
+    if results.node_colours == "modules":
         return payload
     groups = next((answer for answer in results.answers if isinstance(answer, Groups)), None)
-    gaps = gap_shading(groups) if groups and colours == "groups" else None
+    gaps = gap_shading(groups) if groups and results.node_colours == "groups" else None
     return shaded(payload, fit, gaps or change_shading(results.finding(CoursesFinding).courses))
 
 

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from dcent.figures.chart import band, message_chart, rule, styled
 from dcent.figures.courses.wording import changing, time_names
-from dcent.figures.palette import ACCENT, DIVERGING, NEUTRAL, group_colours, group_symbol, module_colour, translucent
+from dcent.figures.palette import ACCENT, CHANGING, NEUTRAL, group_colours, group_symbol, module_colour, translucent
 from dcent.figures.text import axis_name, chart_text, shorten
 from dcent.findings.courses.find import Courses, standard_changes
 
@@ -42,7 +42,7 @@ def heat_map(courses: Courses) -> go.Figure:
         text=[[f"{label} at {time}" for time in times] for label in labels],
         zmin=-reach,
         zmax=reach,
-        colorscale=DIVERGING,
+        colorscale=CHANGING,
         colorbar={"title": {"text": "Change (SD)", "side": "right"}, "thickness": 10, "outlinewidth": 0, "len": 0.7},
         hoverongaps=False,
         hovertemplate="%{text}: %{z:+.2f} SD<extra></extra>",

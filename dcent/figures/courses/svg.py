@@ -7,7 +7,7 @@ import pandas as pd
 
 from dcent.figures.courses.charts import by_peak, colour_reach, shape_colour
 from dcent.figures.courses.wording import time_names
-from dcent.figures.palette import NEGATIVE, POSITIVE
+from dcent.figures.palette import FALL, RISE
 from dcent.figures.text import shorten
 from dcent.figures.times import round_ticks
 from dcent.findings.courses.find import Courses
@@ -27,12 +27,12 @@ def heat_map_svg(courses: Courses) -> str:
         marks.append(_text(_NAMES - 6, top + 11, shorten(study.labels[str(feature)], 28), "end"))
         marks += [
             f'<rect x="{_NAMES + _CELL * at}" y="{top}" width="{_CELL}" height="{_ROW}" '
-            f'fill="{POSITIVE if change > 0 else NEGATIVE}" opacity="{min(abs(change) / reach, 1):.2f}"/>'
+            f'fill="{RISE if change > 0 else FALL}" opacity="{min(abs(change) / reach, 1):.2f}"/>'
             for at, change in enumerate(changes)
             if abs(change) > 0
         ]
     bottom = _ROW * (len(table) + 2) + 4
-    marks.append(_text(0, bottom, f"Orange is up and blue is down; the full colour is {reach:g} SD or more.", "start"))
+    marks.append(_text(0, bottom, f"Purple is up and green is down; the full colour is {reach:g} SD or more.", "start"))
     width = max(_NAMES + _CELL * table.shape[1], 420)
     return _svg(width, bottom + 6, "The largest mean changes, by feature and time", marks)
 

@@ -35,7 +35,9 @@ def shared_pairs(fit: Fit, groups: Groups, kind: str, selection: Selection) -> p
     parts = [differing[_ENDS].head(MOST_SHARED // 2).assign(weight=1.0)]
     if kind in fit.kinds or KINDS[kind].needs_time:
         t = groups.at if KINDS[kind].needs_time else None
-        parts.append(fit.links(kind, selection.cutoff, t, fdr=selection.fdr, limit=MOST_SHARED))
+        parts.append(
+            fit.links(kind, selection.cutoff, t, fdr=selection.fdr, limit=MOST_SHARED, layers=selection.layers)
+        )
     pairs = pd.concat([part.astype(dict.fromkeys(_ENDS, object)) for part in parts], ignore_index=True)
     pairs = _of_fit(fit, pairs.drop_duplicates(_ENDS))
     for own in _drawn(groups).values():

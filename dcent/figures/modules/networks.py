@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from dcent.figures.modules.wording import mark_meaning, module_number, module_title
+from dcent.figures.modules.wording import leading_text, mark_meaning, module_number, module_title
 from dcent.figures.view.panels import Panel
 from dcent.figures.view.payload import Payload, view_payload
 from dcent.findings.modules.find import Modules
@@ -24,13 +24,18 @@ def module_numbers(modules: Modules) -> pd.Series:
     """Each feature's place among the `reported_modules` as a number, 0 for none.
 
     A legend takes its name, and from `attrs` the numbers that are `marked` as not surviving, and the `mark`'s meaning.
+    A map takes each module's `leading` members, in words and as a list.
     """
     members = modules.members[modules.members["module"].isin(reported_modules(modules))]
     numbers = pd.Series(list(map(module_number, members["module"])), members["feature"], dtype=int)
     called = f"{'' if modules.fit.has_tests else 'untested '}{KINDS[modules.kind].name} module"
     numbers = numbers.reindex(modules.fit.features, fill_value=0).rename(called)
+    leading = modules.table.set_index("module")["leading"]
+    numbers.attrs["leading"] = {
+        module_number(name): (leading_text(modules, name), list(leading[name])) for name in reported_modules(modules)
+    }
     if marked := not_surviving(modules):
-        numbers.attrs = {"marked": list(map(module_number, marked)), "mark": mark_meaning(modules)}
+        numbers.attrs |= {"marked": list(map(module_number, marked)), "mark": mark_meaning(modules)}
     return numbers
 
 
