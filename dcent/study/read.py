@@ -30,7 +30,6 @@ from dcent.study.taxa import one_rank
 
 _READERS = {"wide": read_wide, "long": read_long, "features_in_rows": read_in_rows}
 _IDLE = {
-    "controls": "no control features were found",
     "rank": "no taxon is listed together with its parent",
     "join": "there is one table of measurements",
 }

@@ -86,3 +86,8 @@ def test_a_long_tables_misspelt_or_lost_names_are_pointed_out():
     assert not read_study(long).notices
     assert "misspelt: IL-6" in said(read_study(long.assign(feature=long["feature"].mask(long.index == 0, "IL-6"))))
     assert "lacks a column that names" in said(read_study(long.drop(columns="feature")))
+
+
+def test_the_option_controls_is_called_idle_only_where_there_are_none():
+    assert "had no effect" in said(read_study(FRAME, controls="keep"))
+    assert "had no effect" not in said(read_study(FRAME.assign(POS_A=NOISE), controls="keep"))
