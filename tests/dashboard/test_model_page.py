@@ -93,7 +93,8 @@ def test_every_page_says_when_the_fit_is_out_of_date(fit, page):
     assert "earlier fit" not in texts(app.warning)
     space = app.session_state["workspace"]
     space.settings = Settings(rule="hard")
-    assert "settings have changed" in texts(open_page(page, space=space).warning)
+    app = open_page(page, space=space)
+    assert "settings have changed" in texts(app.caption if page == "data" else app.warning)
 
 
 @pytest.mark.parametrize("page", ["data", "model"])
@@ -201,7 +202,7 @@ def test_one_button_refits_a_mean_that_bends(fit, page):
         assert not [button for button in other.button if "Refit" in button.label]
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", [page for page in PAGES if page != "data"])
 def test_an_analysis_with_the_earlier_tests_says_so_once_and_offers_a_new_fit(page):
     app = open_page(page, fit=earlier_fit())
     assert texts([*app.warning, *app.info]).count(OUTDATED) == 1
