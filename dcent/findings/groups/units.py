@@ -55,7 +55,7 @@ def _summaries(values: Floats, cohort: Cohort) -> Floats:
     summaries = np.vstack([visits.sum(left), visits.sum(left * visits.time)])
     summaries = ratio(summaries, np.linalg.norm(summaries, axis=1, keepdims=True))
     # Only the products of two subjects matter, and the triangular factor keeps those in no more rows than subjects.
-    return np.linalg.qr(summaries, mode="r")
+    return np.asarray(np.linalg.qr(summaries, mode="r"))
 
 
 def _resemblance_p(summaries: Floats, codes: Indices, group: Indices, seed: int) -> float:

@@ -83,7 +83,9 @@ class Copies:
         )
         mixed = effects[0] @ effects[1].T
         sums = effects[0] @ effects[0].T, mixed, mixed.T, effects[1] @ effects[1].T, errors @ errors.T
-        total = np.sum([weight * part for weight, part in zip(self.weights, sums, strict=True)], axis=0, dtype=float)
+        total = np.zeros(mixed.shape)
+        for weight, part in zip(self.weights, sums, strict=True):
+            total += weight * part
         return total + total.T
 
     def by_subject(self, cluster: Cluster) -> Floats:

@@ -84,9 +84,8 @@ def find_modules(
         p = stability = np.full(len(clusters), np.nan)
         strongest = None
         if fit.has_tests and clusters:
-            p, stability, strongest = _check(
-                fit, block, view, clusters, seed, runner.part("Testing the modules", 0.1, 0.9)
-            )
+            check = partial(_check, fit, block, view, clusters, seed, runner.part("Testing the modules", 0.1, 0.9))
+            p, stability, strongest = fitted.remember(("module tests", kind, seed, block.features.tobytes()), check)
         groups = [Group(block.features[one.members], one.signs) for one in clusters]
         groups = extend(fitted, view, groups, features[~np.isin(features, block.features)])
         described = [describe(fitted, view, group) for group in groups]

@@ -33,8 +33,9 @@ def search(evidence: Floats) -> list[Cluster]:
     if len(rows) < FEWEST_MEMBERS:
         return []
     # Each feature takes part twice, once mirrored, so every cluster comes with its mirror image.
-    some, top = evidence[np.ix_(rows, rows)], np.abs(evidence).max()
-    distance = top - np.block([[some, -some], [-some, some]])
+    some, top = evidence[rows][:, rows], np.abs(evidence).max()
+    alike, mirror = top - some, top + some
+    distance = np.block([[alike, mirror], [mirror, alike]])
     tree = linkage(squareform(distance, checks=False), "average")
     upright, mirrored = fcluster(tree, top - CUT, "distance").reshape(2, -1)
     label, signs = np.minimum(upright, mirrored), np.sign(mirrored - upright).astype(float)

@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from dcent.model.results.fit import Fit, fitted_model
-from dcent.study.cells.vocabulary import time_unit
+from dcent.study.cells.vocabulary import SECONDS, time_unit
 from dcent.study.study import Study
 
-DAYS = {"minute": 1 / 1440, "hour": 1 / 24, "day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
 TAIL = 0.05  # of the samples at each end, which do not count for a study's stretch
 UNLIKE_STEPS, UNLIKE_SPANS = 3, 4  # ratios from which unnamed units may differ
 MOSTLY = 2 / 3  # of a stretch, for a slope over it to be the same slope
@@ -26,7 +25,7 @@ def stretch(fit: Fit) -> Stretch:
 
 def named_scale(first: Study, second: Study) -> float | None:
     """The first study's units in one of the second's, if both name theirs."""
-    ours, theirs = (DAYS.get(time_unit(one.time_label) or "") for one in (first, second))
+    ours, theirs = (SECONDS.get(time_unit(one.time_label) or "") for one in (first, second))
     return theirs / ours if ours and theirs else None
 
 

@@ -1,24 +1,20 @@
 """The marginal network along time: the slider's timeline, and each feature's edges at its steps."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import partial
 
 import numpy as np
 
 from dcent.kinds import MARGINAL
 from dcent.model.adjusted.intervals import NORMAL_95
 from dcent.model.algebra.arrays import Floats, Indices, Mask, spans
-from dcent.model.algebra.contrasts import View, at_time
+from dcent.model.algebra.contrasts import at_time
 from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.common.estimate import Course, Pairs
-from dcent.model.results.choice import Question, check_selection, shortlisted, steady_edges
+from dcent.model.results.choice import check_selection
 from dcent.model.results.fitted import Fitted
-from dcent.model.results.ranking import Ranking, rank
-from dcent.model.running.tasks import Runner
-from dcent.model.settings import require_count
-
-PAIRS_AT_ONCE = 4096
+from dcent.model.results.ranking import rank
+from dcent.model.results.sweep import PAIRS_AT_ONCE, Sweep, support_along
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,70 +57,9 @@ class Timeline:
         return np.clip(course.along(s, sd[self.source] * sd[self.target]), -1, 1)
 
 
-@dataclass(frozen=True, eq=False)
-class _Sweep:
-    """The marginal network under one selection at some times. `sd` is (K, times)."""
-
-    fitted: Fitted
-    cutoff: float
-    fdr: float | None
-    times: Floats
-    views: list[View]
-    sd: Floats
-    critical: Floats
-
-    @classmethod
-    def of(cls, fitted: Fitted, cutoff: float, fdr: float | None, steps: int | Floats) -> "_Sweep":
-        """`steps` is a number of even ones, or the times themselves."""
-        span, are_times = (fitted.design.times.min(), fitted.design.times.max()), isinstance(steps, np.ndarray)
-        times = np.asarray(steps) if are_times else np.linspace(*span, require_count("number of steps", steps, 1) + 1)
-        views = [fitted.view(MARGINAL.key, time) for time in times]
-        sd = np.sqrt([fitted.estimate.variance(view) for view in views]).T
-        critical = np.zeros(len(views)) if fdr is None else _critical(fitted, views, fdr)
-        return cls(fitted, cutoff, fdr, times, views, sd, critical)
-
-    def course(self, pairs: Pairs) -> Course:
-        return self.fitted.estimate.course(pairs) if self.fdr is None else self.fitted.tests.raw_course(pairs)
-
-    def rho(self, pairs: Pairs) -> Floats:
-        """(pairs, times)."""
-        s, sd = np.array([view.time for view in self.views]), self.sd
-        return np.clip(self.course(pairs).along(s, sd[pairs.source] * sd[pairs.target]), -1, 1)
-
-    def strengths(self, pairs: Pairs) -> Floats:
-        """(pairs, times) |ρ| where the pair is an edge, and zero elsewhere."""
-        size = self.fitted.among(pairs, np.abs(self.rho(pairs)).T).T
-        if self.fdr is not None:
-            size *= self.fitted.tests.edge_tests.z_along(pairs, self.views) >= self.critical
-        return size * (size > self.cutoff)
-
-    def steady(self) -> Ranking:
-        """The edges that a `shortlisted` fit knows to be the same at all times."""
-        if not shortlisted(self.fitted):
-            return rank([])
-        return steady_edges(self.fitted, Question(self.views[0], self.cutoff, self.fdr))
-
-    def others(self) -> Iterator[tuple[Pairs, Floats]]:
-        """Pieces that hold all other edges, with their `strengths`."""
-        fitted, furthest = self.fitted, max(abs(view.time) for view in self.views)
-        if large := shortlisted(fitted):
-            batches = iter([large.changing.pairs])
-        elif self.fdr is None:
-            batches = fitted.estimate.candidates(self.views[0], above=self.cutoff)
-        else:
-            batches = fitted.tests.coverage.batches(self.views[:1], self.cutoff, self.critical.min())
-        for batch in batches:
-            course = self.course(batch)
-            reach = at_time(np.abs(course.curve), furthest) / np.maximum(batch.both(self.sd.min(axis=1)), 1e-100)
-            possible = np.flatnonzero(np.abs(course.constant) + course.share * reach > self.cutoff * (1 - 1e-9))
-            for piece in spans(len(possible), PAIRS_AT_ONCE):
-                pairs = batch.take(possible[piece])
-                yield pairs, self.strengths(pairs)
-
-
 def timeline(fitted: Fitted, cutoff: float, fdr: float | None, limit: int | None, steps: int | Floats) -> Timeline:
     check_selection(cutoff, fdr, limit)
-    estimate, design, sweep = fitted.estimate, fitted.design, _Sweep.of(fitted, cutoff, fdr, steps)
+    estimate, design, sweep = fitted.estimate, fitted.design, Sweep.of(fitted, cutoff, fdr, steps)
     steady, times = sweep.steady(), sweep.times
     counts, total = np.full(len(times), len(steady)), len(steady)
 
@@ -142,13 +77,13 @@ def timeline(fitted: Fitted, cutoff: float, fdr: float | None, limit: int | None
         is_edge[piece] = sweep.strengths(kept.take(piece)) > 0
     scaling, variance, course = (design.centre, design.scale), estimate.variance_curve().T, sweep.course(kept)
     curves = course.curve.T, course.ceiling.T, variance, is_edge, course.constant, course.share
-    support = _support(fitted, kept, sweep.views)
+    support = support_along(fitted, kept, sweep.views)
     return Timeline(times, kept.source, kept.target, total, counts, *scaling, *curves, *support)
 
 
 def estimates_along(fitted: Fitted, steps: int | Floats, pairs: Pairs) -> tuple[Floats, Floats, Mask]:
     """(pairs, times of a `timeline`) ρ, not thresholded where the fit has that, its |z|, and whether q ≤ 0.05."""
-    sweep = _Sweep.of(fitted, 0, USUAL_RATE if fitted.has_tests else None, steps)
+    sweep = Sweep.of(fitted, 0, USUAL_RATE if fitted.has_tests else None, steps)
     rho = sweep.rho(pairs)
     if not fitted.has_tests:
         return untested(rho)
@@ -164,7 +99,7 @@ def untested(rho: Floats) -> tuple[Floats, Floats, Mask]:
 def degrees(fitted: Fitted, cutoff: float, fdr: float | None, steps: int) -> tuple[Floats, Indices]:
     """The times of a `timeline`, and (K, times) each feature's edges at them."""
     check_selection(cutoff, fdr, None)
-    sweep, size = _Sweep.of(fitted, cutoff, fdr, steps), len(fitted.features)
+    sweep, size = Sweep.of(fitted, cutoff, fdr, steps), len(fitted.features)
     steady, counts = sweep.steady(), np.zeros((size, len(sweep.times)), dtype=int)
     counts += (np.bincount(steady.source, minlength=size) + np.bincount(steady.target, minlength=size))[:, None]
     for pairs, strengths in sweep.others():
@@ -182,29 +117,3 @@ def timeline_of(fitted: Fitted, source: Indices, target: Indices, times: Floats)
     curves = course.curve.T, course.ceiling.T, estimate.variance_curve().T, np.ones_like(certain)
     rest = course.constant, course.share, np.ones(len(pairs), dtype=bool), certain
     return Timeline(times, source, target, len(pairs), counts, design.centre, design.scale, *curves, *rest)
-
-
-def _critical(fitted: Fitted, views: Sequence[View], fdr: float) -> Floats:
-    """(views,) the least |z| of an edge."""
-
-    def compute() -> Floats:
-        tests = fitted.tests.edge_tests
-        distinct = list(dict.fromkeys(map(tests.tested_as, views)))
-        if len(distinct) == 1:
-            return np.full(len(views), fitted.discoveries(views[0]).critical(fdr))
-        tasks = (partial(tests.discoveries, view) for view in views)
-        return np.array([found.critical(fdr) for found in Runner().run(tasks, len(views))])
-
-    return fitted.remember(("critical", fdr, *(view.time for view in views)), compute)
-
-
-def _support(fitted: Fitted, pairs: Pairs, views: Sequence[View]) -> tuple[Mask, Mask]:
-    """A timeline's `significant` and `certain`."""
-    significant, certain = np.ones(len(pairs), dtype=bool), np.ones((len(pairs), len(views)), dtype=bool)
-    if fitted.has_tests:
-        tests, critical = fitted.tests, _critical(fitted, views, USUAL_RATE)
-        for piece in spans(len(pairs), PAIRS_AT_ONCE):
-            some = pairs.take(piece)
-            significant[piece] = (tests.edge_tests.z_along(some, views) >= critical).any(axis=1)
-            certain[piece] = np.transpose([tests.pointwise_z(some, view) > NORMAL_95 for view in views])
-    return significant, certain

@@ -27,6 +27,7 @@ UNITS = _meanings(
         "year": "y yr yrs year years",
     }
 )
+SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400, "week": 604800, "month": 2629800, "year": 31557600}
 _ID = _set("id ids no nr num number code name identifier label")
 _SUBJECTS = _set(
     "subject subj patient participant individual person donor volunteer animal mouse rat pig proband child infant "

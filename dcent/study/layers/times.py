@@ -7,10 +7,10 @@ import pandas as pd
 
 from dcent.errors import InputError, series
 from dcent.notices import Notice, Weight
-from dcent.study.cells.vocabulary import time_rank, time_unit
+from dcent.study.cells.vocabulary import SECONDS, time_rank, time_unit
 from dcent.study.study import Study, first_dates
 
-_MINUTES = {"minute": 1, "hour": 60, "day": 1440, "week": 10080}
+_EXACT = {"second", "minute", "hour", "day", "week"}  # no month is a whole number of these, so visits would miss
 _DATED = "Dates were turned into days"  # all that a saved study knows of its dates
 _NUMBERS_VISITS = 4  # the `time_rank` of names such as visit and wave
 
@@ -23,13 +23,13 @@ def common_times(layers: Mapping[str, Study]) -> tuple[dict[str, np.ndarray], st
     counted_in = series([f"{layer} by {label}" for layer, label in labels.items()])
     label, notices = labels[next(iter(units or labels))], []
     if len(set(units.values())) > 1:
-        if len(units) < len(layers) or not set(units.values()) <= set(_MINUTES):
+        if len(units) < len(layers) or not set(units.values()) <= _EXACT:
             raise InputError(
                 f"The layers count time in different units: {counted_in}. Give them all in one unit, in the files or "
                 "with the option time_map."
             )
-        label = min(units.values(), key=_MINUTES.__getitem__)
-        times = {layer: own * (_MINUTES[units[layer]] / _MINUTES[label]) for layer, own in times.items()}
+        label = min(units.values(), key=SECONDS.__getitem__)
+        times = {layer: own * (SECONDS[units[layer]] / SECONDS[label]) for layer, own in times.items()}
         notices.append(
             Notice(f"The layers count time in different units: {counted_in}. All are now in {label}s.", "layers")
         )
@@ -38,7 +38,7 @@ def common_times(layers: Mapping[str, Study]) -> tuple[dict[str, np.ndarray], st
         notices.append(Notice(text, "layer-times", Weight.CAUTION, findings=["study"]))
     dated = [layer for layer, study in layers.items() if any(one.startswith(_DATED) for one in study.notices)]
     if starts := _starts({layer: layers[layer] for layer in dated}):
-        per_day = _MINUTES["day"] / _MINUTES[label]
+        per_day = SECONDS["day"] / SECONDS[label]
         times |= {layer: times[layer] + per_day * start for layer, start in starts.items()}
         text = f"The dates of {series(list(starts))} count from each subject's first sample in any of them."
         notices += [Notice(text, "layers")] * (len(starts) > 1)

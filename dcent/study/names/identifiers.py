@@ -4,7 +4,7 @@ import gzip
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import compress
 
 from dcent.resources import ASSETS
@@ -48,16 +48,42 @@ class Lookup:
 _Index = dict[str, tuple[str, ...]]
 
 
-@dataclass(frozen=True)
 class _Table:
-    identifiers: dict[str, _Index]
-    loose_symbols: _Index
-    aliases: _Index
-    loose_aliases: _Index
-    full_names: _Index
-    complexes: set[str]
-    aliases_of: dict[str, str]
-    genes_with: dict[str, set[str]]
+    """Most studies need few of the indexes, and all together take a second to make."""
+
+    def __init__(self) -> None:
+        text = gzip.decompress((ASSETS / "identifiers" / "human.tsv.gz").read_bytes()).decode()
+        rows = (line.split("\t") for line in text.splitlines()[1:])
+        self._genes, *columns, self._other_names, self._full_names = zip(*rows, strict=True)
+        cells = dict(zip((SYMBOL, UNIPROT, ENSEMBL, ENTREZ), (self._genes, *columns), strict=True))
+        self.identifiers = {kind: _index(_pairs(column, self._genes)) for kind, column in cells.items()}
+        self.genes_with = {kind: set(compress(self._genes, column)) for kind, column in cells.items()}
+        self.aliases_of = dict(zip(self._genes, self._other_names, strict=True))
+
+    @cached_property
+    def loose_symbols(self) -> _Index:
+        return _index((folded(gene), gene) for gene in self._genes)
+
+    @cached_property
+    def aliases(self) -> _Index:
+        aliases = [*_pairs(self._other_names, self._genes), *_MORE_ALIASES.items()]
+        return _index((hyphenated(alias), gene) for alias, gene in aliases)
+
+    @cached_property
+    def loose_aliases(self) -> _Index:
+        return _index((folded(alias), gene) for alias, genes in self.aliases.items() for gene in genes)
+
+    @cached_property
+    def full_names(self) -> _Index:
+        return _index((abbreviated(name), gene) for name, gene in _pairs(self._full_names, self._genes))
+
+    @cached_property
+    def complexes(self) -> set[str]:
+        """The name "interleukin 23 subunit alpha" says that IL-23 is more than that gene's product."""
+        return {abbreviated(name.partition(" subunit ")[0]) for name in self._full_names if " subunit " in name}
+
+
+_table = cache(_Table)
 
 
 @lru_cache(2**16)
@@ -142,25 +168,6 @@ def readings(name: str) -> Lookup:
     # An alias must be unambiguous in every spelling: HGNC gives "IL-1Ra" to IL6R alone, but "IL1RA" to IL1RN.
     genes = (*table.loose_aliases.get(loose, ()), *table.loose_aliases.get(short, ()))
     return Lookup(ALIAS, frozenset((*genes, *table.loose_symbols.get(short, ()), *table.full_names.get(short, ()))))
-
-
-@cache
-def _table() -> _Table:
-    text = gzip.decompress((ASSETS / "identifiers" / "human.tsv.gz").read_bytes()).decode()
-    genes, *columns, other_names, full_names = zip(*(line.split("\t") for line in text.splitlines()[1:]), strict=True)
-    cells = dict(zip((SYMBOL, UNIPROT, ENSEMBL, ENTREZ), (genes, *columns), strict=True))
-    aliases = [*_pairs(other_names, genes), *_MORE_ALIASES.items()]
-    return _Table(
-        identifiers={kind: _index(_pairs(column, genes)) for kind, column in cells.items()},
-        loose_symbols=_index((folded(gene), gene) for gene in genes),
-        aliases=_index((hyphenated(alias), gene) for alias, gene in aliases),
-        loose_aliases=_index((folded(alias), gene) for alias, gene in aliases),
-        full_names=_index((abbreviated(name), gene) for name, gene in _pairs(full_names, genes)),
-        # "Interleukin 23 subunit alpha" says that IL-23 is more than that gene's product.
-        complexes={abbreviated(name.partition(" subunit ")[0]) for name in full_names if " subunit " in name},
-        aliases_of=dict(zip(genes, other_names, strict=True)),
-        genes_with={kind: set(compress(genes, column)) for kind, column in cells.items()},
-    )
 
 
 def _pairs(cells: Iterable[str], genes: Iterable[str]) -> Iterable[tuple[str, str]]:

@@ -31,7 +31,7 @@ def folded(name: str) -> str:
     ({'IL1B'}, 'NKX2-1')
     """
     latin = _LETTERS.sub(lambda letter: _GREEK[letter[0]], hyphenated(plain_signs(name)))
-    return _IDLE_GAP.sub("", latin)
+    return _IDLE_GAP.sub("", latin) if "-" in latin else latin
 
 
 def plain_signs(name: str) -> str:

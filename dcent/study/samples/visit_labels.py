@@ -5,9 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 
-from dcent.study.cells.vocabulary import UNITS, key
+from dcent.study.cells.vocabulary import SECONDS, UNITS, key
 
-_SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400, "week": 604800, "month": 2629800, "year": 31557600}
 _COUNTERS = {"v": "visit", "visit": "visit", "t": "time", "tp": "time", "time": "time", "timepoint": "time"}
 _COUNTERS |= {word: word for word in ("wave", "cycle", "session", "exam")} | {"fu": "visit", "followup": "visit"}
 _COUNTERS |= dict.fromkeys(("visita", "visite", "besuch", "bezoek", "wizyta", "визит"), "visit")
@@ -88,7 +87,7 @@ def guess_times(labels: Sequence[str]) -> tuple[dict[str, float], str | None]:
     joins = all(found[3] == "-" and not found[2] for found in worded)
     parsed = {label: pair for label, text in texts.items() if (pair := _parse(text, joins))}
     units = {unit for _, unit in parsed.values() if unit}
-    if unknown := units - {*_SECONDS, *_COUNTERS.values()}:
+    if unknown := units - {*SECONDS, *_COUNTERS.values()}:
         # Any one word numbers the visits. Beside another word, nothing says how the two compare.
         is_alone = len(units) == 1 and sum(own in unknown for _, own in parsed.values()) > 1 and not unknown & _BEFORE
         parsed = {
@@ -97,14 +96,14 @@ def guess_times(labels: Sequence[str]) -> tuple[dict[str, float], str | None]:
             if is_alone or own not in unknown
         }
         units = {unit for _, unit in parsed.values() if unit}
-    measured = units & _SECONDS.keys()
+    measured = units & SECONDS.keys()
     if measured & {"hour", "minute", "second"} and "month" in measured:  # 30m beside 2h is not 30 months
         parsed = {label: pair for label, pair in parsed.items() if not re.search(r"(^|\d ?)m\b|^m\d", texts[label])}
-    unit = min(measured, key=_SECONDS.__getitem__) if measured else min(units, default=None)
+    unit = min(measured, key=SECONDS.__getitem__) if measured else min(units, default=None)
     times = {}
     for label, (number, own) in parsed.items():
         if own in measured and unit:
-            times[label] = number * _SECONDS[own] / _SECONDS[unit]
+            times[label] = number * SECONDS[own] / SECONDS[unit]
         elif own == unit or (number == 0 and own in (None, "time")):
             times[label] = number
     starts = [label for label in labels if key(texts[label]) in _START]
@@ -115,7 +114,7 @@ def guess_times(labels: Sequence[str]) -> tuple[dict[str, float], str | None]:
 
 def is_counted(unit: str | None) -> bool:
     """Whether the unit only numbers the visits, and says nothing of the gaps between them."""
-    return unit is not None and unit not in _SECONDS
+    return unit is not None and unit not in SECONDS
 
 
 def _without_ordinals(texts: dict[str, str]) -> tuple[dict[str, float], str | None] | None:

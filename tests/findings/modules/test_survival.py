@@ -74,7 +74,7 @@ def test_modules_saved_without_the_columns_are_not_marked():
     older = replace(pooled(), table=pooled().table.drop(columns=["survives", "rho_adjusted"]))
     assert not not_surviving(older)
     assert "†" not in module_title(older, holding(older, "F20"))
-    assert not module_numbers(older).attrs
+    assert set(module_numbers(older).attrs) == {"leading"}
 
 
 def diluted(seed=0):

@@ -9,7 +9,8 @@ import numpy as np
 from dcent.model.algebra.arrays import Floats, Indices, Mask
 from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.results.fitted import Fitted
-from dcent.model.results.over_time import Timeline, _critical, _support, _Sweep
+from dcent.model.results.over_time import Timeline
+from dcent.model.results.sweep import Sweep, critical_along, support_along
 
 
 def edges_along(
@@ -19,11 +20,11 @@ def edges_along(
 
     ρ is (pairs, times), or (pairs, 1) if it is the same throughout. Unless they are `judged`, all count as significant.
     """
-    sweep = _Sweep.of(fitted, cutoff, fdr, times)
+    sweep = Sweep.of(fitted, cutoff, fdr, times)
     steady, size = sweep.steady(), len(fitted.features)
     significant: Mask = np.ones(len(steady), dtype=bool)
     if judged and len(steady):
-        passing = _Sweep.of(fitted, cutoff, USUAL_RATE, times).steady()
+        passing = Sweep.of(fitted, cutoff, USUAL_RATE, times).steady()
         ours, theirs = (one.source.astype(np.int64) * size + one.target for one in (steady, passing))
         significant = np.isin(ours, theirs)
     yield steady.source, steady.target, steady.weight[:, None], significant
@@ -32,7 +33,7 @@ def edges_along(
         edges, significant = pairs.take(rows), np.ones(len(rows), dtype=bool)
         if judged:
             z = fitted.tests.edge_tests.z_along(edges, sweep.views)
-            significant &= (z >= _critical(fitted, sweep.views, USUAL_RATE)).any(axis=1)
+            significant &= (z >= critical_along(fitted, sweep.views, USUAL_RATE)).any(axis=1)
         yield edges.source, edges.target, np.copysign(strengths[rows], sweep.rho(edges)), significant
 
 
@@ -40,8 +41,8 @@ def with_pairs(
     fitted: Fitted, cutoff: float, fdr: float | None, timeline: Timeline, source: Indices, target: Indices
 ) -> Timeline:
     """A timeline of this selection, with these pairs after its own."""
-    sweep, pairs = _Sweep.of(fitted, cutoff, fdr, timeline.times), fitted.estimate.pairs(source, target)
-    course, (significant, certain) = sweep.course(pairs), _support(fitted, pairs, sweep.views)
+    sweep, pairs = Sweep.of(fitted, cutoff, fdr, timeline.times), fitted.estimate.pairs(source, target)
+    course, (significant, certain) = sweep.course(pairs), support_along(fitted, pairs, sweep.views)
     shown = sweep.strengths(pairs) > 0
     added = {"source": source, "target": target, "shown": shown, "significant": significant, "certain": certain}
     added |= {"covariance": course.curve.T, "ceiling": course.ceiling.T, "constant": course.constant}
