@@ -90,10 +90,10 @@ def interval_text(low: float, high: float, digits: int = 2) -> str:
 
 def power_text(fit: Fit, kind: str) -> str:
     """How strong a link this study could find, and how many subjects a moderate one needs; nothing without tests."""
-    return _joined(_detectable_text(fit, kind), _sample_size_text(fit, kind))
+    return _joined(detectable_text(fit, kind), _sample_size_text(fit, kind))
 
 
-def _detectable_text(fit: Fit, kind: str) -> str:
+def detectable_text(fit: Fit, kind: str) -> str:
     least = detectable(fit, kind) if fit.has_tests and kind in fit.kinds else None
     if least is None:
         return ""

@@ -1,6 +1,6 @@
 """Courses, with their shapes, gene sets and responders, as a finding."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import cached_property, partial
 from typing import Any, ClassVar
@@ -10,13 +10,15 @@ import pandas as pd
 from dcent.export.findings.protocol import Finding
 from dcent.export.formats.members import read_table, table_bytes
 from dcent.export.report.sections import MOST_ROWS, Section, first_rows
+from dcent.export.summary.caveats import first_warning, together
 from dcent.export.summary.headline import Headline
 from dcent.export.tables import joined, with_inline_labels, with_leading_as_text
-from dcent.figures.courses import charts, svg, wording
+from dcent.figures.courses import headlines as brief
+from dcent.figures.courses import svg, wording
 from dcent.figures.courses.shapes import shape_sentences, shape_title, with_responders
 from dcent.figures.modules.gene_sets import FEWEST_SHARED
 from dcent.findings.courses.basis import SPLINE_FREEDOM, TimeBasis, adjustments
-from dcent.findings.courses.find import Courses, find_courses, members_of, shape_courses, with_words
+from dcent.findings.courses.find import LEADING, Courses, find_courses, members_of, shape_courses, with_words
 from dcent.findings.courses.mirrors import FEW_SUBJECTS
 from dcent.findings.courses.subjects import TraitLinks, shape_traits
 from dcent.findings.gene_sets.enrichment import enrich_each
@@ -25,7 +27,7 @@ from dcent.model import Fit, Progress
 from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.results.fit import fitted_model
 from dcent.notices import notices_from_json, notices_to_json, warnings_for
-from dcent.study.layers.spans import layers_spanned
+from dcent.study.layers.spans import layer_names, layers_spanned
 
 _SAVED_TABLES = {
     "features": ("p", "q", "peak_time", "peak_change", "ci_low", "ci_high", "shape", "likeness", "sd"),
@@ -34,6 +36,7 @@ _SAVED_TABLES = {
     "responses": (),
     "_weights": (),
 }
+_MOST_HEADLINES = 3
 _LISTED = ["peak_time", "peak_change", "ci_low", "ci_high", "q", "description", "response"]
 
 
@@ -86,8 +89,25 @@ class CoursesFinding(Finding[int, Courses]):
         return self.answers[0]
 
     def headlines(self) -> Iterator[Headline]:
-        figure = partial(charts.heat_map, self.courses) if len(wording.changing(self.courses)) else None
-        yield Headline(self.key, self.key, wording.headline(self.courses), figure=figure)
+        """One for each of a few layers, or else one for all; then shapes, while there is room or they say in whom."""
+        courses, warning = self.courses, first_warning(self.courses.notices, self.key)
+        if wording.changing(courses).empty:
+            limits = (one for one in courses.notices if one.cause in ("one-time", "few-courses"))
+            yield Headline(
+                self.key, self.key, wording.headline(courses), next(limits, wording.could_have_found(courses))
+            )
+            return
+        names = layer_names(courses.fit.study)
+        layers: Sequence[str | None] = names if 0 < len(names) <= _MOST_HEADLINES else [None]
+        for layer in layers:
+            figure = partial(brief.change_chart, courses, layer) if len(wording.changing(courses, layer)) else None
+            yield Headline(self.key, self.key, brief.change_sentence(courses, layer), warning, figure)
+        room = (_MOST_HEADLINES - len(layers)) * (len(wording.changing(courses)) > LEADING)
+        for place, (name, in_whom) in enumerate(brief.ranked_shapes(courses, self._traits)):
+            if place < max(room, in_whom):
+                said, share = brief.shape_sentence(courses, name, self._traits, self._best_sets(name))
+                figure = partial(brief.shape_chart, courses, name, self._traits, in_whom)
+                yield Headline(self.key, f"shape_{name}", said, together(share, warning), figure, name=name)
 
     def sentences(self) -> Iterator[str]:
         yield " ".join([wording.headline(self.courses), *wording.extremes(self.courses)])
@@ -164,9 +184,11 @@ class CoursesFinding(Finding[int, Courses]):
             )
 
     def _said(self, name: str) -> str:
+        return " ".join(shape_sentences(self.courses, name, self._traits, self._best_sets(name)))
+
+    def _best_sets(self, name: str) -> pd.DataFrame | None:
         tables = (by_shape[name] for by_shape in self._enriched if by_shape)
-        sets = min(tables, key=lambda table: min(table["q"], default=1), default=None)
-        return " ".join(shape_sentences(self.courses, name, self._traits, sets))
+        return min(tables, key=lambda table: min(table["q"], default=1), default=None)
 
     @cached_property
     def _traits(self) -> TraitLinks:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import asdict
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,8 +12,11 @@ import pandas as pd
 from dcent.export.findings.protocol import Finding
 from dcent.export.formats.members import read_table, table_bytes
 from dcent.export.report.sections import MOST_ROWS, Section, first_rows
+from dcent.export.summary.caveats import first_warning, together
+from dcent.export.summary.headline import Headline
 from dcent.export.tables import with_inline_labels
 from dcent.figures.lags import wording
+from dcent.figures.summary import pair_bars
 from dcent.findings.lags.find import COLUMNS, MOST_FEATURES, Extent, Lags, extent_of, find_lags, lag_table
 from dcent.findings.lags.notices import NOT_CAUSES
 from dcent.findings.lags.steps import FEWEST_SAMPLES, Steps
@@ -64,6 +68,19 @@ class LagsFinding(Finding[int, Lags]):
         step, shortest, longest = map(float, about["steps"] or [np.nan] * 3)
         notices = notices_from_json(about["notices"])
         return Lags(fit, about["seed"], step, (shortest, longest), notices, table, Extent(**about["extent"]))
+
+    def headlines(self) -> Iterator[Headline]:
+        """None without a lag: few studies could find one, and its section says so."""
+        labels = self.results.fit.study.labels
+        if (arrows := self.answers[0].edges()).empty:
+            return
+        doubts = wording.doubts(arrows)
+        first = next(arrows.itertuples())
+        others = f", the surest of {len(arrows):,} such pairs" * (len(arrows) > 1)
+        said = f"From one visit to the next, {wording.arrow_name(first, labels)} (ρ = {first.rho:.2f}){others}."
+        doubt = f"But {doubts.iloc[0]}." * bool(doubts.iloc[0])
+        caveat = together(doubt, first_warning(self.answers[0].notices, self.key), NOT_CAUSES)
+        yield Headline(self.key, self.key, said, caveat, partial(pair_bars, arrows, labels, "→"))
 
     def sentences(self) -> Iterator[str]:
         yield self._summary()

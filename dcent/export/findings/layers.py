@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -11,15 +11,17 @@ import pandas as pd
 from dcent.errors import series
 from dcent.export.findings.protocol import Finding
 from dcent.export.report.sections import MOST_ROWS, Section, first_rows
+from dcent.export.summary.headline import Headline
+from dcent.export.summary.networks import edge_caveat, examples, rho_text, tested_selection
 from dcent.export.tables import STRONGEST, edge_table, for_reading, stacked, with_inline_labels
-from dcent.figures.wording import selection_rule
+from dcent.figures.summary import pair_bars
+from dcent.figures.wording import selection_rule, why_empty
 from dcent.kinds import KINDS
 from dcent.model import Fit, Progress
 from dcent.model.results.between import between_text
 from dcent.model.results.fit import fitted_model
 from dcent.network import BETWEEN, Selection
 from dcent.network.network import network_size
-from dcent.network.significance import controls_fdr, usual_selection
 from dcent.notices import Notice, warnings_for
 
 
@@ -61,8 +63,7 @@ class LayersFinding(Finding[str, LayerLinks]):
     def _selection(self) -> Selection:
         """That of the edge tables, but tested wherever the fit allows it."""
         chosen = self.results.selection
-        fdr = chosen.fdr if controls_fdr(chosen) else usual_selection(self.results.fit).fdr
-        return Selection(chosen.cutoff, fdr, chosen.layers or BETWEEN)
+        return replace(tested_selection(self.results.fit, chosen), layers=chosen.layers or BETWEEN)
 
     @cached_property
     def _links(self) -> pd.DataFrame:
@@ -76,6 +77,20 @@ class LayersFinding(Finding[str, LayerLinks]):
     @cached_property
     def _counts(self) -> dict[str, int]:
         return {kind: network_size(self.results.fit, kind, self._selection) for kind in self.results.fit.kinds}
+
+    def headlines(self) -> Iterator[Headline]:
+        fit, where = self.results.fit, between_text(self._selection.layers)
+        if self._links.empty:
+            why = why_empty(fit, fit.kinds[0], self._selection, advise=False)
+            yield Headline(self.key, self.key, f"No link was found {where}.", why, kind=fit.kinds[0])
+            return
+        links, count = examples(self._links), sum(self._counts.values())
+        best = links.iloc[0]
+        ends = series([_named(fit, best[end], best[f"{end}_layer"]) for end in ("source", "target")])
+        how = f"{KINDS[best['kind']].verb} ({rho_text(best['rho'])})"
+        said = f"Of {count:,} links {where}, the clearest is that" if count > 1 else f"The one link {where} is that"
+        figure, caveat = partial(pair_bars, links, fit.study.labels), edge_caveat(fit, best["kind"], best)
+        yield Headline(self.key, self.key, f"{said} {ends} {how}.", caveat, figure, best["kind"])
 
     def sentences(self) -> Iterator[str]:
         fit, selection = self.results.fit, self._selection

@@ -1,31 +1,53 @@
 """The one list of headlines, by topic, and the notice that stands above it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 
+from dcent.export.findings import FINDINGS
 from dcent.export.results import Results
-from dcent.export.summary.headline import Headline
+from dcent.export.summary.headline import Headline, Summarised
+from dcent.export.summary.networks import KnownLinks, Networks
 from dcent.notices import Notice
 
+MOST_HEADLINES = 8
 TOPICS = {
-    "What changes over time": ("courses",),
-    "What differs between groups": ("groups",),
-    "What moves together": ("edges", "modules", "layers", "lags"),
-    "What others have found": ("replication", "reference"),
+    "courses": "What changes over time",
+    "groups": "What differs between groups",
+    **dict.fromkeys(("edges", "modules", "layers", "lags"), "What moves together"),
+    **dict.fromkeys(("replication", "reference"), "What holds elsewhere"),
 }
+_SPARED = ("edges", "lags")  # in this order, where there are too many; the modules tell much the same as the edges
+_DOUBTS = ("untransformed", "unsettled")
+
+
+def parts() -> list[type[Summarised]]:
+    """Whatever can give a headline, in the summary's order."""
+    every = {one.key: one for one in (*FINDINGS, Networks, KnownLinks)}
+    return [every[key] for key in TOPICS if key in every]
 
 
 def headlines(results: Results) -> list[Headline]:
-    return [one for _, own in by_topic(results) for one in own]
+    told: dict[str, Summarised] = {one.key: one for one in (*results.findings, Networks(results), KnownLinks(results))}
+    return shortened(one for key in TOPICS if key in told for one in told[key].headlines())
+
+
+def shortened(found: Iterable[Headline]) -> list[Headline]:
+    kept = list(found)
+    for key in _SPARED:
+        kept = [one for one in kept if len(kept) <= MOST_HEADLINES or one.finding != key]
+    return kept
 
 
 def by_topic(results: Results) -> Iterator[tuple[str, list[Headline]]]:
     """Only the topics that have a headline."""
-    parts = {one.key: one for one in results.findings}
-    for topic, keys in TOPICS.items():
-        if own := [one for key in keys if key in parts for one in parts[key].headlines()]:
-            yield topic, own
+    return ((topic, list(own)) for topic, own in groupby(headlines(results), lambda one: TOPICS[one.finding]))
 
 
 def summary_notice(results: Results) -> Notice | None:
-    """The one that puts every headline in doubt: that the values need a transform."""
-    return next((one for one in results.fit.notices if one.cause == "untransformed"), None)
+    """That the values need a transform, or else that the fit did not converge."""
+    return next((one for cause in _DOUBTS for one in results.fit.notices if one.cause == cause), None)
+
+
+def summary_lines(results: Results) -> list[str]:
+    """For plain text."""
+    return ["Summary:", *filter(None, [summary_notice(results)]), *(f"- {one}" for one in headlines(results))]

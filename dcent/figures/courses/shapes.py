@@ -29,17 +29,25 @@ def shape_title(courses: Courses, name: str) -> str:
 
 def shape_caption(courses: Courses, name: str, traits: TraitLinks, enrichment: pd.DataFrame | None) -> str:
     """Its size, some members for which the whole line holds, its best gene set and its responders."""
-    row, study, members = _row(courses, name), courses.fit.study, members_of(courses.features, name)
-    examples, whom = row["leading"], f"in {_responders(courses, name)}"
-    if len(links := linked_traits(traits, name)):
-        claim, agreeing, _, typical = _claim(courses, traits, links.iloc[0])
-        if len(agreeing):
-            examples = leading(typical, row["peak_time"])
-            whom = claim + f" ({len(agreeing):,} of them)" * (len(agreeing) < len(members))
+    study, members = courses.fit.study, members_of(courses.features, name)
+    examples, claim, agreeing = examples_of(courses, name, traits)
+    whom = (
+        claim + f" ({agreeing:,} of them)" * (agreeing < len(members)) if claim else f"in {_responders(courses, name)}"
+    )
     size = layers_spanned(study, members.index) or counted(len(members), "feature")
     named = ", ".join([shorten(study.labels[one]) for one in examples] + ["…"] * (len(examples) < len(members)))
     sets = [shorten(one, 48) for one in significant_sets(enrichment).get("set", [])[:1]]
     return " · ".join([f"{size}: {named}" if examples else size, *sets, whom])
+
+
+def examples_of(courses: Courses, name: str, traits: TraitLinks) -> tuple[tuple[str, ...], str, int]:
+    """Members that the shape's words fit; and its surest link in words, with how many members agree, if any does."""
+    row = _row(courses, name)
+    if len(links := linked_traits(traits, name)):
+        claim, agreeing, _, typical = _claim(courses, traits, links.iloc[0])
+        if len(agreeing):
+            return leading(typical, row["peak_time"]), claim, len(agreeing)
+    return row["leading"], "", 0
 
 
 def shape_sentences(courses: Courses, name: str, traits: TraitLinks, enrichment: pd.DataFrame | None) -> list[str]:

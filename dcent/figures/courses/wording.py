@@ -11,10 +11,15 @@ from dcent.model.algebra.multiplicity import USUAL_RATE
 MOST_NAMED = 8
 
 
-def changing(courses: Courses) -> pd.DataFrame:
+def changing(courses: Courses, layer: str | None = None) -> pd.DataFrame:
     """The rows of `features` with q ≤ 0.05, from the largest change in SDs down."""
-    found = courses.features[courses.features["q"] <= USUAL_RATE]
+    found = _of_layer(courses, layer).loc[lambda rows: rows["q"] <= USUAL_RATE]
     return found.iloc[np.argsort(-(found["peak_change"] / found["sd"]).abs().to_numpy(), kind="stable")]
+
+
+def _of_layer(courses: Courses, layer: str | None) -> pd.DataFrame:
+    features = courses.features
+    return features if layer is None else features[courses.fit.study.layers[features.index] == layer]
 
 
 def time_names(courses: Courses) -> dict[float, str]:
@@ -28,13 +33,14 @@ def moments(courses: Courses) -> dict[float, str]:
     return dict(zip(times, time_phrases(times, courses.fit.study.time_label), strict=True)) if len(times) else {}
 
 
-def headline(courses: Courses) -> str:
-    total, count = int(courses.features["p"].notna().sum()), len(changing(courses))
+def headline(courses: Courses, layer: str | None = None) -> str:
+    total, count = int(_of_layer(courses, layer)["p"].notna().sum()), len(changing(courses, layer))
+    where = "" if layer is None else f" in {layer}"
     if not total:
-        return "No feature can be followed over time."
+        return f"No feature{where} can be followed over time."
     simulated = " in the simulated data" * courses.fit.study.simulated
     verb = "changes" if count < 2 else "change"
-    return f"{f'{count:,}' if count else 'None'} of {total:,} features {verb} over time{simulated} (q ≤ {USUAL_RATE})."
+    return f"{f'{count:,}' if count else 'None'} of {total:,} features{where} {verb} over time{simulated} (q ≤ {USUAL_RATE})."
 
 
 def extremes(courses: Courses) -> list[str]:

@@ -1,0 +1,99 @@
+"""The headlines of the networks and of the known links, which the fit has at hand."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
+from dcent.errors import counted, series
+from dcent.export.summary.caveats import blamed_causes, network_warning, together
+from dcent.export.summary.headline import Headline, Summarised
+from dcent.export.tables import edge_table
+from dcent.figures.palette import ACCENT, NEUTRAL
+from dcent.figures.summary import pair_bars, small_bars
+from dcent.figures.view.comparison import comparison_answer
+from dcent.figures.wording import detectable_text, selection_rule, why_empty
+from dcent.kinds import KINDS
+from dcent.model import Fit
+from dcent.network import Selection
+from dcent.network.network import network_size
+from dcent.network.reference.scope import overstates_new
+from dcent.network.significance import controls_fdr, usual_selection
+
+_CANDIDATES = 500  # of the strongest edges, among which the examples are chosen
+UNTESTED = "DCENt 1 and 2 have no test, so chance or shared noise may be the cause."
+
+
+def tested_selection(fit: Fit, chosen: Selection) -> Selection:
+    """The chosen one, but with tests wherever the fit has them."""
+    return chosen if controls_fdr(chosen) else replace(chosen, fdr=usual_selection(fit).fdr)
+
+
+def examples(edges: pd.DataFrame) -> pd.DataFrame:
+    """Rows of edge tables from the surest down, or else the strongest; last, those that a cause may have made."""
+    keys = pd.DataFrame({"lost": ~edges["survives"] if "survives" in edges else False}, edges.index)
+    keys = keys.assign(p=edges.get("p", 0), weakness=-edges["rho"].abs())
+    return edges.loc[keys.sort_values(list(keys), kind="stable").index]
+
+
+def rho_text(rho: float) -> str:
+    """An estimate at its bound is no perfect correlation."""
+    size = f"ρ = {rho:.2f}" if abs(rho) <= 0.99 else f"ρ near {rho:.0f}"
+    return "in opposite directions, " * bool(rho < 0) + size
+
+
+def edge_caveat(fit: Fit, kind: str, edge: pd.Series) -> str:
+    """Of a network, and of the edge that stands for it."""
+    causes, holds = blamed_causes(fit, [kind]), edge.get("survives")
+    if holds is not None and not holds:
+        doubt = f"They may be due to {causes or 'a cause that was left in'}."
+    else:
+        doubt = f"Many may be due to {causes}{', though not this one' * bool(holds)}." * bool(causes)
+    return together(network_warning(fit, "edges", kind), doubt, UNTESTED * (not fit.has_tests))
+
+
+class Networks(Summarised):
+    """It tells of the first network that has an edge, and of those before it that have none."""
+
+    key = "edges"
+
+    def headlines(self) -> Iterator[Headline]:
+        fit, first = self.results.fit, self.results.fit.kinds[0]
+        selection = replace(tested_selection(fit, self.results.selection), layers=None)
+        kind = next((kind for kind in fit.kinds if network_size(fit, kind, selection)), None)
+        if kind is None:
+            said = f"No two features clearly {series([KINDS[one].verb for one in fit.kinds], 'or')}."
+            why = together(network_warning(fit, self.key, first), why_empty(fit, first, selection, advise=False))
+            yield Headline(self.key, first, said, why, kind=first)
+            return
+        count, edges = network_size(fit, kind, selection), examples(edge_table(fit, kind, selection, limit=_CANDIDATES))
+        pairs = (
+            f"{counted(count, 'pair')} of features {KINDS[kind].verb}"
+            if count > 1
+            else f"Two features {KINDS[kind].verb}"
+        )
+        best, labels = edges.iloc[0], fit.study.labels
+        pair = f"{labels[best['source']]} with {labels[best['target']]} ({rho_text(best['rho'])})"
+        none = together(f"No two clearly {KINDS[first].verb}.", detectable_text(fit, first)) * (kind != first)
+        caveat = together(edge_caveat(fit, kind, best), none)
+        said = f"{pairs} ({selection_rule(selection)}){', such as' if count > 1 else ':'} {pair}."
+        yield Headline(self.key, kind, said, caveat, partial(pair_bars, edges, labels), kind)
+
+
+class KnownLinks(Summarised):
+    key = "reference"
+
+    def headlines(self) -> Iterator[Headline]:
+        results, reference = self.results, self.results.reference
+        if reference is None or (comparison := results.comparison) is None:
+            return
+        found = comparison.statistics
+        caveat = together(
+            f"That is the {KINDS[results.compared].name} network against {reference.name}.",
+            "Its links are simulated." * reference.simulated,
+            "It lacks some features, so many edges look new." * overstates_new(reference, results.reference_filter),
+        )
+        bars = ["Edges", "Known", "By chance"], [found.model_edges, found.shared, found.expected]
+        figure = partial(small_bars, *bars, [NEUTRAL, ACCENT, NEUTRAL], "Links") if found.model_edges else None
+        yield Headline(self.key, "comparison", comparison_answer(comparison), caveat, figure)
