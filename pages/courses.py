@@ -23,7 +23,6 @@ with picture:
     overview.show_heat_map(courses)
 with listed:
     chosen = overview.choose_shape(courses)
-overview.show_cautions(courses)
 overview.show_summary(chosen)
 open_tab(
     {

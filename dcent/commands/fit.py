@@ -22,6 +22,7 @@ from dcent.export.flags import Flags
 from dcent.export.folder import check_folder, write_folder
 from dcent.export.notices import no_edges, significance_notice, simulation_notices
 from dcent.export.results import Results
+from dcent.export.summary.outline import summary_lines
 from dcent.export.tables import rows_of_use
 from dcent.figures.wording import selection_rule
 from dcent.kinds import KINDS, SLOPE
@@ -61,6 +62,7 @@ def run_fit(given: Flags, terminal: Terminal) -> None:
     lines = [
         f"Edges with {selection_rule(results.selection)}: {counts}.",
         *_findings(results),
+        *map(printable, summary_lines(results)),
         f"Wrote {len(names)} files to {folder}." + f" Start with {REPORT_FILE}." * (REPORT_FILE in names),
     ]
     sys.stdout.write("\n".join(lines) + "\n")

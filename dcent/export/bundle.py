@@ -23,6 +23,7 @@ from dcent.export.methods.paragraph import methods_text
 from dcent.export.notices import shared_notices, significance_notice, simulation_notices, stale_notice
 from dcent.export.report.page import report_html
 from dcent.export.results import Results
+from dcent.export.summary.outline import summary_lines
 from dcent.export.tables import csv_bytes, direct_table, flat_table, marked_stale, other_labels, with_label_columns
 from dcent.figures.provenance import of_fit
 from dcent.figures.wording import selection_rule
@@ -207,6 +208,7 @@ def _summary(results: Results) -> list[str]:
         f"{of_fit(fit, results.selection)}.",
         *stale_notice(results),
         *simulation_notices(results),
+        *summary_lines(results),
         f"Edges are the pairs with {selection_rule(results.selection)}, where ρ is the column rho.",
         *filter(None, [significance_notice(results)]),
         f"The level network, which the files call intercept, is at {label} {fit.origin:g}.",

@@ -2,18 +2,21 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
 import pandas as pd
 
+from dcent.errors import InputError
 from dcent.export.findings import FINDINGS, question_of
 from dcent.export.findings.modules import ModulesFinding
 from dcent.export.findings.protocol import Finding
 from dcent.export.tables import rows_of_use, with_pooled
 from dcent.figures.modules.networks import with_tested_modules
 from dcent.findings.gene_sets.collection import GeneSets, read_gene_sets
+from dcent.findings.modules.find import MOST_SEARCHED
 from dcent.kinds import KINDS, MARGINAL, SLOPE
 from dcent.model import Fit, Progress
 from dcent.model.results.fit import with_survival
@@ -40,6 +43,11 @@ from dcent.study.prepare.quality import outlying_samples, value_notices
 USUAL_GENE_SETS = ("reactome",)
 
 F = TypeVar("F", bound=Finding)
+
+
+def is_small(fit: Fit) -> bool:
+    """Whether work that nobody asked for is done too soon to be in the way."""
+    return len(fit.features) <= MOST_SEARCHED
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,14 +155,18 @@ class Results:
         progress: Progress | None = None,
         executor: Executor | None = None,
     ) -> "Results":
-        """With the answers to these questions and to the usual ones, in a way that can be followed and cancelled."""
+        """With the answers to these questions and to the usual and evident ones. It can be followed and cancelled."""
         known = {finding.slot(question): one for one in self.answers for finding, question in [question_of(one)]}
         usual = [(one, question) for one in FINDINGS for question in one.usual_questions(self.fit)]
         todo = [*((one, question) for one, question in usual if one.slot(question) not in known), *asked]
+        taken = {one for one, _ in [*todo, *map(question_of, self.answers)]}
+        idle = [one for one in FINDINGS if one not in taken and is_small(self.fit)]
+        todo += (evident := [(one, question) for one in idle for question in one.evident_questions(self.fit)])
         for done, (finding, question) in enumerate(todo):
             part = Runner(progress).part(f"Finding the {finding.key}", done / len(todo), (done + 1) / len(todo))
             known.pop(finding.slot(question), None)  # the latest answer comes last
-            known[finding.slot(question)] = finding.compute(self.fit, question, part.report_from, executor)
+            with suppress(InputError) if (finding, question) in evident else nullcontext():
+                known[finding.slot(question)] = finding.compute(self.fit, question, part.report_from, executor)
         return replace(self, answers=list(known.values()))
 
     @cached_property

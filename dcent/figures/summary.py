@@ -19,7 +19,7 @@ def small_lines(lines: Mapping[str, pd.Series], colours: Sequence[str], x: str, 
         go.Scatter(
             x=values.dropna().index.tolist(),
             y=values.dropna().tolist(),
-            name=chart_text(shorten(name, 48 // max(len(lines), 2))),
+            name=chart_text(shorten(name, 42 // max(len(lines), 2))),
             mode="lines+markers",
             line={"color": colour, "width": 2},
             marker={"size": 5, "symbol": group_symbol(index)},
@@ -28,11 +28,11 @@ def small_lines(lines: Mapping[str, pd.Series], colours: Sequence[str], x: str, 
     ]
     return styled(
         traces,
-        showlegend=True,
-        legend={"orientation": "h", "x": 0, "xref": "container", "y": 1, "yanchor": "bottom", "font": {"size": 11}},
-        margin=_MARGIN | {"t": 24},
+        showlegend=len(lines) > 1,
+        legend={"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom", "font": {"size": 10}},
+        margin=_MARGIN | {"t": 24 if len(lines) > 1 else 4},
         xaxis={"title": {"text": chart_text(x), "standoff": 2}},
-        yaxis={"title": {"text": chart_text(shorten(y, 16)), "standoff": 2}, "nticks": 4},
+        yaxis={"title": {"text": chart_text(shorten(y, 16)), "standoff": 8}, "nticks": 4},
     )
 
 
@@ -54,8 +54,12 @@ def small_bars(names: Sequence[str], values: Sequence[float], colours: Sequence[
     )
 
 
+def signed_bars(names: Sequence[str], values: Sequence[float], x: str) -> go.Figure:
+    return small_bars(names, values, [POSITIVE if value > 0 else NEGATIVE for value in values], x)
+
+
 def pair_bars(pairs: pd.DataFrame, labels: Mapping[str, str], joint: str = "–") -> go.Figure:
     """The ρ of the first few rows of source, target and rho."""
     rows = list(pairs.head(MOST_BARS).itertuples())
     names = [f"{shorten(labels[row.source], 14)} {joint} {shorten(labels[row.target], 14)}" for row in rows]
-    return small_bars(names, [row.rho for row in rows], [POSITIVE if row.rho > 0 else NEGATIVE for row in rows], "ρ")
+    return signed_bars(names, [row.rho for row in rows], "ρ")

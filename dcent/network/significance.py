@@ -30,11 +30,14 @@ def controls_fdr(selection: Selection) -> bool:
 
 
 def unproven_leads(fit: Fit, kind: str, count: int, layers: Layers = None) -> pd.DataFrame:
-    """The pairs of a static network with the smallest p, as an edge table; no rows if any pair is significant."""
+    """The pairs of a static network with the smallest p, as an edge table; no rows if any pair is significant.
+
+    A pair whose q reads as 1 is no lead.
+    """
     if not fit.has_tests or kind not in fit.kinds:
         return pd.DataFrame()
     table = leads(fit, kind, count, layers)
-    return table[(table["p"] < 1) & (table["q"].min() > SIGNIFICANT)]
+    return table[(table["q"].round(2) < 1) & (table["q"].min() > SIGNIFICANT)]
 
 
 def is_significant(fit: Fit, network: Network, cutoff: float, layers: Layers = None) -> np.ndarray:

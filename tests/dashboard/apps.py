@@ -30,6 +30,11 @@ def after_searches(app):
     return app
 
 
+def fit_and_go_back(app):
+    """Press Fit on the Model page, and return to that from the Summary."""
+    return control(app.button, "Fit the model").click().run().switch_page("pages/model.py").run()
+
+
 def control(elements, label):
     """The one widget among these whose label starts with this text."""
     (found,) = [element for element in elements if element.label.startswith(label)]

@@ -8,7 +8,7 @@ from dcent.dashboard.session.workspace import FIT_JOB
 from dcent.export.command import repeat_arguments
 from dcent.export.results import Results
 from dcent.study import Upload
-from tests.dashboard.apps import after_searches, control, open_page, texts
+from tests.dashboard.apps import after_searches, control, fit_and_go_back, open_page, texts
 from tests.dashboard.test_data_page import on_tab
 from tests.model import artefacts
 from tests.model.artefacts import NAMES, false_edges
@@ -27,7 +27,7 @@ def test_the_plate_goes_by_itself_the_arm_by_a_switch_and_both_come_back():
     table, plates = artefacts.arms(0), artefacts.plates(0)
     table = artefacts.shifted(table, plates[NAMES] - artefacts.plain(0)[0][NAMES], plate=plates["plate"])
     app = open_page("model", study=dcent.read_study(Upload("study.csv", table.to_csv(index=False).encode())))
-    assert refitted(control(app.button, "Fit the model").click().run()).settings.adjust == "technical"
+    assert refitted(fit_and_go_back(app)).settings.adjust == "technical"
     assert "adjusted for plate" in texts(app.markdown) and "differ by arm" in texts(app.warning)
     fit = refitted(control(app.button_group, "arm").set_value("Within groups").run())
     assert false_edges(fit) <= 3 and not app.warning

@@ -12,10 +12,10 @@ from dcent.model.results.support import is_robust
 from dcent.simulate import example_study
 from dcent.study import Upload
 from tests.browser.support.studies import study_frame
-from tests.dashboard.apps import after_searches, control, open_page, texts
+from tests.dashboard.apps import after_searches, control, fit_and_go_back, open_page, texts
 from tests.figures.fits import earlier_fit
 
-PAGES = ["data", "model", "networks", "over_time", "compare", "export"]
+PAGES = ["data", "model", "summary", "networks", "over_time", "compare", "export"]
 TABS = ["Each feature's fit", "Negative control", "Threshold", "Convergence", "All features"]
 
 
@@ -41,7 +41,7 @@ def finish(app, tab=TABS[0]):
 
 
 def press_fit(app):
-    return finish(control(app.button, "Fit the model").click().run())
+    return finish(fit_and_go_back(app))
 
 
 @pytest.mark.parametrize("page", PAGES[1:])

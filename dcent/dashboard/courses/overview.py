@@ -11,11 +11,14 @@ from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.findings import answer_to, ask
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.copy_box import copy_box
+from dcent.dashboard.widgets.headline import show_headline
 from dcent.dashboard.widgets.progress import QUICK_SECONDS, show_pending
 from dcent.dashboard.widgets.refits import show_notice, show_warnings
 from dcent.dashboard.widgets.text import md
+from dcent.errors import counted
 from dcent.export.findings.courses import CoursesFinding
 from dcent.figures.courses import charts, wording
+from dcent.figures.courses.headlines import largest_text
 from dcent.figures.courses.shapes import shape_caption, shape_sentences, shape_title
 from dcent.findings.courses.find import Courses
 from dcent.model import Fit
@@ -49,7 +52,7 @@ def require_courses(fit: Fit) -> Courses:
 
 
 def show_answer(courses: Courses) -> None:
-    st.markdown(" ".join([f"**{md(wording.headline(courses))}**", *map(md, wording.extremes(courses))]))
+    show_headline([wording.headline(courses), f"Most of all: {largest_text(courses)}."], "courses_headline")
     show_warnings(courses.notices, CoursesFinding.key)
 
 
@@ -74,12 +77,6 @@ def show_heat_map(courses: Courses) -> None:
     show_chart(figure, "courses", "Changes by feature and time", provenance, height=min(200 + 24 * count, _HEIGHT))
 
 
-def show_cautions(courses: Courses) -> None:
-    for notice in courses.notices:
-        if notice.weight is not Weight.WARNING:
-            show_notice(notice) if notice.remedy else st.caption(md(notice))
-
-
 def choose_shape(courses: Courses) -> ChosenShape:
     space, names = workspace(), list(courses.shapes["shape"])
     name = next((one for one in names if one == space.view.open_shape), names[0])
@@ -100,10 +97,18 @@ def choose_shape(courses: Courses) -> ChosenShape:
 
 
 def show_summary(chosen: ChosenShape) -> None:
-    """The shape's name, and the sentences for a paper."""
-    st.markdown(f"#### {_title(chosen.courses, chosen.name)}", anchors=False)
-    sentences = shape_sentences(chosen.courses, chosen.name, chosen.traits(), chosen.enrichment())
-    copy_box(" ".join(sentences), "Copy the text", "shape_sentences")
+    """The shape's name; and one click away, the sentences for a paper and the lesser notices."""
+    courses = chosen.courses
+    st.markdown(f"#### {_title(courses, chosen.name)}", anchors=False)
+    notices = [notice for notice in courses.notices if notice.weight is not Weight.WARNING]
+    paragraphs = (
+        [wording.headline(courses), *wording.extremes(courses)],
+        shape_sentences(courses, chosen.name, chosen.traits(), chosen.enrichment()),
+    )
+    with st.expander("The results in full" + f", and {counted(len(notices), 'notice')}" * bool(notices)):
+        copy_box("\n".join(map(" ".join, paragraphs)), "Copy the text", "shape_sentences")
+        for notice in notices:
+            show_notice(notice) if notice.remedy else st.caption(md(notice))
 
 
 def _title(courses: Courses, name: str) -> str:

@@ -29,7 +29,7 @@ def show_study(space: Workspace, study: Study) -> None:
     with st.container(key="advice", gap="xsmall"):
         checks = layer_checks(space)
         show_study_notices(space, study, checks)
-    of_layer = f":material/layers: For the layer **{md(space.names[space.layer.key])}**. Choose another on the left."
+    of_layer = f":material/layers: For the layer **{md(space.names[space.layer.key])}**. Choose another under Layers."
     overview, reading, preparation = st.tabs(
         ["Overview", "How it was read", "Prepare"], key="data_tab", on_change="rerun"
     )
@@ -80,13 +80,13 @@ def _summary(space: Workspace, study: Study) -> None:
 
 def _next_step(space: Workspace) -> None:
     fitted = space.fit is not None and not space.stale
-    label = "See the networks" if fitted else "Fit the model"
+    label = "See the summary" if fitted else "Fit the model"
     hint = "The model is fitted to these data." if fitted else "With the settings on the Model page, which suit most."
     if st.button(label, type="primary", icon=":material/arrow_forward:", icon_position="right", help=hint):
         running = space.jobs.get(FIT_JOB)
         if not fitted and (running is None or running.key != space.recipe):
             start_fit(space)
-        st.switch_page("pages/networks.py" if fitted else "pages/model.py")
+        st.switch_page("pages/summary.py")
 
 
 def _provenance(space: Workspace, layer: Layer) -> str:

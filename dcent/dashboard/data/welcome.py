@@ -31,7 +31,7 @@ def show_welcome(space: Workspace) -> None:
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         example_button()
-        st.caption("A simulated study of 42 proteins at four visits. Or upload your own on the left.")
+        st.caption("A simulated study of 42 proteins at four visits. Or upload your own under Measurements.")
     if space.draft.samples is not None:
         st.info("The sample sheet is here. Now upload the measurements.", icon=":material/info:")
     # Drawing it also has the browser load Plotly, which would hold up the first page that has a chart.

@@ -8,7 +8,7 @@ _CONTROLS = {
     "roles": "the table of columns",
     "time_map": "the table of visit labels",
     "missing": "Other text that means a missing value",
-    "samples": "Sample sheet, on the left",
+    "samples": "Sample sheet",
     "subject": "Subject column",
     "time": "Time column",
     "separator": "Column separator",

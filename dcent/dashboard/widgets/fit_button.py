@@ -13,7 +13,7 @@ from dcent.dashboard.session.prefetch import prefetch_pages
 from dcent.dashboard.session.workspace import FIT_JOB, Recipe, Workspace
 from dcent.dashboard.widgets.progress import QUICK_SECONDS, show_progress
 from dcent.dashboard.widgets.text import show_error
-from dcent.findings.modules.find import MOST_SEARCHED
+from dcent.export.results import is_small
 from dcent.memo import Memo
 from dcent.study import Study
 
@@ -21,7 +21,7 @@ _SHARE_OF_FIT = 0.9
 
 
 def fit_button(*, disabled: bool = False) -> None:
-    """The button that fits the prepared study."""
+    """The button that fits the prepared study, and leads to its summary."""
     space = workspace()
     running = space.jobs.get(FIT_JOB)
     if st.button(
@@ -33,7 +33,7 @@ def fit_button(*, disabled: bool = False) -> None:
         help="Estimate the networks. A long fit shows its progress, and goes on while you look at other pages.",
     ):
         start_fit(space)
-        st.rerun()
+        st.switch_page("pages/summary.py")
 
 
 def start_fit(space: Workspace) -> None:
@@ -65,8 +65,8 @@ def show_fit_progress() -> None:
         assert isinstance(job.key, Recipe)
         fit, memo = job.result
         space.set_fit(fit, job.key, memo)
-        # While the visitor reads the fit's notices. A larger search would slow down whatever they do next.
-        if len(fit.features) <= MOST_SEARCHED:
+        # The Summary starts its own work, in its own order.
+        if is_small(fit) and space.page != "summary":
             start_search(space, fit.kinds[0])
     else:
         space.cancel(FIT_JOB)

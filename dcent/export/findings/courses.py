@@ -99,9 +99,16 @@ class CoursesFinding(Finding[int, Courses]):
             return
         names = layer_names(courses.fit.study)
         layers: Sequence[str | None] = names if 0 < len(names) <= _MOST_HEADLINES else [None]
+        whole = next((one.without_names() for one in warnings_for(courses.notices, self.key)), "")
         for layer in layers:
             figure = partial(brief.change_chart, courses, layer) if len(wording.changing(courses, layer)) else None
-            yield Headline(self.key, self.key, brief.change_sentence(courses, layer), warning, figure)
+            yield Headline(
+                self.key,
+                self.key,
+                brief.change_sentence(courses, layer),
+                whole if layer == layers[0] else warning,
+                figure,
+            )
         room = (_MOST_HEADLINES - len(layers)) * (len(wording.changing(courses)) > LEADING)
         for place, (name, in_whom) in enumerate(brief.ranked_shapes(courses, self._traits)):
             if place < max(room, in_whom):

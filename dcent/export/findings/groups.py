@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -15,11 +15,15 @@ from dcent.export.findings.protocol import Finding, Graph
 from dcent.export.findings.saved_groups import pack_groups, unpack_groups
 from dcent.export.flags import Flag, Flags, flag, number
 from dcent.export.report.sections import Section
+from dcent.export.summary.caveats import together
+from dcent.export.summary.headline import Headline
 from dcent.export.tables import joined
-from dcent.figures.groups.wording import comparison_name
+from dcent.figures.groups.charts import surest_chart
+from dcent.figures.groups.wording import comparison_name, differing, group_headline, leading_effect
 from dcent.figures.view.payload import Payload
 from dcent.findings.groups.cohort import cohort_of
 from dcent.findings.groups.compare import Groups, Question
+from dcent.findings.groups.evident import evident_grouping
 from dcent.findings.groups.membership import membership
 from dcent.kinds import STATIC_KINDS
 from dcent.model import Fit, Progress, Settings
@@ -54,6 +58,10 @@ class GroupsFinding(Finding[Question, Groups]):
         Flag("group_from", "T", "The first time to compare.", number),
         Flag("group_to", "T", "The last time to compare.", number),
     )
+
+    @classmethod
+    def evident_questions(cls, fit: Fit) -> list[Question]:
+        return [] if (by := evident_grouping(fit.study)) is None else [Question(by)]
 
     @classmethod
     def from_flags(cls, given: Flags, study: Study, settings: Settings) -> list[Question]:
@@ -98,6 +106,18 @@ class GroupsFinding(Finding[Question, Groups]):
     @classmethod
     def load(cls, about: Mapping[str, Any], members: Mapping[str, bytes], fit: Fit) -> Groups:
         return unpack_groups(about, members, fit)
+
+    def headlines(self) -> Iterator[Headline]:
+        """Of the latest comparison; and first, of the latest by the evident column."""
+        study, comparisons = self.results.fit.study, self._comparisons
+        by = evident_grouping(study) if len(comparisons) > 1 else None
+        for one in dict.fromkeys([*[one for one in comparisons if one.groups.by == by][:1], comparisons[0]]):
+            groups, section = one.groups, f"groups{one.place or ''}"
+            (said, *caveats), found = group_headline(groups, study.labels), differing(groups, leading_effect(groups))
+            surest = [study.labels[name] for name in found.index[:1]]
+            examples = [f"The surest is {name}." for name in surest if name not in said]
+            figure = partial(surest_chart, groups, study) if surest else None
+            yield Headline(self.key, section, said, together(*examples, *caveats), figure, name=groups.by)
 
     def sentences(self) -> Iterator[str]:
         return (sentence for one in self._comparisons for sentence in one.sentences())

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -12,15 +12,20 @@ from dcent.export.findings.modules_methods import modules_methods
 from dcent.export.findings.protocol import Finding
 from dcent.export.formats.members import read_table, table_bytes
 from dcent.export.report.sections import MOST_ROWS, Section, first_rows
+from dcent.export.summary.caveats import network_warning, together
+from dcent.export.summary.headline import Headline
 from dcent.export.tables import joined, stacked, with_inline_labels, with_leading_as_text
 from dcent.figures.modules.cohesion import MEANING, OF_SLOPES, cohesion_sentences
+from dcent.figures.modules.course import small_module_chart
 from dcent.figures.modules.networks import module_numbers
 from dcent.figures.modules.wording import (
     causes_left_in,
     marked_name,
+    module_at_a_glance,
     module_sentences,
     module_title,
     modules_headline,
+    surest_trait,
     with_layers,
 )
 from dcent.findings.gene_sets.enrichment import enrich
@@ -100,6 +105,22 @@ class ModulesFinding(Finding[str, Modules]):
         """What colours the nodes of each static network."""
         return {kind: module_numbers(modules) for kind, modules in self.by_kind.items()}
 
+    def headlines(self) -> Iterator[Headline]:
+        """Of the first module that survives adjustment, or else of the first."""
+        fit, reported = self.results.fit, list(self._reported())
+        modules, name = min(reported, key=lambda one: one[1] in not_surviving(one[0]), default=(self.answers[0], None))
+        kind, warning = modules.kind, network_warning(fit, self.key, modules.kind)
+        if name is None:
+            said, *limits = modules_headline(modules)
+            yield Headline(self.key, f"{kind}_modules", said, together(warning, *limits), kind=kind)
+            return
+        traits = self._traits[kind]
+        said, *doubts = module_at_a_glance(modules, name, traits, self._best_sets(kind, name))
+        others = f"It is one of {len(reported):,} modules." * (len(reported) > 1)
+        by = None if (link := surest_trait(traits, name)) is None else link["trait"]
+        figure = partial(small_module_chart, modules, name, by if has_slopes(fit) else None)
+        yield Headline(self.key, f"{kind}_{name}", said, together(others, warning, *doubts), figure, kind, name)
+
     def sentences(self) -> Iterator[str]:
         counts = ", ".join(f"{len(reported_modules(one)):,} {KINDS[one.kind].name}" for one in self.answers)
         yield f"{'Supported' if self.results.fit.has_tests else 'Untested'} modules: {counts}."
@@ -157,7 +178,7 @@ class ModulesFinding(Finding[str, Modules]):
                 note = " ".join(modules_headline(modules))
                 yield Section(f"{kind}_modules", f"{title}s: none", note, warnings=warnings)
             for name in names[:MOST_REPORTED]:
-                sets = min(self._enrichment(kind, name), key=lambda table: min(table["q"], default=1), default=None)
+                sets = self._best_sets(kind, name)
                 members = modules.members[modules.members["module"] == name].drop(columns="module")
                 said = module_sentences(modules, name, self._traits[kind], sets)
                 said += cohesion_sentences(modules, self._cohesion[kind], name)
@@ -212,6 +233,9 @@ class ModulesFinding(Finding[str, Modules]):
             except InputError as error:  # as when the features are no genes; the other results still stand
                 notices.append(f"No gene set was tested. {error}")
         return tables, notices
+
+    def _best_sets(self, kind: str, name: str) -> pd.DataFrame | None:
+        return min(self._enrichment(kind, name), key=lambda table: min(table["q"], default=1), default=None)
 
     def _enrichment(self, kind: str, name: str) -> list[pd.DataFrame]:
         """One reported module's table for each collection that matches the features."""

@@ -58,6 +58,11 @@ class Finding(Summarised, Generic[Question, Answer]):
         return ()
 
     @classmethod
+    def evident_questions(cls, fit: Fit) -> Iterable[Question]:
+        """Those that stand in for the user's, where the user has asked none. They may prove to have no answer."""
+        return ()
+
+    @classmethod
     def from_flags(cls, given: Flags, study: Study, settings: Settings) -> Iterable[Question]:
         """Those that the flags ask. One that cannot be answered is refused here, before a long fit."""
         return ()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import asdict
+from functools import partial
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -12,14 +13,18 @@ from dcent.export.findings.protocol import Finding
 from dcent.export.flags import Flag, Flags, flag, number
 from dcent.export.formats.members import read_table, table_bytes
 from dcent.export.report.sections import MOST_ROWS, Section, first_rows
+from dcent.export.summary.caveats import first_warning
+from dcent.export.summary.headline import Headline
 from dcent.export.tables import with_inline_labels
+from dcent.figures.palette import ACCENT
 from dcent.figures.replication import wording
 from dcent.figures.replication.pictures import side_by_side
+from dcent.figures.summary import small_bars
 from dcent.figures.view.payload import Payload
 from dcent.findings.replication.modules import DRAWS
 from dcent.findings.replication.names import MATCHED, candidates
 from dcent.findings.replication.replicate import Origin, Question, Replication, checked_scale, origin_of, tables_of
-from dcent.findings.replication.verdicts import NOT_MEASURED
+from dcent.findings.replication.verdicts import NOT_MEASURED, REPLICATED
 from dcent.kinds import KINDS
 from dcent.model import Fit, Progress, Settings, load
 from dcent.notices import Weight, notices_from_json, notices_to_json, warnings_for
@@ -108,6 +113,14 @@ class ReplicationFinding(Finding[Question, Replication]):
         if not known or not set(origin.kinds) <= set(KINDS):
             raise ValueError("the verdicts are another fit's")
         return Replication(fit, about["seed"], notices=notices_from_json(about["notices"]), _origin=origin, **tables)
+
+    def headlines(self) -> Iterator[Headline]:
+        second, said = self.answers[0], " ".join(self.sentences())
+        totals = wording.totals(second).set_index("findings").drop(columns=NOT_MEASURED)
+        tested = totals.sum(axis=1).loc[lambda counts: counts > 0]
+        bars = list(tested.index), list(100 * totals[REPLICATED][tested.index] / tested), [ACCENT] * len(tested)
+        figure = partial(small_bars, *bars, "Replicated (%)") if len(tested) else None
+        yield Headline(self.key, self.key, said, first_warning(second.notices, self.key), figure)
 
     def sentences(self) -> Iterator[str]:
         second = self.answers[0]

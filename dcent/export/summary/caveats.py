@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from dcent.errors import series
-from dcent.figures.adjustments import remaining_causes
 from dcent.model import Fit
 from dcent.model.causes.notices import called, notice_of
+from dcent.model.causes.removal import remaining_causes
 from dcent.notices import Notice, warnings_for
 
 _BRIEFLY = {

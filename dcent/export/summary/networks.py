@@ -22,7 +22,8 @@ from dcent.network.reference.scope import overstates_new
 from dcent.network.significance import controls_fdr, usual_selection
 
 _CANDIDATES = 500  # of the strongest edges, among which the examples are chosen
-UNTESTED = "DCENt 1 and 2 have no test, so chance or shared noise may be the cause."
+_NEAR_ONE = 0.99
+_UNTESTED = "DCENt 1 and 2 have no test, so chance or shared noise may be the cause."
 
 
 def tested_selection(fit: Fit, chosen: Selection) -> Selection:
@@ -31,15 +32,15 @@ def tested_selection(fit: Fit, chosen: Selection) -> Selection:
 
 
 def examples(edges: pd.DataFrame) -> pd.DataFrame:
-    """Rows of edge tables from the surest down, or else the strongest; last, those that a cause may have made."""
+    """Rows of edge tables from the surest down, or else the strongest; last, those at a bound or due to a cause."""
     keys = pd.DataFrame({"lost": ~edges["survives"] if "survives" in edges else False}, edges.index)
-    keys = keys.assign(p=edges.get("p", 0), weakness=-edges["rho"].abs())
+    keys = keys.assign(bounded=edges["rho"].abs() > _NEAR_ONE, p=edges.get("p", 0), weakness=-edges["rho"].abs())
     return edges.loc[keys.sort_values(list(keys), kind="stable").index]
 
 
 def rho_text(rho: float) -> str:
     """An estimate at its bound is no perfect correlation."""
-    size = f"ρ = {rho:.2f}" if abs(rho) <= 0.99 else f"ρ near {rho:.0f}"
+    size = f"ρ = {rho:.2f}" if abs(rho) <= _NEAR_ONE else f"ρ near {rho:.0f}"
     return "in opposite directions, " * bool(rho < 0) + size
 
 
@@ -50,7 +51,7 @@ def edge_caveat(fit: Fit, kind: str, edge: pd.Series) -> str:
         doubt = f"They may be due to {causes or 'a cause that was left in'}."
     else:
         doubt = f"Many may be due to {causes}{', though not this one' * bool(holds)}." * bool(causes)
-    return together(network_warning(fit, "edges", kind), doubt, UNTESTED * (not fit.has_tests))
+    return together(network_warning(fit, "edges", kind), doubt, _UNTESTED * (not fit.has_tests))
 
 
 class Networks(Summarised):
@@ -75,7 +76,9 @@ class Networks(Summarised):
         )
         best, labels = edges.iloc[0], fit.study.labels
         pair = f"{labels[best['source']]} with {labels[best['target']]} ({rho_text(best['rho'])})"
-        none = together(f"No two clearly {KINDS[first].verb}.", detectable_text(fit, first)) * (kind != first)
+        none = together(f"No single pair was shown to {KINDS[first].verb}.", detectable_text(fit, first)) * (
+            kind != first
+        )
         caveat = together(edge_caveat(fit, kind, best), none)
         said = f"{pairs} ({selection_rule(selection)}){', such as' if count > 1 else ':'} {pair}."
         yield Headline(self.key, kind, said, caveat, partial(pair_bars, edges, labels), kind)

@@ -22,8 +22,8 @@ _DOUBTS = ("untransformed", "unsettled")
 
 def parts() -> list[type[Summarised]]:
     """Whatever can give a headline, in the summary's order."""
-    every = {one.key: one for one in (*FINDINGS, Networks, KnownLinks)}
-    return [every[key] for key in TOPICS if key in every]
+    every: list[type[Summarised]] = [*FINDINGS, Networks, KnownLinks]
+    return sorted((one for one in every if one.key in TOPICS), key=lambda one: list(TOPICS).index(one.key))
 
 
 def headlines(results: Results) -> list[Headline]:

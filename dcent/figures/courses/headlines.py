@@ -7,12 +7,11 @@ import plotly.graph_objects as go
 
 from dcent.errors import agree, counted, series
 from dcent.figures.courses.charts import shape_colour
-from dcent.figures.courses.shapes import examples_of, linked_traits
+from dcent.figures.courses.shapes import examples_among, examples_of, linked_traits
 from dcent.figures.courses.wording import changing, headline, moments
-from dcent.figures.modules.wording import significant_sets
+from dcent.figures.modules.wording import enriched_for, significant_sets
 from dcent.figures.palette import SERIES, group_colours
 from dcent.figures.summary import small_lines, small_means
-from dcent.figures.text import shorten
 from dcent.findings.courses.find import LEADING, Courses, members_of, shape_courses, standard_changes
 from dcent.findings.courses.subjects import TraitLinks, shape_samples
 from dcent.findings.modules.course import subject_groups
@@ -27,17 +26,22 @@ def largest_changes(courses: Courses, layer: str | None = None) -> pd.DataFrame:
 
 
 def change_sentence(courses: Courses, layer: str | None = None) -> str:
-    """How many features change, and the largest changes with their times and sizes."""
-    largest, labels, at = largest_changes(courses, layer), courses.fit.study.labels, moments(courses)
-    if largest.empty:
+    """How many features change, and which most."""
+    if not (count := len(changing(courses, layer))):
         return headline(courses, layer)
+    most = ", most of all" if count > LEADING else ":"
+    return f"{headline(courses, layer).removesuffix('.')}{most} {largest_text(courses, layer)}."
+
+
+def largest_text(courses: Courses, layer: str | None = None) -> str:
+    """The largest changes, with their sizes and times."""
+    largest, labels, at = largest_changes(courses, layer), courses.fit.study.labels, moments(courses)
     sizes, parts = largest["peak_change"] / largest["sd"], []
     for (time, rises), own in sizes.groupby([largest["peak_time"], sizes > 0], sort=False):
         size = " to ".join(dict.fromkeys(_sds(one) for one in (own.abs().min(), own.abs().max())))
         names = series([labels[name] for name in own.index])
         parts.append(f"{names} ({'up' if rises else 'down'} {size} SD at {at[time]})")
-    most = ", most of all" if len(changing(courses, layer)) > len(largest) else ":"
-    return f"{headline(courses, layer).removesuffix('.')}{most} {series(parts)}."
+    return series(parts)
 
 
 def change_chart(courses: Courses, layer: str | None = None) -> go.Figure:
@@ -57,19 +61,21 @@ def ranked_shapes(courses: Courses, traits: TraitLinks) -> list[tuple[str, bool]
 def shape_sentence(courses: Courses, name: str, traits: TraitLinks, enrichment: pd.DataFrame | None) -> tuple[str, str]:
     """The sentence, and for how many members it holds one by one."""
     row, members = courses.shapes.set_index("shape").loc[name], members_of(courses.features, name)
-    (names, claim, agreeing), size = examples_of(courses, name, traits), len(members)
+    genes = [gene for listed in significant_sets(enrichment).get("genes", [])[:1] for gene in listed.split(", ")]
+    (names, claim, agreeing), size = examples_of(courses, name, traits, genes), len(members)
     if 2 * agreeing <= size:
-        names, claim = row["leading"], ""
+        names, claim = examples_among(courses, members, row["peak_time"], genes), ""
     who = series([courses.fit.study.labels[one] for one in names]) if names else ""
     if len(names) < size:
-        sets = [f" enriched for “{shorten(one, 48)}”" for one in significant_sets(enrichment).get("set", [])[:1]]
-        who = f"{counted(size, 'feature')}{''.join(sets)}" + f", such as {who}," * bool(names)
+        who = f"{counted(size, 'feature')}{enriched_for(enrichment)}" + f", such as {who}," * bool(names)
     course = re.sub(r", still (up|down) at .*", "", row["description"])
     peak = f"{'+' if row['peak_change'] > 0 else '−'}{_sds(abs(row['peak_change']))} SD{' on average' * (size > 1)}"
     said = f"{who} {agree(size, 'was')} {course} ({peak})" + f"; the change was {claim}" * bool(claim)
-    counts = {"that timing": int(members["fits_shape"].sum()), "that difference": agreeing if claim else size}
-    parts = [f"{what} holds for {count or 'none'}" for what, count in counts.items() if count < size]
-    return f"{said}.", f"One by one, {series(parts)}." if parts else ""
+    counts = {"timing": int(members["fits_shape"].sum()), "difference": agreeing if claim else size}
+    parts = [
+        f"{count or 'none'} {agree(count or 1, 'shows')} that {what}" for what, count in counts.items() if count < size
+    ]
+    return f"{said}.", f"Taken one by one, {series(parts)}." if parts else ""
 
 
 def shape_chart(courses: Courses, name: str, traits: TraitLinks, by_trait: bool) -> go.Figure:

@@ -1,6 +1,6 @@
 """What can be said of a shape, in plain text. A member is named only in a claim that holds for it alone."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -40,14 +40,24 @@ def shape_caption(courses: Courses, name: str, traits: TraitLinks, enrichment: p
     return " · ".join([f"{size}: {named}" if examples else size, *sets, whom])
 
 
-def examples_of(courses: Courses, name: str, traits: TraitLinks) -> tuple[tuple[str, ...], str, int]:
+def examples_of(
+    courses: Courses, name: str, traits: TraitLinks, genes: Collection[str] = ()
+) -> tuple[tuple[str, ...], str, int]:
     """Members that the shape's words fit; and its surest link in words, with how many members agree, if any does."""
     row = _row(courses, name)
     if len(links := linked_traits(traits, name)):
         claim, agreeing, _, typical = _claim(courses, traits, links.iloc[0])
         if len(agreeing):
-            return leading(typical, row["peak_time"]), claim, len(agreeing)
+            return examples_among(courses, typical, row["peak_time"], genes), claim, len(agreeing)
     return row["leading"], "", 0
+
+
+def examples_among(
+    courses: Courses, members: pd.DataFrame, peak_time: float, genes: Collection[str]
+) -> tuple[str, ...]:
+    """The `leading` members, if possible of those that have these names."""
+    named = members.index.isin(genes) | members.index.map(courses.fit.study.labels).isin(genes)
+    return leading(members[named], peak_time) or leading(members, peak_time)
 
 
 def shape_sentences(courses: Courses, name: str, traits: TraitLinks, enrichment: pd.DataFrame | None) -> list[str]:

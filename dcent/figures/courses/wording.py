@@ -40,7 +40,8 @@ def headline(courses: Courses, layer: str | None = None) -> str:
         return f"No feature{where} can be followed over time."
     simulated = " in the simulated data" * courses.fit.study.simulated
     verb = "changes" if count < 2 else "change"
-    return f"{f'{count:,}' if count else 'None'} of {total:,} features{where} {verb} over time{simulated} (q ≤ {USUAL_RATE})."
+    some = f"{count:,}" if count else "None"
+    return f"{some} of {total:,} features{where} {verb} over time{simulated} (q ≤ {USUAL_RATE})."
 
 
 def extremes(courses: Courses) -> list[str]:

@@ -7,14 +7,17 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dcent.figures.chart import SCREEN_ONLY, message_chart, point_labels, rule, styled
-from dcent.figures.groups.wording import moment, named
+from dcent.figures.groups.wording import differing, leading_effect, moment, named
 from dcent.figures.palette import NEUTRAL, group_colours, group_symbol, translucent
 from dcent.figures.scatter import pair_points
 from dcent.figures.subject_lines import course_figure
+from dcent.figures.summary import small_means
 from dcent.figures.text import axis_name, chart_text, shorten, tested
 from dcent.findings.groups.compare import Groups, group_fits
 from dcent.findings.groups.views import compared_samples
+from dcent.findings.visit_means import mean_course
 from dcent.network.significance import SIGNIFICANT
+from dcent.study import Study
 
 MOST_GREY = 3000  # a browser draws more slowly, and they lie on top of each other
 _ENDS = ("first", "second")
@@ -85,6 +88,13 @@ def group_course_chart(groups: Groups, values: pd.Series, title: str, onset: flo
         text = chart_text(f"Apart from {moment(groups, onset)}")
         figure.add_annotation(x=onset, y=1, yref="paper", xanchor=side, yanchor="top", text=text, showarrow=False)
     return figure
+
+
+def surest_chart(groups: Groups, study: Study) -> go.Figure:
+    """A small chart of the groups' means in the feature that differs most surely. `study` is the whole one."""
+    feature = differing(groups, leading_effect(groups)).index[0]
+    means = mean_course(compared_samples(groups, study.table[feature]))
+    return small_means(means, group_colours(groups.levels), study.time_label, study.labels[feature])
 
 
 def onset_chart(groups: Groups) -> go.Figure:

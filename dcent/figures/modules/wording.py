@@ -120,10 +120,33 @@ def module_headline(modules: Modules, name: str, traits: pd.DataFrame | None = N
     said = f"{name} has {len(signs):,} features" + f" ({layers})" * bool(layers)
     if against := int((signs < 0).sum()):
         said += f", of which {against:,} {agree(against, 'runs')} against its score"
-    if traits is not None and len(found := traits[(traits["module"] == name) & (traits["q"] <= LEVEL)]):
-        row = found.loc[found["p"].idxmin()]
+    if (row := surest_trait(traits, name)) is not None:
         said += f"; the score has {_way(row)} (r = {row['r']:.2f}, {tested('q', row['q'])})"
     return [f"{said}.", *_doubt(modules, [name])]
+
+
+def module_at_a_glance(modules: Modules, name: str, traits: pd.DataFrame, enrichment: pd.DataFrame | None) -> list[str]:
+    """`module_headline` for a reader who has not met the module."""
+    row, fit, against = _row(modules, name), modules.fit, int((_own(modules, name)["sign"] < 0).sum())
+    leading = "led by " * int(row["size"] > len(row["leading"])) + series(
+        [fit.study.labels[one] for one in row["leading"]]
+    )
+    said = f"{row['size']:,} features{enriched_for(enrichment)}, {leading}, {KINDS[modules.kind].verb} as a module"
+    said += f" ({against:,} in the opposite direction)" * bool(against)
+    if (link := surest_trait(traits, name)) is not None:
+        said += f"; its score has {_way(link)} (r = {link['r']:.2f})"
+    return [f"{said}.", *_doubt(modules, [name])]
+
+
+def surest_trait(traits: pd.DataFrame | None, name: str) -> pd.Series | None:
+    """A module's row of `module_traits` with the smallest p, if that is significant."""
+    found = pd.DataFrame() if traits is None else traits[(traits["module"] == name) & (traits["q"] <= LEVEL)]
+    return found.iloc[found["p"].argmin()] if len(found) else None
+
+
+def enriched_for(enrichment: pd.DataFrame | None) -> str:
+    """Words to follow "features"; none without a significant set."""
+    return "".join(f" enriched for “{shorten(one, 48)}”" for one in significant_sets(enrichment).get("set", [])[:1])
 
 
 def _doubt(modules: Modules, names: list[str]) -> list[str]:

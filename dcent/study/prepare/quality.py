@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from dcent.errors import series
 from dcent.notices import Notice, Weight
 from dcent.study.prepare.transforms import TRANSFORMS, sampled_values, suggest_transform
 from dcent.study.study import Study, split_layers
@@ -62,8 +63,13 @@ def value_notices(study: Study, outliers: pd.DataFrame) -> list[Notice]:
 
 def transform_notice(study: Study) -> Notice | None:
     """A sentence on the transform that is due, if one is."""
-    if due := [f"{layer}: {notice}" for layer, part in split_layers(study) if (notice := transform_notice(part))]:
-        return Notice(" ".join(due), "untransformed", Weight.CAUTION)
+    due: dict[str, list[str]] = {}
+    for layer, part in split_layers(study):
+        if notice := transform_notice(part):
+            due.setdefault(notice, []).append(layer)
+    if due:
+        text = " ".join(f"{series(layers)}: {notice}" for notice, layers in due.items())
+        return Notice(text, "untransformed", Weight.CAUTION)
     if suggestion := suggest_transform(study):
         text = f"{suggestion[1]} No transform was applied; consider {TRANSFORMS[suggestion[0]].label}."
         return Notice(text, "untransformed", Weight.CAUTION)

@@ -62,10 +62,14 @@ def open_app(page: Page, url: str) -> None:
 def go_to(page: Page, title: str) -> None:
     """Change page by its title in the top bar, such as "Over time"."""
     settle(page)
+    _click_link(page, title)
+    settle(page, page_name(title))
+
+
+def _click_link(page: Page, title: str) -> None:
     page.mouse.move(0, 0)
     page.get_by_test_id("stTopNavLink").filter(has_text=title, visible=True).first.click()
     page.mouse.move(0, 0)  # no tooltip stays open
-    settle(page, page_name(title))
 
 
 def page_name(title: str) -> str:
@@ -113,10 +117,18 @@ def upload(page: Page, file: File, samples: File | None = None) -> None:
 
 
 def fit(page: Page) -> None:
-    """Go to the Model page, fit with the settings as they are, and wait for the result."""
+    """Go to the Model page, fit with the settings as they are, and wait there for the result."""
     go_to(page, "Model")
-    button(page, "Fit the model").click()
+    fit_and_go_back(page)
     expect(page.locator(".st-key-fit_current")).to_be_visible()
+
+
+def fit_and_go_back(page: Page) -> None:
+    """Press Fit, and leave the Summary for the Model page without waiting for the findings."""
+    button(page, "Fit the model").click()
+    page.locator('#dcent-page[data-page="summary"]').wait_for(state="attached")
+    _click_link(page, "Model")
+    settle(page, "model")
 
 
 def download(page: Page, control: Locator) -> bytes:

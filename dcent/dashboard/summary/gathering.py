@@ -1,0 +1,116 @@
+"""The summary's findings, asked for one at a time and in its order, so that the page only grows at its end.
+
+Nothing more is started once the visitor has left the page.
+"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+import streamlit as st
+
+from dcent.dashboard.explore.view import slider_step
+from dcent.dashboard.session.current import workspace
+from dcent.dashboard.session.findings import answers, ask
+from dcent.dashboard.session.workspace import FIT_JOB
+from dcent.dashboard.widgets.progress import QUICK_SECONDS, show_progress
+from dcent.dashboard.widgets.text import plain_errors, show_error
+from dcent.errors import series
+from dcent.export.findings.courses import CoursesFinding
+from dcent.export.findings.protocol import Finding
+from dcent.export.results import Results, is_small
+from dcent.export.summary.headline import Headline, Summarised
+from dcent.export.summary.outline import parts, shortened
+from dcent.kinds import KINDS
+from dcent.model import Fit
+from dcent.saved.extras import seen_collections
+
+_WANTED = ("summary", "wanted")
+
+
+@dataclass
+class Gathered:
+    """`running` is the slot of the answer that comes next; `left` has those that wait for a click."""
+
+    headlines: list[Headline] = field(default_factory=list)
+    running: str | None = None
+    left: dict[str, str] = field(default_factory=dict)
+    errors: dict[str, Exception] = field(default_factory=dict)
+
+
+def results_so_far(fit: Fit) -> Results:
+    space = workspace()
+    compared, seen = space.view.compared_kind(fit), seen_collections(space.view, space.own_gene_sets)
+    at = slider_step(fit) if KINDS[compared].needs_time else None
+    return Results(
+        fit, space.selection, at, space.reference, space.reference_filter, compared, {}, answers(space), seen
+    )
+
+
+def gather(fit: Fit) -> Gathered:
+    """The headlines that are ready, up to the first finding that is under way."""
+    found = Gathered()
+    for part in parts():
+        if not issubclass(part, Finding) or _is_answered(fit, part, found):
+            with plain_errors():
+                found.headlines += _headlines(part(results_so_far(fit)))
+        elif found.running:
+            break
+    found.headlines = shortened(found.headlines)
+    return found
+
+
+def _is_answered(fit: Fit, finding: type[Finding], found: Gathered) -> bool:
+    """Start on what it lacks, unless that was cancelled, or would slow down a large study or a new fit."""
+    space, is_first = workspace(), finding is CoursesFinding
+    usual = {finding.slot(question): question for question in finding.usual_questions(fit)}
+    asked = {slot: one for slot, one in space.asked.items() if space.asked_of[slot] is finding}
+    questions = usual or asked or {finding.slot(question): question for question in _evident(fit, finding)}
+    may_start = (is_first or is_small(fit) or space.memo.get(_WANTED)) and FIT_JOB not in space.jobs
+    ready = []
+    for slot, question in questions.items():
+        if slot not in space.asked and may_start and not found.left:
+            ask(space, finding, question, queued=not is_first).wait(QUICK_SECONDS * is_first)
+        if (job := space.jobs.get(slot)) is None:
+            found.left[slot] = finding.key
+        elif not job.wait():
+            found.running = slot
+            return False
+        elif job.error is None:
+            ready.append(slot)
+        elif usual:  # the page on which any other was asked says why it failed
+            found.errors[finding.key] = job.error
+    return len(ready) >= max(len(usual), 1)
+
+
+def _evident(fit: Fit, finding: type[Finding]) -> list[Hashable]:
+    return workspace().memo(("summary", "evident", finding), lambda: list(finding.evident_questions(fit)))
+
+
+def _headlines(part: Summarised) -> list[Headline]:
+    """Each chart is made once."""
+    results, known = part.results, part.known if isinstance(part, Finding) else ()
+    settings = results.selection, results.at, results.reference, results.reference_filter, results.compared
+    return workspace().memo(
+        ("summary", part.key, *settings, *results.gene_sets, *known),
+        lambda: [replace(one, figure=one.figure and cache(one.figure)) for one in part.headlines()],
+    )
+
+
+def show_rest(found: Gathered) -> None:
+    space = workspace()
+
+    def go_on() -> None:
+        space.memo.put(_WANTED, True)
+        for slot in found.left:
+            if slot in space.asked:  # and was cancelled
+                ask(space, space.asked_of[slot], space.asked[slot], queued=True)
+
+    for key, error in found.errors.items():
+        show_error(error, f"The {key} were not found.")
+    if found.running:
+        show_progress(found.running)
+    elif found.left and FIT_JOB not in space.jobs:
+        hint = "In a large study this takes a while. You can cancel it, or use other pages meanwhile."
+        label = f"Find the rest: {series(list(dict.fromkeys(found.left.values())))}"
+        st.button(label, help=hint, icon=":material/play_arrow:", on_click=go_on)
