@@ -206,7 +206,7 @@ def time_visitors(browser: Browser, path: Path, together: bool) -> None:
         for page in pages:
             harness.button(page, "Fit the model").click()
         for page in pages:
-            page.locator(".st-key-fit_current").wait_for()
+            page.locator(".st-key-card_0").wait_for()
         waits = []
         for title in ["Networks", *PAGES]:
             for page in pages:

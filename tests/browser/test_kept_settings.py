@@ -4,7 +4,16 @@ import io
 
 import dcent
 from dcent.study.prepare import Preparation, prepare
-from tests.browser.support.harness import button, choose, choose_file, go_to, load_example, open_app, upload
+from tests.browser.support.harness import (
+    button,
+    choose,
+    choose_file,
+    fit_and_go_back,
+    go_to,
+    load_example,
+    open_app,
+    upload,
+)
 from tests.browser.support.server import running_server
 from tests.browser.support.studies import as_file, study_frame
 from tests.browser.support.waiting import expect, settle
@@ -55,7 +64,7 @@ def test_choices_outlast_moving_on_a_subset_a_wrong_file_and_another_time_column
     expect(summary).to_contain_text("transform: log2")
     choose(page, "Time column", "time")
     expect(count(page, "Samples")).to_have_text("180")
-    button(page, "Fit the model").click()
+    fit_and_go_back(page)
     expect(page.locator(".st-key-fit_current")).to_contain_text("4 features in 60 subjects, adjusted for sex")
     expect(page.get_by_role("spinbutton", name="Threshold (standard errors)")).to_have_value("1.50")
 

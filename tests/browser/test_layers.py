@@ -3,7 +3,7 @@
 import io
 
 import dcent
-from tests.browser.support.harness import button, choose_file, download, go_to, open_app, upload
+from tests.browser.support.harness import button, choose_file, download, fit_and_go_back, go_to, open_app, upload
 from tests.browser.support.studies import as_file, study_frame
 from tests.browser.support.waiting import expect, settle
 
@@ -36,7 +36,7 @@ def test_three_layers_from_upload_to_report_and_back(page, server, new_page):
     page.reload()
     expect(page.locator(".st-key-chart_design .annotation-text")).to_have_text(["proteins", "cells", "antibodies"])
 
-    button(page, "Fit the model").click()
+    fit_and_go_back(page)
     expect(page.locator(".st-key-fit_current")).to_contain_text("6 features in 60 subjects")
     go_to(page, "Export")
     report = download(page, button(page, "Download the report")).decode()
@@ -51,5 +51,5 @@ def test_three_layers_from_upload_to_report_and_back(page, server, new_page):
     choose_file(later, "saved_analysis", ("analysis.dcent", saved))
     settle(later, "networks")
     go_to(later, "Data")
-    for words in ("trial_proteins.csv · transform: log2", "cells: 2 features in 200", "antibodies", "See the networks"):
+    for words in ("trial_proteins.csv · transform: log2", "cells: 2 features in 200", "antibodies", "See the summary"):
         expect(later.locator(".st-key-study_summary")).to_contain_text(words)

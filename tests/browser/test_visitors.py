@@ -9,7 +9,7 @@ from playwright import sync_api
 
 import dcent
 from dcent.simulate import simulate
-from tests.browser.support.harness import button, download, fit, go_to, open_app, upload
+from tests.browser.support.harness import button, download, fit, fit_and_go_back, go_to, open_app, upload
 from tests.browser.support.server import running_server, wait_for
 from tests.browser.support.studies import as_file, study_frame
 from tests.browser.support.waiting import expect, settle
@@ -50,7 +50,7 @@ def finish(server, name, page):
 def start_fit(page, name, frame):
     upload(page, as_file(frame, name))
     go_to(page, "Model")
-    button(page, "Fit the model").click()
+    fit_and_go_back(page)
     return page
 
 

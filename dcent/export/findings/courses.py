@@ -90,25 +90,18 @@ class CoursesFinding(Finding[int, Courses]):
 
     def headlines(self) -> Iterator[Headline]:
         """One for each of a few layers, or else one for all; then shapes, while there is room or they say in whom."""
-        courses, warning = self.courses, first_warning(self.courses.notices, self.key)
-        if wording.changing(courses).empty:
-            limits = (one for one in courses.notices if one.cause in ("one-time", "few-courses"))
-            yield Headline(
-                self.key, self.key, wording.headline(courses), next(limits, wording.could_have_found(courses))
-            )
-            return
-        names = layer_names(courses.fit.study)
+        courses, names = self.courses, layer_names(self.results.fit.study)
         layers: Sequence[str | None] = names if 0 < len(names) <= _MOST_HEADLINES else [None]
+        warning = first_warning(courses.notices, self.key)
         whole = next((one.without_names() for one in warnings_for(courses.notices, self.key)), "")
+        limit = next((one for one in courses.notices if one.cause in ("one-time", "few-courses")), "")
         for layer in layers:
-            figure = partial(brief.change_chart, courses, layer) if len(wording.changing(courses, layer)) else None
-            yield Headline(
-                self.key,
-                self.key,
-                brief.change_sentence(courses, layer),
-                whole if layer == layers[0] else warning,
-                figure,
-            )
+            said = brief.change_sentence(courses, layer)
+            if wording.changing(courses, layer).empty:
+                yield Headline(self.key, self.key, said, limit or wording.least_seen(courses, layer))
+            else:
+                caveat = whole if layer == layers[0] else warning
+                yield Headline(self.key, self.key, said, caveat, partial(brief.change_chart, courses, layer))
         room = (_MOST_HEADLINES - len(layers)) * (len(wording.changing(courses)) > LEADING)
         for place, (name, in_whom) in enumerate(brief.ranked_shapes(courses, self._traits)):
             if place < max(room, in_whom):

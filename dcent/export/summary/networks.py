@@ -6,7 +6,7 @@ from functools import partial
 
 import pandas as pd
 
-from dcent.errors import counted, series
+from dcent.errors import series
 from dcent.export.summary.caveats import blamed_causes, network_warning, together
 from dcent.export.summary.headline import Headline, Summarised
 from dcent.export.tables import edge_table
@@ -69,18 +69,13 @@ class Networks(Summarised):
             yield Headline(self.key, first, said, why, kind=first)
             return
         count, edges = network_size(fit, kind, selection), examples(edge_table(fit, kind, selection, limit=_CANDIDATES))
-        pairs = (
-            f"{counted(count, 'pair')} of features {KINDS[kind].verb}"
-            if count > 1
-            else f"Two features {KINDS[kind].verb}"
-        )
         best, labels = edges.iloc[0], fit.study.labels
+        pairs, lead = (f"{count:,} pairs of", ", such as") if count > 1 else ("Two", ":")
         pair = f"{labels[best['source']]} with {labels[best['target']]} ({rho_text(best['rho'])})"
-        none = together(f"No single pair was shown to {KINDS[first].verb}.", detectable_text(fit, first)) * (
-            kind != first
-        )
-        caveat = together(edge_caveat(fit, kind, best), none)
-        said = f"{pairs} ({selection_rule(selection)}){', such as' if count > 1 else ':'} {pair}."
+        said = f"{pairs} features {KINDS[kind].verb} ({selection_rule(selection)}){lead} {pair}."
+        caveat = edge_caveat(fit, kind, best)
+        if kind != first:
+            caveat = together(caveat, f"No single pair was shown to {KINDS[first].verb}.", detectable_text(fit, first))
         yield Headline(self.key, kind, said, caveat, partial(pair_bars, edges, labels), kind)
 
 

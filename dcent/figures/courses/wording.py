@@ -59,15 +59,24 @@ def extremes(courses: Courses) -> list[str]:
     return sentences
 
 
-def could_have_found(courses: Courses) -> str:
-    """For a study in which nothing changes significantly."""
-    curves, sd = courses.curves, courses.features["sd"]
+def least_seen(courses: Courses, layer: str | None = None) -> str:
+    """How large a change would have been found; empty if no course could be estimated."""
+    sd = _of_layer(courses, layer)["sd"]
+    curves = courses.curves[courses.curves["feature"].isin(sd.index)]
     reach = (curves["ci_high"] - curves["change"]) / sd[curves["feature"]].to_numpy()
     if not (reach > 0).any():
         return ""
     return (
-        "That does not show that nothing changes. A typical feature's change is known to within "
-        f"±{reach[reach > 0].median():.2f} SD, so one of twice that would mostly stand out in a feature chosen "
-        "beforehand; among many features it takes more. Subjects who change at different times, or in opposite "
+        f"A typical feature's change is known to within ±{reach[reach > 0].median():.2f} SD, so one of twice that "
+        "would mostly stand out in a feature chosen beforehand; among many features it takes more."
+    )
+
+
+def could_have_found(courses: Courses) -> str:
+    """For a study in which nothing changes significantly."""
+    if not (least := least_seen(courses)):
+        return ""
+    return (
+        f"That does not show that nothing changes. {least} Subjects who change at different times, or in opposite "
         "directions, also leave a flat mean."
     )

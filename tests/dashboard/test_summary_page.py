@@ -1,0 +1,51 @@
+"""The Summary page."""
+
+import threading
+
+from dcent.dashboard.session.findings import answers
+from dcent.export import results
+from dcent.export.findings import modules as finding
+from dcent.export.summary.outline import headlines
+from tests.dashboard.apps import control, open_page, texts
+from tests.findings.courses.responding import usual_fit
+
+
+def filled(app):
+    while running := [one.key.removeprefix("cancel_") for one in app.button if (one.key or "").startswith("cancel_")]:
+        assert app.session_state["workspace"].jobs[running[0]].wait(120)
+        app.run()
+    assert not app.exception and not app.error
+    return app
+
+
+def said(app):
+    return texts([*app.markdown, *app.caption]).replace("\u00a0", " ").replace("\u2060", "")
+
+
+def test_the_page_says_what_an_export_does_and_a_card_opens_its_shape():
+    app = filled(open_page("summary", fit=usual_fit()))
+    space = app.session_state["workspace"]
+    expected = headlines(results.Results(space.fit, answers=answers(space)).answered())
+    assert len(expected) == sum((one.key or "").startswith("open_") for one in app.button) >= 5
+    assert all(one.sentence in said(app) and one.caveat in said(app) for one in expected)
+    app.button(key="open_2").click().run()
+    assert app.radio(key="open_shape").value == "S2"
+
+
+def test_cancel_stops_all_that_follows_until_it_is_asked_for(monkeypatch):
+    release, find = threading.Event(), finding.find_modules
+    app = open_page("courses", fit=usual_fit())
+    monkeypatch.setattr(finding, "find_modules", lambda *a, **k: release.wait(60) and find(*a, **k))
+    space = app.switch_page("pages/summary.py").run().session_state["workspace"]
+    assert all(job.wait(60) for name, job in space.jobs.items() if name != "modules_slope")
+    app.run().button(key="cancel_modules_slope").click().run()
+    release.set()
+    assert "13 of 25" in said(app) and not {"modules_intercept", "lags"} & set(space.asked)
+    assert "module" in said(filled(control(app.button, "Find the rest").click().run()))
+
+
+def test_a_large_study_gets_its_courses_and_edges_and_the_rest_on_a_click(monkeypatch):
+    monkeypatch.setattr(results, "MOST_SEARCHED", 10)
+    app = filled(open_page("summary", fit=usual_fit()))
+    assert list(app.session_state["workspace"].asked) == ["courses"] and "pairs of features" in said(app)
+    assert "module" in said(filled(control(app.button, "Find the rest").click().run()))
