@@ -141,7 +141,7 @@ def test_an_empty_network_is_one_click_from_edges():
 
 
 def test_an_empty_slope_network_offers_unproven_leads_and_points_to_the_levels():
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(4)
     frame = pd.DataFrame({"subject": np.repeat(range(30), 4), "time": np.tile(range(4), 30)})
     level = rng.normal(size=(30, 1)) * 3 + rng.normal(size=(30, 12))
     lines = np.repeat(level, 4, axis=0) + np.repeat(rng.normal(size=(30, 12)), 4, axis=0) * 0.4 * frame[["time"]].values

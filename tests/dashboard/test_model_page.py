@@ -110,7 +110,7 @@ def test_fit_again_on_another_page_brings_the_fit_up_to_date(fit):
 
 def test_a_refused_fit_leaves_the_earlier_one(fit):
     app = open_page("model", fit=fit, study=dcent.read_study(study_frame(subjects=3)))
-    assert press_fit(app).fit is fit
+    assert finish(control(app.button, "Fit the model").click().run()).fit is fit
     assert "not fitted" in texts(app.error)
     assert "subjects" in texts(app.error)
 
@@ -122,7 +122,7 @@ def test_a_failed_fit_is_a_message(study, monkeypatch, error, words):
 
     monkeypatch.setattr("dcent.model.fit", fail)
     app = open_page("model", study=study)
-    assert press_fit(app).fit is None
+    assert finish(control(app.button, "Fit the model").click().run()).fit is None
     assert words in texts(app.error)
 
 

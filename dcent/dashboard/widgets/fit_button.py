@@ -33,6 +33,8 @@ def fit_button(*, disabled: bool = False) -> None:
         help="Estimate the networks. A long fit shows its progress, and goes on while you look at other pages.",
     ):
         start_fit(space)
+        if (job := space.jobs.get(FIT_JOB)) is None or job.error is not None:
+            st.rerun()  # a refusal is best read beside the settings
         st.switch_page("pages/summary.py")
 
 
