@@ -1,4 +1,7 @@
-"""Each adjustment earns its place: in some simulated studies, false edges, coverage or recall fail without it."""
+"""Each adjustment earns its place: in some simulated studies, false edges, coverage or recall fail without it.
+
+Those taken out are the widening in step 3 of docs/methods.md, and steps 5, 8 and 10 to 14.
+"""
 
 from functools import partial
 

@@ -2,7 +2,8 @@
 
 Each function is the step of the same name in docs/methods.md. A matrix has one row and one column for each sample of
 the study, and is zero between subjects. Some subject must have three samples, and the design must identify every pair.
-Capping has no rule here for a subject who is far out.
+It omits intervals, the test of change, capping's rule for far subjects, `shared_covariates`, and the shortcuts of large
+fits.
 """
 
 from itertools import combinations, product

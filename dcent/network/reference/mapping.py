@@ -1,4 +1,9 @@
-"""A user's own table of identifiers that name the same thing."""
+"""A user's own table of identifiers that name the same thing.
+
+Under a header, the first column is tied to every column that is named as an identifier (UniProt, symbol, Ensembl and
+the like). In a table of more columns, the one that names the most features is tied to those too, and to any column of
+accessions. A second mapping file replaces the first.
+"""
 
 import re
 from collections import defaultdict

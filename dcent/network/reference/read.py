@@ -1,4 +1,9 @@
-"""Read a reference network for a study."""
+"""Read a reference network for a study.
+
+Text may have tabs, commas, semicolons, bars or blanks, and title rows, row numbers, decimal commas and UTF-16. It is
+streamed, and only the links among the study's features are kept. FunCoup's links between orthologues have no score, and
+so are dropped. A scale of scores beyond 1 is kept.
+"""
 
 from collections.abc import Iterable
 from itertools import combinations

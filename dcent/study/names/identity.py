@@ -1,4 +1,14 @@
-"""Which genes a feature measures, by its annotation and its name."""
+"""Which genes a feature measures, by its annotation and its name.
+
+A former symbol, alias or name in words needs three characters, and no other gene may have it in any spelling. `MMP.7.1`
+beside `MMP.7` is a second assay of it, as `IL6 (2)` is, unless it could be another protein (`ALK.1`). An antibody
+(`IgA`), or what HGNC gives subunits of (`IL-23`), matches no gene. `NT-proBNP`, `proBNP`, `BNP` and `NT-proANP` match
+NPPB and NPPA, though HGNC does not list them.
+
+The first part of an entry name (`TNFA_HUMAN`) is read as a symbol or alias, with a notice. That fails for names such as
+`FIBA_HUMAN`, so accessions are better. Two proteins of one gene stay apart if both the study and the reference give
+accessions.
+"""
 
 import re
 from collections import defaultdict
