@@ -158,6 +158,7 @@ def test_every_setting_has_a_flag(capsys):
     offered = set(capsys.readouterr().out.split())
     kinds = (ReadOptions, Preparation, model.Settings, Selection, ReferenceFilter)
     names = [field.name.replace("_range", "_from") for kind in kinds for field in fields(kind)]
+    names[names.index("layers")] = "between"
     assert {flag(name) for name in names} <= offered
     manual = (APP_ROOT / "docs/command-line.md").read_text(encoding="utf-8")
     assert [word for word in offered if word.startswith("--") and word.strip(".,)") not in manual] == []
