@@ -5,6 +5,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from dcent.errors import InputError, listing
+from dcent.export.command import shell_flags
 from dcent.export.flags import Flags, flag
 from dcent.kinds import KINDS, SLOPE
 from dcent.model import Fit, Settings, load
@@ -13,6 +14,7 @@ from dcent.network import BETWEEN, Reference, ReferenceFilter, Selection, read_r
 from dcent.simulate import EXAMPLE_REFERENCE_NAME, example_reference, example_study
 from dcent.study import ReadOptions, Study, Upload, read_study
 from dcent.study.annotate import annotate, with_labels
+from dcent.study.choices.preview import Ambiguous
 from dcent.study.files.source import TextStream
 from dcent.study.layers.join import join_layers
 from dcent.study.prepare import Preparation, prepare
@@ -101,7 +103,10 @@ def _study(given: Flags) -> Study:
     else:
         options = _among(given, READING)
         options.update({name: dict(options[name]) for name in ("roles", "time_map") if name in options})
-        study = read_study(given["data"], covariates=covariates, **options)
+        try:
+            study = read_study(given["data"], covariates=covariates, **options)
+        except Ambiguous as error:
+            raise InputError(error.worded(shell_flags)) from None
     return prepare(_named(given, study), preparation)
 
 

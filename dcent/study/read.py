@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,21 +13,26 @@ from dcent.errors import InputError, listing
 from dcent.study.annotate import annotate, with_labels
 from dcent.study.cells.table import Table
 from dcent.study.choices.decisions import Reading
+from dcent.study.choices.offers import Offer, Options, find_offers
 from dcent.study.choices.options import ReadOptions
-from dcent.study.choices.preview import Ambiguous, Preview
+from dcent.study.choices.preview import Ambiguous, Choice, Preview
+from dcent.study.files.excerpts import Excerpts
 from dcent.study.files.layout import Layout
 from dcent.study.formats.recognise import recognise
 from dcent.study.joins.measurements import join_measurements
 from dcent.study.joins.parts import Input, Shelf, each_input, file_names
 from dcent.study.joins.sheets import join_sheets, with_facts
 from dcent.study.samples.assemble import assemble
+from dcent.study.shapes.alternatives import alternatives, is_understood
 from dcent.study.shapes.arrange import arranged
 from dcent.study.shapes.detect import find_shape, has_keys_in_rows, turned
 from dcent.study.shapes.in_rows import read_in_rows
 from dcent.study.shapes.long import read_long
+from dcent.study.shapes.percent import without_percent_signs
+from dcent.study.shapes.renumbered import without_renumbered
 from dcent.study.shapes.wide import read_wide
 from dcent.study.study import Study
-from dcent.study.taxa import one_rank
+from dcent.study.taxa import one_rank, with_absent_taxa
 
 _READERS = {"wide": read_wide, "long": read_long, "features_in_rows": read_in_rows}
 _IDLE = {
@@ -87,16 +93,16 @@ def preview_study(
     **options: Any,
 ) -> Preview:
     """Read as `read_study` does, and tell how. Bad input is reported in the preview, never raised."""
-    reading, study, error, question = Reading(ReadOptions(), {}), None, None, None
+    reading, study, refusal = Reading(ReadOptions(), {}), None, None
     try:
         reading = _begin(subject, time, covariates, options)
         study = _named(_read(source, samples, reading), annotation, label)
     except InputError as failure:
-        error, question = str(failure), failure.question if isinstance(failure, Ambiguous) else None
+        refusal = failure if isinstance(failure, Ambiguous) else Ambiguous(str(failure))
     return Preview(
         study,
-        error,
-        question,
+        refusal.message if refusal else None,
+        refusal.question if refusal else None,
         reading.format,
         tuple(reading.choices.values()),
         _column_table(reading),
@@ -104,6 +110,7 @@ def preview_study(
         reading.times,
         reading.heads.get(False, pd.DataFrame()),
         reading.heads.get(True, pd.DataFrame()),
+        refusal.offers if refusal else (),
     )
 
 
@@ -121,12 +128,47 @@ def _begin(subject: str | None, time: str | None, covariates: Sequence[str], key
 
 
 def _read(source: Input | Sequence[Input], samples: Input | Sequence[Input] | None, reading: Reading) -> Study:
-    sources, sheets = each_input(source), each_input(samples)
+    """The study; or the refusal, with any other readings that give one."""
+    sources, sheets, excerpts, given = each_input(source), each_input(samples), Excerpts(), dict(reading.recorded)
     try:
-        layout, sheet = _load_both(sources, sheets, reading)
+        return _study(sources, sheets, reading, excerpts)
+    except InputError as error:
+        is_open = _question(error) or not is_understood(reading)
+        if is_open and (offers := _offers(sources, sheets, given, excerpts)):
+            raise Ambiguous(str(error), _question(error), offers) from None
+        raise
+
+
+def _offers(sources: Sequence[Input], sheets: Sequence[Input], given: Options, excerpts: Excerpts) -> tuple[Offer, ...]:
+    def attempt(options: Options) -> Study | list[Options]:
+        keywords = {name: value for name, value in options.items() if name not in ("subject", "time")}
+        # Odd options are tried on an odd file, and no fault that they meet may take the place of the refusal.
+        with suppress(Exception):
+            trial = _begin(options.get("subject"), options.get("time"), (), keywords)
+            try:
+                return _study(sources, sheets, trial, excerpts)
+            except InputError as error:
+                return list(alternatives(options, _question(error), trial, options is given))
+        return []
+
+    excerpts.are_tried = True
+    # If the excerpts give a study as they are, the fault is in the rest of the file and not in how it is read.
+    first = attempt(given)
+    return () if isinstance(first, Study) else find_offers(first, attempt, lambda: excerpts.are_partial)
+
+
+def _question(error: InputError) -> Choice | None:
+    return error.question if isinstance(error, Ambiguous) else None
+
+
+def _study(sources: Sequence[Input], sheets: Sequence[Input], reading: Reading, excerpts: Excerpts) -> Study:
+    try:
+        layout, sheet = _load_both(sources, sheets, reading, excerpts)
         shape, link = find_shape(layout, sheet, reading)
         measurements, found = _READERS[shape](layout, link, reading)
-        measurements = one_rank(measurements, layout.table.name, reading)
+        if shape == "long":
+            measurements = with_absent_taxa(measurements, layout, reading)
+        measurements = one_rank(without_renumbered(measurements, reading), layout.table.name, reading)
         _tell_idle(reading)
         study = assemble(measurements, found, reading)
     except MemoryError:
@@ -157,8 +199,10 @@ def _named(study: Study, annotation: Input | None, label: str | None) -> Study:
     return with_labels(study if annotation is None else annotate(study, annotation), label)
 
 
-def _load_both(sources: Sequence[Input], sheets: Sequence[Input], reading: Reading) -> tuple[Layout, Table | None]:
-    shelf = Shelf(reading)
+def _load_both(
+    sources: Sequence[Input], sheets: Sequence[Input], reading: Reading, excerpts: Excerpts
+) -> tuple[Layout, Table | None]:
+    shelf = Shelf(reading, excerpts)
     parts = shelf.measurements(sources)
     reading.format, reading.tables = parts[0].layout.format, [parts[0].layout.table]
     sheet = join_sheets(shelf.sample_sheets(sheets, parts), reading)
@@ -179,8 +223,9 @@ def _recognised(layout: Layout, sheet: Table | None, reading: Reading, one_of_se
     name, said = layout.table.name, len(reading.notices)
     reading.tables = [layout.table, sheet] if sheet else [layout.table]
     layout = recognise(layout, reading)
+    layout = replace(layout, table=without_percent_signs(layout.table, reading))
     reading.format, reading.tables[0] = layout.format, layout.table
-    if one_of_several:
+    if one_of_several and not layout.of_one_sample:
         reading.notices[said:] = [text if name in text else f"{name}: {text}" for text in reading.notices[said:]]
     if sheet is None and not layout.shape and has_keys_in_rows(layout.table, reading):
         return turned(layout, reading)

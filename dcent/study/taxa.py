@@ -8,9 +8,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from dcent.study.cells.vocabulary import key
+from dcent.errors import agree
+from dcent.study.cells.column import Column
+from dcent.study.cells.vocabulary import key, words
 from dcent.study.choices.decisions import Reading, counted
-from dcent.study.files.layout import Measurements
+from dcent.study.choices.options import NONE
+from dcent.study.files.layout import Layout, Measurements
 
 Lineage = tuple[str, ...]
 _Ranked = tuple[dict[int, str], str]  # the rank of each feature that has one, and the rank to keep
@@ -26,6 +29,7 @@ _PREFIX = re.compile(r"(?:([dkpcofgst])|D_(\d+))__")
 # R turns the bars and semicolons of a header into full stops.
 _STEP = re.compile(r"\s*[|;]\s*|\.+(?=(?:[dkpcofgst]|D_\d+)__)")
 _ROOTS = ("Bacteria", "Archaea", "Eukaryota", "Eukarya", "Fungi", "Viruses")
+_TAXA = {"taxon", "taxa", "taxonomy", "clade", "otu", "asv", "genus"}  # a species may be a lipid's
 _FULL = 0.9
 
 
@@ -59,6 +63,35 @@ def one_rank(measured: Measurements, file: str, reading: Reading) -> Measurement
     return Measurements(measured.values[:, kept], [measured.names[j] for j in kept], annotation)
 
 
+def names_taxa(column: Column) -> bool:
+    """Whether a column's header, or the lineages in it, show that the features are taxa."""
+    names = column.typed.categories[:200]
+    is_named = not _TAXA.isdisjoint(words(column.header))
+    return is_named or 2 * sum(bool(_lineage(name) or _STRATUM.fullmatch(name)) for name in names) > len(names)
+
+
+def absent_is_zero(taxa: int, reading: Reading) -> bool:
+    """Whether the taxa that some samples do not list are 0 there, as they are unless the user leaves gaps empty."""
+    fill = reading.options.fill or "traits"
+    reading.chose("fill", "Taxa that are not listed", fill, {"traits": "Zero", NONE: "Missing"})
+    if fill != NONE:
+        reading.tell(
+            f"A profile lists only what was found, so {taxa:,} {agree(taxa, 'taxon is', 'taxa are')} 0 where not "
+            "listed. Earlier versions of DCENt left such values missing. For that, set the option fill to none."
+        )
+    return fill != NONE
+
+
+def with_absent_taxa(measured: Measurements, layout: Layout, reading: Reading) -> Measurements:
+    """A long table of taxa that has no 0, no gap and nothing negative lists only what was found."""
+    names, values = (layout.table.column(str(reading.choices[f"{x}_column"].value)) for x in ("feature", "value"))
+    absent = np.isnan(measured.values)
+    is_sparse = absent.any() and (values.numbers > 0).all() and not layout.table.spelling.missing_numbers
+    if is_sparse and names_taxa(names) and absent_is_zero(int(absent.any(axis=0).sum()), reading):
+        measured.values[absent] = 0
+    return measured
+
+
 def _by_lineage(measured: Measurements) -> _Ranked | None:
     """Names such as k__Bacteria|p__Firmicutes show each taxon's parent."""
     lineages = {j: lineage for j, name in enumerate(measured.names) if (lineage := _lineage(name))}
@@ -82,12 +115,12 @@ def _by_stated_rank(measured: Measurements) -> _Ranked | None:
     """Names such as g__Prevotella, or a column of ranks, show no parents. Nested ranks add up to about the same."""
     column = next((name for name in measured.annotation if key(name) in _RANK_COLUMNS), None)
     if column is None:
-        words = [
+        stated = [
             found[1] if (found := _PREFIX.match(name)) and not _STEP.search(name) else "" for name in measured.names
         ]
     else:
-        words = [str(cell).casefold() for cell in measured.annotation[column]]
-    ranks = {j: _RANK_WORDS[word] for j, word in enumerate(words) if word in _RANK_WORDS}
+        stated = [str(cell).casefold() for cell in measured.annotation[column]]
+    ranks = {j: _RANK_WORDS[word] for j, word in enumerate(stated) if word in _RANK_WORDS}
     present = sorted(set(ranks.values()), key=_ORDER.index)
     if len(present) < 2:
         return None

@@ -60,6 +60,15 @@ def test_a_sample_sheet_completes_a_table_of_features_in_rows(page):
     expect(count(page, "Features")).to_have_text("3")
 
 
+def test_a_file_that_is_not_understood_is_read_by_taking_an_offer(page):
+    choose_file(page, "measurements", as_file(study_frame().rename(columns={"subject": "Tier", "time": "Messung"})))
+    expect(page.get_by_text("Subject column: Tier · Time column: Messung")).to_be_visible()
+    expect(count(page, "Samples")).to_have_count(0)
+    button(page, "Read it this way").first.click()
+    expect(count(page, "Samples")).to_have_text("240")
+    expect(count(page, "Features")).to_have_text("6")
+
+
 def test_guesses_are_corrected_in_place_also_after_a_change_of_page(page):
     frame = study_frame()
     frame.insert(2, "stage", frame["time"] * 7 + 1)

@@ -25,6 +25,15 @@ def fit(line):
     return main(["fit", *line.split()])
 
 
+def test_a_refusal_offers_flags_that_read_the_file(folder, capsys):
+    study = pd.read_csv("study.csv")
+    study.rename(columns=dict(zip(study.columns[:2], ["Tier Nr", "Messung"], strict=True))).to_csv(
+        "odd.csv", index=False
+    )
+    assert fit("odd.csv --out out") == 2
+    assert "\n  --subject 'Tier Nr' --time Messung\n" in capsys.readouterr().err.replace('"', "'")
+
+
 def test_the_tables_are_the_librarys_and_a_second_run_leaves_nothing_stale(folder, capsys):
     assert fit("study.csv --out out --cutoff 0.5 --reference known.csv --save-analysis") == 0
     said = capsys.readouterr()

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.data.changes import attempt
+from dcent.dashboard.data.offers import show_offers
 from dcent.dashboard.data.tables import result_table, roles_table, times_table
 from dcent.dashboard.data.wording import cause_of_question, in_page_words
 from dcent.dashboard.session.current import Workspace
@@ -65,6 +66,7 @@ def show_problem(space: Workspace, preview: Preview) -> None:
                     _choice_box(space, preview.question, _key(space, "question"))
                 else:
                     times_table(space, preview, _key(space, "question"))
+        show_offers(space, preview)
     if space.prepared is not None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption("Your earlier data" + (" and fit" if space.fit else "") + " are still in use.")

@@ -1,8 +1,12 @@
 """The reader's messages name the keywords of `read_study`. On the page they should name its controls."""
 
 import re
+from collections.abc import Mapping
+from typing import Any
 
+from dcent.errors import listing
 from dcent.study import Preview
+from dcent.study.choices.options import DATE_ORDERS, DECIMALS, FILLS, JOINS, SEPARATORS, SHAPES
 
 _CONTROLS = {
     "roles": "the table of columns",
@@ -34,6 +38,8 @@ _BOXES = {
     "na": "The label NA",
     "suspects": "Totals and codes",
 }
+_VALUES = {"shape": SHAPES, "join": JOINS, "fill": FILLS, "date_order": DATE_ORDERS, "decimal": DECIMALS}
+_VALUES |= {"separator": SEPARATORS, "sheet": {"*": "All of them, joined"}}
 _OPTION = re.compile(r"(with )?\b[Tt]he option (\w+)(?: or (header_row))?")
 
 
@@ -55,6 +61,22 @@ def in_page_words(message: str, preview: Preview | None = None, *, in_tab: bool 
         return f"in {name}" if match[1] else name[0].upper() + name[1:] if match[0][0] == "T" else name
 
     return _OPTION.sub(control, message)
+
+
+def options_in_words(options: Mapping[str, Any]) -> str:
+    """
+    >>> options_in_words({"subject": "Tier", "shape": "long", "roles": {"Group": "sample"}})
+    'Subject column: Tier · Shape: One row a measurement · Roles: Group as sample'
+    """
+
+    def said(option: str, value: Any) -> str:
+        if isinstance(value, Mapping):
+            return listing(f"{name} as {meaning}" for name, meaning in value.items())
+        return listing(value) if isinstance(value, list) else _VALUES.get(option, {}).get(value, str(value))
+
+    labels = _BOXES | _CONTROLS | {"roles": "Roles", "time_map": "Visits", "date_order": "Dates"}
+    named = (f"{labels.get(option, option)}: {said(option, value)}" for option, value in options.items())
+    return " · ".join(named) or "Without your corrections"
 
 
 def cause_of_question(message: str, question: str) -> str:

@@ -51,7 +51,9 @@ def _option(meaning: str, **default: Any) -> Any:
 class ReadOptions:
     """The further keywords of `read_study`. What is left unset is detected. Each field has `metadata["help"]`."""
 
-    sheet: str | None = _option("The workbook's sheet, or the zip's file, that holds the measurements.")
+    sheet: str | None = _option(
+        "The workbook's sheet, or the zip's file, that holds the measurements; * for all, or a pattern such as *.sf."
+    )
     samples_sheet: str | None = _option(
         "The sheet (or file in a zip) that is the sample sheet: in the samples file, or else beside the measurements."
     )
@@ -61,7 +63,9 @@ class ReadOptions:
     roles: Mapping[str, str] = _option(f"The role of a column, by name: {', '.join(ROLES)}.", default_factory=dict)
     feature_column: str | None = _option("The column that names the features, in a long or features_in_rows table.")
     value_column: str | None = _option("The column of measured values, in a long table.")
-    quantity: str | None = _option("Which of a file's quantities to read, such as iBAQ, or AnnData's layer.")
+    quantity: str | None = _option(
+        "Which of a file's quantities to read, such as iBAQ; or its section or AnnData layer."
+    )
     controls: str | None = _option("set_aside or keep: what to do with a vendor's control features.")
     rank: str | None = _option("The rank to keep in a table of nested taxa, such as genus.")
     join: str | None = _option("What several files or sheets of measurements differ in: visits, samples or features.")
@@ -73,7 +77,9 @@ class ReadOptions:
     decimal: str | None = _option("The decimal mark: a point or a comma.")
     separator: str | None = _option("The character between the columns of the measurements file.")
     encoding: str | None = _option("The encoding of a text file that is not Unicode, such as cp1250.")
-    header_row: int | None = _option("The row of the measurements file that names the columns, counting from 1.")
+    header_row: int | None = _option(
+        "The row of the measurements file that names the columns, counting from 1; 0 for none."
+    )
     ids: str | None = _option(
         "A pattern that splits the sample ids, such as {subject}_{time}, or none. "
         "Or order, to pair the samples with the rows of the sample sheet by their order."
@@ -109,8 +115,8 @@ class ReadOptions:
         for name in ("ids", "split_by"):
             if not isinstance(getattr(self, name), str | None):
                 raise InputError(f"The option {name} must be text.")
-        if self.header_row is not None and (not isinstance(self.header_row, int) or self.header_row < 1):
-            raise InputError("The option header_row must be a whole number, counting from 1.")
+        if self.header_row is not None and (not isinstance(self.header_row, int) or self.header_row < 0):
+            raise InputError("The option header_row must be a whole number, counting from 1, or 0 for none.")
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> ReadOptions:

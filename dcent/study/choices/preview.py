@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from dcent.errors import InputError
+from dcent.study.choices.offers import Offer, Options, as_keywords
 from dcent.study.study import Study
 
 
@@ -40,11 +41,19 @@ class Untidy(Choice):
 
 
 class Ambiguous(InputError):
-    """The file can be read in more than one way, and `question` asks which."""
+    """The file can be read in more than one way. `question` asks which, and `offers` are ways that give a study."""
 
-    def __init__(self, message: str, question: Choice | None = None) -> None:
+    def __init__(self, message: str, question: Choice | None = None, offers: tuple[Offer, ...] = ()) -> None:
         super().__init__(message)
-        self.question = question
+        self.message, self.question, self.offers = message, question, offers
+
+    def __str__(self) -> str:
+        return self.worded(as_keywords)
+
+    def worded(self, spell: Callable[[Options], str]) -> str:
+        """The message and the offers, with their options as `spell` writes them."""
+        lead = ["These options give a study. Check that it is yours:"] * bool(self.offers)
+        return "\n".join([self.message, *lead, *(f"  {offer.described(spell)}" for offer in self.offers)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +74,7 @@ class Preview:
             Correct it with `time_map={label: time}`.
         head: the top left corner of the file as text, titles included, indexed by row number.
         samples_head: the same of the sample sheet.
+        offers: set with `error` where other options give a sound study, the best first.
     """
 
     study: Study | None = None
@@ -77,3 +87,4 @@ class Preview:
     times: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     head: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     samples_head: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    offers: tuple[Offer, ...] = ()

@@ -51,6 +51,7 @@ class Container:
         self.source = source
         self.name = "DataFrame" if isinstance(source, pd.DataFrame) else source_name(source)
         self.members = [] if isinstance(source, pd.DataFrame) else members(source)
+        self.was_cut = False
 
     @cached_property
     def _book(self) -> Workbook | RData | None:
@@ -96,8 +97,20 @@ class Container:
         option, wanted = ("samples_sheet", "describes the samples") if is_sheet else ("sheet", "holds the measurements")
         raise reading.ask(option, f"{self.name} has several {noun}s.", f"Which one {wanted}?", self.tables)
 
-    def load(self, sheet: str | None, reading: Reading, is_sheet: bool, outliners: Sequence[Outliner] = ()) -> Layout:
-        """The table on a sheet that `choose` gave."""
+    def is_text(self, sheet: str | None) -> bool:
+        """Whether a table can be read in part."""
+        start = b"" if isinstance(self.source, pd.DataFrame) else _start(self.source, sheet if self.members else None)
+        return bool(start) and b"\0" not in start
+
+    def load(
+        self,
+        sheet: str | None,
+        reading: Reading,
+        is_sheet: bool,
+        outliners: Sequence[Outliner] = (),
+        most_bytes: int | None = None,
+    ) -> Layout:
+        """The table on a sheet that `choose` gave. Of a text, no more than `most_bytes` are read."""
         source = self.source
         if isinstance(source, pd.DataFrame):
             name = f"{self.name} (sample sheet)" if is_sheet else self.name
@@ -113,6 +126,12 @@ class Container:
         for kind, pattern in _NO_TABLES.items():
             if pattern.match(start):
                 raise InputError(f"{name} is {kind}, not a table. Give the table that it shows, as CSV or XLSX.")
+        if _is_biom([name, member or "", *self.members[:1]], start):
+            export = "qiime tools export --input-path FILE.qza --output-path . and then " * (".qza" in name.casefold())
+            raise InputError(
+                f"{name} holds a BIOM table, which is read only as text. To get that, run {export}"
+                "biom convert -i feature-table.biom -o table.tsv --to-tsv"
+            )
         if start.startswith(b"PAR1\x15"):
             return Layout(read_parquet(name, read_bytes(source, member), reading, is_sheet), "Parquet table")
         if start.startswith(b"\x89HDF") and not is_sheet:
@@ -122,6 +141,10 @@ class Container:
             return Layout(read_statistics(name, read_bytes(source, member), reading, is_sheet), f"{program} table")
         text = TextStream(source, reading.options.encoding, member=member)
         text.name = name
+        if most_bytes:
+            block = next(iter(text), b"")
+            self.was_cut |= len(block) > most_bytes
+            text = TextStream(Upload(name, block[: block.rfind(b"\n", 0, most_bytes) + 1]))
         return _text_table(text, reading, is_sheet, outliners)
 
 
@@ -153,6 +176,12 @@ def stem(name: str) -> str:
 def _start(source: Source, member: str | None) -> bytes:
     with open_bytes(source, member) as stream:
         return peek(stream, 1024)
+
+
+def _is_biom(names: Sequence[str], start: bytes) -> bool:
+    if start.startswith(b"\x89HDF"):
+        return any(".biom" in name.casefold() for name in names)
+    return start.startswith(b"{") and bool(re.search(rb'"(format": ?"Biological Observation|matrix_type")', start))
 
 
 def _book_in(name: str, source: Source, member: str | None) -> Workbook | RData | None:

@@ -18,7 +18,17 @@ from dcent.study.cells.table import Table, make_table
 from dcent.study.choices.decisions import Reading
 from dcent.study.choices.options import DECIMALS, SEPARATORS
 from dcent.study.files.batches import BATCH_BYTES, BatchParser, batches, join_rows, open_quote, split_rows
-from dcent.study.files.header import Outline, Outliner, Rows, find_header, find_separator, lacks_first_name
+from dcent.study.files.header import (
+    Outline,
+    Outliner,
+    Rows,
+    find_header,
+    find_separator,
+    is_data,
+    is_number,
+    lacks_first_name,
+)
+from dcent.study.files.sections import may_repeat, one_table
 from dcent.study.files.source import TextStream, Upload
 
 _HEAD_BYTES, _HEAD_ROWS, _HEAD_CELLS = 2**22, 400, 60_000
@@ -44,6 +54,8 @@ def read_text(
     separator: str | None = None,
     decimal: str | None = None,
     outliners: Sequence[Outliner] = (),
+    *,
+    is_section: bool = False,
 ) -> Table:
     """A table from text. `separator` and `decimal` are given where the container settles them."""
     name, options = stream.name, reading.options
@@ -53,16 +65,22 @@ def read_text(
         if not is_sheet:
             reading.chose("separator", "Column separator", separator, SEPARATORS)
     head, line_ends = _head(name, start, separator)
-    reading.show_head(is_sheet, head)
+    if not is_section:
+        reading.show_head(is_sheet, head)
     outline = next(filter(None, (find(head, _all_rows(stream, separator)) for find in outliners)), None)
     if outline and outline.body + _LEAST_BODY > len(head):
         head, line_ends = _head(name, stream.lines(), separator, outline.body + _LEAST_BODY)
-    at = outline.header if outline else find_header(head)
-    at = at if is_sheet else _header_row(name, head, at, reading)
-    own = outline if outline and outline.header == at else None
-    outline = own or Outline(at, at + 1)
+    own, outline = outline, Outline(0, 1) if is_section else _outline(name, head, outline, reading, is_sheet)
+    at, preferred = outline.header, own.sections if own else ()
+    is_plain = not (own or outline.names or is_sheet or is_section)
+    if preferred or (is_plain and may_repeat(head[at], start, separator)):
+        limits.check_table(name, lines, len(head[at]), slow=True)
+        if found := one_table(name, _head(name, stream.lines(), separator, lines)[0], at, preferred, reading):
+            section = TextStream(Upload(name, join_rows(found[0], separator)), "utf-8")
+            table = read_text(section, reading, False, separator, decimal, is_section=True)
+            return replace(table, row_numbers=table.row_numbers + found[1])
     first = min(outline.body, len(head))
-    headers, body, skipped = list(head[at]), head[first:], line_ends[first - 1]
+    headers, body, skipped = list(outline.names or head[at]), head[first:], line_ends[first - 1] if first else 0
     if lacks_first_name(headers, body):
         headers.insert(0, "")
         reading.tell(f"The header of {name} lacks a first name, so its first column was read as row names.")
@@ -85,7 +103,7 @@ def read_text(
             "Check that no cell has slipped and that the file is complete."
         )
     table = make_table(name, headers, numbers, slots, text, first + 1, spelling)
-    return replace(table, above=head[: first if own else at])
+    return replace(table, above=head[: first if outline is own else at])
 
 
 def _measure(stream: TextStream) -> tuple[str, int, int]:
@@ -135,13 +153,30 @@ def _head(
     return rows, ends
 
 
-def _header_row(name: str, head: Rows, found: int, reading: Reading) -> int:
-    row = reading.options.header_row or found + 1
-    if row > len(head) or not head[row - 1]:
+def _outline(name: str, head: Rows, own: Outline | None, reading: Reading, is_sheet: bool) -> Outline:
+    """Where the table is: where the user or its format says, or else under the first full row."""
+    at, row = own.header if own else find_header(head), None if is_sheet else reading.options.header_row
+    if row is None:
+        is_headless = bool(own.names) if own else not any(map(any, head[:at])) and is_data(head[at], head[at + 1 :])
+        row = 0 if is_headless else at + 1
+        if is_headless and not own:
+            reading.tell(
+                "The first row of a file is like the rest, so it was read as data, and not as a header as earlier "
+                "versions of DCENt read it." + " Change this with the option header_row." * (not is_sheet)
+            )
+    elif row > len(head) or (row and not head[row - 1]):
         raise InputError(f"Row {row} of {name} cannot be its header. Set the option header_row to a row near the top.")
-    offered = {i: f"{i}: {listing(filter(None, cells), 4)[:60]}" for i, cells in enumerate(head[: row + 9], 1)}
-    reading.chose("header_row", "Row of column names", row, offered)
-    return row - 1
+    if not is_sheet:
+        offered = {i: f"{i}: {listing(filter(None, cells), 4)[:60]}" for i, cells in enumerate(head[: row + 9], 1)}
+        reading.chose("header_row", "Row of column names", row, offered | {0: "None"})
+    if own and row == (0 if own.names else at + 1):
+        return own
+    if row:
+        return Outline(row - 1, row)
+    names = [f"column {j + 1}" for j in range(len(head[at]))]
+    if sum(map(is_number, head[at])) == 1 and is_number(head[at][-1]) and not is_sheet:
+        names[0], names[-1] = "feature", "value"
+    return Outline(at, at, names=tuple(names))
 
 
 def _width(head: Rows, outline: Outline) -> int:

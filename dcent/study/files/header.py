@@ -6,11 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from dcent.study.cells import vocabulary
+from dcent.study.cells.spelling import NO_LABEL
 
 Rows = Sequence[Sequence[str]]
 _QUOTED = re.compile(r'"[^"]*"')
 _COMMA_OUTSIDE_NUMBER = re.compile(r"(?<!\d),|,(?!\d)")
 _NUMBER = re.compile(r"\s*[-+]?[\d.,]*\d\s*")
+_VALUE = re.compile(_NUMBER.pattern + r"(?:[eE][-+]?\d+)?%?")
+_HEADING = re.compile(r"(?i)(?:^|[\W_])(?:ids?|names?|ref|x|index|taxonomy|species|genus)(?:$|[\W_])|^#")
 _SEARCHED_ROWS = 60
 
 
@@ -21,12 +24,16 @@ class Outline:
     Attributes:
         missing: the format's own words for a missing value.
         named_above: whether the header may be shorter than the rows, because the rows above it name the columns.
+        names: the columns' names in a file with no header, whose `body` begins at `header`.
+        sections: the titles of the sections that hold values, the best first, in a file that has several tables.
     """
 
     header: int
     body: int
     missing: tuple[str, ...] = ()
     named_above: bool = False
+    names: tuple[str, ...] = ()
+    sections: tuple[str, ...] = ()
 
 
 # It takes the first rows, and all rows in case those are too few. It gives None for a file that is not its own.
@@ -73,6 +80,39 @@ def find_header(rows: Rows) -> int:
         if as_full and _known(rows[i]) > _known(rows[header]) and not any(map(_NUMBER.fullmatch, rows[i])):
             header = i
     return header
+
+
+def is_data(row: Sequence[str], body: Rows) -> bool:
+    """Whether what was taken for the header is the first row of a table that has none.
+
+    Numbers in a header may be ids or times, so its other cells must be like those below them too.
+
+    >>> is_data(["IL6", "31"], [["TNF", "8"]]), is_data(["cytokine", "0", "7"], [["TNF", "8", "9"]])
+    (True, False)
+    """
+    body = [cells for cells in body[:_SEARCHED_ROWS] if len(cells) == len(row)]
+    if not body or not first_cell(row) or not any(map(is_number, row[:_SEARCHED_ROWS])):
+        return False
+    words, numbers = [], 0
+    for cell, below in zip(row[:_SEARCHED_ROWS], zip(*body, strict=True), strict=False):
+        if is_number(cell):
+            numbers += 1
+        elif cell.strip() not in NO_LABEL:
+            is_serial = _form(cell) != cell and _form(cell) in map(_form, below)
+            is_heading = not is_serial and (_known([cell]) or _HEADING.search(cell))
+            if is_heading or 2 * sum(map(is_number, below)) > len(below):
+                return False
+            words.append(is_serial or cell in below)
+    return any(words) or (numbers == 1 and len(words) == len(row) - 1 and is_number(row[-1]))
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number, with either decimal mark."""
+    return bool(_VALUE.fullmatch(cell))
+
+
+def _form(cell: str) -> str:
+    return re.sub(r"\d", "#", cell)
 
 
 def first_cell(row: Sequence[str]) -> str:

@@ -28,6 +28,8 @@ class Layout:
         sample_ids: the sample's id, for a column whose header is more than that.
         quantity: which of the format's quantities the values are.
         facts: what the file itself says of its samples, as a sample sheet.
+        of_one_sample: whether the values are those of one sample, which only the file's name tells.
+        of_taxa: whether a feature that has no row was looked for and not found.
     """
 
     table: Table
@@ -40,6 +42,8 @@ class Layout:
     zero_is_missing: bool = False
     quantity: str = ""
     facts: Table | None = None
+    of_one_sample: bool = False
+    of_taxa: bool = False
 
     def role(self, name: str, reading: Reading) -> str | None:
         """The role that the user or the format gives a column."""

@@ -298,6 +298,8 @@ def _is_workbook(archive: zipfile.ZipFile) -> bool:
 
 def _tables_in(archive: zipfile.ZipFile) -> list[str]:
     files = [name for name in archive.namelist() if not name.endswith("/")]
+    if any(name.partition("/")[2] == "metadata.yaml" for name in files):  # QIIME 2 adds its provenance
+        files = [name for name in files if name.partition("/")[2].startswith("data/")] or files
     return [name for name in files if not _NOT_DATA.search(PurePosixPath(name).name)] or files
 
 

@@ -1,4 +1,4 @@
-"""FragPipe's combined tables of proteins and peptides."""
+"""FragPipe's combined tables of proteins, peptides and modified sites."""
 
 import re
 from dataclasses import replace
@@ -6,7 +6,7 @@ from dataclasses import replace
 from dcent.study.cells.table import Table
 from dcent.study.choices.decisions import Reading
 from dcent.study.files.layout import Layout
-from dcent.study.formats.common.quantities import choose_quantity, protein_layout, tell_quantity
+from dcent.study.formats.common.quantities import ZEROS_KEPT, choose_quantity, protein_layout, tell_quantity
 from dcent.study.formats.common.rows import matches, set_aside, without_controls
 
 _QUANTITIES = (
@@ -29,7 +29,10 @@ _NAMES = ("modifiedsequence", "peptidesequence", "sequence", "gene", "genename",
 
 
 def recognise(table: Table, by_key: dict[str, str], reading: Reading) -> Layout | None:
-    if "proteinid" not in by_key or not {"entryname", "proteinprobability", "mappedproteins"} & by_key.keys():
+    of_sites = "index" in by_key and any(word.endswith("localizationprobability") for word in by_key)
+    if "proteinid" not in by_key or not (
+        of_sites or {"entryname", "proteinprobability", "mappedproteins"} & by_key.keys()
+    ):
         return None
     families: dict[str, dict[str, str]] = {quantity: {} for quantity in _QUANTITIES}
     for name, header in table.headers.items():
@@ -47,6 +50,8 @@ def recognise(table: Table, by_key: dict[str, str], reading: Reading) -> Layout 
     ids = by_key.get("protein", by_key["proteinid"])
     table = set_aside(table, matches(table, ids, "^rev_"), ids, "decoy", reading)
     table = without_controls(table, matches(table, ids, r"^contam_|(^|\|)Cont_"), ids, "contaminant", reading)
-    names = next(by_key[word] for word in _NAMES if word in by_key)
+    if of_sites and zero_is_missing:
+        reading.tell(ZEROS_KEPT)
+    names = by_key["index"] if of_sites else next(by_key[word] for word in _NAMES if word in by_key)
     layout = protein_layout(table, "FragPipe table", families[quantity], names, by_key["proteinid"], reading)
     return replace(layout, zero_is_missing=zero_is_missing, quantity=quantity)

@@ -1,4 +1,4 @@
-"""MaxQuant's table of protein groups."""
+"""MaxQuant's tables of protein groups, peptides and modified sites."""
 
 import re
 from dataclasses import replace
@@ -8,8 +8,8 @@ from dcent.study.cells.table import Table
 from dcent.study.cells.vocabulary import annotation_field, key
 from dcent.study.choices.decisions import Reading
 from dcent.study.files.layout import Layout
-from dcent.study.formats.common.quantities import choose_quantity, genes_in, tell_quantity
-from dcent.study.formats.common.rows import matches, set_aside, without_controls
+from dcent.study.formats.common.quantities import ZEROS_KEPT, choose_quantity, genes_in, protein_layout, tell_quantity
+from dcent.study.formats.common.rows import cells_of, matches, set_aside, without_controls
 
 QUANTITIES = ("LFQ intensity", "Reporter intensity corrected", "Intensity", "iBAQ")
 _FLAGS = {
@@ -22,12 +22,16 @@ _FLAGS = {
 
 
 def recognise(table: Table, by_key: dict[str, str], reading: Reading) -> Layout | None:
-    if not by_key.keys() >= {"proteinids", "majorityproteinids"}:
+    of_proteins = by_key.keys() >= {"proteinids", "majorityproteinids"}
+    of_sites = by_key.keys() >= {"protein", "positionswithinproteins", "localizationprob"}
+    if not (of_proteins or of_sites or by_key.keys() >= {"sequence", "leadingrazorprotein", "uniquegroups"}):
         return None
     by_key = {key(name): name for name in table.names}  # its flags come after all the samples
     families = {
         quantity: {
-            name: name[len(quantity) + 1 :] for name in table.names if re.match(f"{quantity}[ .](?!peptides$)", name)
+            name: name[len(quantity) + 1 :]
+            for name in table.names
+            if re.match(f"{quantity}[ .](?!peptides$|.*___[123]$)", name)
         }
         for quantity in QUANTITIES
     }
@@ -35,8 +39,17 @@ def recognise(table: Table, by_key: dict[str, str], reading: Reading) -> Layout 
         raise InputError(f"{table.name} has no intensity column for each sample. Name the experiments in MaxQuant.")
     quantity = choose_quantity(table, families, reading)
     tell_quantity("MaxQuant", quantity, families, True, reading)
-    ids = by_key["majorityproteinids"]
+    ids = by_key["majorityproteinids" if of_proteins else "protein" if of_sites else "leadingrazorprotein"]
     table = without_flagged(table, ids, reading)
+    if not of_proteins:
+        reading.tell(ZEROS_KEPT)
+        names = by_key.get("sequence", "Site")
+        if of_sites:
+            place = [cells_of(table, by_key[word]) for word in ("aminoacid", "position") if word in by_key]
+            sites = zip(cells_of(table, ids), *place, strict=True)
+            table = table.with_text(names, [f"{protein}_{''.join(at)}" for protein, *at in sites])
+        layout = protein_layout(table, "MaxQuant table", families[quantity], names, ids, reading)
+        return replace(layout, zero_is_missing=True, quantity=quantity)
     genes = by_key.get("genenames", "Gene names")
     if genes not in table.headers:
         table = table.with_text(genes, genes_in(table, by_key.get("fastaheaders", ids)))

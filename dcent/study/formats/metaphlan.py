@@ -29,4 +29,4 @@ def recognise(table: Table, by_key: dict[str, str], reading: Reading) -> Layout 
         return None
     short = [header.removesuffix("_profile").removesuffix("_metaphlan") for header in headers.values()]
     ids = dict(zip(headers, best_ids([list(headers.values()), short], reading), strict=True))
-    return Layout(table, "MetaPhlAn profile", "features_in_rows", roles, sample_ids=ids)
+    return Layout(table, "MetaPhlAn profile", "features_in_rows", roles, sample_ids=ids, of_taxa=True)

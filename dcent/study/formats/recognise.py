@@ -10,10 +10,13 @@ from dcent.study.formats import (
     fragpipe,
     gct,
     geo,
+    luminex,
     maxquant,
     metaphlan,
+    mothur,
     olink,
     perseus,
+    profiles,
     somascan,
     spectronaut,
 )
@@ -32,6 +35,9 @@ _VENDORS = (
     spectronaut,
     discoverer,
     featurecounts,
+    luminex,
+    mothur,
+    profiles,
     metaphlan,
 )
 # A format whose header is not simply the first full row also has `outline`.

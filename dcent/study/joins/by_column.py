@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from dcent.errors import InputError, listing
 from dcent.study.cells import vocabulary
@@ -16,13 +17,14 @@ from dcent.study.formats.common.sheets import facts_table
 from dcent.study.joins.keys import ids_of, mostly_shared, repeated, rows_by_id
 from dcent.study.joins.layouts import joined_layout
 from dcent.study.joins.tables import Block, Headers, one_under_another
+from dcent.study.taxa import absent_is_zero, names_taxa
 
 _IDS = ("assay_id", "uniprot", "ensembl", "entrez")
 
 
 def samples_of(layout: Layout, reading: Reading) -> dict[str, set[str]]:
     """The table's samples."""
-    return {"sample": set(_samples(layout, reading).values())}
+    return {"sample": set(samples_in(layout, reading).values())}
 
 
 def features_of(layout: Layout, reading: Reading) -> set[str]:
@@ -30,21 +32,15 @@ def features_of(layout: Layout, reading: Reading) -> set[str]:
     return set(layout.table.column(_naming(layout, reading)[0]).labels.categories)
 
 
-def named_after_file(layout: Layout, title: str, reading: Reading) -> Layout:
-    """A table of one sample, whose column is called count or the like, with its title as that sample's id."""
-    samples = _samples(layout, reading)
-    if len(samples) != 1 or not vocabulary.holds_values(*samples.values()):
-        return layout
-    return replace(layout, sample_ids=dict.fromkeys(samples, title))
-
-
 def of_other_samples(layouts: Sequence[Layout], titles: Sequence[str], reading: Reading, role: str) -> Layout:
     """The tables side by side, with each feature on one row. `titles` that are times become facts of the samples."""
     keys = _pairing(layouts, reading)
     rows = rows_by_id([ids_of(one.table, [name]) for one, name in zip(layouts, keys, strict=True)])
-    if partial := int((np.bincount(np.concatenate(rows)) < len(layouts)).sum()):
+    samples, counts = [samples_in(one, reading) for one in layouts], np.bincount(np.concatenate(rows))
+    partial = int((counts < len(layouts)).sum())
+    of_taxa = partial and all(lists_taxa(one, reading) for one in layouts) and absent_is_zero(partial, reading)
+    if partial and not of_taxa:
         reading.tell(f"Not all the tables have {counted(partial, 'feature')}, which are missing in the rest.")
-    samples = [_samples(one, reading) for one in layouts]
     of_subjects = role == "time" and any(mostly_shared(set(samples[0].values()), set(s.values())) for s in samples[1:])
     headers, blocks, ids = Headers(), [], {}
     facts: dict[str, list[str]] = {"sample": [], "subject": [], "visit": []}
@@ -60,7 +56,10 @@ def of_other_samples(layouts: Sequence[Layout], titles: Sequence[str], reading: 
             elif layout.roles.get(name) != "ignore" or name == keys[number]:
                 names[name] = headers.add(None if name == keys[number] else name.casefold(), name, header)
         blocks.append(Block(table, rows[number], names))
-    joined = replace(joined_layout(layouts, blocks, headers.by_name), sample_ids=ids)
+    if of_taxa:
+        blocks += [_zeros(block, list(own), len(counts)) for block, own in zip(blocks, samples, strict=True)]
+        layouts = [*layouts, *layouts]
+    joined = replace(joined_layout(layouts, blocks, headers.by_name), sample_ids=ids, of_one_sample=False)
     return replace(
         joined, facts=facts_table("The tables' names", facts, joined.table.spelling) if role == "time" else None
     )
@@ -70,7 +69,7 @@ def of_other_features(layouts: Sequence[Layout], titles: Sequence[str], reading:
     """The tables one under another, with each sample in one column."""
     headers, names, counts = Headers(), list[dict[str, str]](), Counter[str]()
     for layout in layouts:
-        own, seen, naming = _samples(layout, reading), Counter[str](), _naming(layout, reading)[0]
+        own, seen, naming = samples_in(layout, reading), Counter[str](), _naming(layout, reading)[0]
         counts.update(set(own.values()))
         names.append({})
         for name, header in layout.table.headers.items():
@@ -88,7 +87,22 @@ def of_other_features(layouts: Sequence[Layout], titles: Sequence[str], reading:
     return joined_layout(layouts, one_under_another([one.table for one in layouts], names), headers.by_name)
 
 
-def _samples(layout: Layout, reading: Reading) -> dict[str, str]:
+def lists_taxa(layout: Layout, reading: Reading) -> bool:
+    """Whether the table has amounts of taxa. Negative values are logarithms, which have none for what is absent."""
+    table = layout.table
+    are_taxa = layout.of_taxa or names_taxa(table.column(_naming(layout, reading)[0]))
+    return are_taxa and not (table.matrix(list(samples_in(layout, reading)), strict=False) < 0).any()
+
+
+def _zeros(block: Block, samples: list[str], height: int) -> Block:
+    """A block of zeros, in the rows that this one leaves empty."""
+    rows = np.setdiff1d(np.arange(height), block.rows)
+    numbers, kept = pd.DataFrame(np.zeros((len(rows), 1))), np.arange(len(rows))
+    table = replace(block.table, numbers=numbers, slots=dict.fromkeys(samples, 0), text={}, row_numbers=kept, kept=kept)
+    return Block(table, rows, {name: block.names[name] for name in samples})
+
+
+def samples_in(layout: Layout, reading: Reading) -> dict[str, str]:
     """The id of each column of values."""
     table = layout.table
 
@@ -105,7 +119,7 @@ def _samples(layout: Layout, reading: Reading) -> dict[str, str]:
 
 def _naming(layout: Layout, reading: Reading) -> list[str]:
     """The columns that could say which feature a row is of, the likeliest first."""
-    table, samples = layout.table, _samples(layout, reading)
+    table, samples = layout.table, samples_in(layout, reading)
     others = [name for name in table.names if name not in samples and layout.role(name, reading) != "ignore"]
     others = [name for name in others if not table.column(name).is_row_count] or table.names[:1]
     ids = [name for name in others if vocabulary.annotation_field(name) in _IDS]

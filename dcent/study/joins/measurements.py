@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -17,11 +16,14 @@ from dcent.study.choices.decisions import Reading, counted
 from dcent.study.choices.options import JOINS, SHAPES
 from dcent.study.files.layout import Layout
 from dcent.study.formats.common.sheets import count_listed
+from dcent.study.formats.profiles import is_profile
 from dcent.study.joins import by_column, by_row
 from dcent.study.joins.keys import ids_of, key_column, mostly_shared, repeated
 from dcent.study.joins.parts import Part, titles_of
+from dcent.study.joins.per_sample import ids_in_titles, named_after_files, refuse_alone
 from dcent.study.joins.sheets import all_rows
 from dcent.study.joins.visits import has_unit, visit_labels
+from dcent.study.samples.id_parts import guess_splits
 from dcent.study.shapes.detect import find_shape
 
 _DATE, _VISIT_NUMBER = 3, 4  # as `time_rank` has them
@@ -43,13 +45,14 @@ class _Panel:
 def join_measurements(parts: Sequence[Part], sheet: Table | None, reading: Reading) -> Layout:
     """One table from all the parts."""
     if len(parts) == 1:
+        refuse_alone(parts[0].layout)
         return parts[0].layout
     shape = _shape(parts, sheet, reading)
     way: ModuleType = by_column if shape == "features_in_rows" else by_row
     parts = [replace(part, layout=replace(part.layout, shape=shape)) for part in parts]
     if way is by_column:
-        pairs = zip(parts, _as_ids(parts, sheet), strict=True)
-        parts = [replace(part, layout=by_column.named_after_file(part.layout, own, reading)) for part, own in pairs]
+        named = named_after_files([part.layout for part in parts], [part.title for part in parts], sheet, reading)
+        parts = [replace(part, layout=layout) for part, layout in zip(parts, named, strict=True)]
     labels = dict(zip(parts, visit_labels([part.title for part in parts]), strict=True))
     join = reading.options.join or _guess(parts, labels, way, sheet, reading)
     reading.chose("join", "The tables", join, JOINS)
@@ -74,8 +77,11 @@ def _shape(parts: Sequence[Part], sheet: Table | None, reading: Reading) -> str:
             return find_shape(layout, sheet, trial)[0]
         return find_shape(layout, None, trial)[0]
 
-    is_narrow = all(len(part.layout.table.names) == 2 for part in parts)
-    if is_narrow and not reading.options.shape and 2 * count_listed(_as_ids(parts, sheet), sheet) > len(parts):
+    tables, ids = [part.layout.table for part in parts], ids_in_titles([part.title for part in parts], sheet)
+    are_profiles = all(map(is_profile, tables))
+    is_narrow = are_profiles or all(len(table.names) == 2 for table in tables)
+    is_listed = 2 * count_listed(ids, sheet) > len(parts) or (are_profiles and guess_splits(ids)[1])
+    if is_narrow and is_listed and not reading.options.shape:
         return "features_in_rows"  # one file a sample, named after it
     examples = {shape(part.layout): part.layout.table.name for part in reversed(parts)}
     if len(examples) > 1:
@@ -85,15 +91,6 @@ def _shape(parts: Sequence[Part], sheet: Table | None, reading: Reading) -> str:
             "a sample sheet. If a shape was mistaken, set the option shape."
         )
     return next(iter(examples))
-
-
-def _as_ids(parts: Sequence[Part], sheet: Table | None) -> list[str]:
-    """The titles, without an ending that they share, such as _counts, if the sheet has them so."""
-    titles = [part.title for part in parts]
-    endings = ["", *(titles[0][found.start() :] for found in re.finditer(r"[\W_]", titles[0]))]
-    shared = (ending for ending in endings if all(title.endswith(ending) for title in titles))
-    ways = ([title.removesuffix(ending) for title in titles] for ending in shared)
-    return max(ways, key=lambda ids: count_listed(ids, sheet))
 
 
 def _panels(parts: Sequence[Part], way: ModuleType, reading: Reading, apart_if_shared: bool) -> list[_Panel]:
@@ -115,6 +112,8 @@ def _panels(parts: Sequence[Part], way: ModuleType, reading: Reading, apart_if_s
 def _guess(
     parts: Sequence[Part], labels: dict[Part, str | None], way: ModuleType, sheet: Table | None, reading: Reading
 ) -> str:
+    if all(part.layout.of_one_sample and by_column.lists_taxa(part.layout, reading) for part in parts):
+        return "samples"  # two people may have few taxa in common
     panels = _panels(parts, way, reading, False)
     overlaps = any(panel.overlaps for panel in panels)
     tables = [part.layout.table for part in parts] if way is by_row else []

@@ -6,6 +6,7 @@ import os
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import TypeAlias
 
@@ -17,11 +18,14 @@ from dcent.study.cells import vocabulary
 from dcent.study.cells.table import Table
 from dcent.study.choices.decisions import Reading
 from dcent.study.files.containers import Container, lists_samples, lists_subjects, stem
+from dcent.study.files.excerpts import Excerpts
 from dcent.study.files.layout import Layout
 from dcent.study.files.source import Source, Upload, apart, file_size, source_name, unpacked_size
 from dcent.study.formats import geo
+from dcent.study.formats.profiles import is_profile
 from dcent.study.formats.recognise import OUTLINERS
 from dcent.study.joins.keys import key_column, mostly_shared
+from dcent.study.joins.per_sample import families
 from dcent.study.joins.sheets import can_join
 from dcent.study.joins.visits import names_visit
 
@@ -56,8 +60,8 @@ def file_names(inputs: Sequence[Input]) -> list[str | None]:
 class Shelf:
     """The tables of one reading, which count against the limits together."""
 
-    def __init__(self, reading: Reading) -> None:
-        self._reading = reading
+    def __init__(self, reading: Reading, excerpts: Excerpts) -> None:
+        self._reading, self._excerpts = reading, excerpts
         self._total = limits.Total()
         self._is_several = False
         self._unread: list[tuple[Container, list[str]]] = []
@@ -71,8 +75,11 @@ class Shelf:
             title = container.name.removesuffix(container.name.rpartition("/")[2]) + stem(container.name)
             found = self._measured(container, sheet)
             self._unread.append((container, [name for name in container.sheets if name not in found]))
+            is_flat = len({stem(name or "") for name in found}) == len(found)
             for name, layout in found.items():
                 own = stem(name) if name and container.members else name
+                if name and container.members and not is_flat:
+                    own = name.removesuffix(name.rpartition("/")[2]) + stem(name)
                 words = [title] * (len(inputs) > 1) + [own or ""] * (len(found) > 1)
                 parts.append(Part(layout, ", ".join(words)))
         if len(inputs) > 1:
@@ -101,7 +108,7 @@ class Shelf:
         return tables
 
     def _open(self, inputs: Sequence[Input]) -> list[Container]:
-        containers = [Container(one) for one in inputs]
+        containers = [self._excerpts.container(one, place) for place, one in enumerate(inputs)]
         if len(inputs) > 1:
             self._is_several = True
             for number, (container, name) in enumerate(zip(containers, file_names(inputs), strict=True), 1):
@@ -116,6 +123,9 @@ class Shelf:
 
     def _measured(self, container: Container, sheet: str | None) -> dict[str | None, Layout]:
         reading = self._reading
+        if matching := self._matching(container, sheet):
+            self._is_several = True
+            return {name: self._load(container, name, False) for name in matching}
         likely = container.likely(reading, False) if sheet in (None, EVERY) and len(container.sheets) > 1 else []
         if sheet is None or any(map(names_visit, likely)) or any(map(lists_samples, container.sheets)):
             likely = [name for name in likely if not lists_subjects(name)] or likely
@@ -132,7 +142,7 @@ class Shelf:
             return {name: self._load(container, name, False) for name in likely}
         found = {name: self._load(container, name, False) for name in visits}
         for name in (name for name in likely if name not in visits):
-            if (layout := self._if_alike(container, name, found[visits[0]].table)) is None:
+            if (layout := self._peek(container, name)) is None or not _alike(layout.table, found[visits[0]].table):
                 reading.tell(f"The sheet {name} of {container.name} is not laid out like the visits, and was not read.")
             elif sheet is None and not reading.options.join:  # it may be one more visit, or a summary of them
                 raise self._which(container)
@@ -140,17 +150,39 @@ class Shelf:
                 found[name] = layout
         return {name: found[name] for name in likely if name in found}
 
+    def _matching(self, container: Container, pattern: str | None) -> list[str]:
+        """The files of a zip that a pattern chooses; or, with none, its files of one sample each."""
+        reading, names = self._reading, container.likely(self._reading, False) if len(container.members) > 2 else []
+        if pattern is not None and (pattern == EVERY or pattern in container.sheets):
+            return []
+        kinds = families(names)
+        if pattern is None:
+            kinds = {kind: own for kind, own in kinds.items() if self._is_profile(container, own[0])}
+            if len(kinds) > 1:
+                cause = f"{container.name} has several kinds of file for each sample."
+                raise reading.ask("sheet", cause, "Which hold the measurements?", list(kinds))
+        chosen = pattern or next(iter(kinds), "")
+        if matching := kinds.get(chosen) or [name for name in names if fnmatchcase(name, chosen)]:
+            reading.chose("sheet", "Files in the zip", chosen, {kind: kind for kind in kinds} | {EVERY: "All"})
+            if len(matching) < len(names):
+                reading.tell(f"Of {container.name}, only the {len(matching):,} files named {chosen} were read.")
+        return matching
+
+    def _is_profile(self, container: Container, name: str) -> bool:
+        layout = self._peek(container, name)
+        return layout is not None and is_profile(layout.table)
+
     def _which(self, container: Container) -> InputError:
         offered = {name: name for name in container.tables} | {EVERY: "All of them, joined"}
         cause = f"{container.name} has several {container.noun}s."
         return self._reading.ask("sheet", cause, "Which one holds the measurements?", offered)
 
-    def _if_alike(self, container: Container, sheet: str, model: Table) -> Layout | None:
+    def _peek(self, container: Container, sheet: str) -> Layout | None:
+        """A table that may be none of the measurements, and so must leave no trace."""
         try:
-            layout = self._load(container, sheet, False, replace(self._reading, notices=[], choices={}, heads={}))
+            return self._load(container, sheet, False, replace(self._reading, notices=[], choices={}, heads={}))
         except InputError:
             return None
-        return layout if _alike(layout.table, model) else None
 
     def _beside(self, container: Container, unread: list[str], parts: Sequence[Part]) -> list[Table]:
         reading, named = self._reading, self._reading.options.samples_sheet
@@ -190,10 +222,13 @@ class Shelf:
 
     def _load(self, container: Container, sheet: str | None, is_sheet: bool, reading: Reading | None = None) -> Layout:
         source, member = container.source, sheet if container.members else None
-        if self._is_several and not isinstance(source, pd.DataFrame) and (container.members or not container.sheets):
+        is_counted = self._is_several and not self._excerpts.are_tried
+        if is_counted and not isinstance(source, pd.DataFrame) and (container.members or not container.sheets):
             self._total.add(unpacked=unpacked_size(source, member))
         outliners = [geo.outline] if is_sheet else OUTLINERS
-        layout = container.load(sheet, reading or self._reading, is_sheet, outliners)
+        layout = self._excerpts.load(
+            container, sheet, reading or self._reading, is_sheet, outliners, not self._is_several
+        )
         if self._is_several:
             self._total.add(rows=len(layout.table), cells=len(layout.table) * len(layout.table.names))
         return layout

@@ -43,6 +43,18 @@ _PLAIN = 3
 _DERIVED = re.compile(r"change|chg|delta|diff|l?fc|ratio|auc|mean|avg|sd|max|min|peak|l?lo[dq]|units?|flag", re.I)
 _SERIAL = re.compile(r"([^\W\d]{0,12}[-. ]?)\d+(?:[-_]\d+)?")
 _FEATURE_CODE = re.compile(r"ens|gene|otu|asv|probe|prot|ilmn|cg|feature|oid|seq|hmdb|[opq]\d{5}$", re.I)
+# UK Biobank calls a visit an instance, and numbers the repeats within one: p4079_i0_a1, f.4079.0.1, 4079-0.1.
+_INSTANCES = (
+    re.compile(r"(?P<stem>.+)_i(?P<visit>\d)(?:_a(?P<repeat>\d+))?"),
+    re.compile(r"(?P<stem>.+?) \| Instance (?P<visit>\d)(?: \| Array (?P<repeat>\d+))?"),
+    re.compile(r"(?P<stem>(?:.*[fnsxX][._]?)?\d+)[-._](?P<visit>\d)[._](?P<repeat>\d+)"),
+)
+_EID = re.compile(r"(?:f\.|n_|participant\.)?eid|Participant ID")
+_FIELDS = {
+    "time": re.compile(r"(?:.*\D)?53|Date of attending assessment centre"),
+    "category": re.compile(r"(?:.*\D)?5[45]|UK Biobank assessment centre|Month of attending assessment centre"),
+    "covariate": re.compile(r"(?:.*\D)?21003|Age when attended assessment centre"),
+}
 _SEARCHED_COLUMNS, _LONGEST_HEADER = 200, 300
 
 
@@ -51,11 +63,19 @@ def with_visits_stacked(layout: Layout, sheet: Table | None, reading: Reading) -
     table, is_wanted = layout.table, reading.options.shape == _SHAPE
     if not is_wanted and (reading.options.shape or "shape" in reading.choices or layout.named("value", reading)):
         return layout
-    subjects = named_as("subject", table.names, reading)
-    if not is_wanted and any(_has_times(one, reading) for one in filter(None, (table, sheet))):
+    subjects = named_as("subject", table.names, reading) or list(filter(_EID.fullmatch, table.names[:1]))
+    of_biobank = bool(subjects and _EID.fullmatch(subjects[0]))
+    has_times = any(_has_times(one, reading) for one in filter(None, (table, sheet)))
+    if not is_wanted and not of_biobank and has_times:
         return layout
     free = [n for n in table.names if n not in subjects and layout.role(n, reading) in (None, "feature")]
-    tags, is_plain = _find_tags(table, [name for name in free if name not in reading.given], is_wanted)
+    free = [name for name in free if name not in reading.given]
+    if subjects and (tags := _instances(table, free, of_biobank)):
+        reading.chose("shape", "Shape", _SHAPE, SHAPES)
+        return _stacked(_with_fields(layout, subjects[0], tags, reading) if of_biobank else layout, tags, reading)
+    if not is_wanted and has_times:
+        return layout
+    tags, is_plain = _find_tags(table, free, is_wanted)
     if is_wanted and not tags:
         raise InputError(
             f"No columns of {table.name} are named after visits, as IL6_day0 and IL6_day7 or day0 and day7 are. "
@@ -84,6 +104,34 @@ def _has_times(table: Table, reading: Reading) -> bool:
     subject = table.column(subjects[0])
     is_date = [vocabulary.time_rank(time.header) == 3 for time in times]
     return not all(is_date) or any(groups_of([subject, time]).max() > groups_of([subject]).max() for time in times)
+
+
+def _instances(table: Table, names: list[str], of_biobank: bool) -> Tags:
+    """The columns of a biobank's instances, if most are such. A field that was taken once is of no visit."""
+    for form in _INSTANCES if of_biobank else _INSTANCES[:2]:
+        found = {n: m for n in names if len(n) <= _LONGEST_HEADER and (m := form.fullmatch(table.headers[n]))}
+        tags = {
+            name: (m["stem"] + (f" ({m['repeat']})" if int(m["repeat"] or 0) else ""), f"visit {m['visit']}")
+            for name, m in found.items()
+        }
+        counts = Counter(stem for stem, _ in tags.values())
+        tags = {name: tag for name, tag in tags.items() if counts[tag[0]] > 1}
+        if 2 * len(found) > len(names) and any(visit == "visit 0" for _, visit in tags.values()):
+            return tags
+    return {}
+
+
+def _with_fields(layout: Layout, subject: str, tags: Tags, reading: Reading) -> Layout:
+    """UK Biobank's fields for the date, the place and the age of a visit are no features."""
+    stems = dict.fromkeys(stem for stem, _ in tags.values())
+    reading.given.setdefault(subject, "subject")
+    roles = {stem: role for stem in stems for role, form in _FIELDS.items() if form.fullmatch(stem)}
+    if dates := next((stem for stem, role in roles.items() if role == "time"), None):
+        roles[dates] = "ignore"
+        if not reading.named("time"):
+            reading.given[dates] = "time"
+            reading.tell(f"Time is taken from {dates}, which is UK Biobank's date of each visit.")
+    return replace(layout, roles={**layout.roles, **roles})
 
 
 def _find_tags(table: Table, names: list[str], is_wanted: bool) -> tuple[Tags, bool]:

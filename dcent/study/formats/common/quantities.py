@@ -13,6 +13,7 @@ from dcent.study.formats.common.sheets import count_listed, sheet_of
 
 # For each quantity, the best first: its columns, each with its sample's id.
 Families = Mapping[str, Mapping[str, str]]
+ZEROS_KEPT = "Earlier versions of DCENt read the zeros of such a table as values."
 
 
 def choose_quantity(table: Table, families: Families, reading: Reading) -> str:
