@@ -123,7 +123,7 @@ def _is_like_ids(column: Column) -> bool:
     """Counts recur too, but neither in runs nor equally often."""
     labels, codes = column.labels.categories, column.labels.codes
     runs, sizes = np.count_nonzero(np.diff(codes)) + 1, np.bincount(np.bincount(codes[codes >= 0]))
-    return not column.is_numeric or runs <= 1.2 * len(labels) or sizes[2:].max(initial=0) >= 0.6 * len(labels)
+    return bool(not column.is_numeric or runs <= 1.2 * len(labels) or sizes[2:].max(initial=0) >= 0.6 * len(labels))
 
 
 def _may_be_time(time: Column, subject: Column) -> bool:
@@ -144,5 +144,5 @@ def _may_be_time(time: Column, subject: Column) -> bool:
     if not time.is_numeric:
         return is_shared and len(labels) < count
     steps = pd.Series(time.numbers).groupby(subjects).diff().dropna()
-    starts_again = (np.diff(time.numbers) < 0).any()  # which a row's or a tube's number does not
+    starts_again = bool((np.diff(time.numbers) < 0).any())  # which a row's or a tube's number does not
     return is_shared or (len(steps) >= 8 and (steps >= 0).mean() > 0.95 and starts_again)
