@@ -1,17 +1,17 @@
-// Gives every chart of `show_chart` its button for saving and the names of its points, as the charts appear.
+// Gives every chart of a page or the report its button for saving and the names of its points, as the charts appear.
 
 import { button } from "../network/dom.js";
 import { ChartDialog } from "./dialog.js";
 import { clearNames, drawNames } from "./labels.js";
 
-export function watchCharts(css) {
+export function watchCharts(css, frames = ".stPlotlyChart") {
   // Streamlit may start the script again on another page.
   if (globalThis.dcentCharts) return;
   globalThis.dcentCharts = true;
   let dialog, waiting;
 
   function equip(chart) {
-    const frame = chart.closest(".stPlotlyChart");
+    const frame = chart.closest(frames);
     if (!frame.querySelector(".dcent-save")) {
       const open = () => (dialog ??= new ChartDialog(css)).open(frame.querySelector(".js-plotly-plot"));
       frame.appendChild(button("Save chart", "As PDF, SVG or PNG, at a size for a paper.", open)).className =
@@ -28,7 +28,7 @@ export function watchCharts(css) {
 
   function equipAll() {
     waiting = false;
-    for (const chart of document.querySelectorAll(".stPlotlyChart .js-plotly-plot")) {
+    for (const chart of document.querySelectorAll(`${frames} .js-plotly-plot`)) {
       if (chart.layout?.meta?.provenance && chart.querySelector(".infolayer")) equip(chart);
     }
   }

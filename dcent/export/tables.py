@@ -126,8 +126,13 @@ def marked_stale(table: pd.DataFrame, stale: str | None) -> pd.DataFrame:
 
 
 def with_inline_labels(table: pd.DataFrame, labels: Mapping[str, str]) -> pd.DataFrame:
-    """A table for a page or the report, in which a feature reads "IL6 (P05231)"."""
-    other = {name: beside_name(label, name) for name, label in other_labels(labels).items()}
+    """A table for a page, in which a feature reads "IL6 (P05231)"."""
+    return with_labels(table, {name: beside_name(label, name) for name, label in other_labels(labels).items()})
+
+
+def with_labels(table: pd.DataFrame, labels: Mapping[str, str]) -> pd.DataFrame:
+    """A table for the report, in which a feature reads "IL6"."""
+    other = other_labels(labels)
     return table.assign(**{name: _renamed(table[name], other) for name in _naming(table) if other})
 
 

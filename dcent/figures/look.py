@@ -1,6 +1,9 @@
 """The fonts, colours and margins of every chart, written into its layout: dark text on white, as for print."""
 
+import re
 from typing import Any
+
+import plotly.graph_objects as go
 
 from dcent.figures.chart import note
 from dcent.figures.modules.wording import MARK
@@ -34,6 +37,19 @@ _LAYOUT = {
 _ROOM = {"xaxis": ("b", 58), "yaxis": ("l", 68)}
 # What the narrowest chart, the one beside the network, has room for.
 _LETTERS, _LINE_HEIGHT = 76, 13
+
+
+def plain_figure(
+    figure: go.Figure, description: str, provenance: Provenance | None, height: int, *, small_print: bool = True
+) -> dict[str, Any]:
+    """Its `data` and `layout` as a browser draws them. Without `small_print`, only a saved figure has that."""
+    layout = with_look(figure.layout.to_plotly_json())
+    if provenance is not None:
+        marked = with_provenance(layout, provenance)
+        name = re.sub(r"\W+", "_", f"{'simulated ' * provenance.simulated}{description}").strip("_").lower()
+        meta = marked["meta"] | {"name": name, "description": description, "height": height}
+        layout = (marked if small_print else layout) | {"meta": meta}
+    return {"data": [trace.to_plotly_json() for trace in figure.data], "layout": layout | {"height": height}}
 
 
 def with_look(layout: Layout) -> Layout:

@@ -35,7 +35,7 @@ from tests.export.studies import (
 
 
 def drawn(page):
-    """The edges on the canvas."""
+    """The edges on the first canvas of a page, or of a part of it."""
     panel = page.locator(".dcent-panel[data-edges]").first
     return {(edge["source"], edge["target"]): edge["weight"] for edge in panel.evaluate("p => p.snapshot()")["edges"]}
 
@@ -124,10 +124,10 @@ def test_the_report_works_from_disk_with_the_network_off(new_page, tmp_path):
     assert drawn(page) == about(pairs(fitted().edges("slope", 0.4)))
     expect(page.locator("#slope")).to_contain_text(NAMES[1])
 
-    page.get_by_role("tab", name="Over time").click()
-    view, slider = page.locator(".dcent-view"), page.get_by_role("slider")
+    moving = page.locator("#changes")
+    view, slider = moving.locator(".dcent-view"), moving.get_by_role("slider")
     expect(view).to_have_attribute("data-time", "6")
-    last = drawn(page)
+    last = drawn(moving)
     assert last == about(pairs(fitted().edges("marginal", 0.4, 6)))
     slider.scroll_into_view_if_needed()
     box = slider.bounding_box()
@@ -135,11 +135,10 @@ def test_the_report_works_from_disk_with_the_network_off(new_page, tmp_path):
     page.mouse.down()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
     expect(view).not_to_have_attribute("data-time", "6")
-    middle = drawn(page)
+    middle = drawn(moving)
     assert middle.keys() != last.keys()
     assert middle == about(pairs(fitted().edges("marginal", 0.4, float(view.get_attribute("data-time")))))
     page.mouse.up()
 
-    page.get_by_role("tab", name="Known links").click()
-    expect(page.locator(".dcent-panel").last).to_have_attribute("data-edges", "3")
+    expect(page.locator("#comparison .dcent-panel").last).to_have_attribute("data-edges", "3")
     assert requested == [path.as_uri()]

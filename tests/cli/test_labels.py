@@ -41,7 +41,7 @@ def test_every_table_gains_its_labels_and_loses_nothing(folder):
     assert dict(nx.read_graphml(io.BytesIO(files["slope.graphml"])).nodes(data="label")) == LABELS
     cell = list(openpyxl.load_workbook(io.BytesIO(files["tables.xlsx"]))["nodes"].rows)[1][-1]
     assert (cell.value, cell.data_type) == ("=1+1", "s")
-    assert b"<td>&lt;b&gt;x&lt;/b&gt; (X101)</td>" in files["report.html"]
+    assert b"<td>&lt;b&gt;x&lt;/b&gt;</td>" in files["report.html"]
     assert b"<td>X10" not in files["report.html"]
 
     command = shlex.split(json.loads(files["settings.json"])["command"])

@@ -1,6 +1,7 @@
 """A small study with awkward names, as a user's files, and ways to read a bundle back."""
 
 import io
+import re
 from functools import cache
 
 import numpy as np
@@ -58,6 +59,11 @@ def read_csv(data, **options):
 
 def pairs(frame, column="rho"):
     return dict(zip(zip(frame["source"], frame["target"], strict=True), frame[column], strict=True))
+
+
+def section_of(report, name):
+    """Its markup, without the data of its pictures."""
+    return re.sub("<script.*?</script>", "", report.partition(f'<section id="{name}"')[2].partition("</section>")[0])
 
 
 def files_in(folder):

@@ -1,7 +1,6 @@
 """Courses in the tables, the report, the methods and the saved analysis."""
 
-from xml.etree import ElementTree
-
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -36,13 +35,11 @@ def test_the_sentences_say_what_changes_when_and_in_whom_and_only_responses_name
 
 def test_the_reports_pictures_keep_names_as_text_and_hold_no_subject():
     sections = list(finding_for(courses_of(responding().rename(columns={"E0": "<script>&"}))).sections())
-    heat_map, *shapes = (ElementTree.fromstring(section.picture) for section in sections)
-    assert "<script>&" in [text.text for text in heat_map.iter("text")]
-    assert len(heat_map.findall("rect")) == 13 * 4
-    heights = [float(point.split(",")[1]) for point in shapes[0].find("polyline").get("points").split()]
-    assert len(shapes) == 2 and heights.index(min(heights)) == 1
+    heat_map, early, late = ([chart.figure.data[0] for chart in section.charts] for section in sections)
+    assert np.shape(heat_map[0].z) == (13, 5) and "&lt;script&gt;&amp; at 1" in np.ravel(heat_map[0].text)
+    assert early[0].x[np.argmax(early[0].y)] == 1 and (len(early), len(late)) == (2, 1)
     page = "".join(section.html() for section in sections)
-    assert page.count("<svg") == 3 and "P00" not in page and "<script>" not in page
+    assert "P00" not in page and "<script>" not in page
 
 
 @pytest.mark.parametrize(("size", "days"), [(1, 5), (0, 5), (1, 2), (1, 1)])

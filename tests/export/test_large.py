@@ -15,7 +15,7 @@ import pytest
 from dcent.export import graphs, tables
 from dcent.export.bundle import bundle_files, omissions
 from dcent.export.formats import sheet_rows, workbook
-from dcent.export.report import page as report
+from dcent.export.report import networks as report
 from dcent.export.results import Results
 from dcent.export.tables import csv_bytes, edge_table
 from dcent.model.results import edges
@@ -82,6 +82,5 @@ def test_a_huge_network_gives_its_strongest_part_and_says_so(small_limits):
     said = files["contents.txt"].decode()
     assert "visit_edges.csv has the strongest 4 of 28 edges" in said and "has 16 of 112 rows" in said
     assert "comparison.csv and comparison_unknown.csv list only the strongest" in said
-    assert "visit_edges.csv holds the strongest 4." in files["report.html"].decode()
-    assert "visit_edges.csv holds them all." in whole["report.html"].decode()
+    assert files["report.html"] == whole["report.html"] and b"The first 2 of " in files["report.html"]
     assert not omissions(replace(asked, all_edges=True)) and b"--all-edges" in whole["settings.json"]

@@ -58,5 +58,5 @@ def test_a_change_of_cohesion_is_in_the_table_the_report_and_the_methods():
     assert set(table.query("change_q <= 0.05")["module"]) == {holding(modules, "F00")}
     assert len(table) == 10
     assert files["report.html"].decode().count("It rose most clearly from") == 1
-    assert b"Modules whose cohesion changes over time" in files["report.html"]
+    assert files["report.html"].count(b"<figcaption>Cohesion of M") == 1
     assert b"jackknife over subjects" in files["methods.txt"]

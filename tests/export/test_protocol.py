@@ -24,7 +24,7 @@ from dcent.export.report.sections import Section
 from dcent.export.results import Results
 from dcent.notices import Notice
 from tests.dashboard.apps import open_page, texts
-from tests.export.studies import NAMES, files_in, fitted, read_csv, study_file, table
+from tests.export.studies import NAMES, files_in, fitted, read_csv, section_of, study_file, table
 
 
 @dataclass
@@ -129,5 +129,5 @@ def test_the_library_the_terminal_the_report_and_the_page_give_the_same_warning(
     assert f"Warning: {warning} To refit: --adjust sex" in capsys.readouterr().err
     report = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     for section in "slope", "slope_M1":
-        assert escape(warning) in report.partition(f'<details id="{section}"')[2].partition("</details>")[0]
+        assert escape(warning) in section_of(report, section)
     assert warning in texts(open_page("modules", fit=fit).warning)

@@ -15,7 +15,7 @@ from dcent.model.results.support import detectable
 from dcent.network import ReferenceFilter, Selection, read_reference
 from dcent.study import read_study
 from dcent.study.prepare import Preparation, prepare
-from tests.export.studies import NAMES, fitted, reference_file, table
+from tests.export.studies import NAMES, fitted, reference_file, section_of, table
 from tests.figures.fits import earlier_fit
 
 
@@ -36,25 +36,26 @@ class Page(HTMLParser):
 
 
 def test_the_report_stands_alone_and_shows_names_as_typed():
-    page = Page(report_html(Results(fitted(), reference=read_reference(reference_file(), fitted().study))))
+    html = report_html(Results(fitted(), reference=read_reference(reference_file(), fitted().study)))
+    page = Page(html)
     assert set(NAMES) <= set(page.cells)
     assert "b" not in page.tags
     assert all(address.startswith(("#", "data:")) for address in page.addresses)
     strongest = fitted().edges("slope").iloc[0]
-    assert page.cells[:3] == [strongest.source, strongest.target, f"{strongest.rho:.2f}"]
+    assert Page(section_of(html, "slope")).cells[:3] == [strongest.source, strongest.target, f"{strongest.rho:.2f}"]
 
 
 def test_the_report_names_its_source_and_shows_one_rho_with_its_interval():
     html, strongest = report_html(Results(fitted(), Selection(0.3, 0.05))), fitted().edges("slope", fdr=0.05).iloc[0]
     assert "study.csv · Visit-adjusted fit · |ρ| &gt; 0.3 and q ≤ 0.05" in html
     interval = f"{strongest.ci_low:.2f} to {strongest.ci_high:.2f}"
-    assert Page(html).cells[2:5] == [f"{strongest.rho_raw:.2f}", interval, f"{strongest.p:.2g}"]
-    assert "hreshold" not in html.partition('id="tables"')[2].partition("Pairs whose")[0]
+    assert Page(section_of(html, "slope")).cells[2:5] == [f"{strongest.rho_raw:.2f}", interval, f"{strongest.p:.2g}"]
+    assert "hreshold" not in section_of(html, "slope")
 
 
 def test_the_report_of_an_empty_network_says_what_could_be_found_and_marks_its_leads():
     html = report_html(Results(fitted(), Selection(0.3, 0.05)))
-    section = html.partition('<details id="visit"')[2].partition("</details>")[0]
+    section = section_of(html, "visit")
     assert f"With 60 subjects, visit correlations over about {detectable(fitted(), 'visit'):.2f}" in section
     p = fitted().p_values("visit").where(lambda matrix: matrix > 0).stack()
     cells = Page(section).cells

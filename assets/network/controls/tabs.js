@@ -11,7 +11,8 @@ export function showTabs(host, style, views, time) {
   };
   const tabs = views.map(({ title }, index) => button(title, `Show: ${title}`, () => open(index)));
   for (const tab of tabs) tab.setAttribute("role", "tab");
-  shadow.append(element("style", {}, style), element("div", { class: "dcent-tabs", role: "tablist" }, ...tabs));
+  shadow.append(element("style", {}, style));
+  if (tabs.length > 1) shadow.append(element("div", { class: "dcent-tabs", role: "tablist" }, ...tabs));
   const view = new NetworkView(shadow, "page");
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => view.repaint());
   // The reader should first see a network, if any has edges.

@@ -56,7 +56,7 @@ export class Toolbar {
     this.note = element("span", { class: "dcent-note", role: "status" });
     this.back = button("Show all", "Go back to the whole network (Esc).", () => view.choose([]));
     const options = LIMITS.map((limit) => element("option", { value: limit }, `Draw ${formatCount(limit)} edges`));
-    const limitHelp = "A dense network draws only its strongest edges. Tables and downloads hold them all.";
+    const limitHelp = "A dense network draws only its strongest edges.";
     this.limit = element("select", { title: limitHelp, "aria-label": "Most edges to draw" }, ...options);
     this.limit.onchange = () => view.set({ limit: Number(this.limit.value) });
     this.every = element("input", { type: "checkbox", onchange: () => view.set({ everyFeature: this.every.checked }) });

@@ -9,7 +9,7 @@ function whatDiscIs({ kind, module }, { map }) {
   if (kind === "cluster") return "An untested cluster: it only tidies the drawing, and moves with the cut-off";
   if (kind === "rest") return "No group: the other features that have an edge";
   if (kind === "modules") return `The other ${map.moduleName}s, drawn as one`;
-  return `${map.moduleName[0].toUpperCase()}${map.moduleName.slice(1)} M${module}, as on the Modules page`;
+  return `${map.moduleName[0].toUpperCase()}${map.moduleName.slice(1)} M${module}, one of those that the search for modules found`;
 }
 
 const sharedWords = ({ shared }, { overlay }) => (overlay ? [`${formatCount(shared ?? 0)} ${overlay.labels[0]}`] : []);

@@ -1,12 +1,13 @@
 """The shape that is on screen, with everything derived from it computed once."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeVar
 
 import pandas as pd
 
-from dcent.figures.provenance import Provenance, of_study, span_text
+from dcent.figures.courses.wording import of_courses
+from dcent.figures.provenance import Provenance
 from dcent.findings.courses.find import Courses, members_of
 from dcent.findings.courses.subjects import TraitLinks, shape_traits
 from dcent.findings.gene_sets import GeneSets
@@ -15,13 +16,6 @@ from dcent.memo import Memo
 from dcent.model import Fit
 
 T = TypeVar("T")
-
-
-def provenance_of(courses: Courses, *more: str) -> Provenance:
-    """Without the fit's algorithm and its curve, on which courses do not depend."""
-    fit, study = courses.fit, of_study(courses.fit.study)
-    window = [f"{fit.study.time_label} {span_text(fit.settings.window)}"] if fit.settings.window else []
-    return replace(study, parts=(*study.parts, *window, *more))
 
 
 @dataclass(frozen=True)
@@ -43,7 +37,7 @@ class ChosenShape:
         return self.fit.study.simulated
 
     def provenance(self, *more: str) -> Provenance:
-        return provenance_of(self.courses, f"shape {self.name}", *more)
+        return of_courses(self.courses, f"shape {self.name}", *more)
 
     def file_name(self, content: str) -> str:
         return f"shape_{self.name}_{content}"

@@ -3,13 +3,14 @@
 import pandas as pd
 import streamlit as st
 
-from dcent.dashboard.courses.chosen import ChosenShape, provenance_of
+from dcent.dashboard.courses.chosen import ChosenShape
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.feature_picker import SEARCH_HELP, find_features
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, for_screen, rows_note
 from dcent.figures.courses.charts import feature_chart
 from dcent.figures.courses.shapes import with_responders
+from dcent.figures.courses.wording import of_courses
 from dcent.figures.text import tested
 from dcent.findings.courses.find import Courses, members_of
 
@@ -75,4 +76,4 @@ def _show(courses: Courses, table: pd.DataFrame, key: str) -> None:
     test = ["mean change with its 95% band", tested("q", row["q"])] if pd.notna(row["q"]) else []
     with st.container(width=640):
         figure = feature_chart(courses, row["feature"])
-        show_chart(figure, "feature_course", "A feature's course", provenance_of(courses, *test), height=300)
+        show_chart(figure, "feature_course", "A feature's course", of_courses(courses, *test), height=300)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from dcent.dashboard.courses.chosen import ChosenShape, provenance_of
+from dcent.dashboard.courses.chosen import ChosenShape
 from dcent.dashboard.explore.controls import bound
 from dcent.dashboard.modules.biology import chosen_gene_sets
 from dcent.dashboard.session.current import workspace
@@ -20,6 +20,7 @@ from dcent.export.findings.courses import CoursesFinding
 from dcent.figures.courses import charts, wording
 from dcent.figures.courses.headlines import largest_text
 from dcent.figures.courses.shapes import shape_caption, shape_sentences, shape_title
+from dcent.figures.courses.wording import of_courses
 from dcent.findings.courses.find import Courses
 from dcent.model import Fit
 from dcent.notices import Weight
@@ -73,7 +74,7 @@ def show_heat_map(courses: Courses) -> None:
     figure = workspace().memo(("courses", "heat map"), lambda: charts.heat_map(courses))
     count = len(wording.changing(courses))
     drawn = [f"the {charts.MOST_ROWS:,} largest changes of {count:,}"] * (count > charts.MOST_ROWS)
-    provenance = provenance_of(courses, "mean change from the first time", *drawn)
+    provenance = of_courses(courses, "mean change from the first time", *drawn)
     show_chart(figure, "courses", "Changes by feature and time", provenance, height=min(200 + 24 * count, _HEIGHT))
 
 

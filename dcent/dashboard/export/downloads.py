@@ -32,7 +32,7 @@ def show_downloads(results: Results) -> None:
     with report:
         st.subheader("Report", anchor=False)
         st.markdown(
-            "One page to send to a colleague: the interactive networks, the time slider, the main tables and the "
+            "One page to send to a colleague: the summary, every finding with its picture and caveats, and the "
             "methods. It works offline and holds no subject-level data."
         )
         if data := _prepared(results, "report", "Prepare the report", _report):

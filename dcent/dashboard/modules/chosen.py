@@ -6,14 +6,13 @@ from typing import TypeVar
 
 import pandas as pd
 
-from dcent.figures.modules.wording import mark_meaning, marked_name
-from dcent.figures.provenance import Provenance, of_fit
+from dcent.figures.modules.wording import of_modules
+from dcent.figures.provenance import Provenance
 from dcent.findings.gene_sets import GeneSets
 from dcent.findings.gene_sets.enrichment import enrich_each
 from dcent.findings.modules.cohesion import Cohesion, module_cohesion
 from dcent.findings.modules.find import Modules
-from dcent.findings.modules.traits import module_traits, not_surviving, reported_modules, with_survival
-from dcent.kinds import KINDS
+from dcent.findings.modules.traits import module_traits, reported_modules, with_survival
 from dcent.memo import Memo
 from dcent.model import Fit
 
@@ -45,11 +44,7 @@ class Chosen:
 
     def provenance(self, *more: str, every: bool = False) -> Provenance:
         """For a chart of this module, or of `every` one."""
-        whole, kind = of_fit(self.modules.fit), KINDS[self.modules.kind].name
-        which = f"{kind} modules" if every else f"{kind} module {marked_name(self.modules, self.name)}"
-        mark = [mark_meaning(self.modules)] * any(every or name == self.name for name in not_surviving(self.modules))
-        which += ", untested" * (not self.modules.fit.has_tests)
-        return replace(whole, parts=(*whole.parts, which, *mark, *more))
+        return of_modules(self.modules, None if every else self.name, *more)
 
     def marked(self, table: pd.DataFrame) -> pd.DataFrame:
         """A table of this module, for a download."""

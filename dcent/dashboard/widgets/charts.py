@@ -7,7 +7,6 @@ whole number of pixels.
 
 import hashlib
 import json
-import re
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -17,7 +16,7 @@ import streamlit as st
 from plotly.io.json import to_json_plotly
 
 from dcent.dashboard.session.current import workspace
-from dcent.figures.look import with_look, with_provenance
+from dcent.figures.look import plain_figure
 from dcent.figures.provenance import Provenance
 from dcent.figures.view.scripts import asset, bundled
 
@@ -82,12 +81,9 @@ def show_chart(
     the page runs.
     """
     provenance = provenance.marked(workspace().stale if from_fit else None)
-    traces = [trace.to_plotly_json() for trace in figure.data]
+    traces, layout = plain_figure(figure, description, provenance, height).values()
     revision = hashlib.sha256(to_json_plotly(traces).encode()).hexdigest()[:16]
-    layout = with_provenance(with_look(figure.layout.to_plotly_json()), provenance)
-    name = re.sub(r"\W+", "_", f"{'simulated ' * provenance.simulated}{description}").strip("_").lower()
-    layout["meta"] |= {"name": name, "description": description, "height": height}
-    plain = _PlainFigure(traces, layout | {"height": height, "datarevision": revision})
+    plain = _PlainFigure(traces, layout | {"datarevision": revision})
 
     def clicked() -> None:
         if on_click and (points := st.session_state[f"chart_{key}"].selection.points):

@@ -9,16 +9,17 @@ import pandas as pd
 
 from dcent.export.findings.protocol import Finding
 from dcent.export.formats.members import read_table, table_bytes
-from dcent.export.report.sections import MOST_ROWS, Section, first_rows
+from dcent.export.report.charts import Chart
+from dcent.export.report.sections import MOST_ROWS, Section
 from dcent.export.summary.caveats import first_warning, together
 from dcent.export.summary.headline import Headline
-from dcent.export.tables import joined, with_inline_labels, with_leading_as_text
+from dcent.export.tables import joined, with_leading_as_text
+from dcent.figures.courses import charts, wording
 from dcent.figures.courses import headlines as brief
-from dcent.figures.courses import svg, wording
-from dcent.figures.courses.shapes import shape_sentences, shape_title, with_responders
+from dcent.figures.courses.shapes import linked_traits, shape_sentences, shape_title, with_responders
 from dcent.figures.modules.gene_sets import FEWEST_SHARED
 from dcent.findings.courses.basis import SPLINE_FREEDOM, TimeBasis, adjustments
-from dcent.findings.courses.find import LEADING, Courses, find_courses, members_of, shape_courses, with_words
+from dcent.findings.courses.find import LEADING, Courses, find_courses, members_of, with_words
 from dcent.findings.courses.mirrors import FEW_SUBJECTS
 from dcent.findings.courses.subjects import TraitLinks, shape_traits
 from dcent.findings.gene_sets.enrichment import enrich_each
@@ -134,24 +135,34 @@ class CoursesFinding(Finding[int, Courses]):
         return tables | {"shape_responses": courses.responses.reset_index()}
 
     def sections(self) -> Iterator[Section]:
-        courses, study = self.courses, self.results.fit.study
-        title, warnings = wording.headline(courses).removesuffix("."), warnings_for(courses.notices, self.key)
-        rest = [notice.without_names() for notice in courses.notices if notice not in warnings]
-        if not (count := len(wording.changing(courses))):
-            yield Section(self.key, title, " ".join([wording.could_have_found(courses), *rest]).strip())
+        courses, found = self.courses, len(wording.changing(self.courses))
+        title = wording.headline(courses).removesuffix(".")
+        if not found:
+            said = [wording.could_have_found(courses), *(one.for_reader() for one in courses.notices)]
+            yield Section(self.key, title, " ".join(said).strip())
             return
-        drawn = [f"The picture has the {svg.MOST_ROWS} largest changes."] * (count > svg.MOST_ROWS)
-        note = " ".join([*wording.extremes(courses), *rest, *drawn])
-        yield Section(self.key, title, note, warnings=warnings, is_open=True, picture=svg.heat_map_svg(courses))
-        for name, course in shape_courses(courses).iterrows():
+        which = f"The {charts.MOST_ROWS:,} largest changes" if found > charts.MOST_ROWS else "Mean changes"
+        height = min(200 + 24 * found, 440)
+        chart = Chart(charts.heat_map(courses), f"{which} from the first time", wording.of_courses(courses), height)
+        yield Section(self.key, title, " ".join(wording.extremes(courses)), notices=courses.notices, charts=[chart])
+        for name in courses.shapes["shape"]:
             members = members_of(self._features, name)[_LISTED].dropna(axis=1, how="all").reset_index()
-            note = f"{self._said(name)} {first_rows(MOST_ROWS, len(members), 'courses.csv')}".strip()
-            table, picture = (
-                with_inline_labels(members.head(MOST_ROWS), study.labels),
-                svg.shape_svg(course, study.time_label),
-            )
+            source, traits = wording.of_courses(courses, f"shape {name}"), linked_traits(self._traits, name)["trait"]
+            captions = [f"Mean change of {name}", *(f"Plain means of {name} by {trait}" for trait in traits[:1])]
             yield Section(
-                f"shape_{name}", f"Shape {shape_title(courses, name)}", note, table, warnings, picture=picture
+                f"shape_{name}",
+                f"Shape {shape_title(courses, name)}",
+                together(*brief.shape_sentence(courses, name, self._traits, self._best_sets(name))),
+                members.head(MOST_ROWS),
+                warnings_for(courses.notices, self.key),
+                [
+                    Chart(brief.shape_chart(courses, name, self._traits, bool(by_trait)), caption, source, 200)
+                    for by_trait, caption in enumerate(captions)
+                ],
+                more=[self._said(name)],
+                listing="Members",
+                total=len(members),
+                is_part=True,
             )
 
     def methods(self) -> Iterator[str]:

@@ -20,7 +20,6 @@ from dcent.export.summary.headline import Headline
 from dcent.export.tables import joined
 from dcent.figures.groups.charts import surest_chart
 from dcent.figures.groups.wording import comparison_name, differing, group_headline, leading_effect
-from dcent.figures.view.payload import Payload
 from dcent.findings.groups.cohort import cohort_of
 from dcent.findings.groups.compare import Groups, Question
 from dcent.findings.groups.evident import evident_grouping
@@ -139,9 +138,6 @@ class GroupsFinding(Finding[Question, Groups]):
 
     def graphs(self) -> dict[str, Graph]:
         return self._comparisons[0].graphs()
-
-    def figures(self) -> Iterator[tuple[str, Payload]]:
-        return (figure for one in self._comparisons for figure in one.figures())
 
     def sections(self) -> Iterator[Section]:
         return (section for one in self._comparisons for section in one.sections())

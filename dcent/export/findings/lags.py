@@ -9,13 +9,17 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from dcent.errors import counted
 from dcent.export.findings.protocol import Finding
 from dcent.export.formats.members import read_table, table_bytes
-from dcent.export.report.sections import MOST_ROWS, Section, first_rows
+from dcent.export.report.charts import Chart
+from dcent.export.report.sections import MOST_ROWS, Section, bearing_on
 from dcent.export.summary.caveats import first_warning, together
 from dcent.export.summary.headline import Headline
-from dcent.export.tables import with_inline_labels
+from dcent.export.tables import with_labels
 from dcent.figures.lags import wording
+from dcent.figures.lags.charts import MOST_ARROWS, arrow_chart
+from dcent.figures.provenance import of_fit
 from dcent.figures.summary import pair_bars
 from dcent.findings.lags.find import COLUMNS, MOST_FEATURES, Extent, Lags, extent_of, find_lags, lag_table
 from dcent.findings.lags.notices import NOT_CAUSES
@@ -23,7 +27,7 @@ from dcent.findings.lags.steps import FEWEST_SAMPLES, Steps
 from dcent.model import Fit, Progress
 from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.results.fit import fitted_model
-from dcent.notices import notices_from_json, notices_to_json, warnings_for
+from dcent.notices import notices_from_json, notices_to_json
 
 _MEMBER = "lags/table.parquet"
 
@@ -89,13 +93,16 @@ class LagsFinding(Finding[int, Lags]):
         return {"lags": self.answers[0].edges()}
 
     def sections(self) -> Iterator[Section]:
-        lags = self.answers[0]
-        arrows = lags.edges()
-        table = with_inline_labels(wording.for_reading(arrows.head(MOST_ROWS)), self.results.fit.study.labels)
+        lags, fit = self.answers[0], self.results.fit
+        arrows, charts = lags.edges(), []
+        table = with_labels(wording.for_reading(arrows.head(MOST_ROWS)), fit.study.labels)
         table = table.rename(columns={"source": "at_one_visit", "target": "at_the_next"})
-        note = f"{self._summary()} {first_rows(MOST_ROWS, len(arrows), 'lags.csv')}".strip()
-        title = f"What comes first: {len(arrows):,} lag{'s' * (len(arrows) != 1)}"
-        yield Section(self.key, title, note, table, warnings_for(lags.notices, self.key))
+        if len(arrows):
+            figure = arrow_chart(arrows.head(MOST_ARROWS), fit.study.labels)
+            caption = f"The {MOST_ARROWS} surest lags" if len(arrows) > MOST_ARROWS else "What comes first"
+            charts.append(Chart(figure, caption, of_fit(fit), figure.layout.height))
+        title, notices = f"What comes first: {counted(len(arrows), 'lag')}", bearing_on(lags.notices, self.key)
+        yield Section(self.key, title, self._summary(), table, notices, charts, listing="Lags", total=len(arrows))
 
     def methods(self) -> Iterator[str]:
         yield (

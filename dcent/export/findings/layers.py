@@ -8,12 +8,14 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from dcent.errors import series
+from dcent.errors import counted, series
 from dcent.export.findings.protocol import Finding
-from dcent.export.report.sections import MOST_ROWS, Section, first_rows
+from dcent.export.report.charts import Chart
+from dcent.export.report.sections import MOST_ROWS, Section, bearing_on
 from dcent.export.summary.headline import Headline
 from dcent.export.summary.networks import edge_caveat, examples, rho_text, tested_selection
-from dcent.export.tables import STRONGEST, edge_table, for_reading, stacked, with_inline_labels
+from dcent.export.tables import STRONGEST, edge_table, for_reading, stacked
+from dcent.figures.provenance import of_fit
 from dcent.figures.summary import pair_bars
 from dcent.figures.wording import selection_rule, why_empty
 from dcent.kinds import KINDS
@@ -22,7 +24,7 @@ from dcent.model.results.between import between_text
 from dcent.model.results.fit import fitted_model
 from dcent.network import BETWEEN, Selection
 from dcent.network.network import network_size
-from dcent.notices import Notice, warnings_for
+from dcent.notices import Notice
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,10 @@ class LayersFinding(Finding[str, LayerLinks]):
         yield Headline(self.key, self.key, f"{said} {ends} {how}.", caveat, figure, best["kind"])
 
     def sentences(self) -> Iterator[str]:
+        is_cut = len(self._links) < sum(self._counts.values())
+        yield self._summary() + f" layer_links.csv has the strongest {STRONGEST:,} of a network." * is_cut
+
+    def _summary(self) -> str:
         fit, selection = self.results.fit, self._selection
         counts = series([f"{count:,} {KINDS[kind].name}" for kind, count in self._counts.items()])
         pairs, rule = (
@@ -106,20 +112,23 @@ class LayersFinding(Finding[str, LayerLinks]):
             which, q = ("surest", f", q = {best['q']:.2g}") if fit.has_tests else ("strongest", ", not tested")
             text += f" The {which} is of {ends}, in the {KINDS[best['kind']].name} network: ρ = {best['rho']:.2f}{q}."
             text += " It does not survive adjustment for the causes that were found." * (not best.get("survives", True))
-        if len(self._links) < sum(self._counts.values()):
-            text += f" layer_links.csv has the strongest {STRONGEST:,} of a network."
-        yield text
+        return text
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"layer_links": self._links}
 
     def sections(self) -> Iterator[Section]:
         fit, total = self.results.fit, sum(self._counts.values())
-        table = with_inline_labels(for_reading(self._links.head(MOST_ROWS)), fit.study.labels)
-        table = table.assign(kind=[KINDS[kind].name for kind in table["kind"]]).rename(columns={"kind": "network"})
-        note = " ".join([*self.sentences(), first_rows(MOST_ROWS, len(self._links), "layer_links.csv")]).strip()
-        title = f"Between layers: {total:,} link{'s' * (total != 1)}"
-        yield Section(self.key, title, note, table, warnings_for([*fit.study.notices, *fit.notices], "edges"))
+        table = for_reading(self._links.head(MOST_ROWS))
+        charts = []
+        if total:
+            bars = pair_bars(examples(self._links), fit.study.labels)
+            charts.append(Chart(bars, "The clearest links between layers", of_fit(fit, self._selection), 200))
+        title, notices = (
+            f"Between layers: {counted(total, 'link')}",
+            bearing_on([*fit.study.notices, *fit.notices], "edges"),
+        )
+        yield Section(self.key, title, self._summary(), table, notices, charts, listing="Links", total=total)
 
     def methods(self) -> Iterator[str]:
         if self.results.fit.has_tests:

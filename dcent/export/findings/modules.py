@@ -7,24 +7,27 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from dcent.errors import InputError, counted, listing
+from dcent.errors import InputError, listing
 from dcent.export.findings.modules_methods import modules_methods
 from dcent.export.findings.protocol import Finding
 from dcent.export.formats.members import read_table, table_bytes
-from dcent.export.report.sections import MOST_ROWS, Section, first_rows
+from dcent.export.report.charts import Chart
+from dcent.export.report.sections import MOST_ROWS, Section, bearing_on
 from dcent.export.summary.caveats import network_warning, together
 from dcent.export.summary.headline import Headline
-from dcent.export.tables import joined, stacked, with_inline_labels, with_leading_as_text
-from dcent.figures.modules.cohesion import MEANING, OF_SLOPES, cohesion_sentences
-from dcent.figures.modules.course import small_module_chart
+from dcent.export.tables import joined, stacked, with_leading_as_text
+from dcent.figures.modules.cohesion import MEANING, OF_SLOPES, cohesion_chart, cohesion_sentences
+from dcent.figures.modules.course import course_chart, small_module_chart
 from dcent.figures.modules.networks import module_numbers
 from dcent.figures.modules.wording import (
     causes_left_in,
     marked_name,
     module_at_a_glance,
+    module_headline,
     module_sentences,
     module_title,
     modules_headline,
+    of_modules,
     surest_trait,
     with_layers,
 )
@@ -39,7 +42,7 @@ from dcent.findings.modules.traits import (
     with_score_marks,
     with_survival,
 )
-from dcent.kinds import KINDS, has_slopes
+from dcent.kinds import KINDS, SLOPE, has_slopes
 from dcent.model import Fit, Progress
 from dcent.notices import Notice, as_notices, notices_from_json, notices_to_json, warnings_for
 
@@ -170,35 +173,40 @@ class ModulesFinding(Finding[str, Modules]):
             yield members.rename(columns={"module": "tested_module"}).assign(found_module=members["module"])
 
     def sections(self) -> Iterator[Section]:
-        """Each supported module in sentences, with its members."""
         for kind, modules in self.by_kind.items():
-            names, title = reported_modules(modules), f"{KINDS[kind].name.capitalize()} module"
-            warnings = warnings_for(modules.notices, self.key, kind)
-            if not names:
-                note = " ".join(modules_headline(modules))
-                yield Section(f"{kind}_modules", f"{title}s: none", note, warnings=warnings)
-            for name in names[:MOST_REPORTED]:
-                sets = self._best_sets(kind, name)
-                members = modules.members[modules.members["module"] == name].drop(columns="module")
-                said = module_sentences(modules, name, self._traits[kind], sets)
-                said += cohesion_sentences(modules, self._cohesion[kind], name)
-                note = " ".join([*said, first_rows(MOST_ROWS, len(members), "module_members.csv")]).strip()
-                table = with_inline_labels(members.head(MOST_ROWS), self.results.fit.study.labels)
-                yield Section(f"{kind}_{name}", f"{title} {module_title(modules, name, sets)}", note, table, warnings)
-            if len(names) > MOST_REPORTED:
-                more = counted(len(names) - MOST_REPORTED, f"more {title.lower()}")
-                yield Section(f"{kind}_more", more, "They are in modules.csv and the files beside it.")
-        if self._changing:
-            yield self._cohesion_section()
+            names, title = reported_modules(modules), f"{KINDS[kind].name.capitalize()} modules"
+            said = [*modules_headline(modules), *[f"The first {MOST_REPORTED} follow."] * (len(names) > MOST_REPORTED)]
+            notices = bearing_on(modules.notices, self.key, kind)
+            yield Section(f"{kind}_modules", f"{title}: {len(names) or 'none'}", " ".join(said), notices=notices)
+            yield from (self._section(modules, name) for name in names[:MOST_REPORTED])
 
-    def _cohesion_section(self) -> Section:
-        curves = []
-        for kind, name in self._changing:
-            curve = self._cohesion[kind].table().query(f"module == '{name}'").drop(columns="change_p")
-            curves.append(curve.assign(module=f"{KINDS[kind].name} {module_title(self.by_kind[kind], name)}"))
-        table = pd.concat(curves).assign(time=lambda rows: rows["time"].map("{:.4g}".format))
-        note = " ".join([MEANING, OF_SLOPES, first_rows(MOST_ROWS, len(table), "module_cohesion.csv")]).strip()
-        return Section("module_cohesion", "Modules whose cohesion changes over time", note, table.head(MOST_ROWS))
+    def _section(self, modules: Modules, name: str) -> Section:
+        kind, sets, source = modules.kind, self._best_sets(modules.kind, name), of_modules(modules, name)
+        members = modules.members[modules.members["module"] == name].drop(columns="module")
+        said, charts = module_headline(modules, name, self._traits[kind]), []
+        more = [" ".join(module_sentences(modules, name, self._traits[kind], sets))]
+        cohesion = " ".join(cohesion_sentences(modules, self._cohesion[kind], name))
+        if self.results.has_course:
+            by = None if (link := surest_trait(self._traits[kind], name)) is None else link["trait"]
+            caption = f"Mean score of {name}" + f" by {by}" * bool(by) + ", with its 95% band"
+            charts.append(Chart(course_chart(modules, name, by, subjects=False), caption, source, 250))
+        if (kind, name) in self._changing:
+            said, cohesion = [*said, cohesion], together(MEANING, OF_SLOPES * (kind == SLOPE.key))
+            charts.append(
+                Chart(cohesion_chart(modules, self._cohesion[kind], name), f"Cohesion of {name}", source, 250)
+            )
+        return Section(
+            f"{kind}_{name}",
+            f"{KINDS[kind].name.capitalize()} module {module_title(modules, name, sets)}",
+            " ".join(said),
+            members.head(MOST_ROWS),
+            warnings_for(modules.notices, self.key, kind),
+            charts,
+            more=[*more, cohesion],
+            listing="Members",
+            total=len(members),
+            is_part=True,
+        )
 
     def methods(self) -> Iterator[str]:
         return modules_methods(self.results.fit, self.known, self.results.collections)

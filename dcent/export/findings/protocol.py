@@ -14,7 +14,6 @@ import pandas as pd
 from dcent.export.flags import Flag, Flags
 from dcent.export.report.sections import Section
 from dcent.export.summary.headline import Summarised
-from dcent.figures.view.payload import Payload
 from dcent.model import Fit, Progress, Settings
 from dcent.notices import Notice
 from dcent.study import Study
@@ -124,10 +123,6 @@ class Finding(Summarised, Generic[Question, Answer]):
 
     def notices(self) -> Iterable[Notice]:
         return (notice for answer in self.answers for notice in answer.notices)  # type: ignore[attr-defined]
-
-    def figures(self) -> Iterable[tuple[str, Payload]]:
-        """Tabs of the report's network view, by title."""
-        return ()
 
     def graphs(self) -> Mapping[str, Graph]:
         """By the names of their files, less ".graphml"."""

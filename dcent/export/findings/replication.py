@@ -12,22 +12,21 @@ from dcent.errors import InputError, listing
 from dcent.export.findings.protocol import Finding
 from dcent.export.flags import Flag, Flags, flag, number
 from dcent.export.formats.members import read_table, table_bytes
-from dcent.export.report.sections import MOST_ROWS, Section, first_rows
+from dcent.export.report.charts import Chart
+from dcent.export.report.sections import MOST_ROWS, Section
 from dcent.export.summary.caveats import first_warning
 from dcent.export.summary.headline import Headline
-from dcent.export.tables import with_inline_labels
 from dcent.figures.palette import ACCENT
 from dcent.figures.replication import wording
-from dcent.figures.replication.pictures import side_by_side
+from dcent.figures.replication.pictures import estimated, rho_chart, side_by_side
 from dcent.figures.summary import small_bars
-from dcent.figures.view.payload import Payload
 from dcent.findings.replication.modules import DRAWS
 from dcent.findings.replication.names import MATCHED, candidates
 from dcent.findings.replication.replicate import Origin, Question, Replication, checked_scale, origin_of, tables_of
 from dcent.findings.replication.verdicts import NOT_MEASURED, REPLICATED
 from dcent.kinds import KINDS
 from dcent.model import Fit, Progress, Settings, load
-from dcent.notices import Weight, notices_from_json, notices_to_json, warnings_for
+from dcent.notices import notices_from_json, notices_to_json
 from dcent.study import Study, read_study
 
 _SAVED_TABLES = {
@@ -131,31 +130,37 @@ class ReplicationFinding(Finding[Question, Replication]):
         tables = {f"{noun}s": table for noun, table in tables_of(second).items()} | {"matches": second.matches}
         return {f"replication_{name}": _flat(table) for name, table in tables.items()}
 
-    def figures(self) -> Iterator[tuple[str, Payload]]:
-        second = self.answers[0]
-        for kind in origin_of(second).kinds:
-            if payload := side_by_side(second, kind):
-                yield f"{KINDS[kind].name.capitalize()} in {wording.names(second)[1]}", payload
-
     def sections(self) -> Iterator[Section]:
-        second, labels = self.answers[0], self.results.fit.study.labels
-        others = [one.without_names() for one in second.notices if one.weight is not Weight.WARNING]
-        note, warnings = (
-            " ".join([*self.sentences(), wording.MEANINGS, *others]),
-            warnings_for(second.notices, self.key),
+        second = self.answers[0]
+        sizes = {kind: len(estimated(second, kind)) for kind in origin_of(second).kinds}
+        largest_first = sorted(filter(sizes.get, sizes), key=lambda kind: -sizes[kind])
+        kinds = {KINDS[kind].name.capitalize(): kind for kind in largest_first}
+        yield Section(
+            self.key,
+            "Split into halves" if origin_of(second).split else "What holds in the second study",
+            " ".join(self.sentences()),
+            wording.totals(second),
+            second.notices,
+            [
+                Chart(rho_chart(second, kind), f"{name} edges: ρ against ρ", wording.of_replication(second))
+                for name, kind in kinds.items()
+            ],
+            {
+                f"{name} in {wording.names(second)[1]}": payload
+                for name, kind in kinds.items()
+                if (payload := side_by_side(second, kind))
+            },
+            legend=wording.MEANINGS,
         )
-        title = "Split into halves" if origin_of(second).split else "Second study"
-        yield Section(self.key, title, note, wording.totals(second), warnings, is_open=True)
         for noun, table in tables_of(second).items():
             measured = _flat(table[table["verdict"] != NOT_MEASURED])
-            if len(measured):
+            if total := len(measured):
                 listed = (
                     measured.groupby("kind", sort=False).head(MOST_ROWS) if "kind" in table else measured[:MOST_ROWS]
                 )
-                note = f"{_MEANINGS[noun]} {first_rows(len(listed), len(measured), f'replication_{noun}s.csv')}".strip()
                 listed = listed.drop(columns=["p", "p_other", "preserved"], errors="ignore").rename(columns=_HEADINGS)
-                heading = f"{noun.capitalize()}s in {wording.names(second)[1]}: {len(measured):,}"
-                yield Section(f"{self.key}_{noun}s", heading, note, with_inline_labels(listed, labels), warnings)
+                name, title = f"{self.key}_{noun}s", f"{noun.capitalize()}s in {wording.names(second)[1]}: {total:,}"
+                yield Section(name, title, _MEANINGS[noun], listed, total=total, is_folded=True)
 
     def methods(self) -> Iterator[str]:
         second = self.known[0]
@@ -175,7 +180,7 @@ class ReplicationFinding(Finding[Question, Replication]):
             "replicated at q ≤ 0.05, or as contradicted at q ≤ 0.05 for the opposite direction."
         )
         stated = ("shared-", "second-stretch", "second-origin", "second-window", "second-lacks", "second-time-unit")
-        yield from (notice for notice in second.notices if notice.cause.startswith(stated))
+        yield from (notice.for_reader() for notice in second.notices if notice.cause.startswith(stated))
 
 
 def split_question() -> Question:

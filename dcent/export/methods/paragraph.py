@@ -50,7 +50,7 @@ def methods_paragraph(results: Results) -> str:
             *_layers(fit.study),
             *steps,
             *_window(fit),
-            _data(fit),
+            data_sentence(fit),
             *_model(fit),
             *_robustness(results),
             *thresholding,
@@ -90,7 +90,7 @@ def _window(fit: Fit) -> Iterator[str]:
         yield f"Only the samples whose {fit.study.time_label} was {span_text(fit.settings.window)} were fitted."
 
 
-def _data(fit: Fit) -> str:
+def data_sentence(fit: Fit) -> str:
     samples, (first, last) = fitted_samples(fit), fit.time_range
     when = f"{first:.4g}" if first == last else f"{first:.4g} to {last:.4g}"
     return (

@@ -4,9 +4,9 @@ import pandas as pd
 
 from dcent.export.findings.courses import CoursesFinding
 from dcent.export.findings.modules import ModulesFinding
-from dcent.export.report.sections import MOST_ROWS, Section, first_rows
+from dcent.export.report.sections import MOST_ROWS, Section
 from dcent.export.results import Results
-from dcent.export.tables import changes_for_reading, with_inline_labels
+from dcent.export.tables import changes_for_reading
 from dcent.figures.times import time_names
 from dcent.figures.view.panels import timeline_panel
 from dcent.figures.view.payload import Payload, view_payload
@@ -32,25 +32,22 @@ def moving_network(results: Results) -> Payload:
 
 def changes_section(fit: Fit) -> Section:
     if not fit.has_tests:
-        note = (
-            "By the size of the change in thresholded ρ. It is untested, so a pair may be here by chance. "
-            + f"Only the first {MOST_ROWS} are listed here." * (len(fit.changes(MOST_ROWS + 1)) > MOST_ROWS)
-        ).strip()
+        note = "By the size of the change in thresholded ρ. It is untested, so a pair may be here by chance."
         table = _listed(fit, fit.changes(MOST_ROWS))
-        return Section("changes", "Pairs whose correlation changes most", note, table)
+        return Section("changes", "Pairs whose correlation changes most", note, table, listing="The leading pairs")
     changing = significant_changes(fit)
     is_cut = changes_are_cut(fit, changing)
     title = f"Pairs whose correlation changes significantly: {'at least ' * is_cut}{len(changing):,}"
     note = "A change can be real and still too small for this study to show."
     if len(changing):
-        part = first_rows(MOST_ROWS, len(changing), "changes.csv")
         note = (
             f"Those with q ≤ {SIGNIFICANT} in the test of change, each with the largest change of its curve as "
-            f"estimated. The largest of many estimates is usually too large. {part}"
-        ).strip()
-    return Section("changes", title, note, _listed(fit, changing.head(MOST_ROWS)))
+            "estimated. The largest of many estimates is usually too large."
+        )
+    table = _listed(fit, changing.head(MOST_ROWS))
+    return Section("changes", title, note, table, listing="Pairs", total=len(changing))
 
 
 def _listed(fit: Fit, changes: pd.DataFrame) -> pd.DataFrame:
     times = {name: time_names(fit, changes[name].tolist()) for name in ("time_from", "time_to")}
-    return with_inline_labels(changes_for_reading(changes).assign(**times), fit.study.labels)
+    return changes_for_reading(changes).assign(**times)

@@ -1,9 +1,12 @@
 """What can be said of the courses in a paper. All of it is plain text."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from dcent.errors import series
+from dcent.figures.provenance import Provenance, of_study, span_text
 from dcent.findings.courses.find import Courses
 from dcent.findings.courses.words import time_phrases, time_texts
 from dcent.model.algebra.multiplicity import USUAL_RATE
@@ -80,3 +83,10 @@ def could_have_found(courses: Courses) -> str:
         f"That does not show that nothing changes. {least} Subjects who change at different times, or in opposite "
         "directions, also leave a flat mean."
     )
+
+
+def of_courses(courses: Courses, *more: str) -> Provenance:
+    """Without the fit's algorithm and its curve, on which courses do not depend."""
+    fit, study = courses.fit, of_study(courses.fit.study)
+    window = [f"{fit.study.time_label} {span_text(fit.settings.window)}"] if fit.settings.window else []
+    return replace(study, parts=(*study.parts, *window, *more))

@@ -78,10 +78,12 @@ def _dots(points: pd.DataFrame, colour: str) -> go.Scatter:
     )
 
 
-def group_course_chart(groups: Groups, values: pd.Series, title: str, onset: float = np.nan) -> go.Figure:
+def group_course_chart(
+    groups: Groups, values: pd.Series, title: str, onset: float = np.nan, *, subjects: bool = True
+) -> go.Figure:
     """The compared samples of a feature or a module's score, from values that are indexed like the study's table."""
     axes = groups.cohort.study.time_label, title
-    figure = course_figure(compared_samples(groups, values), group_colours(groups.levels), groups.by, axes)
+    figure = course_figure(compared_samples(groups, values), group_colours(groups.levels), groups.by, axes, subjects)
     if not np.isnan(onset):
         side = "left" if onset < np.mean(groups.window) else "right"
         figure.add_shape(rule(x=onset), line_width=2)

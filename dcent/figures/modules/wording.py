@@ -1,11 +1,13 @@
 """What a module is called, and what can be said of it in a paper. All of it is plain text."""
 
 import math
+from dataclasses import replace
 
 import pandas as pd
 
 from dcent.errors import agree, counted, series
 from dcent.figures.adjustments import adjusted_for
+from dcent.figures.provenance import Provenance, of_fit
 from dcent.figures.text import group_name, shorten, tested
 from dcent.findings.modules import find
 from dcent.findings.modules.find import LEVEL, Modules
@@ -67,6 +69,14 @@ def marked_name(modules: Modules, name: str) -> str:
 def mark_meaning(modules: Modules) -> str:
     """Such as "† may be due to arm"."""
     return f"{MARK} may be due to {shorten(causes_left_in(modules, 'or'), 60)}"
+
+
+def of_modules(modules: Modules, name: str | None, *more: str) -> Provenance:
+    """For a chart of one module, or of all."""
+    whole, kind = of_fit(modules.fit), KINDS[modules.kind].name
+    which = f"{kind} modules" if name is None else f"{kind} module {marked_name(modules, name)}"
+    mark = [mark_meaning(modules)] * any(name in (None, one) for one in not_surviving(modules))
+    return replace(whole, parts=(*whole.parts, which + ", untested" * (not modules.fit.has_tests), *mark, *more))
 
 
 def causes_left_in(modules: Modules, last: str = "and") -> str:

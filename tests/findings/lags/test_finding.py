@@ -10,6 +10,7 @@ from dcent.cli import main
 from dcent.export.findings import lags as finding
 from dcent.findings.lags.notices import NOT_CAUSES
 from dcent.saved.extras import Extras, analysis_bytes, extras_of
+from tests.export.studies import section_of
 from tests.findings.lags.lagged import fitted, planted
 
 
@@ -23,7 +24,7 @@ def test_the_lags_and_their_caveat_reach_every_file_and_are_not_sought_twice(tmp
     texts = {name: (tmp_path / "two" / name).read_text("utf-8") for name in ("report.html", "contents.txt", "lags.csv")}
     assert texts["lags.csv"] == (tmp_path / "one" / "lags.csv").read_text("utf-8")
     assert NOT_CAUSES in texts["contents.txt"] and "not causation" in texts["report.html"]
-    section = texts["report.html"].partition('<details id="lags"')[2].partition("</details>")[0]
+    section = section_of(texts["report.html"], "lags")
     assert NOT_CAUSES in section and "<td>&lt;b&gt;A&lt;/b&gt;</td><td>F1</td>" in section
     assert set(pd.read_excel("two/tables.xlsx", "lags", engine="calamine")["target"]) == {"F1", "F2"}
 
