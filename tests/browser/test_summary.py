@@ -31,6 +31,13 @@ def test_a_fit_lands_on_the_summary_whose_pictures_lead_to_their_pages_also_on_a
     assert len(boxes) >= 5 and all(box["width"] > 300 and box["x"] + box["width"] <= 390 for box in boxes)
 
 
+def test_the_first_screens_advice_holds_in_a_narrow_window(page):
+    page.set_viewport_size({"width": 390, "height": 800})
+    expect(page.get_by_text("upload your own under Measurements")).to_be_visible()
+    expect(page.get_by_text("Measurements", exact=True)).to_be_visible()
+    expect(page.get_by_text("on the left")).to_have_count(0)
+
+
 def test_every_page_is_in_the_bar_and_no_help_covers_it(page):
     links = page.get_by_test_id("stTopNavLink").filter(visible=True)
     expect(links).to_have_count(11)

@@ -1,11 +1,14 @@
 """The Summary page."""
 
 import threading
+from dataclasses import replace
 
 from dcent.dashboard.session.findings import answers
 from dcent.export import results
 from dcent.export.findings import modules as finding
+from dcent.export.findings.groups import GroupsFinding
 from dcent.export.summary.outline import headlines
+from dcent.findings.groups.compare import Question
 from tests.dashboard.apps import control, open_page, texts
 from tests.findings.courses.responding import usual_fit
 
@@ -49,3 +52,17 @@ def test_a_large_study_gets_its_courses_and_edges_and_the_rest_on_a_click(monkey
     app = filled(open_page("summary", fit=usual_fit()))
     assert list(app.session_state["workspace"].asked) == ["courses"] and "pairs of features" in said(app)
     assert "module" in said(filled(control(app.button, "Find the rest").click().run()))
+
+
+def test_a_comparison_that_suited_only_the_earlier_study_gives_way_to_the_evident_one():
+    app = open_page("data", fit=usual_fit())
+    space = app.session_state["workspace"]
+    assert space.ask(GroupsFinding, Question("a column that is gone")).wait(60)
+    assert "What differs between groups" in said(filled(app.switch_page("pages/summary.py").run()))
+
+
+def test_a_refit_from_another_page_stays_there():
+    space = open_page("data", fit=usual_fit()).session_state["workspace"]
+    space.settings = replace(space.settings, seed=1)
+    app = control(open_page("courses", space=space).button, "Fit again").click().run()
+    assert filled(app).radio(key="open_shape") and space.fit.settings.seed == 1

@@ -9,9 +9,11 @@ import pytest
 
 import dcent
 from dcent.cli import main
+from dcent.export.findings.replication import ReplicationFinding, split_question
 from dcent.export.results import Results
 from dcent.export.summary.headline import Headline
 from dcent.export.summary.outline import MOST_HEADLINES, headlines, shortened, summary_notice
+from dcent.network import read_reference
 from dcent.network.significance import unproven_leads
 from tests.export import studies
 from tests.findings.courses.responding import ARM, DRUG, responding, usual_fit
@@ -99,3 +101,23 @@ def test_the_terminal_and_the_first_sheet_say_the_same(tmp_path, capsys):
     expected = headlines(Results(dcent.fit(dcent.read_study(data))).answered())
     assert len(expected) >= 5
     assert all(str(one) in printed and str(one) in " ".join(sheet[0].dropna()) for one in expected)
+
+
+def test_a_second_study_and_a_reference_each_add_a_headline():
+    fit = studies.fitted()
+    reference = read_reference(studies.reference_file(), fit.study)
+    results = Results(fit, reference=reference).answered([(ReplicationFinding, split_question())])
+    second, known = headlines(results)[-2:]
+    assert "the other half (30 subjects)" in second.sentence and "weaker evidence" in second.sentence
+    assert all(0 <= share <= 100 for share in second.figure().data[0].x)
+    assert f"2 of the model's {len(fit.edges('slope'))} edges are known" in known.sentence
+    assert "known.csv" in known.caveat
+
+
+@pytest.mark.parametrize(("visits", "algorithm"), [(1, "dcent2"), (2, "adjusted"), (2, "dcent1")])
+def test_a_study_of_one_or_two_visits_has_a_summary(visits, algorithm):
+    table = studies.table().groupby("subject").head(visits)
+    found = headlines(Results(dcent.fit(dcent.read_study(table), algorithm)))
+    assert ("cannot show how anything changes" in found[0].caveat) == (visits == 1)
+    assert any("pairs of features" in one.sentence for one in found)
+    assert all(one.figure().data for one in found if one.figure)

@@ -1,5 +1,6 @@
 """The headlines as cards: a sentence, its caveat, and a picture that leads to its page."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -64,7 +65,7 @@ def show_cards(headlines: Sequence[Headline]) -> None:
 def _show_card(headline: Headline, place: int) -> None:
     page, title = _PAGES[headline.finding]
     st.markdown(f":primary[:small[**{TOPICS[headline.finding]}**]]")
-    st.markdown(md(headline.sentence.replace(" = ", "\u00a0=\u00a0")))  # "t = 7" stays on one line
+    st.markdown(md(re.sub(" ([=≤>]) ", "\u00a0\\1\u00a0", headline.sentence)))  # "t = 7" stays on one line
     if headline.caveat:
         st.caption(md(headline.caveat))
     with st.container(key=f"picture_{place}", gap=None):

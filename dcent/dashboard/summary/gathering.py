@@ -64,7 +64,8 @@ def _is_answered(fit: Fit, finding: type[Finding], found: Gathered) -> bool:
     """Start on what it lacks, unless that was cancelled, or would slow down a large study or a new fit."""
     space, is_first = workspace(), finding is CoursesFinding
     usual = {finding.slot(question): question for question in finding.usual_questions(fit)}
-    asked = {slot: one for slot, one in space.asked.items() if space.asked_of[slot] is finding}
+    failed = {slot for slot, job in space.jobs.items() if job.error is not None}  # as one put to an earlier study may
+    asked = {slot: one for slot, one in space.asked.items() if space.asked_of[slot] is finding and slot not in failed}
     questions = usual or asked or {finding.slot(question): question for question in _evident(fit, finding)}
     may_start = (is_first or is_small(fit) or space.memo.get(_WANTED)) and FIT_JOB not in space.jobs
     ready = []

@@ -14,7 +14,7 @@ from dcent.figures.palette import ACCENT, NEUTRAL
 from dcent.figures.summary import pair_bars, small_bars
 from dcent.figures.view.comparison import comparison_answer
 from dcent.figures.wording import detectable_text, selection_rule, why_empty
-from dcent.kinds import KINDS
+from dcent.kinds import KINDS, VISIT
 from dcent.model import Fit
 from dcent.network import Selection
 from dcent.network.network import network_size
@@ -51,7 +51,8 @@ def edge_caveat(fit: Fit, kind: str, edge: pd.Series) -> str:
         doubt = f"They may be due to {causes or 'a cause that was left in'}."
     else:
         doubt = f"Many may be due to {causes}{', though not this one' * bool(holds)}." * bool(causes)
-    return together(network_warning(fit, "edges", kind), doubt, _UNTESTED * (not fit.has_tests))
+    noise = "ρ has the noise of single samples taken out." * (KINDS[kind].per_subject and VISIT.key in fit.kinds)
+    return together(network_warning(fit, "edges", kind), doubt, noise, _UNTESTED * (not fit.has_tests))
 
 
 class Networks(Summarised):

@@ -68,7 +68,7 @@ def shape_sentence(courses: Courses, name: str, traits: TraitLinks, enrichment: 
     who = series([courses.fit.study.labels[one] for one in names]) if names else ""
     if len(names) < size:
         who = f"{counted(size, 'feature')}{enriched_for(enrichment)}" + f", such as {who}," * bool(names)
-    course = re.sub(r", still (up|down) at .*", "", row["description"])
+    course = re.sub(r", (still up at|still down at|partly back by) .*", "", row["description"])
     peak = f"{'+' if row['peak_change'] > 0 else '−'}{_sds(abs(row['peak_change']))} SD{' on average' * (size > 1)}"
     said = f"{who} {agree(size, 'was')} {course} ({peak})" + f"; the change was {claim}" * bool(claim)
     counts = {"timing": int(members["fits_shape"].sum()), "difference": agreeing if claim else size}
