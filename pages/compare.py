@@ -6,6 +6,7 @@ from dcent.dashboard.compare import findings, pictures
 from dcent.dashboard.compare.compared import Compared
 from dcent.dashboard.compare.controls import choose_networks
 from dcent.dashboard.compare.source import ask_for_reference, update_reference
+from dcent.dashboard.explore.controls import show_filter_warnings
 from dcent.dashboard.explore.details import show_details
 from dcent.dashboard.explore.tabs import open_tab
 from dcent.dashboard.session.current import workspace
@@ -17,13 +18,15 @@ update_reference(fit)
 if space.reference is None:
     ask_for_reference(fit)
 else:
+    answer = st.container()
     current = choose_networks(fit, space.reference)
     compared = Compared(current, space.reference, space.reference_filter)
-    with st.container():
+    with answer:
         findings.show_answer(compared)
     pictures.show_networks(compared)
     with st.container():
-        show_details(fit, current.kind, current.selection, current.t, current.direct)
+        show_details(current)
+        show_filter_warnings(current.verdicts, current.network().links.empty)
     with st.container():
         findings.show_overlap(compared)
     pictures.show_bubbles(compared)

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dcent.dashboard.explore import networks
+from dcent.dashboard.explore.controls import show_filter_warnings
 from dcent.dashboard.explore.details import show_details
 from dcent.dashboard.explore.edges import show_edges
 from dcent.dashboard.explore.suggestions import offer_courses, suggest_networks
@@ -13,7 +14,10 @@ from dcent.dashboard.widgets.module_search import show_search
 from dcent.dashboard.widgets.refits import show_warnings
 
 fit = require_fit()
+answer = st.container()
 current = networks.choose_network(fit)
+with answer:
+    networks.show_answer(current)
 
 picture, side = st.columns([2.1, 1])
 with picture:
@@ -21,12 +25,13 @@ with picture:
 with side:
     search = st.container()
     if picked(fit):
-        show_details(fit, current.kind, current.selection, direct=current.direct)
+        show_details(current, dashed=True)
     else:
-        if is_empty := current.whole.network().links.empty and not current.direct:
+        if is_empty := current.unfiltered.network().links.empty:
             offer_courses(current)
         networks.offer_modules(current)
         show_warnings(fit.notices, "edges", current.kind)
+        show_filter_warnings(current.verdicts, current.network().links.empty and not is_empty)
         if not current.network().links.empty:
             networks.show_bubbles(current)
         elif is_empty:

@@ -3,7 +3,6 @@
 import streamlit as st
 
 from dcent.dashboard.explore import curves, over_time
-from dcent.dashboard.explore.colours import show_what_changes
 from dcent.dashboard.explore.details import show_details
 from dcent.dashboard.explore.edges import show_edges
 from dcent.dashboard.explore.tabs import open_tab
@@ -16,6 +15,7 @@ from dcent.dashboard.widgets.refits import show_warnings
 
 fit = require_fit()
 over_time.require_times(fit)
+over_time.show_answer(fit)
 current = over_time.choose_moment(fit)
 
 picture, side = st.columns([2.1, 1])
@@ -23,10 +23,8 @@ with picture:
     over_time.show_moving_network(current)
 with side:
     if picked(fit):
-        show_details(fit, current.kind, current.selection, current.t)
+        show_details(current)
     else:
-        show_what_changes()
-        curves.show_changing_count(fit)
         show_warnings(fit.notices, "edges")
         curves.show_leading_changes(fit)
 

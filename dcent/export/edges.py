@@ -70,7 +70,7 @@ class EdgeFile:
                 yield from map(self._flat, edge_pieces(fit, self.kind, selection, time, len(first), rows))
 
     def _flat(self, table: pd.DataFrame) -> pd.DataFrame:
-        study = self.results.fit.study
+        study, table = self.results.fit.study, self.results.with_verdicts(table, self.kind)
         return flat_table(marked_stale(with_label_columns(table, study.labels), self.results.stale), study.simulated)
 
     def omission(self) -> str | None:

@@ -17,6 +17,8 @@ from dcent.export.tables import rows_of_use, with_pooled
 from dcent.figures.modules.networks import with_tested_modules
 from dcent.findings.gene_sets.collection import GeneSets, read_gene_sets
 from dcent.findings.modules.find import MOST_SEARCHED
+from dcent.findings.replication.marks import with_verdicts
+from dcent.findings.replication.replicate import Replication
 from dcent.kinds import KINDS, MARGINAL, SLOPE
 from dcent.model import Fit, Progress
 from dcent.model.results.fit import with_survival
@@ -126,12 +128,17 @@ class Results:
             "comparison_unknown": (unknown[: self.rows_written(len(unknown))], unknown),
         }
 
+    def with_verdicts(self, table: pd.DataFrame, kind: str | None = None) -> pd.DataFrame:
+        """A network's edges or modules, or without a `kind` the courses, with `verdict` if there is a second study."""
+        return with_verdicts(table, next((one for one in self.answers if isinstance(one, Replication)), None), kind)
+
     def marked(self, compared: pd.DataFrame) -> pd.DataFrame:
-        """Rows of the comparison, with whether the model's edges are pooled, and survive the adjustment."""
+        """Rows of the comparison, with whether the model's edges are pooled, survive the adjustment, and replicate."""
         t = self.time if KINDS[self.compared].needs_time else None
-        fit, layers = self.fit, self.selection.layers
+        fit, kind, layers = self.fit, self.compared, self.selection.layers
         return with_model_columns(
-            compared, lambda edges: with_survival(fit, with_pooled(fit, edges, t), self.compared, t, layers)
+            compared,
+            lambda edges: self.with_verdicts(with_survival(fit, with_pooled(fit, edges, t), kind, t, layers), kind),
         )
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -13,7 +14,7 @@ from dcent.model.results.choice import shortlisted
 from dcent.model.results.fit import fitted_model
 from dcent.network.centrality import hubs
 from dcent.network.communities import find_communities
-from dcent.network.network import Selection, build_network, question
+from dcent.network.network import Network, Selection, build_network, question
 from dcent.network.placement.positions import layout_questions
 from dcent.network.significance import SIGNIFICANT
 
@@ -40,10 +41,15 @@ def node_table(fit: Fit, selection: Selection) -> pd.DataFrame:
     Louvain community, and not one of the tested modules of `find_modules`. `attrs["notes"]` lists the networks whose
     betweenness is an estimate, in sentences.
     """
+    return nodes_of(fit, (build_network(fit, kind, selection) for kind in fit.kinds))
+
+
+def nodes_of(fit: Fit, networks: Iterable[Network]) -> pd.DataFrame:
+    """The `node_table` of static networks that are at hand, and may have been cut down."""
     index = pd.Index(fit.features, name="feature")
     parts, notes = [], []
-    for kind in fit.kinds:
-        network = build_network(fit, kind, selection)
+    for network in networks:
+        kind = network.kind
         central = hubs(network).drop(columns="layer", errors="ignore")  # the annotation has it
         if note := central.attrs.pop("note"):
             notes.append(f"{KINDS[kind].name.capitalize()} network: {note}")
@@ -60,7 +66,11 @@ def cutoff_curve(fit: Fit, kind: str, selection: Selection, t: float | None = No
 
     The selection's false discovery rate holds throughout; its cut-off is not used.
     """
-    network = build_network(fit, kind, replace(selection, cutoff=0.0), t)
+    return sizes_by_cutoff(build_network(fit, kind, replace(selection, cutoff=0.0), t))
+
+
+def sizes_by_cutoff(network: Network) -> pd.DataFrame:
+    """The `cutoff_curve` of a network that was built without a cut-off."""
     size = np.abs(network.weights)
     strongest = np.zeros(len(network.features))
     for end in network.ends:

@@ -19,6 +19,7 @@ Parser = Callable[[Any], Any]  # from a JSON value to a field's; it raises Value
 DIRECT_COUNTS = (25, 50, 100, 200, 500)
 RESAMPLES, SEEDS = range(1, 1001), range(2**31 + 1)
 NODE_COLOURS = ("change", "modules", "groups")
+HUB_MEASURES = ("degree", "strength", "betweenness")
 WINDOWS = ("shared", "all", "chosen")
 
 
@@ -106,7 +107,13 @@ class Display(_Choices):
         kind: the static network on screen.
         time: where the time slider was left.
         node_colours: what the dots' colours show on the Over time page.
-        direct, direct_count: whether direct links stand in for the edges, and how many.
+        direct, direct_count: whether only the edges among the strongest direct links count, and among how many.
+        only_replicated: whether only the findings count that replicated in a second study.
+        hub_measure, all_hub_times: what ranks the hubs, and whether their chart has the times with few subjects.
+        turnover: the two times between which edges are gained and lost.
+        lag: the arrow whose evidence is open.
+        all_cohesion: whether every module's cohesion is drawn.
+        course_search: what was typed to search the courses.
         picked: nothing, one feature, or the two features of an edge.
         focus: the picked feature that tables are cut down to.
         module: the kind and number of the module that the Networks page shows alone.
@@ -118,7 +125,7 @@ class Display(_Choices):
         open_shape, shape_by: the shape that is open on the Courses page, and the trait that splits it.
         gene_sets: the key of a bundled collection, or "own".
         seen_gene_sets: the keys of all that were looked at, which the exports hold too.
-        groups, groups_kind: which groups are compared, and in which network.
+        groups, groups_kind, groups_time: which groups are compared, in which network, and where their slider is.
         compared: the network that is compared with a reference, if that is not `kind`.
         compare_overlay, compare_edges: whether known and new edges are marked, and which are listed.
         tabs: the title of the open tab, by the key of each row of tabs.
@@ -129,6 +136,13 @@ class Display(_Choices):
     node_colours: str = _saved(NODE_COLOURS[0], _among(NODE_COLOURS))
     direct: bool = _saved(False, _switch)
     direct_count: int | None = _saved(None, _among(DIRECT_COUNTS, _integer))
+    only_replicated: bool = _saved(False, _switch)
+    hub_measure: str = _saved(HUB_MEASURES[0], _among(HUB_MEASURES))
+    all_hub_times: bool = _saved(False, _switch)
+    turnover: tuple[float, float] | None = _saved(None, _pair(_number, _number))
+    lag: tuple[str, str] | None = _saved(None, _pair(_text, _text))
+    all_cohesion: bool = _saved(False, _switch)
+    course_search: str = _saved("", _text)
     picked: tuple[str, ...] = _saved((), _picked)
     focus: str | None = _saved(None, _text)
     module: tuple[str, int] | None = _saved(None, _pair(_among(STATIC_KINDS), _integer))
@@ -145,6 +159,7 @@ class Display(_Choices):
     seen_gene_sets: tuple[str, ...] = _saved((), _each(_text))
     groups: GroupChoices | None = _saved(None, lambda saved: _read(GroupChoices(), _mapping(saved)))
     groups_kind: str | None = _saved(None, _among(KINDS))
+    groups_time: float | None = _saved(None, _number)
     compared: str | None = _saved(None, _among(KINDS))
     compare_overlay: bool = _saved(True, _switch)
     compare_edges: str = _saved("all", _text)

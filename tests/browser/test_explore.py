@@ -246,14 +246,14 @@ def test_the_table_and_downloads_follow_the_slider(page):
 
 
 def test_an_empty_network_says_what_it_would_need_and_leads_to_the_evidence_of_a_lead(page):
-    frame = study_frame(linked=(0, 0))
+    frame = study_frame(linked=(0, 0), seed=5)
     frame.iloc[:, 4:] += 3 * frame["time"].isin([2, 4]).to_numpy()[:, None]
     upload(page, as_file(frame))
     fit(page)
     go_to(page, "Networks")
     expect(page.get_by_role("img", name=re.compile(r"needs about [\d,]+ subjects"))).to_be_visible()
     lead = downloaded(page).iloc[0]
-    assert lead["evidence"] == "unproven" and lead["q"] > 0.05
+    assert lead["evidence"] == "unproven" and 0.05 < lead["q"] <= 0.5
     page.get_by_test_id("stDataFrame").first.locator(".dvn-scroller").click(position={"x": 16, "y": 50})
     details = page.locator(".st-key-details")
     expect(details.get_by_role("heading")).to_have_text(f"{lead.source} – {lead.target}")

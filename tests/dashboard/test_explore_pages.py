@@ -78,9 +78,9 @@ def test_one_visit_gives_one_network_and_no_time():
     fit = small_fit("dcent2", 1)
     app = open_page("networks", fit=fit)
     pd.testing.assert_frame_equal(app.dataframe[0].value, fit.edges("intercept"), check_dtype=False)
-    for picked in (fit.features[:1], fit.features[:2]):
+    for picked, words in (fit.features[:1], "raw"), (fit.features[:2], "The points give r = "):
         space_of(app).view.update(picked=picked)
-        assert "raw" in texts(rerun(app).caption)
+        assert words in texts(rerun(app).caption)
     assert "sampled once" in open_page("over_time", fit=fit).info[0].value
 
 
@@ -150,6 +150,7 @@ def test_an_empty_slope_network_offers_unproven_leads_and_points_to_the_levels()
     side, listed = (table.value for table in app.dataframe)
     p = space_of(app).fit.p_values("slope").where(lambda matrix: matrix > 0).stack()
     assert {side["source"][0], side["target"][0]} == set(p.idxmin()) and "Unproven" in texts(app.markdown)
+    assert (listed["q"] <= 0.5).all() and len(listed) < 20
     assert set(listed["evidence"]) == {"unproven"} and listed["p"].is_monotonic_increasing
     assert [link.proto.label for link in app.get("page_link")] == ["See which features change, and when"]
     (best,) = [button for button in app.button if button.proto.type == "primary"]
@@ -242,7 +243,7 @@ def test_time_starts_and_stops_where_there_are_enough_subjects():
 
 def test_no_flat_curves_are_passed_off_as_changes():
     app = open_page("over_time", fit=flat_fit())
-    assert "No pair's correlation changes significantly" in texts(app.markdown)
+    assert "no pair's correlation changes significantly" in texts(app.markdown)
     assert "Pairs that change most" not in texts(app.markdown)
     assert [metric.value for metric in rerun(app, over_time_tab="Gained and lost").metric] == ["0"] * 3
     untested = rerun(open_page("over_time", fit=small_fit("dcent1")), over_time_tab="Gained and lost")

@@ -175,13 +175,14 @@ def test_a_modules_own_network_holds_its_members_and_counts_only_significant_lin
     assert pairs(panel["moduleLinks"]).isdisjoint(significant)
 
 
-def test_direct_links_replace_the_edges_on_networks_and_compare():
+def test_direct_links_thin_the_edges_and_add_none_on_networks_and_compare():
     fit, space = clear_fit(), Workspace()
     app = open_page("networks", fit=fit, space=space)
     app.toggle(key="direct").set_value(True).run()
-    assert app.dataframe[0].value.equals(fit.direct("slope", 25))
+    ranked, edges = fit.direct("slope", 25), fit.links("slope", fdr=0.05)[["source", "target"]]
+    kept = ranked.merge(edges)
+    assert app.dataframe[0].value.equals(kept) and 0 < len(kept) < min(len(ranked), len(edges))
     assert "A ranking with no p" in texts(app.caption)
-    assert not app.slider
     first = fit.direct("slope", 1).iloc[0]
     space.view.update(picked=[first["source"], first["target"]])
     assert f"Partial ρ = {first['partial']:.2f}, untested" in texts(app.run().caption)
@@ -189,7 +190,7 @@ def test_direct_links_replace_the_edges_on_networks_and_compare():
     known = "source,target\n" + "".join(f"{a},{b}\n" for a, b in zip(fit.features, fit.features[1:], strict=False))
     space.reference = read_reference(Upload("known.csv", known.encode()), fit.study)
     table = open_page("compare", space=space).dataframe[0].value
-    assert sorted(table["partial"].dropna()) == sorted(fit.direct("slope", 25)["partial"])
+    assert sorted(table["partial"].dropna()) == sorted(kept["partial"])
     assert "rho" not in table
 
 

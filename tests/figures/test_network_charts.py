@@ -11,7 +11,7 @@ import dcent
 from dcent.figures.over_time import curves_chart, degree_chart
 from dcent.figures.palette import NEUTRAL, SERIES
 from dcent.figures.provenance import Provenance
-from dcent.figures.scatter import pair_points, scatter_chart
+from dcent.figures.scatter import pair_points, scatter_caption, scatter_chart
 from dcent.figures.structure import clustered_matrix, heat_map, hubs_chart
 from dcent.figures.text import chart_text
 from dcent.figures.view.bubbles import MOST_BUBBLES, bubble_chart, pack_circles
@@ -125,3 +125,22 @@ def test_no_chart_reads_a_name_as_markup():
         text = str(figure.to_dict())
         assert "&lt;b&gt;x&lt;/b&gt;" in text
         assert not any(markup in text for markup in ("<b>x", "<i>", "$a$"))
+
+
+def test_the_scatter_tells_how_much_of_a_subjects_slope_is_noise():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"subject": np.repeat(range(400), 4), "time": np.tile(range(4), 400)})
+    frame["time"] *= np.where(frame["subject"] < 300, 1, 3)
+    lines = (
+        rng.normal(size=(400, 2))[frame["subject"]]
+        + rng.normal(size=(400, 1))[frame["subject"]] * frame[["time"]].values
+    )
+    frame[["A", "B"]] = lines + rng.normal(size=lines.shape) * np.sqrt([5, 15])
+    points = pair_points(dcent.fit(dcent.read_study(frame)), "slope", "A", "B")
+    # The slopes have variance 1, and a subject's times a sum of squares of 5 or 45.
+    shares = points.groupby(points["subject"].astype(int) < 300)[["x_noise", "y_noise"]].mean()
+    np.testing.assert_allclose(shares, [[0.1, 0.25], [0.5, 0.75]], atol=0.05)
+    said = scatter_caption(points, "slope", ("A", "B"), 1.0)
+    assert f"r = {np.corrcoef(points['x'], points['y'])[0, 1]:.2f}" in said and "do not bear" not in said
+    assert f"{shares.loc[True, 'x_noise']:.0%} of the variance for A" in said
+    assert "do not bear ρ out" in scatter_caption(points, "slope", ("A", "B"), -0.9)

@@ -7,10 +7,19 @@ from typing import Any
 import streamlit as st
 
 from dcent.dashboard.compare.source import file_controls
-from dcent.dashboard.explore.controls import bound, bound_slider, edge_controls
+from dcent.dashboard.explore.controls import (
+    bound,
+    bound_slider,
+    direct_count,
+    direct_count_control,
+    replicated_switch,
+    selection_controls,
+    show_unfiltered,
+)
 from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.explore.view import slider_step
 from dcent.dashboard.session.current import workspace
+from dcent.dashboard.session.replication import verdicts_on
 from dcent.dashboard.widgets.module_search import modules_of
 from dcent.dashboard.widgets.text import md
 from dcent.figures.text import capitalised
@@ -34,15 +43,20 @@ def choose_networks(fit: Fit, reference: Reference) -> CurrentNetwork:
     """Show the controls, and give the model's network. The reference's filter is left in the workspace."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kind = _kind(fit)
-        selection, direct = edge_controls(fit, offer_direct=not KINDS[kind].needs_time)
-        current = CurrentNetwork(fit, workspace().memo, kind, selection, found=modules_of(kind), direct=direct)
+        direct, verdicts = 0 if KINDS[kind].needs_time else direct_count(fit), verdicts_on(workspace(), kind)
+        selection = selection_controls(fit, lambda: replicated_switch(verdicts))
+        direct_count_control(direct)
+        current = CurrentNetwork(fit, workspace().memo, kind, selection, None, 0, modules_of(kind), direct, verdicts)
         if reference.score_name:
             _score(reference)
         if reference.evidence:
             _evidence(reference)
         with st.popover("Files", icon=":material/upload:", help="Change the reference, or add a mapping file."):
             file_controls(fit)
-        return replace(current, t=_time(fit)) if KINDS[kind].needs_time else current
+        if KINDS[kind].needs_time:
+            current = replace(current, t=_time(fit))
+            show_unfiltered("a second study checks no network at one time.")
+    return current
 
 
 def bound_to_filter(field: str, unset: Any = None) -> dict[str, Any]:

@@ -57,7 +57,9 @@ _ONLY_IN_FILE_HELP = (
 def show_answer(compared: Compared) -> None:
     """The finding, with the one notice that changes how it must be read."""
     invented = " :orange-badge[Simulated reference] Its links are invented." * compared.reference.simulated
-    st.markdown(f"**{md(comparison_answer(compared.result()))}**{invented}")
+    current = compared.current
+    counted_only = f" An edge counts if it {md(current.condition)}." * current.is_filtered
+    st.markdown(f"**{md(comparison_answer(compared.result()))}**{counted_only}{invented}")
     show_notices(filter(is_about_scope, comparison_notices(compared.reference, compared.chosen)))
 
 
@@ -93,6 +95,8 @@ def show_overlap(compared: Compared) -> None:
             direct_switch(bool(compared.current.direct), disabled=KINDS[compared.current.kind].needs_time)
 
     st.caption(describe_scope(compared.reference, compared.chosen, compared.current.fit.features))
+    if compared.current.selection.layers:
+        st.caption("**Between layers** chooses the model's edges. The reference's links, and chance, are of all pairs.")
     notices = comparison_notices(compared.reference, compared.chosen)
     if notices := [notice for notice in notices if not is_about_scope(notice)]:
         with st.expander(f"{counted(len(notices), 'notice')} on the reference"):
@@ -160,7 +164,7 @@ def _show_rows(compared: Compared, table: pd.DataFrame, name: str) -> None:
     current = compared.current
 
     def marked(edges: pd.DataFrame) -> pd.DataFrame:
-        return current.with_survival(with_pooled(current.fit, edges, current.t))
+        return current.verdicts.marked(current.with_survival(with_pooled(current.fit, edges, current.t)))
 
     def first(rows: int) -> pd.DataFrame:
         part = with_model_columns(table[:rows], marked) if "rho" in table else table[:rows]

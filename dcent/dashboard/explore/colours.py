@@ -12,7 +12,6 @@ from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.findings import answers, ask
 from dcent.dashboard.widgets.progress import show_pending
 from dcent.dashboard.widgets.refits import show_warnings
-from dcent.dashboard.widgets.text import md
 from dcent.export.findings import question_of
 from dcent.export.findings.courses import CoursesFinding
 from dcent.figures.courses.wording import headline
@@ -54,10 +53,9 @@ def coloured_network(current: CurrentNetwork, answer: Courses | Groups | None) -
     return coloured(payload, 0 * current.modules())
 
 
-def show_what_changes() -> None:
+def what_changes() -> str | None:
     """The first half of the page's answer, once the courses are known."""
-    if (courses := _known(Courses)) is not None:
-        st.markdown(f"**{md(headline(courses))}**")
+    return None if (courses := _known(Courses)) is None else headline(courses)
 
 
 def show_colour_source(fit: Fit, answer: Courses | Groups | None) -> None:

@@ -46,18 +46,15 @@ def band_caption(fit: Fit) -> str:
     )
 
 
-def show_changing_count(fit: Fit) -> None:
-    """How many pairs change, and whether that is more than chance."""
+def changing_count(fit: Fit) -> str:
+    """How many pairs change, and whether that is more than chance, as a clause."""
     changing = changing_pairs(fit, workspace().memo)
     if changing.empty:
-        pooled = ", so every edge's ρ is pooled over all times" * is_robust(fit)
-        st.markdown(f"No pair's correlation changes {'significantly ' * fit.has_tests}over time{pooled}.")
-    elif fit.has_tests:
-        pairs = f"{len(changing):,} {'pair changes' if len(changing) == 1 else 'pairs change'}"
-        least = "At least " * changes_are_cut(fit, changing)
-        st.markdown(f"**{least}{pairs} significantly** in correlation (q ≤ {SIGNIFICANT}).")
-    else:
-        st.markdown("Some pairs' correlations move over time. The changes are untested.")
+        return f"no pair's correlation changes{' significantly' * fit.has_tests}"
+    if not fit.has_tests:
+        return "some pairs' correlations move, which is untested"
+    pairs = f"{len(changing):,} {'pair changes' if len(changing) == 1 else 'pairs change'}"
+    return f"{'at least ' * changes_are_cut(fit, changing)}{pairs} significantly in correlation"
 
 
 def show_leading_changes(fit: Fit) -> None:

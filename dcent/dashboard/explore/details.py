@@ -1,5 +1,7 @@
 """What a click brings up: a feature's partners and trajectories, or the evidence behind an edge."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -14,9 +16,10 @@ from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.table import MOST_ROWS
 from dcent.dashboard.widgets.text import md
+from dcent.errors import counted
 from dcent.figures.over_time import UNTESTED
 from dcent.figures.provenance import of_fit
-from dcent.figures.scatter import pair_points, scatter_chart
+from dcent.figures.scatter import pair_points, scatter_caption, scatter_chart
 from dcent.figures.study import trajectories_figure
 from dcent.figures.survival import survival_sentence, unchecked_note
 from dcent.figures.text import tested
@@ -33,12 +36,11 @@ from dcent.study.names.labels import beside_name
 _CHART_HEIGHT = 280
 
 
-def show_details(fit: Fit, kind: str, selection: Selection, t: float | None = None, direct: int = 0) -> None:
-    """Show what is picked, if anything is, as it stands in this network."""
-    names = picked(fit)
-    if not names:
+def show_details(current: CurrentNetwork, dashed: bool = False) -> None:
+    """Show what is picked, as it stands in this network. `dashed` says that the picture has its `module_links`."""
+    fit = current.fit
+    if not (names := picked(fit)):
         return
-    current = CurrentNetwork(fit, workspace().memo, kind, selection, t, direct=direct)
     with st.container(key="details", gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute", wrap=False):
             labels = [fit.study.labels[name] for name in names]
@@ -47,12 +49,12 @@ def show_details(fit: Fit, kind: str, selection: Selection, t: float | None = No
             hint = "Go back to the whole network."
             st.button("Close", icon=":material/close:", type="tertiary", help=hint, on_click=pick, args=[()])
         if len(names) == 1:
-            _show_feature(current, names[0])
+            _show_feature(current, names[0], dashed)
         else:
-            _show_pair(current, *sorted(names, key=fit.features.index))
+            _show_pair(current.whole, *sorted(names, key=fit.features.index))
 
 
-def _show_feature(current: CurrentNetwork, feature: str) -> None:
+def _show_feature(current: CurrentNetwork, feature: str, dashed: bool) -> None:
     fit, links = current.fit, current.network().links
     own = touching(links, feature)
     if own.empty:
@@ -61,15 +63,22 @@ def _show_feature(current: CurrentNetwork, feature: str) -> None:
         partners = own.assign(source=feature, target=own["target"].where(own["source"] == feature, own["source"]))
         capped = f"The first {MOST_ROWS:,} are listed. " * (len(own) > MOST_ROWS)
         spanned = layers_spanned(fit.study, partners["target"])
-        count = f"{len(own):,} partner{'s' * (len(own) > 1)} in this network" + f": {md(spanned)}" * bool(spanned)
-        st.caption(f"{count}. {capped}Tick one for the evidence.")
+        where = f"module M{current.module}" if current.module else "this network"
+        said = f"{counted(len(own), 'partner')} in {where}" + f": {md(spanned)}" * bool(spanned)
+        st.caption(f"{said}. {capped}Tick one for the evidence.")
         key, height = f"partners_{current.key}_{fit.features.index(feature)}", 35 * min(len(own), 4) + 38
         measure = "partial" if current.direct else "weight"
         listed, columns = partners.head(MOST_ROWS).rename(columns={"weight": measure}), ["target", measure]
         marked = current.derived(("survival of", feature), lambda: current.with_survival(own.head(MOST_ROWS)))
+        if "verdict" in (listed := current.verdicts.marked(listed)):
+            columns.append("verdict")
         if "survives" in marked:
             listed, columns = listed.assign(survives=marked["survives"]), [*columns, "survives"]
         pickable_table(listed, key, ["source", "target"], columns=columns, height=height)
+    if current.is_filtered and (every := current.unfiltered.network().degree()[feature]) > len(own):
+        st.caption(f"Without the filters above it has {counted(every, 'partner')}.")
+    if dashed and (links := current.module_links()) is not None and (count := len(touching(links, feature))):
+        st.caption(f"Not counted: {counted(count, 'link')} to its module, dashed and not significant.")
     mean = fit.mean_curve(feature) if has_slopes(fit) else None
     figure = current.memo(
         ("trajectories", feature), lambda: trajectories_figure(fit.study, feature, mean=mean, limited=fit.limited)
@@ -83,8 +92,8 @@ def _why_alone(current: CurrentNetwork, feature: str) -> str:
     kind = KINDS[current.kind]
     if kind.per_subject and not current.fit.feature_table.loc[feature, f"{kind.key}_varies"]:
         return f"Its {kind.name} does not clearly differ between subjects, so it can have no edge in this network."
-    if current.direct:
-        return f"It is in none of the {current.direct:,} strongest direct links."
+    if current.is_filtered:
+        return f"It has no edge that {md(current.condition)}."
     return "It has no partner in this network. A lower cut-off may show some."
 
 
@@ -102,10 +111,12 @@ def _show_pair(current: CurrentNetwork, a: str, b: str) -> None:
         st.caption(
             f"Partial ρ = {drawn['weight'].iloc[0]:.2f}, untested. The numbers above are of the plain correlation."
         )
-    elif current.direct:
-        st.caption(f"This pair is not among the {current.direct:,} strongest direct links.")
-    elif drawn.empty:
+    elif _rows_of(current.unfiltered.network().links, a, b).empty:
         st.caption(f"This pair is no edge here: an edge needs {md(selection_rule(current.selection))}.")
+    elif drawn.empty:
+        st.caption(f"This edge is filtered out: one is kept if it {md(current.condition)}.")
+    if estimate.get("verdict"):
+        st.markdown(_describe_verdict(current, a, b))
     if "survives" in estimate and len(drawn):
         edge = _rows_of(current.edges(), a, b).iloc[0] if current.direct else estimate
         st.markdown(md(survival_sentence(fit, edge.to_dict(), bool(current.direct))))
@@ -118,12 +129,23 @@ def _show_pair(current: CurrentNetwork, a: str, b: str) -> None:
         st.caption("To see if it is known, add a reference under Known links.")
     else:
         st.caption(md(space.reference.describe_pair(a, b, space.reference_filter, current.fit.study.labels)))
-    tabs = {"Scatter plot": lambda: _show_scatter(current, a, b), "Over time": lambda: _show_curve(current, a, b)}
+    scatter = partial(_show_scatter, current, a, b, estimate["rho"])
+    tabs = {"Scatter plot": scatter, "Over time": partial(_show_curve, current, a, b)}
     if not has_slopes(fit):
-        _show_scatter(current, a, b)
+        scatter()
     else:
         order = list(tabs) if current.t is None else list(reversed(tabs))
         open_tab({title: tabs[title] for title in order}, key=f"evidence_{current.t is None}")
+
+
+def _describe_verdict(current: CurrentNetwork, a: str, b: str) -> str:
+    assert current.verdicts.second is not None
+    edges = current.verdicts.second.edges(current.kind)
+    edge = edges[edges[["source", "target"]].isin([a, b]).all(axis=1)].iloc[0]
+    said = f"**{edge['verdict'].capitalize()}** in {md(current.verdicts.where)}"
+    if np.isfinite(edge["rho_other"]):
+        said += f", where ρ = {edge['rho_other']:.2f}"
+    return said + (f" (caveat: {edge['caveat']})." if edge["caveat"] else ".")
 
 
 def _show_carriers(current: CurrentNetwork, a: str, b: str) -> None:
@@ -188,15 +210,14 @@ def _other_rho(estimate: pd.Series, selection: Selection) -> str:
     return f"In Python this ρ is `rho_raw`. Thresholded, it is {thresholded}: `rho` or `rho_thresholded` there."
 
 
-def _show_scatter(current: CurrentNetwork, a: str, b: str) -> None:
+def _show_scatter(current: CurrentNetwork, a: str, b: str, rho: float) -> None:
     kind = KINDS[current.kind]
     points = pair_points(current.fit, current.kind, a, b, current.t)
     about = "The two features against each other"
-    figure = scatter_chart(points, current.fit.study.labels[a], current.fit.study.labels[b], kind.quantity)
+    labels = current.fit.study.labels[a], current.fit.study.labels[b]
+    figure = scatter_chart(points, *labels, kind.quantity)
     show_chart(figure, "pair_scatter", about, of_fit(current.fit), height=_CHART_HEIGHT)
-    noise = "These raw values include sample noise, so they can look more or less alike than ρ says."
-    limited = " Crosses are drawn as measured, and pull less on ρ." if points["limited"].any() else ""
-    st.caption(f"Each point is {kind.point}. {noise}{limited}")
+    st.caption(md(scatter_caption(points, current.kind, labels, rho)))
 
 
 def _show_curve(current: CurrentNetwork, a: str, b: str) -> None:

@@ -39,16 +39,19 @@ def show_edges(current: CurrentNetwork, *, offer_stability: bool = True) -> None
             return
     elif when:
         st.markdown(f"**Edges{when}**")
-    if current.direct:
-        _show_direct(current, feature)
-        return
-    if not total and current.module:
+    if not total and current.module and not current.whole.is_filtered:
         st.caption("No edge lies within this module. A group can be clear where none of its pairs is.")
+        return
+    if not total and len(current.unfiltered.network().links):
+        st.caption(f"No edge {md(current.condition)}.")
         return
     if not total:
         _show_leads(current)
         return
-    stability = _stability(current.whole) if offer_stability else None
+    if current.direct:
+        _show_direct(current, feature)
+        return
+    stability = _stability(current.unfiltered) if offer_stability else None
 
     def joined(table: pd.DataFrame) -> pd.DataFrame:
         return table if stability is None else table.merge(stability, how="left", on=["source", "target"])
@@ -84,7 +87,7 @@ def pooled_headings(current: CurrentNetwork) -> dict[str, Any]:
 def _show_direct(current: CurrentNetwork, feature: str | None) -> None:
     table = current.edges() if feature is None else current.edges_of(feature)
     st.caption(
-        "A ranking with no p: the pairs that stay most correlated given all other measured features. "
+        "A ranking with no p: the edges that stay most correlated given all other measured features. "
         + md(current.fit.direct(current.kind, 0).attrs["note"])
     )
     plain = st.column_config.NumberColumn("ρ", format="%.3f", help="The plain correlation, given nothing.")
@@ -130,7 +133,7 @@ def _stability(current: CurrentNetwork) -> pd.DataFrame | None:
         if stability is not None:
             steady = int((stability["stability"] >= 0.8).sum())
             st.caption(
-                f"{steady:,} of the network's {len(stability):,} edges came back in at least 80% "
+                f"{steady:,} of the whole network's {len(stability):,} edges came back in at least 80% "
                 f"of {resamples} resamples of the subjects (seed {seed})."
             )
     return stability

@@ -5,28 +5,44 @@ from typing import Any
 
 import streamlit as st
 
-from dcent.dashboard.explore.controls import bound, direct_switch, edge_controls, kind_control
+from dcent.dashboard.explore.controls import (
+    bound,
+    bound_to_view,
+    direct_count,
+    direct_count_control,
+    direct_switch,
+    kind_control,
+    replicated_switch,
+    selection_controls,
+)
 from dcent.dashboard.explore.current_network import CurrentNetwork
-from dcent.dashboard.explore.tables import NODE_MEASURES, show_rows
+from dcent.dashboard.explore.tables import show_rows
 from dcent.dashboard.explore.view import bubble_view, network_view, picked
 from dcent.dashboard.model.results import feature_headings
 from dcent.dashboard.session.current import workspace
+from dcent.dashboard.session.replication import verdicts_on
 from dcent.dashboard.widgets.charts import show_chart
+from dcent.dashboard.widgets.headline import show_headline
 from dcent.dashboard.widgets.module_search import modules_of
 from dcent.dashboard.widgets.table import csv_button
 from dcent.dashboard.widgets.text import md
+from dcent.errors import counted
 from dcent.figures.modules.networks import module_column, with_tested_modules
 from dcent.figures.modules.wording import module_number, module_title
 from dcent.figures.structure import LONGEST_IN_HEAT_MAP, clustered_matrix, cutoff_chart, heat_map, hubs_chart
 from dcent.figures.view.bubbles import bubble_chart, with_layers
 from dcent.figures.view.discs import DENSE
 from dcent.figures.view.payload import MOST_EDGES, Payload, view_payload
-from dcent.figures.wording import power_text
+from dcent.figures.wording import power_text, rho_name, selection_rule
 from dcent.findings.modules.traits import reported_modules
+from dcent.findings.replication.verdicts import NOT_MEASURED
 from dcent.kinds import KINDS
 from dcent.model import Fit
-from dcent.network import cutoff_curve, hubs, node_table
+from dcent.model.results.between import between_text
+from dcent.network import hubs, node_table
 from dcent.network.significance import controls_fdr
+from dcent.network.summaries import nodes_of, sizes_by_cutoff
+from dcent.saved.display import HUB_MEASURES
 
 _SPARSE = 30
 
@@ -46,9 +62,13 @@ def choose_network(fit: Fit) -> CurrentNetwork:
     space = workspace()
     with st.container(horizontal=True):
         kind = kind_control(fit)
-        selection, direct = edge_controls(fit)
-        with st.container(width="content", height=60, border=False, vertical_alignment="bottom"):
+        direct, verdicts = direct_count(fit), verdicts_on(space, kind)
+
+        def switches() -> None:
+            replicated_switch(verdicts)
             direct_switch(bool(direct))
+
+        selection = selection_controls(fit, switches)
         found = modules_of(kind)
         titles = {module_number(name): module_title(found, name) for name in reported_modules(found)} if found else {}
         module = next((number for number in titles if space.view.module == (kind, number)), 0)
@@ -61,7 +81,46 @@ def choose_network(fit: Fit) -> CurrentNetwork:
             width=170,
             **bound("module", module, lambda number: space.view.update(module=(kind, number))),
         )
-    return CurrentNetwork(fit, space.memo, kind, selection, module=module, found=found, direct=direct)
+        direct_count_control(direct)
+    return CurrentNetwork(fit, space.memo, kind, selection, None, module, found, direct, verdicts)
+
+
+def show_answer(current: CurrentNetwork) -> None:
+    """How many pairs go together, and which most strongly."""
+    selection, kind, links = current.selection, KINDS[current.kind], current.network().links
+    if not (total := len(current.unfiltered.network().links)):
+        said = f"No pair passes {selection_rule(selection)} in the {kind.name} network"
+    elif controls_fdr(selection):
+        where = f" {between_text(selection.layers)}" if selection.layers else ""
+        pairs = f"{total:,} pairs of features" if total > 1 else "Two features"
+        said = f"{pairs}{where} {kind.verb}"
+    else:
+        doubt = "significant or not" if current.fit.has_tests else "untested"
+        said = f"The {kind.name} network has {counted(total, 'pair')} with {selection_rule(selection)}, {doubt}"
+    if total and current.is_filtered:
+        filters = [
+            *[f"in module M{current.module}"] * bool(current.module),
+            *["direct"] * bool(current.direct),
+            *["replicated"] * current.verdicts.only_replicated,
+        ]
+        said += f", of which {len(links):,} {'is' if len(links) == 1 else 'are'} " + " and ".join(filters)
+    if len(links):
+        (source, target, weight), labels = links.iloc[0], current.fit.study.labels
+        measure = "partial ρ" if current.direct else rho_name(selection)
+        said += f"{'; the strongest is' if len(links) > 1 else ':'} {labels[source]} with {labels[target]}"
+        said += f" ({measure} = {weight:.2f})"
+    show_headline([f"{said}.", *_unmeasured(current)], "networks_headline")
+
+
+def _unmeasured(current: CurrentNetwork) -> list[str]:
+    """An edge that the second study could not see has not failed there."""
+    if not current.verdicts.only_replicated:
+        return []
+    every = current.unfiltered
+    count = every.derived(
+        "unmeasured", lambda: (every.verdicts.marked(every.network().links)["verdict"] == NOT_MEASURED).sum()
+    )
+    return [f"The second study could not measure {count:,}."] * bool(count)
 
 
 def show_network(current: CurrentNetwork) -> None:
@@ -71,10 +130,6 @@ def show_network(current: CurrentNetwork) -> None:
 
     def build() -> Payload:
         panel = replace(current.panel(), module_links=current.module_links())
-        if current.module:
-            panel = replace(panel, title=f"{panel.title}, module M{current.module}")
-            if not current.whole.network().links.empty:
-                panel = replace(panel, empty="None of this network's links lies within this module.")
         name, places = current.file_name("network"), current.positions()
         return view_payload(
             fit, [panel], current.modules(), name, module=current.module, picked=around, positions=places
@@ -109,11 +164,12 @@ def show_bubbles(current: CurrentNetwork) -> None:
     )
     bubble_view(chart, "bubbles", current.file_name("bubbles"), "Features as bubbles, sized by their number of edges")
     hint = "Click a feature for its partners, or an edge in the network for the evidence behind it."
+    is_whole = not (current.is_filtered or current.selection.layers)
     if current.direct:
         hint += " Direct links are ranked, not tested: chance alone also gives a ranking."
     elif len(current.network().links) > DENSE:
         hint += " To thin the network, switch to direct links or raise the cut-off."
-    elif len(current.network().links) < _SPARSE and controls_fdr(current.selection) and not current.module:
+    elif len(current.network().links) < _SPARSE and is_whole and controls_fdr(current.selection):
         hint += " " + current.memo(("power", current.kind), lambda: power_text(current.fit, current.kind))
     st.caption(hint)
 
@@ -121,21 +177,25 @@ def show_bubbles(current: CurrentNetwork) -> None:
 def show_features(current: CurrentNetwork) -> None:
     """The node table, with the modules of every network that has been searched."""
     fit = current.fit
-    nodes = current.memo(("node table", current.selection), lambda: node_table(fit, current.selection))
+    if current.is_filtered:
+        nodes = current.derived("nodes", lambda: nodes_of(fit, (current.of_kind(one).network() for one in fit.kinds)))
+    else:
+        nodes = current.memo(("node table", current.selection), lambda: node_table(fit, current.selection))
     about = "Each feature's module, its place in every network, then its own fit."
     communities = f"In the download, communities are in {md(f'{current.kind}_module')} and its like."
     st.caption(" ".join([about, *nodes.attrs.get("notes", []), _COMMUNITY_HELP, communities]))
     found = {kind: modules for kind in fit.kinds if (modules := modules_of(kind))}
-    table, name = with_tested_modules(nodes, found).assign(module=current.module_names().to_numpy()), "nodes"
+    table = with_tested_modules(nodes, found).assign(module=current.module_names().to_numpy())
+    name = current.file_name("nodes") if current.is_filtered else "nodes"
     if current.module:
-        table, name = table[table["module"] == f"M{current.module}"], current.file_name("nodes")
+        table = table[table["module"] == f"M{current.module}"]
     show_rows(
         fit,
         table.drop(columns=module_column(fit, current.kind), errors="ignore"),  # it is `module` over again
         name,
         key=f"nodes_{current.key}",
         whole=lambda: table,
-        leading=["feature", "module", *(f"{current.kind}_{measure}" for measure in NODE_MEASURES)],
+        leading=["feature", "module", *(f"{current.kind}_{measure}" for measure in HUB_MEASURES)],
         **feature_headings(fit),
         **_membership_headings(fit),
     )
@@ -163,16 +223,18 @@ def show_hubs(current: CurrentNetwork) -> None:
         return
     chart, table = st.columns(2)
     with chart:
-        measures = ["degree", "strength", "betweenness"]
-        measure = st.segmented_control(
-            "Rank by", measures, default="degree", required=True, format_func=str.capitalize, help=_HUB_HELP
+        measure, choice = workspace().view.hub_measure, bound_to_view("hub_measure")
+        st.segmented_control(
+            "Rank by", HUB_MEASURES, required=True, format_func=str.capitalize, help=_HUB_HELP, **choice
         )
         labels = current.fit.study.labels
         figure = hubs_chart(linked.rename(index=labels), measure, current.modules().rename(index=labels))
         show_chart(figure, "hubs", "The most central features", current.coloured_provenance)
     with table:
         ranked = linked.assign(module=current.module_names()).sort_values(measure, ascending=False, kind="stable")
-        show_rows(current.fit, ranked.reset_index(), current.file_name("hubs"), key=f"hubs_{current.key}_{measure}")
+        leading = ["feature", *["layer", "degree", "partners"] * ("partners" in ranked)]
+        name, key = current.file_name("hubs"), f"hubs_{current.key}_{measure}"
+        show_rows(current.fit, ranked.reset_index(), name, key=key, leading=leading)
         if central.attrs["note"]:
             st.caption(central.attrs["note"])
 
@@ -201,10 +263,10 @@ def show_heat_map(current: CurrentNetwork) -> None:
 def show_cutoffs(current: CurrentNetwork) -> None:
     """The size of the network at every cut-off."""
     fit, selection = current.fit, current.selection
-    key = "cut-offs", current.kind, selection.fdr, selection.layers
-    curve = current.memo(key, lambda: cutoff_curve(fit, current.kind, selection))
+    uncut = replace(current.whole, selection=replace(selection, cutoff=0.0))
+    curve = uncut.derived("cut-offs", lambda: sizes_by_cutoff(uncut.network()))
     figure = cutoff_chart(curve, selection.cutoff)
     show_chart(figure, "cutoffs", "The number of edges against the cut-off", current.whole.provenance)
     with st.container(horizontal=True, vertical_alignment="center"):
-        csv_button(curve, f"{current.kind}_cutoffs.csv", simulated=fit.study.simulated)
+        csv_button(curve, f"{uncut.file_name('cutoffs')}.csv", simulated=fit.study.simulated)
         st.caption("What each cut-off would leave of the whole network. Where the curve is flat, it matters little.")

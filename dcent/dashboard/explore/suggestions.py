@@ -79,7 +79,7 @@ def _alternatives(empty: CurrentNetwork) -> Iterator[tuple[str, CurrentNetwork]]
         yield "Show the edges within layers too", replace(empty, selection=replace(selection, layers=None))
     for kind in fit.kinds:
         if kind != empty.kind:
-            yield f"Show the {KINDS[kind].name} network", replace(empty, kind=kind, found=None)
+            yield f"Show the {KINDS[kind].name} network", empty.of_kind(kind)
     if controls_fdr(selection):
         yield _UNPROVEN, replace(empty, selection=replace(selection, fdr=FDR_OFF))
 

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from dcent.dashboard.explore.controls import VERDICT_COLUMN
 from dcent.dashboard.explore.view import pick
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, for_screen, rows_note
@@ -15,6 +16,7 @@ from dcent.export.tables import for_reading, rows_of_use
 from dcent.figures.survival import survival_note, unchecked_note
 from dcent.kinds import STATIC_KINDS
 from dcent.model import Fit
+from dcent.saved.display import HUB_MEASURES
 
 _NOT_IN_FILE_NAMES = re.compile(r"[^\w.-]+")
 _ESTIMATE = (
@@ -61,7 +63,6 @@ _NUMBERS = {
     "betweenness": ("Betweenness", "%.3f", "The share of shortest paths between other features that pass through it."),
     "partial": ("Partial ρ", "%.3f", "The correlation given all other measured features, shrunk. It has no p."),
 }
-NODE_MEASURES = ("degree", "strength", "betweenness")
 _NUMBERS |= {
     f"{key}_{name}": (
         f"{kind.name.capitalize()} {name}",
@@ -69,7 +70,7 @@ _NUMBERS |= {
         f"In the {kind.full_name} network. {_NUMBERS[name][2]}",
     )
     for key, kind in STATIC_KINDS.items()
-    for name in NODE_MEASURES
+    for name in HUB_MEASURES
 }
 _THRESHOLDED = {
     name: (
@@ -102,6 +103,7 @@ def show_rows(
     """
     thresholded = workspace().selection.fdr is None and "evidence" not in table
     first = for_reading(table.head(MOST_ROWS), thresholded, digits=3)
+    leading = leading or ["source", "target", "verdict"] * ("verdict" in first)
     columns = [name for name in dict.fromkeys([*leading, *first]) if name != "bounded" or first[name].any()]
     pickable_table(first, key, ["source", "target"] if "source" in table else ["feature"], columns=columns, **headings)
     show_survival_note(fit, first)
@@ -180,4 +182,5 @@ def _headings(table: pd.DataFrame) -> dict[str, Any]:
         name: st.column_config.NumberColumn(label, format=style, help=hint)
         for name, (label, style, hint) in (_NUMBERS | thresholded).items()
     }
-    return {name: heading for name, heading in (texts | numbers).items() if name in table}
+    headings = texts | numbers | {"verdict": VERDICT_COLUMN}
+    return {name: heading for name, heading in headings.items() if name in table}

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from dcent.dashboard.explore.controls import bound_slider
 from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.explore.tables import show_rows
+from dcent.dashboard.session.current import workspace
 from dcent.dashboard.widgets.text import md
 from dcent.figures.times import time_names
 from dcent.figures.view.panels import followed_steps, slider_times
@@ -22,15 +24,22 @@ def show_turnover(current: CurrentNetwork) -> None:
     """The edges gained, lost and reversed between two times."""
     fit, times = current.fit, slider_times(current.fit).tolist()
     label, names = fit.study.time_label, dict(zip(times, time_names(fit, times), strict=True))
-    start, end = st.select_slider(
+    view, (first, last) = workspace().view, followed_steps(fit)
+    start, end = times[first], times[last]
+    if view.turnover and set(view.turnover) <= set(times):
+        start, end = sorted(view.turnover)
+    key = f"turnover_{times[0]}_{times[-1]}_{len(times)}"
+    # A slider has two thumbs only if it is given two as its default.
+    choice: dict[str, Any] = {"value": (start, end)} | bound_slider(
+        key, (start, end), lambda ends: view.update(turnover=ends)
+    )
+    st.select_slider(
         "Between two times" + ("" if label.lower() == "time" else f" ({md(label)})"),
         times,
-        tuple(times[step] for step in followed_steps(fit)),
         format_func=names.__getitem__,
-        key=f"turnover_{times[0]}_{times[-1]}_{len(times)}_{followed_steps(fit)}",
         help="The network at the first time is compared with the network at the second. "
         "It starts at the first and the last time with enough subjects.",
-        persist_state="session",
+        **choice,
     )
     table = current.memo(
         ("turnover", current.selection, start, end), lambda: turnover(fit, current.selection, start, end)

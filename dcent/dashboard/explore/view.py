@@ -29,7 +29,7 @@ _asset = cache(asset)
 def network_view(payload: Payload, key: str, *, own_time: bool = False) -> None:
     """Draw a payload. Clicks show in `picked`, and the slider's time in `slider_step`, from the next run on.
 
-    A slider with its `own_time` has nothing to do with that of the other pages.
+    A slider with its `own_time`, as the groups have, has nothing to do with that of the other pages.
     """
     view, fit = workspace().view, workspace().fit
 
@@ -39,18 +39,21 @@ def network_view(payload: Payload, key: str, *, own_time: bool = False) -> None:
     # Registering is cheap, and at import it would miss any runtime but the first, as in tests.
     draw = st.components.v2.component("dcent_network", js=_asset("hosts/component.js"), css=_asset("view.css"))
     names = _picked_among(payload["nodes"]["name"])
+    time, field = view.groups_time, "groups_time"
+    if not own_time:
+        time, field = slider_step(fit) if fit and "timeline" in payload["panels"][0] else None, "time"
     draw(
         key=key,
         data={
             "key": key,
             "payload": json.dumps(marked_payload(payload, workspace().stale)),
             "picked": names,
-            "time": slider_step(fit) if fit and "timeline" in payload["panels"][0] and not own_time else None,
+            "time": time,
             "arranged": json.dumps(checked_arrangement({"dragged": view.dragged, "figure": view.figure})),
             "owner": _token_of(view),
         },
         on_picked_change=on_report("picked", pick),
-        on_time_change=on_report("time", lambda time: None if own_time else view.update(time=time)),
+        on_time_change=on_report("time", lambda moved: view.update(**{field: moved})),
         on_arranged_change=on_report("arranged", lambda text: view.update(**checked_arrangement(json.loads(text)))),
     )
     send_library()

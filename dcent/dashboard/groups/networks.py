@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import pandas as pd
 import streamlit as st
 
-from dcent.dashboard.explore.controls import bound
+from dcent.dashboard.explore.controls import bound, show_unfiltered
 from dcent.dashboard.explore.current_network import touching
 from dcent.dashboard.explore.tables import focused_name, show_focus, show_rows
 from dcent.dashboard.explore.view import focus, network_view, picked
@@ -50,6 +50,9 @@ def show_networks(fit: Fit, groups: Groups) -> None:
         modules = modules_of(kind) if static in fit.kinds else None
         network_view(coloured(payload, modules and module_numbers(modules)), f"groups_{picture}", own_time=True)
         st.caption(_caption(groups, kind, picture))
+    show_unfiltered("a second study checks no difference between groups.")
+    if workspace().selection.layers:
+        st.caption("**Between layers** chooses the strongest edges. Differences are tested and shown for all pairs.")
     if len(pair := picked(fit)) == 2:
         show_evidence(fit, groups, static, (pair[0], pair[1]))
     _show_links(fit, groups, static, found)

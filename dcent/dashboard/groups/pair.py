@@ -28,8 +28,8 @@ def show_evidence(fit: Fit, groups: Groups, kind: str, pair: tuple[str, str]) ->
         q = listed.loc[listed[["source", "target"]].isin(pair).all(axis=1), "q"]
         unlisted = f":gray-badge[Not {'significant' if sum(map(bool, rhos.values())) > 1 else 'tested'}]"
         st.markdown(f"The difference: {verdict(q.iloc[0]) if len(q) else unlisted}")
-        noise = "These raw values include noise, so they can look less alike than ρ says."
-        st.caption(f"Each point is {KINDS[kind].point}. {noise}")
+        noise = "These raw values include noise, which blurs a link: ρ leaves it out, and so is often stronger."
+        st.caption(f"Each point is {KINDS[kind].point}. {noise * KINDS[kind].per_subject}")
     with chart:
         titles = tuple(f"{label}: raw {KINDS[kind].quantity}" for label in (a, b))
         figure = group_scatter_chart(groups, kind, pair, (titles[0], titles[1]))

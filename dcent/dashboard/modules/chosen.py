@@ -1,11 +1,12 @@
 """The module that is on screen, with everything derived from it computed once."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import pandas as pd
 
+from dcent.dashboard.session.replication import Verdicts
 from dcent.figures.modules.wording import of_modules
 from dcent.figures.provenance import Provenance
 from dcent.findings.gene_sets import GeneSets
@@ -19,6 +20,12 @@ from dcent.model import Fit
 T = TypeVar("T")
 
 
+def listed_modules(modules: Modules, verdicts: Verdicts) -> list[str]:
+    """The `reported_modules` that the filter keeps."""
+    kept = set(verdicts.kept(modules.table)["module"])
+    return [name for name in reported_modules(modules) if name in kept]
+
+
 @dataclass(frozen=True)
 class Chosen:
     """One of a network's modules, and the gene sets to read it by. It never calls Streamlit."""
@@ -27,11 +34,17 @@ class Chosen:
     memo: Memo
     gene_sets: GeneSets
     name: str
+    verdicts: Verdicts = field(default_factory=Verdicts)
     noun = "module"
 
     @property
     def fit(self) -> Fit:
         return self.modules.fit
+
+    @property
+    def names(self) -> list[str]:
+        """Of the modules on the page."""
+        return listed_modules(self.modules, self.verdicts)
 
     @property
     def members(self) -> pd.DataFrame:
@@ -44,7 +57,7 @@ class Chosen:
 
     def provenance(self, *more: str, every: bool = False) -> Provenance:
         """For a chart of this module, or of `every` one."""
-        return of_modules(self.modules, None if every else self.name, *more)
+        return of_modules(self.modules, None if every else self.name, *self.verdicts.phrases * every, *more)
 
     def marked(self, table: pd.DataFrame) -> pd.DataFrame:
         """A table of this module, for a download."""
@@ -53,6 +66,10 @@ class Chosen:
     def file_name(self, content: str) -> str:
         """A name for a download, such as slope_M1_members."""
         return f"{self.modules.kind}_{self.name}_{content}"
+
+    def name_of_all(self, content: str) -> str:
+        """The same for a download of all the modules on the page."""
+        return f"{self.modules.kind}{self.verdicts.suffix}_{content}"
 
     def of_all(self, what: Hashable, compute: Callable[[], T]) -> T:
         """A result that is the same whichever module is chosen."""

@@ -3,6 +3,7 @@
 import pandas as pd
 import streamlit as st
 
+from dcent.dashboard.explore.controls import bound_to_view
 from dcent.dashboard.modules.biology import chosen_gene_sets
 from dcent.dashboard.modules.chosen import Chosen
 from dcent.dashboard.session.current import workspace
@@ -84,8 +85,8 @@ def _show_all(every: list[Chosen]) -> None:
             "module_cohesion.csv",
             simulated=every[0].simulated,
         )
-        hint = "The others come in the order of their q."
-        is_all = len(every) > _AT_FIRST and st.toggle(f"Show all {len(every):,}", key="all_cohesion", help=hint)
+        hint, choice = "The others come in the order of their q.", bound_to_view("all_cohesion")
+        is_all = len(every) > _AT_FIRST and st.toggle(f"Show all {len(every):,}", help=hint, **choice)
     for place, one in enumerate(every if is_all else every[:_AT_FIRST]):
         if place % 2 == 0:
             columns = top.columns(2, gap="medium")

@@ -12,7 +12,7 @@ from dcent.figures.modules.course import course_chart
 from dcent.figures.subject_lines import MOST_LINES
 from dcent.findings.modules.course import groupings, module_course, subject_groups
 from dcent.findings.modules.find import LEVEL
-from dcent.findings.modules.traits import reported_modules, with_score_marks
+from dcent.findings.modules.traits import with_score_marks
 
 
 def show_course(chosen: Chosen) -> None:
@@ -46,12 +46,12 @@ def scores_button(chosen: Chosen, by: str | None = None) -> None:
     """Offer each sample's score in every module, with the group that it is drawn in."""
 
     def table() -> pd.DataFrame:
-        scores = chosen.modules.scores[["subject", "time", *reported_modules(chosen.modules)]].copy()
+        scores = chosen.modules.scores[["subject", "time", *chosen.names]].copy()
         if by is not None:
             scores.insert(2, "group", scores["subject"].astype(str).map(subject_groups(chosen.modules, by)))
         return with_score_marks(scores, chosen.modules)
 
-    csv_button(table, f"{chosen.modules.kind}_module_scores.csv", simulated=chosen.simulated, label="Scores (CSV)")
+    csv_button(table, chosen.name_of_all("module_scores.csv"), simulated=chosen.simulated, label="Scores (CSV)")
 
 
 def _split_control(chosen: Chosen) -> str | None:

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.explore.details import show_details
 from dcent.dashboard.explore.tables import pickable_table
 from dcent.dashboard.explore.view import network_view, picked
@@ -33,15 +34,17 @@ def show_members(chosen: Chosen) -> None:
         network_view(payload | {"height": _HEIGHT}, key="module_network")
     with side:
         if (names := picked(fit)) and set(names) <= set(payload["nodes"]["name"]):
-            show_details(fit, chosen.modules.kind, workspace().selection)
-            st.caption("Partners and edges are those of the Networks page, at its cut-off.")
+            space, kind = workspace(), chosen.modules.kind
+            show_details(CurrentNetwork(fit, space.memo, kind, space.selection, verdicts=chosen.verdicts))
+            st.caption("Partners are those of the Networks page. This picture has only each member's strongest links.")
             return
         listed = members.head(MOST_ROWS).assign(direction=members["sign"].map({1: "same", -1: "opposite"}))
         height, columns = 35 * min(len(listed), 12) + 38, ["feature", "membership", "direction"]
         pickable_table(listed, chosen.file_name("members"), ["feature"], columns=columns, height=height, **_HEADINGS)
         with st.container(horizontal=True):
             file_name = chosen.file_name("members.csv")
-            csv_button(chosen.marked(members), file_name, simulated=chosen.simulated, label="Members (CSV)")
+            table = chosen.verdicts.marked(chosen.marked(members))
+            csv_button(table, file_name, simulated=chosen.simulated, label="Members (CSV)")
             if not has_slopes(fit):
                 scores_button(chosen)
         hint = "Strongest members first. Tick one for its values, or click a link for its evidence."

@@ -5,10 +5,17 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from dcent.dashboard.explore.controls import bound, kind_control
+from dcent.dashboard.explore.controls import (
+    VERDICT_COLUMN,
+    bound,
+    kind_control,
+    replicated_switch,
+    show_filter_warnings,
+)
 from dcent.dashboard.modules.biology import chosen_gene_sets
-from dcent.dashboard.modules.chosen import Chosen
+from dcent.dashboard.modules.chosen import Chosen, listed_modules
 from dcent.dashboard.session.current import workspace
+from dcent.dashboard.session.replication import verdicts_on
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.copy_box import copy_box
 from dcent.dashboard.widgets.headline import show_headline
@@ -51,6 +58,7 @@ _HEADINGS = {
     "leading": st.column_config.Column(
         "Leading members", help="Those most alike to the rest. Any after “vs” fall as the score rises."
     ),
+    "verdict": VERDICT_COLUMN,
     "size": st.column_config.Column("Features", help="The number of members."),
     "layers": st.column_config.Column("Layers", help="How many members are of each layer."),
     "p": st.column_config.Column("p", help="How often chance gives a group this strong, allowing for the search."),
@@ -71,7 +79,9 @@ _HEADINGS = {
 
 def require_modules(fit: Fit) -> Modules:
     """The choice of network, and its modules. While there are none to show, say why and end the page."""
-    kind = kind_control(fit)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        kind = kind_control(fit)
+        replicated_switch(verdicts := verdicts_on(workspace(), kind))
     modules = modules_of(kind)
     if modules is None:
         st.markdown(
@@ -80,9 +90,16 @@ def require_modules(fit: Fit) -> Modules:
         )
         show_search(kind, modules)
         st.stop()
-    show_headline(modules_headline(modules), "modules_headline")
+    said, names = modules_headline(modules), listed_modules(modules, verdicts)
+    if verdicts.only_replicated and reported_modules(modules):
+        some = f"Listed: the {len(names):,} that" if names else "None"
+        said.append(f"{some} replicated in {verdicts.where}.")
+    show_headline(said, "modules_headline")
     if not reported_modules(modules):
         _show_none(modules)
+        st.stop()
+    if not names:
+        show_filter_warnings(verdicts, is_empty=True)
         st.stop()
     return modules
 
@@ -106,9 +123,10 @@ def _show_none(modules: Modules) -> None:
 
 def choose_module(modules: Modules) -> Chosen:
     """The list of modules, over the groups that chance could have made."""
-    space, names = workspace(), reported_modules(modules)
+    space = workspace()
+    names = listed_modules(modules, verdicts := verdicts_on(space, modules.kind))
     name = next((one for one in names if space.view.open_module == (modules.kind, one)), names[0])
-    chosen = Chosen(modules, space.memo, chosen_gene_sets(), name)
+    chosen = Chosen(modules, space.memo, chosen_gene_sets(), name, verdicts)
     with st.container(height="content" if len(names) <= _MOST_UNSCROLLED else 520):
         st.radio(
             f"{KINDS[modules.kind].name.capitalize()} modules",
@@ -118,7 +136,9 @@ def choose_module(modules: Modules) -> Chosen:
             help=_LIST_HELP,
             **bound("open_module", name, lambda one: space.view.update(open_module=(modules.kind, one))),
         )
-    _show_unsupported(modules)
+    show_filter_warnings(verdicts)
+    if not verdicts.only_replicated:
+        _show_unsupported(modules)
     _show_notices(modules)
     return chosen
 
@@ -129,9 +149,10 @@ def _dot(name: str) -> str:
 
 def _caption(one: Chosen) -> str:
     parts = [module_layers(one.modules, one.name) or f"{len(one.members):,} features", p_text(one.modules, one.name)]
+    parts += one.verdicts.marked(one.members.head(1)).get("verdict", pd.Series()).tolist()
     if len(best := significant_sets(one.enrichment())):
         parts.append(shorten(best["set"].iloc[0], 48))
-    return md(" · ".join(parts))
+    return md(" · ".join(filter(None, parts)))
 
 
 def _show_unsupported(modules: Modules) -> None:
@@ -152,7 +173,7 @@ def _show_notices(modules: Modules) -> None:
 
 
 def _listed(modules: Modules) -> pd.DataFrame:
-    table = with_layers(modules.table, modules)
+    table = verdicts_on(workspace(), modules.kind).marked(with_layers(modules.table, modules))
     leading = [leading_text(modules, name) for name in table["module"]]
     p = [p_text(modules, name).removeprefix("p ").removeprefix("= ") for name in table["module"]]
     return table.assign(leading=leading, p=p).filter(_HEADINGS)
@@ -171,16 +192,16 @@ def show_summary(chosen: Chosen) -> None:
 
 def show_relations(chosen: Chosen) -> None:
     """The table of the modules, beside how alike they are."""
-    modules, names = chosen.modules, reported_modules(chosen.modules)
+    modules, names = chosen.modules, chosen.names
     table, chart = st.columns([1.2, 1]) if len(names) > 1 else (st.container(), None)
     with table:
         listed = _listed(modules)[modules.table["module"].isin(names)]
         st.dataframe(listed, hide_index=True, column_config=_HEADINGS, placeholder="")
         every = with_leading_as_text(with_layers(modules.table, modules), modules.fit.study.labels)
-        csv_button(every, f"{modules.kind}_modules.csv", simulated=chosen.simulated)
+        csv_button(chosen.verdicts.kept(every), chosen.name_of_all("modules.csv"), simulated=chosen.simulated)
     if chart is not None:
         with chart:
-            relations = chosen.of_all("relations", lambda: module_relations(modules))
+            relations = chosen.of_all("relations", lambda: module_relations(modules)).loc[names, names]
             figure = relations_chart(relations, chosen.name, not_surviving(modules))
             show_chart(figure, "module_relations", "How alike the modules are", chosen.provenance(every=True))
             st.caption(

@@ -35,6 +35,7 @@ def show_traits(chosen: Chosen) -> None:
         )
         st.page_link("pages/data.py", label="Go to Data", icon=":material/table:")
         return
+    tests, traits = len(traits), traits[traits["module"].isin(chosen.names)]
     own = traits[traits["module"] == chosen.name]
     count, others = int((own["q"] <= LEVEL).sum()), int((traits["q"] <= LEVEL).sum())
     verdict = f"{count or 'no'} significant association{'s' * (count > 1)}"
@@ -45,7 +46,7 @@ def show_traits(chosen: Chosen) -> None:
     adjusted = f", adjusted for {md(listing(covariates))} where that is not the trait" * bool(covariates)
     st.caption(
         "Orange: subjects in that group, or with more of that trait, have a higher score (level) or one that rises "
-        f"faster (slope). Blue: the reverse. Each subject counts once{adjusted}, and q allows for all {len(traits):,} "
+        f"faster (slope). Blue: the reverse. Each subject counts once{adjusted}, and q allows for all {tests:,} "
         "tests. A cell without a star may be chance, and an association is no cause."
     )
     listed = own.assign(
@@ -53,4 +54,4 @@ def show_traits(chosen: Chosen) -> None:
         interval=list(map(interval_text, own["ci_low"], own["ci_high"])),
     )
     st.dataframe(for_screen(listed), hide_index=True, column_config=_HEADINGS, column_order=list(_HEADINGS))
-    csv_button(with_survival(traits, modules), f"{modules.kind}_module_traits.csv", simulated=chosen.simulated)
+    csv_button(with_survival(traits, modules), chosen.name_of_all("module_traits.csv"), simulated=chosen.simulated)

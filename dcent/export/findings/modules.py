@@ -139,11 +139,12 @@ class ModulesFinding(Finding[str, Modules]):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         kinds, reported = self.by_kind.items(), list(self._reported())
+        labels, judged = self.results.fit.study.labels, self.results.with_verdicts
         tables = {
             "modules": stacked(
-                {kind: with_leading_as_text(with_layers(one.table, one), one.fit.study.labels) for kind, one in kinds}
+                {kind: judged(with_leading_as_text(with_layers(one.table, one), labels), kind) for kind, one in kinds}
             ),
-            "module_members": stacked({kind: _members(one) for kind, one in kinds}),
+            "module_members": stacked({kind: judged(_members(one), kind) for kind, one in kinds}),
             "module_traits": stacked({kind: with_survival(self._traits[kind], one) for kind, one in kinds}),
         }
         if reported and has_slopes(self.results.fit):
