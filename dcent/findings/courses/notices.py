@@ -134,8 +134,8 @@ def _who_stayed(fit: Fit, stayed: np.ndarray) -> str:
             if count >= FEWEST_IN_GROUP:
                 size = (values == group).sum()
                 name = f"{group:g}" if isinstance(group, float) else group
-                shares = f"{count / len(late):.0%} of them, against {size / len(values):.0%} of all"
-                text = f"The column {trait} says “{name}” for {shares}."
+                shares = f"{count / len(late):.0%} were “{name}” ({trait}), against {size / len(values):.0%} of all"
+                text = f"Of those who stayed, {shares}."
                 found.append((hypergeom.sf(count - 1, len(values), size, len(late)), text))
     if found and min(found)[0] * len(found) <= USUAL_RATE:
         return min(found)[1]

@@ -201,7 +201,7 @@ def compare_groups(
     runner.part("Done", 1, 1).report(1)
     # The fit may first be needed when the caller's progress bar and cluster are gone.
     pooled = Pooled(vars(pooled).get("fit", study), Runner())
-    untested = [name for name in whole.features if name not in features.index]
+    untested = [whole.labels[name] for name in whole.features if name not in features.index]
     if untested:
         text = f"Constant, or measured too rarely in these samples to be compared: {listing(untested)}."
         notices.insert(0, notice("groups-untested", text))

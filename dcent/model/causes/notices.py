@@ -32,6 +32,7 @@ _HOW = {
     BY_SAMPLE: "from sample to sample",
 }
 # For each source: what it is called in a sentence, what was seen, and what that means.
+_NO_NOUNS = ("group", "groups", "class", "category", "label", "type")  # "may be due to group" says nothing
 _WORDS = {
     COLUMN: (
         "{name}",
@@ -82,6 +83,8 @@ def cause_notices(fitted: Fitted, study: Study, settings: Settings) -> Iterator[
 def called(cause: Cause) -> str:
     """A cause's name within a sentence."""
     of_layer = cause.name.removeprefix(SHARES) if cause.source == SHARES else ""
+    if cause.name.casefold() in _NO_NOUNS:
+        return f"the column “{cause.name}”"
     return _WORDS[cause.source][0].format(name=cause.name) + of_layer
 
 

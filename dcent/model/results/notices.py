@@ -40,17 +40,17 @@ def notices(
 ) -> tuple[Notice, ...]:
     too_small = _least_subjects(fitted)
     return (
-        *_of_convergence(convergence),
+        *_of_convergence(convergence, study),
         *_of_shared_noise(fitted, values),
         *_of_design(fitted, settings),
         *(() if len(too_small) == len(fitted.kinds) else _of_power(fitted)),
         *_of_size(fitted, too_small),
-        *_of_guard(fitted, too_small),
+        *_of_guard(fitted, study, too_small),
         *_of_omissions(fitted, study, left_out, settings),
     )
 
 
-def _of_convergence(convergence: Convergence) -> Iterator[Notice]:
+def _of_convergence(convergence: Convergence, study: Study) -> Iterator[Notice]:
     if not convergence.converged:
         yield Notice(
             f"The fit had not settled after {convergence.iterations} iterations, so its edges may still move. "
@@ -62,7 +62,7 @@ def _of_convergence(convergence: Convergence) -> Iterator[Notice]:
         )
     if convergence.unconverged_features:
         yield Notice(
-            f"The mixed model of {listing(convergence.unconverged_features)} did not converge. "
+            f"The mixed model of {listing(map(study.labels.get, convergence.unconverged_features))} did not converge. "
             "Treat the edges of these features with caution.",
             "unsettled-features",
             Weight.CAUTION,
@@ -72,7 +72,7 @@ def _of_convergence(convergence: Convergence) -> Iterator[Notice]:
 
 def _of_omissions(fitted: Fitted, study: Study, left_out: dict[str, list[str]], settings: Settings) -> Iterator[Notice]:
     for why, names in left_out.items():
-        yield Notice(f"Left out of the fit as {why}: {listing(names, 20)}.", "features-left-out")
+        yield Notice(f"Left out of the fit as {why}: {listing(map(study.labels.get, names), 20)}.", "features-left-out")
     inside = int(in_window(study, settings).sum())
     if settings.window:
         yield Notice(
@@ -213,12 +213,12 @@ def _of_size(fitted: Fitted, least: dict[str, int]) -> Iterator[Notice]:
     )
 
 
-def _of_guard(fitted: Fitted, too_small: Container[str]) -> Iterator[Notice]:
+def _of_guard(fitted: Fitted, study: Study, too_small: Container[str]) -> Iterator[Notice]:
     for kind in (kinds.KINDS[key] for key in fitted.kinds if key not in too_small):
         if len(names := fitted.names[~fitted.estimate.first.varies(fitted.view(kind.key))]):
             yield Notice(
                 f"In {len(names):,} of {len(fitted.names):,} features the {kind.variation} cannot be told from zero, "
-                f"so they get no {kind.name} edges: {listing(names)}.",
+                f"so they get no {kind.name} edges: {listing(map(study.labels.get, names))}.",
                 "guard",
                 findings=_NETWORKS,
                 kinds=[kind.key],

@@ -25,9 +25,9 @@ def of_shapes(study: Study, data: Measurements) -> Iterator[Notice]:
     if len(tied := np.flatnonzero(np.concatenate([mostly_one_value(data.values[batch]) for batch in batches]))):
         yield Notice(
             f"{len(tied):,} of {len(data.features):,} features {agree(len(tied), 'is')} zero, or one other value, in "
-            f"most samples: {listing(data.features[at] for at in tied)}. {agree(len(tied), 'Its', 'Their')} edges rest "
-            "on the few other samples, and mostly say that two features were detected together. "
-            "A filter on prevalence leaves out those that are mostly zero.",
+            f"most samples: {listing(study.labels[data.features[at]] for at in tied)}. "
+            f"{agree(len(tied), 'Its', 'Their')} edges rest on the few other samples, and mostly say that two "
+            "features were detected together. A filter on prevalence leaves out those that are mostly zero.",
             "mostly-one-value",
             Weight.CAUTION,
         )

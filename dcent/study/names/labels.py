@@ -17,6 +17,7 @@ from dcent.study.names.identity import identify
 OWN_NAMES = "feature"
 # Such as SL000525, seq.10000.28, 10000-28, OID00482, 1007_s_at and ENSMUSG00000025746, but not CD163 or KIAA0319.
 _CODE = re.compile(r"(?:[A-Z]{0,8}[._]?\d{5,}|\d{4,}(?=[-_]))[-._\dA-Z]*|\d+", re.IGNORECASE)
+_ASSAY_ID = re.compile(r"(?<=[^_ ])(?:_+OID\d+| \(OID\d+\))$")
 _BETWEEN_IDS = re.compile(r"([;,|_()\s]+)")
 
 
@@ -67,10 +68,24 @@ def _automatic(features: Sequence[str], annotation: pd.DataFrame, described: boo
         symbol = "" if symbols[j] == features[j] else symbols[j]
         by_id = known.genes if known.kind in (ids.UNIPROT, ids.ENSEMBL, ids.ENTREZ) and known != own else frozenset()
         if own.kind in (ids.SYMBOL, ids.ALIAS) and own.genes & (by_id or look_up(symbols[j]).genes):
-            continue  # the name is right already, and may say more than the gene: NT-proBNP, CXCL1__OID00496
+            continue  # the name is right already, and may say more than the gene: NT-proBNP
         gene = listing(sorted(by_id), 3) if labels[j] == features[j] else labels[j]
         labels[j] = symbol or gene or others[j] or features[j]
-    return labels
+    return _without_assay_ids(labels)
+
+
+def _without_assay_ids(labels: list[str]) -> list[str]:
+    """A protein that is on several panels is numbered instead.
+
+    >>> _without_assay_ids(["CXCL1__OID00496", "IL6 (OID00482)", "CXCL1__OID00404", "OID00471"])
+    ['CXCL1 (1)', 'IL6', 'CXCL1 (2)', 'OID00471']
+    """
+    bare = [_ASSAY_ID.sub("", label) for label in labels]
+    uses, seen, shown = Counter(bare), Counter[str](), []
+    for label, short in zip(labels, bare, strict=True):
+        seen[short] += 1
+        shown.append(short if short == label or uses[short] == 1 else f"{short} ({seen[short]})")
+    return shown
 
 
 def _with_genes(name: str) -> str:

@@ -108,7 +108,7 @@ def test_no_peak_is_told_where_few_are_left_and_those_who_stayed_are_named():
     courses = courses_of(table)
     assert courses.features["peak_time"].max() == courses.curves["time"].max() == 7
     assert "Only 20 of 40 subjects" in said(courses)["dropout"]
-    assert f"{ARM} says “{DRUG}” for 100% of them, against 50% of all" in said(courses)["dropout"]
+    assert f"100% were “{DRUG}” ({ARM}), against 50% of all" in said(courses)["dropout"]
     assert "from day 0 to day 7" in said(courses)["courses-cut"]
     assert courses.responses["S2"].isna().sum() == 20
 

@@ -48,6 +48,7 @@ def test_the_mean_is_a_line_where_a_curve_cannot_be_had():
 def test_one_long_stay_does_not_move_the_origin(times):
     table = plain(0)[0][["subject", "time", *NAMES[:4]]]
     stay = table[table["subject"] == 0].sample(len(times), replace=True, random_state=0).assign(time=times)
+    stay[NAMES[0]] += (1 + np.arange(len(times))) / 1000  # or the reader would take a repeat for a row carried forward
     fit = dcent.fit(study_of(pd.concat([table, stay])))
     fit.save(file := io.BytesIO())
     assert fit.origin == dcent.load(file).origin == 1.5
