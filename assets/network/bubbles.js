@@ -1,22 +1,26 @@
 // The degree bubble chart. Its circles come packed in a square from -1 to 1; here they get their labels.
 
 import { button, element } from "./dom.js";
-import { FORMATS, PAPER, fileName, savePicture } from "./files/save.js";
+import { ChartDialog } from "./files/dialog.js";
+import { unitMillimetres, warningsIn } from "./files/form.js";
+import { PAPER, fileName } from "./files/save.js";
 import { countOf, formatCount } from "./numbers.js";
 import { textWidth, toSvg, wrapText } from "./marks.js";
 import { shaped } from "./shapes.js";
 
-const CHART = { width: 380, height: 405 };
-const BUBBLE_FONTS = [15, 13, 12, 11, 10, 9, 8];
+const SCREEN_SIDE = 380;
+const BUBBLE_FONTS = [15, 13, 12, 11, 10.5, 9, 8];
+// On paper no text is smaller than the small print.
+const SMALL_PRINT_SIZE = 10.5;
+const LEAST_SIDE = 150;
 const FEWEST_LETTERS = 3;
-const SAVED_WIDTH_MM = 120;
-const LAYER_ROW = 16;
+const KEY_ROW = 16;
 
 const centred = (mark) => ({ ...mark, x: mark.x - textWidth(mark) / 2 });
 
 // The name in the largest font that fits, on up to three rows; nothing if it fits in none.
-function wholeName({ label: text, radius }) {
-  for (const size of BUBBLE_FONTS.filter((one) => one <= Math.max(radius / 2, BUBBLE_FONTS.at(-1)))) {
+function wholeName({ label: text, radius }, least = BUBBLE_FONTS.at(-1)) {
+  for (const size of BUBBLE_FONTS.filter((one) => one >= least && one <= Math.max(radius / 2, least))) {
     if (textWidth({ text, size }) <= 1.88 * radius) return { size, rows: [text] };
     const rows = wrapText({ text, size }, 1.6 * radius).map((row) => row.text);
     if (rows.join(" ") === text && rows.length <= Math.min(3, radius / size - 1)) return { size, rows };
@@ -40,93 +44,111 @@ function bubbleLabel({ degree, x, y, radius }, { size, rows: name }, colour) {
 }
 
 // A saved chart has no tooltips, so a name that does not fit gives way to a letter, and a key spells it out.
-function withKey(chart) {
-  const cramped = chart.bubbles.filter(
-    (bubble) => !wholeName({ ...bubble, radius: (bubble.radius * CHART.width) / 2 }),
-  );
-  const letters = new Map(
-    cramped.map((bubble, at) => [bubble, String.fromCharCode(97 + (at % 26)).repeat(1 + Math.floor(at / 26))]),
-  );
-  const text = cramped.map((bubble) => `${letters.get(bubble)}:\u00a0${bubble.label}`).join(";  ");
-  const key = text ? wrapText({ text, size: 10.5 }, CHART.width - 10).map((row) => row.text) : [];
-  const bubbles = chart.bubbles.map((bubble) => ({ ...bubble, letter: letters.get(bubble) }));
-  return { ...chart, bubbles, provenance: [...key, ...chart.provenance] };
-}
-
-// Under the chart, each layer's name, in rows.
-function layerKeys({ layers = [] }, colour) {
-  let [x, y] = [22, CHART.height + 10];
-  return layers.map((text) => {
-    const width = textWidth({ text, size: 11.5 }) + 26;
-    if (x > 22 && x + width - 22 > CHART.width) [x, y] = [22, y + LAYER_ROW];
-    x += width;
-    return { text, size: 11.5, x: x - width, y, colour };
+function withLetters(chart, side) {
+  const cramped = chart.bubbles.filter(({ label, radius }) => {
+    return !wholeName({ label, radius: (radius * side) / 2 }, SMALL_PRINT_SIZE);
   });
+  const letterOf = (at) => at >= 0 && String.fromCharCode(97 + (at % 26)).repeat(1 + Math.floor(at / 26));
+  return { ...chart, bubbles: chart.bubbles.map((one) => ({ ...one, letter: letterOf(cramped.indexOf(one)) })) };
 }
 
-function smallPrint(chart, colour) {
-  const look = { size: 10.5, x: CHART.width / 2, colour, opacity: 0.75 };
-  const top = (layerKeys(chart).at(-1)?.y ?? CHART.height - 7) + LAYER_ROW;
-  return chart.provenance.map((text, row) => centred({ ...look, text, y: top + 13 * row }));
+// What stands under the bubbles, from `top` on: the note, the keys to modules, layers and letters, and the small print.
+function footerOf({ bubbles, note, modules = [], layers = [], provenance }, width, top, colour) {
+  let [x, y] = [Infinity, top];
+  const paragraph = (text, size, opacity) => {
+    const rows = wrapText({ text, size, x: width / 2, y: y + KEY_ROW, colour, opacity }, width - 16).map(centred);
+    y = rows.at(-1).y;
+    return rows;
+  };
+  const notes = paragraph(note, 12, 0.75);
+  const lettered = bubbles.filter((one) => one.letter).map((one) => ({ text: `${one.letter}: ${one.label}` }));
+  const keys = [modules, layers.map((text, layer) => ({ text, layer })), lettered].flatMap((group) => {
+    x = Infinity;
+    return group.flatMap((key) => {
+      const font = { text: key.text, size: 11.5, colour };
+      const indent = key.fill || key.layer !== undefined ? 14 : 0;
+      if (x + indent + textWidth(font) > width - 8) [x, y] = [8, y + KEY_ROW];
+      const rows = wrapText({ ...font, x: x + indent, y }, width - 16 - indent);
+      [x, y] = [x + indent + textWidth(font) + 12, rows.at(-1).y];
+      return [{ ...key, ...rows[0] }, ...rows.slice(1)];
+    });
+  });
+  const small = provenance.length ? paragraph(provenance.join(" · "), SMALL_PRINT_SIZE, 0.75) : [];
+  return { notes, keys, small, bottom: Math.ceil(y) + 6 };
 }
 
-const bubblesSize = (chart) => ({ ...CHART, height: Math.ceil(smallPrint(chart).at(-1)?.y ?? CHART.height) + 5 });
-
-function bubbleLayers(chart, colour) {
-  const { bubbles, note } = chart;
-  const half = CHART.width / 2;
+// The bubbles in a square of this side, over their footer.
+function bubblesPart(chart, width, side, colour) {
+  const { bubbles } = chart;
+  const half = side / 2;
   const dots = bubbles.map((bubble) => ({
     ...bubble,
     title: `${bubble.label}: ${countOf(bubble.degree, "edge")}${bubble.partners ? `, to ${bubble.partners}` : ""}`,
-    x: half * (1 + bubble.x),
+    x: width / 2 + half * bubble.x,
     y: half * (1 - bubble.y),
     radius: half * bubble.radius,
     outline: bubble.colour,
     width: 1.2,
     tint: 0.35,
   }));
-  const nameOf = (dot) => (dot.letter ? { size: 10, rows: [dot.letter] } : (wholeName(dot) ?? shortName(dot)));
-  const y = bubbles.length ? CHART.height - 6 : half;
+  const nameOf = (dot) => (dot.letter ? { size: SMALL_PRINT_SIZE, rows: [dot.letter] } : (wholeName(dot) ?? shortName(dot)));
+  const { notes, keys, small, bottom } = footerOf(chart, width, bubbles.length ? side : half, colour);
   // A bubble stays round, to be packed and to hold its name, and wears its layer's shape on its rim.
-  const keys = layerKeys(chart, colour);
   const badge = (x, y, layer) => shaped({ x, y, radius: 4, colour }, layer);
   const badges = [
-    ...(keys.length ? dots : []).map(({ x, y, radius, layer }) => badge(x, y - radius + 5, layer)),
-    ...keys.map(({ x, y }, layer) => badge(x - 9, y - 4, layer)),
+    ...(chart.layers ? dots : []).map(({ x, y, radius, layer }) => badge(x, y - radius + 5, layer)),
+    ...keys.filter(({ layer }) => layer !== undefined).map(({ x, y, layer }) => badge(x - 9, y - 4, layer)),
   ];
-  return [
+  const swatches = keys
+    .filter(({ fill }) => fill)
+    .map(({ x, y, fill }) => ({ x1: x - 13, x2: x - 4, y1: y - 4, y2: y - 4, colour: fill, width: 9, opacity: 0.6 }));
+  const layers = [
     { name: "bubbles", shape: "dot", marks: dots },
     { name: "layers", shape: "polygon", marks: badges },
-    { name: "layers", shape: "text", marks: keys },
+    { name: "legend", shape: "line", marks: swatches },
+    { name: "legend", shape: "text", marks: keys },
     { name: "labels", shape: "text", marks: dots.flatMap((dot) => bubbleLabel(dot, nameOf(dot), colour)) },
-    { name: "note", shape: "text", marks: [centred({ text: note, size: 12, x: half, y, colour, opacity: 0.75 })] },
-    { name: "provenance", shape: "text", marks: smallPrint(chart, colour) },
+    { name: "note", shape: "text", marks: notes },
+    { name: "provenance", shape: "text", marks: small },
   ];
+  return { x: 0, y: 0, width, height: Math.max(side, bottom), layers };
 }
 
-function bubblesPicture(chart) {
-  const size = bubblesSize(chart);
-  return {
-    ...size,
-    name: fileName(chart.name),
-    title: chart.description,
-    description: chart.bubbles.map(({ label, degree }) => `${label}: ${degree}`).join("; "),
-    millimetres: SAVED_WIDTH_MM / size.width,
-    parts: [{ x: 0, y: 0, ...size, layers: bubbleLayers(chart, PAPER.text) }],
-  };
+// Settings are {width, height, font, smallPrint}. Gives a picture as files/save.js takes it, or a `problem`.
+function composeBubbles(chart, settings) {
+  const millimetres = unitMillimetres(settings.font);
+  const width = settings.width / millimetres;
+  const warnings = warningsIn({ ...chart, provenance: chart.provenance.join(" · ") });
+  const printed = settings.smallPrint ? chart : { ...chart, provenance: warnings ? [warnings] : [] };
+  const partOf = (side) => bubblesPart(withLetters(printed, side), width, side, PAPER.text);
+  let side = Math.min(width - 12, 1.6 * SCREEN_SIDE);
+  const usualHeight = Math.ceil(partOf(side).height * millimetres);
+  const height = (settings.height ?? usualHeight) / millimetres;
+  // Smaller bubbles need more letters, and so a longer key.
+  if (settings.height) for (side = width - 12; side >= LEAST_SIDE && partOf(side).height > height; ) side *= 0.97;
+  if (side < LEAST_SIDE) {
+    return { usualHeight, problem: "There is no room for the bubbles. Make the figure larger or the font smaller." };
+  }
+  const description = chart.bubbles.map(({ label, degree }) => `${label}: ${degree}`).join("; ");
+  const about = { name: fileName(chart.name), title: chart.description, description };
+  return { ...about, usualHeight, width, height, millimetres, parts: [partOf(side)] };
 }
+
+let bubblesDialog;
 
 // `onPick` is given the name on a bubble that is clicked.
 export function drawBubbles(chart, onPick) {
-  const size = bubblesSize(chart);
-  const picture = toSvg(bubbleLayers(chart, "currentColor"), size.width, size.height);
+  const { layers, width, height } = bubblesPart(chart, SCREEN_SIDE, SCREEN_SIDE, "currentColor");
+  const picture = toSvg(layers, width, height);
   picture.setAttribute("role", "img");
   picture.setAttribute("aria-label", chart.description);
   picture.querySelectorAll("circle").forEach((circle, at) => (circle.onclick = () => onPick(chart.bubbles[at].name)));
-  const saver = (format) => {
-    const onclick = () => savePicture(bubblesPicture(withKey(chart)), format);
-    return button(format, `Save these bubbles as ${format}.`, onclick, `Save the bubbles as ${format}`);
+  const open = () => {
+    // Beside the chart, which is replaced whenever the page runs.
+    root.after((bubblesDialog ??= new ChartDialog()).root);
+    bubblesDialog.open(root, (settings) => composeBubbles(chart, settings));
   };
-  const savers = chart.bubbles.length ? FORMATS.map(saver) : [];
-  return element("div", { class: "dcent-bubbles" }, picture, element("div", {}, ...savers));
+  const saver = button("Save chart", "As PDF, SVG or PNG, at a size for a paper.", open, "Save the bubbles");
+  const root = element("div", { class: "dcent-bubbles" }, picture, ...(chart.bubbles.length ? [saver] : []));
+  return root;
 }

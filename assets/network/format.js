@@ -18,7 +18,8 @@ export function panelTitle(panel, look) {
   return heading ?? title + when + (look.opened ? `: ${openedName(look)}` : "");
 }
 
-export const whereUncertain = (panel) => (panel.timeline ? "at this time" : "in this group");
+// What a faded edge is called.
+export const uncertainty = ({ timeline, faded }) => (timeline ? "uncertain at this time" : faded);
 
 export const doubtsOf = ({ pooled, unproven, dependent }) =>
   `${pooled ? ", pooled" : ""}${unproven ? ", not significant" : ""}${dependent ? ", depends on a cause" : ""}`;
@@ -42,7 +43,7 @@ function doubts(panel, { unproven, total, focus, within, bundles }) {
 }
 
 // How many of the drawn edges move with the slider, where a test decides that.
-export function pooling(panel, { edges, total, bundles }) {
+function pooling(panel, { edges, total, bundles }) {
   if (bundles && panel.pooled) return "A pair's ρ is pooled over all times unless it changes significantly";
   if (!panel.pooled || !edges.length) return "";
   const count = edges.filter((edge) => !edge.pooled).length;
@@ -61,7 +62,7 @@ function dependence({ edges, total, strongestEdges }) {
   return count && `${which} ${count > 1 ? "depend" : "depends"} on a cause${look}`;
 }
 
-export function panelStatus(panel, network, look) {
+function panelStatus(panel, network, look) {
   const [{ shading }, { step }] = [look.payload, look];
   const held = shading?.standouts.length && heldAt(shading, panel.timeline, step);
   const followed = panel.timeline && followedAt(panel.timeline, step);
@@ -72,6 +73,9 @@ export function panelStatus(panel, network, look) {
   const when = isAllPooled(panel) && !panel.heading && `viewed at ${momentOf(panel.timeline, step)}`;
   return [...counts, panel.caveat, followed, when, held && `colours ${held}`].filter(Boolean).join(" · ");
 }
+
+// The lines under a panel's title.
+export const panelNotes = (panel, network, look) => [panelStatus(panel, network, look), pooling(panel, network)];
 
 // The strongest colours at the panel's time.
 function describeShading({ shading, nodes }, { timeline }, step) {

@@ -67,18 +67,20 @@ function stretchedTo(points, size) {
   );
 }
 
-// Gives each point a `cell` of equal area, in the order in which they lie, by halving the points and the box together.
+// Gives each point a `cell`, in the order in which they lie, by halving the points and the box together. A cell's area
+// is in proportion to its point's `weight`, if that has one.
 function shareCells(points, corner, size) {
   if (points.length === 1) return (points[0].cell = corner.map((start, side) => start + size[side] / 2));
   const side = size[0] >= CELL_ASPECT * size[1] ? 0 : 1;
   const [sorted, half] = [points.toSorted((a, b) => a[side] - b[side]), points.length >> 1];
-  const cut = (size[side] * half) / points.length;
+  const weight = (some) => some.reduce((sum, point) => sum + (point.weight ?? 1), 0);
+  const cut = (size[side] * weight(sorted.slice(0, half))) / weight(points);
   shareCells(sorted.slice(0, half), corner, size.with(side, cut));
   shareCells(sorted.slice(half), corner.with(side, corner[side] + cut), size.with(side, size[side] - cut));
 }
 
 // The points, moved this share of the way to their cells. On a perfect grid, edges would hide behind each other.
-function evenedOut(points, size, share) {
+export function evenedOut(points, size, share) {
   shareCells(points, [0, 0], size);
   return points.map((point) => point.map((value, side) => value + share * (point.cell[side] - value)));
 }

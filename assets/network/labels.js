@@ -6,10 +6,15 @@ const GAP = 1;
 const CLEARANCE = 3;
 // Below, above, right, left, then the corners.
 const SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, -1], [1, -1], [-1, 1]];
+export const [BELOW, ABOVE] = [0, 1];
 
 // How far from its dot a label may lie at the end of a line.
 const REACHES = [12, 22, 34, 48, 66, 90, 120];
 const DIRECTIONS = 16;
+
+// How far a label goes if there is no room beside its dot: to the end of a line that crosses nothing, to the end of
+// one that crosses dots, or onto other dots.
+export const INSISTENCE = { none: 0, line: 1, lineOverDots: 2, overDots: 3 };
 
 // Boxes, filed by the grid cells that they cover.
 class Occupied {
@@ -46,6 +51,15 @@ function boxBeside({ dot, width, height }, side) {
   return { dot, left: left - 2, top, right: left + width + 2, bottom: top + height };
 }
 
+// A line as small boxes along it.
+function boxesAlong({ dot, leader: { x1, y1, x2, y2 } }) {
+  const count = Math.ceil(Math.hypot(x2 - x1, y2 - y1) / 4);
+  return Array.from({ length: count }, (_, step) => {
+    const [x, y] = [x1 + ((x2 - x1) * step) / count, y1 + ((y2 - y1) * step) / count];
+    return { dot, left: x - 1, top: y - 1, right: x + 1, bottom: y + 1 };
+  });
+}
+
 // The nearest box away from a dot that `suits`, with the line that leads to it.
 function boxAway({ dot, width, height }, suits) {
   for (const distance of REACHES) {
@@ -71,10 +85,11 @@ function sidesClearOf(headings) {
   });
 }
 
-// `wishes` are {dot, width, height, insists, headings}, most important first.
-// One that insists may lie at the end of a line, or cover a dot; never a label.
-// `sides` remembers where each label was, so that it does not jump about while the network changes.
-export function placeLabels(wishes, dots, frame, sides) {
+// `wishes` are {dot, width, height, insistence, headings}, most important first.
+// The frame's `sides` remember where each label was, so that it does not jump about while the network changes.
+// The labels whose sides it has `reserved` go first, so that no other takes their room.
+export function placeLabels(wishes, dots, frame) {
+  const { sides, reserved = new Map() } = frame;
   const byLabels = new Occupied();
   const byDots = new Occupied();
   for (const dot of dots) {
@@ -84,15 +99,20 @@ export function placeLabels(wishes, dots, frame, sides) {
   const isOpen = (box) =>
     box.left >= 0 && box.top >= 0 && box.right <= frame.width && box.bottom <= frame.height && byLabels.isFree(box);
   const isClear = (box) => isOpen(box) && byDots.isFree(box);
+  const hasWay = (...obstacles) => (box) =>
+    isClear(box) && boxesAlong(box).every((step) => obstacles.every((occupied) => occupied.isFree(step)));
   const placed = [];
-  for (const wish of wishes) {
-    const order = [sides.get(wish.dot.node) ?? sidesClearOf(wish.headings), ...SIDES.keys()].flat();
+  for (const wish of wishes.toSorted((a, b) => reserved.has(b.dot.node) - reserved.has(a.dot.node))) {
+    const { node } = wish.dot;
+    const order = [reserved.get(node) ?? sides.get(node) ?? sidesClearOf(wish.headings), ...SIDES.keys()].flat();
     const beside = (suits) => order.map((side) => ({ ...boxBeside(wish, side), side })).find(suits);
     let box = beside(isClear);
-    if (wish.insists) box ??= boxAway(wish, isClear) ?? beside(isOpen) ?? boxAway(wish, isOpen);
+    if (wish.insistence >= INSISTENCE.line) box ??= boxAway(wish, hasWay(byLabels, byDots));
+    if (wish.insistence >= INSISTENCE.lineOverDots) box ??= boxAway(wish, hasWay(byLabels));
+    if (wish.insistence >= INSISTENCE.overDots) box ??= beside(isOpen) ?? boxAway(wish, isOpen);
     if (!box) continue;
-    if (!box.leader) sides.set(wish.dot.node, box.side);
-    byLabels.add(box);
+    if (!box.leader) sides.set(node, box.side);
+    for (const taken of [box, ...(box.leader ? boxesAlong(box) : [])]) byLabels.add(taken);
     placed.push({ ...wish, box });
   }
   return placed;

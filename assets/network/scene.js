@@ -2,7 +2,7 @@
 
 import { doubtsOf } from "./format.js";
 import { formatRho } from "./numbers.js";
-import { placeLabels } from "./labels.js";
+import { INSISTENCE, placeLabels } from "./labels.js";
 import { buildMap } from "./map/drawing.js";
 import { strokesOf, textWidth, wrapText } from "./marks.js";
 import { shaped } from "./shapes.js";
@@ -140,19 +140,26 @@ function labelRows(font, { payload, widths }) {
   return widths.get(key);
 }
 
-// The dots that should have a label, most important first, and whether each must.
-function wantedLabels(onScreen, { payload, picked, paper, everyFeature, opened }) {
+// The dots that should have a label, most important first, and whether it `matters` if one has none.
+function wantedLabels(onScreen, lines, { payload, picked, paper, everyFeature, opened }) {
   const standouts = paper?.labels === "hubs" ? [] : (payload.shading?.standouts ?? []);
   const rank = (dot) => dot.degree + dot.linked;
-  const ranked = onScreen.toSorted((a, b) => rank(b) - rank(a) || a.node - b.node);
+  const sound = new Set(lines.filter(({ edge }) => !edge.unproven).flatMap(nodesOf));
+  const ranked = onScreen.toSorted((a, b) => sound.has(b.node) - sound.has(a.node) || rank(b) - rank(a) || a.node - b.node);
   const chosen = ranked.filter((dot) => picked.includes(dot.node) || paper?.named.has(dot.node));
   const leading = standouts.slice(0, STANDOUT_LABELS).flatMap((node) => onScreen.filter((dot) => dot.node === node));
   const musts = new Set([...chosen, ...leading, ...ranked.filter(rank).slice(0, HUB_LABELS)]);
   // Many features that are drawn only for the other panel's sake would bury this one's edges under their names.
-  const namesAll = everyFeature || opened || onScreen.length <= FEW_DOTS || paper?.labels === "all";
-  const isNamed = (dot) => namesAll || rank(dot) || standouts.includes(dot.node);
+  const isSmall = Boolean(opened) || onScreen.length <= FEW_DOTS;
+  const isNamed = (dot) => everyFeature || isSmall || rank(dot) || standouts.includes(dot.node);
   const others = paper?.labels === "hubs" ? [] : ranked.filter((dot) => !musts.has(dot) && isNamed(dot));
-  const wanted = [...musts, ...others].map((dot) => ({ dot, insists: musts.has(dot) || paper?.labels === "all" }));
+  // On paper no label hides a node, since nobody can point at it there.
+  const { none, line, lineOverDots, overDots } = INSISTENCE;
+  const [ofMusts, ofOthers] = !paper ? [overDots, none] : paper.leaders ? [lineOverDots, line] : [none, none];
+  const wanted = [...musts, ...others].map((dot) => {
+    const matters = isSmall || musts.has(dot) || dot.linked || standouts.includes(dot.node);
+    return { dot, matters, must: musts.has(dot), insistence: musts.has(dot) ? ofMusts : matters ? ofOthers : none };
+  });
   return paper ? wanted : wanted.slice(0, MOST_LABELS);
 }
 
@@ -161,13 +168,14 @@ function labelMarks(dots, lines, look, frame) {
   const headings = headingsOf(lines);
   const size = paper?.size ?? (dots.length > 80 && frame.zoom < 0.8 ? 11 : 12.5);
   const onScreen = dots.filter(({ x, y }) => x > 0 && y > 0 && x < frame.width && y < frame.height);
-  const wishes = wantedLabels(onScreen, look).map(({ dot, insists }) => {
+  const wishes = wantedLabels(onScreen, lines, look).map((wish) => {
+    const { dot } = wish;
     const font = { text: dot.title, size, bold: picked.includes(dot.node) };
     const rows = labelRows(font, look);
     const [width, height] = [Math.max(...rows.map((row) => row.width)), rows.length * (size + 1)];
-    return { dot, font, rows, width, height, insists, headings: headings.get(dot.node) ?? [] };
+    return { ...wish, font, rows, width, height, headings: headings.get(dot.node) ?? [] };
   });
-  const labels = placeLabels(wishes, onScreen, frame, frame.sides);
+  const labels = placeLabels(wishes, onScreen, frame);
   const texts = labels.flatMap(({ dot, font, rows, width, box }) => {
     // Rows line up on the side of their dot.
     const indent = box.left > dot.x ? 0 : box.right < dot.x ? 1 : 0.5;
@@ -184,7 +192,9 @@ function labelMarks(dots, lines, look, frame) {
   const leaders = labels
     .filter(({ box }) => box.leader)
     .map(({ box }) => ({ ...box.leader, colour: theme.text, width: 0.6 }));
-  return { labels, texts, leaders, unlabelled: wishes.length - labels.length };
+  const labelled = new Set(labels.map(({ dot }) => dot));
+  const unlabelled = wishes.filter(({ dot, matters }) => matters && !labelled.has(dot)).map(({ dot }) => dot.node);
+  return { texts, leaders, labels, unlabelled, wishes, inFrame: onScreen };
 }
 
 // Why nothing is drawn, centred in the panel; or above the dots, if their colours have something to show.
@@ -196,7 +206,8 @@ function emptyMarks(panel, theme, frame, isShaded) {
 }
 
 // `look` is what all panels share; `frame` is this panel's size, zoom and placing of nodes.
-// In a figure, `look.paper` has the labels' size, which features have one, and how much thinner the lines are.
+// In a figure, `look.paper` has the labels' size, which features have one, whether `leaders` may lead to them, and
+// how much thinner the lines are.
 export function buildScene(panel, network, look, frame) {
   if (look.showsMap) return buildMap(panel, network, look, frame);
   const { shading, nodes } = look.payload;
@@ -205,7 +216,7 @@ export function buildScene(panel, network, look, frame) {
   const lines = edgeMarks(panel, network, look, dots);
   const isEmpty = network.total === 0 && !panel.moduleLinks;
   const isShaded = shading?.standouts.length > 0;
-  const { labels, texts, leaders, unlabelled } = labelMarks(isEmpty && !isShaded ? [] : dots, lines, look, frame);
+  const { texts, leaders, ...labelling } = labelMarks(isEmpty && !isShaded ? [] : dots, lines, look, frame);
   if (isEmpty && !isShaded) for (const dot of dots) dot.opacity = 0.3;
   const layers = [
     { name: "edges", shape: "line", marks: lines.flatMap(strokesOf) },
@@ -216,7 +227,7 @@ export function buildScene(panel, network, look, frame) {
     { name: "labels", shape: "text", marks: texts },
     { name: "message", shape: "text", marks: isEmpty ? emptyMarks(panel, look.theme, frame, isShaded) : [] },
   ];
-  return { dots, lines, labels, unlabelled, layers };
+  return { dots, lines, ...labelling, layers };
 }
 
 function distanceToLine({ x, y }, { x1, y1, x2, y2, points }) {

@@ -3,7 +3,6 @@
 import io
 import re
 from collections import Counter
-from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
@@ -27,6 +26,7 @@ from tests.browser.support.network_view import (
     figure_panel,
     middle,
     places,
+    saved_figure,
     saved_svg,
     slider_time,
     table_edges,
@@ -189,7 +189,10 @@ def test_what_is_saved_from_a_page_says_when_the_fit_is_out_of_date(page):
     def marks():
         table = "fit" in downloaded(page)
         page.locator(".st-key-bubbles").hover()
-        bubbles = b"fit out of date" in download(page, button(page, "Save the bubbles as SVG"))
+        button(page, "Save the bubbles").click()
+        figure_panel(page).get_by_label("Small print").uncheck()
+        bubbles = b"fit out of date" in saved_figure(page, "SVG")
+        page.keyboard.press("Escape")
         figure = "fit out of date" in " ".join(saved_svg(page)[1])
         page.keyboard.press("Escape")
         open_tab(page, "Hubs")
@@ -281,14 +284,17 @@ def test_the_bubbles_are_the_degrees_and_can_be_saved_and_clicked(page):
     degree = Counter(name for pair in table_edges(downloaded(page)) for name in pair)
     bubbles = page.locator(".st-key-bubbles")
     bubbles.hover()
-    picture = ElementTree.fromstring(download(page, button(page, "Save the bubbles as SVG")))
+    button(page, "Save the bubbles").click()
+    picture = saved_svg(page)[0]
+    assert picture.get("width") == "85mm"
     circles = {one.findtext("{*}title"): float(one.get("r")) for one in picture.findall(".//{*}circle")}
     assert len(circles) == min(len(degree), 30) and "Simulated data" in "".join(picture.itertext())
     hub, most = degree.most_common(1)[0]
     for title, radius in circles.items():
         name, count = re.fullmatch(r"(.+): (\d+) edges?", title).groups()
         assert int(count) == degree[name] == pytest.approx(most * (radius / max(circles.values())) ** 2, rel=0.01)
-    assert download(page, button(page, "Save the bubbles as PNG")).startswith(b"\x89PNG")
+    assert saved_figure(page, "PNG").startswith(b"\x89PNG")
+    page.keyboard.press("Escape")
     bubbles.locator("circle", has_text=re.compile(f"^{hub}:")).click()
     expect(page.locator(".st-key-details").get_by_role("heading")).to_have_text(hub)
     expect(page.locator(".dcent-view")).to_have_attribute("data-picked", f'["{hub}"]')

@@ -5,8 +5,10 @@ import pytest
 
 import dcent
 from dcent.dashboard.explore import over_time
+from dcent.dashboard.groups.summary import _turn_to
 from dcent.dashboard.session.findings import ask
 from dcent.export.findings.groups import GroupsFinding
+from dcent.figures.text import group_name
 from dcent.findings.groups.compare import Question
 from tests.dashboard.apps import control, open_page
 from tests.figures.fits import example_fit
@@ -30,6 +32,18 @@ def test_the_mean_change_comes_by_itself_and_gives_way_to_the_modules(sent):
     assert "shading" not in sent[-1] and any(sent[-1]["nodes"]["module"])
 
 
+def test_of_several_comparisons_the_one_last_opened_colours_the_nodes(sent):
+    app = open_page("over_time", fit=example_fit())
+    space = app.session_state["workspace"]
+    for by in "outcome", "sex":
+        assert ask(space, GroupsFinding, Question(by)).wait(120)
+    control(app.run().selectbox, "Colour").set_value("groups").run()
+    assert "sex" in sent[-1]["shading"]["title"]
+    _turn_to(space, GroupsFinding.slot(Question("outcome")))
+    app.run()
+    assert "sex" not in sent[-1]["shading"]["title"] and sent[-1]["shading"]["noun"] == "difference"
+
+
 def test_two_compared_groups_can_colour_the_nodes_until_the_comparison_is_gone(sent):
     fit = example_fit()
     app = open_page("over_time", fit=fit)
@@ -38,7 +52,8 @@ def test_two_compared_groups_can_colour_the_nodes_until_the_comparison_is_gone(s
     assert job.wait(120)
     control(app.run().selectbox, "Colour").set_value("groups").run()
     shading, (first, second) = sent[-1]["shading"], job.result.levels
-    assert shading["title"] == f"Mean in {first} less mean in {second} (outcome), in SDs"
+    names = [group_name("outcome", level) for level in (first, second)]
+    assert shading["title"] == f"Mean in {names[0]} less mean in {names[1]}, in SDs"
     table = fit.study.table
     means = table["IL6"].groupby([fit.study.sample_info["outcome"], table["time"]]).mean()
     plain = (means[first] - means[second]) / table["IL6"].std()

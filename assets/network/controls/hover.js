@@ -1,6 +1,6 @@
 // What the tooltip says of a node or an edge: a title, then lines.
 
-import { otherName, whereUncertain } from "../format.js";
+import { otherName, uncertainty } from "../format.js";
 import { countOf, formatQ, formatRho, formatSigned } from "../numbers.js";
 import { describeOnMap } from "../map/words.js";
 import { heldAt } from "../shading.js";
@@ -16,7 +16,7 @@ function describeEdge({ index, weight, unproven, uncertain, dependent, pooled, f
   if (tests && tests.q[index] !== null) lines.push(formatQ(tests.q[index]));
   if (unproven) lines.push("Not significant: it may be chance");
   else if (uncertain && pooled) lines.push("Faded: the samples near this time do not show it by themselves");
-  else if (uncertain) lines.push(`Uncertain ${whereUncertain(panel)}`);
+  else if (uncertain) lines.push(`Faded: ${uncertainty(panel)}`);
   if (dependent) {
     const [{ label }, after] = [panel.dependent, panel.dependent.weight?.[index] ?? null];
     lines.push(label[0].toUpperCase() + label.slice(1) + (after === null ? "" : ` (then ${formatRho(after)})`));

@@ -1,6 +1,6 @@
 // The title above a panel and the legend below it, as marks, so that a saved picture carries them too.
 
-import { panelStatus, panelTitle, pooling, whereUncertain } from "../format.js";
+import { panelNotes, panelTitle, uncertainty } from "../format.js";
 import { bundleWidth, dashedRing } from "../map/drawing.js";
 import { strokesOf, textWidth, wrapText } from "../marks.js";
 import { formatCount } from "../numbers.js";
@@ -13,27 +13,26 @@ const ROW = 19;
 const KEY_SIZE = 11.5;
 const SCALE = { bands: 21, band: 4, height: 10 };
 
-export function buildHeading(panel, network, look, width) {
-  return buildTitle(
-    panelTitle(panel, look),
-    [panelStatus(panel, network, look), pooling(panel, network)],
-    { ...look, payload: { ...look.payload, simulated: panel.simulated ?? look.payload.simulated } },
-    width,
-  );
+// A figure may give its panels a `letter`, and leave out the lines under their titles.
+export function buildHeading(panel, network, look, width, { letter, notes = panelNotes(panel, network, look) } = {}) {
+  const payload = { ...look.payload, simulated: panel.simulated ?? look.payload.simulated };
+  return buildTitle(panelTitle(panel, look), notes, { ...look, payload }, width, letter);
 }
 
 // A title in bold, over paragraphs of smaller text.
-export function buildTitle(words, paragraphs, { payload, theme }, width) {
-  const title = { text: words, x: MARGIN, y: 19, size: 14, bold: true, colour: theme.text };
+export function buildTitle(words, paragraphs, { payload, theme }, width, letter) {
+  const font = { x: MARGIN, y: 19, size: 14, bold: true, colour: theme.text };
+  const letters = letter ? [{ ...font, text: letter, size: 18 }] : [];
+  const title = { ...font, text: words, x: MARGIN + (letter ? 21 : 0) };
   const stamp = { text: "SIMULATED DATA", y: 19, size: 11, bold: true, colour: payload.colours.positive };
   const stamps = payload.simulated ? [{ ...stamp, x: width - MARGIN - textWidth(stamp) }] : [];
-  const titles = wrapText(title, width - 2 * MARGIN - (payload.simulated ? textWidth(stamp) + MARGIN : 0));
+  const titles = wrapText(title, width - title.x - MARGIN - (payload.simulated ? textWidth(stamp) + MARGIN : 0));
   const status = [];
   for (const text of paragraphs.filter(Boolean)) {
     const y = (status.at(-1) ?? titles.at(-1)).y + 17;
     status.push(...wrapText({ text, x: MARGIN, y, size: 12, colour: theme.text, opacity: 0.75 }, width - 2 * MARGIN));
   }
-  const marks = [...titles, ...status, ...stamps];
+  const marks = [...letters, ...titles, ...status, ...stamps];
   return {
     height: Math.ceil((status.at(-1) ?? titles.at(-1)).y) + 6,
     layers: [{ name: "heading", shape: "text", marks }],
@@ -104,7 +103,7 @@ function legendKeys(panel, look) {
   }
   if (panel.moduleLinks) signs.push(line("module link, not significant alone", MODULE_LINK));
   if (panel.timeline?.uncertain.some((flips) => flips.length) || panel.uncertain?.includes(1)) {
-    signs.push(line(`uncertain ${whereUncertain(panel)}`, { colour: colours.positive, opacity: 0.8 * FADED }));
+    signs.push(line(uncertainty(panel), { colour: colours.positive, opacity: 0.8 * FADED }));
   }
   if (panel.dependent?.marks?.includes(1) || panel.dependent?.flips?.some((flips) => flips.length)) {
     signs.push(line(panel.dependent.label, { colour: colours.positive, width: 3.5, hollow: true }));

@@ -1,16 +1,17 @@
 // The view as a figure for a paper: laid out anew for a size in millimetres, and dark on white.
 
-import { CLOSEST_FIT, Camera } from "../camera.js";
 import { buildHeading, buildLegend, buildProvenance, buildTitle } from "../controls/legend.js";
-import { LABEL_UNITS, MOST_MM, unitMillimetres } from "../files/form.js";
+import { LABEL_UNITS, MOST_MM, unitMillimetres, warningsIn } from "../files/form.js";
 import { PAPER, fileName } from "../files/save.js";
-import { describePanel, panelTitle } from "../format.js";
+import { describePanel, panelNotes, panelTitle } from "../format.js";
 import { chooseNetwork, chooseNodes } from "../graph.js";
 import { openedName } from "../map/words.js";
-import { buildScene } from "../scene.js";
 import { panelAt, withUnit } from "./moments.js";
+import { Stages } from "./stages.js";
 
 const LEAST_STAGE = 90;
+// A figure grows for its labels' sake up to the height of a journal's page.
+const PAGE_MM = 230;
 
 // What the figure is of, and so whose title is kept under this name.
 export function figureSubject({ payload, picked, look: { showsMap, opened } }) {
@@ -18,13 +19,13 @@ export function figureSubject({ payload, picked, look: { showsMap, opened } }) {
   return fileName(payload.name, ...part, ...picked.map((node) => payload.nodes.label[node]));
 }
 
-// One row of cells a panel, with a cell for each moment; without moments, the panels side by side.
+// One row of cells a panel, with a cell for each moment; with one moment or none, one row of all panels.
 function cellRows(panels, moments, { showsMap, opened }) {
   if (!moments.length) return [panels];
+  if (moments.length === 1) return [panels.map((panel) => panelAt(panel, moments[0], showsMap || opened))];
   return panels.map((panel) => {
     return moments.map((moment) => {
       const cell = panelAt(panel, moment, showsMap || opened);
-      if (moments.length === 1) return cell;
       const when = `${cell.timeline.label} ${cell.timeline.names[0]}`;
       return { ...cell, rule: "", heading: panels.length > 1 ? `${panel.title}, ${when}` : when };
     });
@@ -51,18 +52,40 @@ function stacked(rows, width) {
 
 const tallest = (strips) => Math.max(...strips.map((strip) => strip.height));
 
-// One legend if it serves all panels, else one under each.
-function legendRow(panels, look, width) {
-  const legends = (room) => panels.map((panel) => buildLegend(panel, look, room));
-  const wide = legends(width);
-  return new Set(wide.map((legend) => JSON.stringify(legend))).size === 1 ? [wide[0]] : legends(width / panels.length);
+// One legend if it has the keys of all panels; else each panel's own, for a column of its cells or for whole rows.
+function legendsOf(panels, look, width, areColumns) {
+  const wide = panels.map((panel) => buildLegend(panel, look, width));
+  const keysOf = ({ layers }) => layers.at(-1).marks.map((mark) => mark.text);
+  const common = wide.find((one) => wide.flatMap(keysOf).every((key) => keysOf(one).includes(key)));
+  if (common) return { below: [[common]], after: [] };
+  if (!areColumns) return { below: [], after: wide };
+  return { below: [panels.map((panel) => buildLegend(panel, look, width / panels.length))], after: [] };
+}
+
+const inRows = (items, columns) =>
+  Array.from({ length: items.length / columns }, (_, row) => items.slice(row * columns, (row + 1) * columns));
+
+const withoutDashed = (payload) => ({ ...payload, panels: payload.panels.map(({ moduleLinks, ...panel }) => panel) });
+
+// Of each cell's lines, the phrases that all have, and each one's other lines.
+function factored(notes) {
+  const phrases = notes.map((lines) => lines.flatMap((line) => line.split(" · ")));
+  const common = phrases[0].filter((phrase) => phrase && phrases.every((own) => own.includes(phrase)));
+  const rest = (line) => line.split(" · ").filter((phrase) => !common.includes(phrase));
+  return { common: common.join(" · "), own: notes.map((lines) => lines.map((line) => rest(line).join(" · "))) };
+}
+
+// What the small print would have said.
+function captionOf(shared, notes, letters, provenance) {
+  const own = notes.map((lines, at) => lines.filter(Boolean).join(". ").replace(/^(?=.)/, letters[at] ? `(${letters[at]}) ` : ""));
+  return [...shared, ...own, provenance].filter(Boolean).join(". ");
 }
 
 // `settings` are those of memory.js, with a `title`, the `moments`, and the `named` features as a set of nodes.
 // Gives a picture as files/save.js takes it; or, with `problem`, why there is none.
 export function composeFigure(view, settings) {
-  const { moments, named, labels } = settings;
-  const payload = withUnit(view.payload, settings.unit.trim());
+  const { moments, named, labels, smallPrint } = settings;
+  const payload = withUnit(settings.dashed ? view.payload : withoutDashed(view.payload), settings.unit.trim());
   const millimetres = unitMillimetres(settings.font);
   const width = settings.width / millimetres;
   const step = moments.length ? 0 : view.look.step;
@@ -70,70 +93,75 @@ export function composeFigure(view, settings) {
   const [usualTitle, rule] = usualHeading(payload.panels, rows.flat(), { ...view.look, step });
   const title = settings.title.trim() || usualTitle;
   const isSingle = rows.flat().length === 1;
-  if (isSingle && title !== usualTitle) {
-    const { timeline, caveat } = rows[0][0];
-    const when = timeline && `${timeline.label} ${timeline.names[step]}`;
-    rows[0] = [{ ...rows[0][0], heading: title, caveat: [caveat, when].filter(Boolean).join(" · ") }];
-  }
+  // A title of the user's own must not lose the slider's time.
+  const { timeline } = payload.panels[0];
+  const isRetitled = isSingle && title !== usualTitle;
+  const when = isRetitled && timeline && `${timeline.label} ${rows[0][0].timeline.names[step]}`;
+  if (isRetitled) rows[0] = [{ ...rows[0][0], heading: title }];
+  const cells = rows.flat();
 
-  const cellWidth = width / rows[0].length;
-  const thinning = Math.max(0.6, Math.min(1, cellWidth / 550));
-  const paper = { size: LABEL_UNITS, labels, named, thinning };
+  const paper = { size: LABEL_UNITS, labels, named };
   const look = { ...view.look, payload, step, theme: PAPER, hovered: [], hoveredDisc: undefined, paper };
-  const networks = new Map(rows.flat().map((cell) => [cell, chooseNetwork(cell, payload.nodes.name.length, look)]));
+  const networks = new Map(cells.map((cell) => [cell, chooseNetwork(cell, payload.nodes.name.length, look)]));
   look.nodes = chooseNodes(payload, [...networks.values()], look);
   const inSight = view.inSight(look.nodes);
   const cropped = inSight.length < look.nodes.length ? "A detail: some features lie outside the frame" : "";
 
-  // The stamp of simulated data goes once, beside the topmost title.
+  const stages = new Stages(networks, look, view.camera.arrangement, inSight);
+  const columns = { side: rows[0].length, stacked: 1 }[settings.panels] ?? stages.columns(rows[0].length, width);
+  const cellWidth = width / columns;
+
+  // What all moments of one network say, and the stamp of simulated data, go once, with the topmost title.
+  const letters = cells.map((_, at) => !isSingle && String.fromCharCode(65 + at));
+  const whole = cells.map((cell) => panelNotes(cell, networks.get(cell), look));
+  const { common, own: notes } = !isSingle && payload.panels.length === 1 ? factored(whole) : { own: whole };
   const hasBanner = !isSingle && Boolean(title || payload.simulated);
-  const banner = hasBanner ? [[buildTitle(title, [rule], look, width)]] : [];
+  const banner = hasBanner ? [[buildTitle(title, smallPrint ? [rule, common] : [], look, width)]] : [];
   const cellLook = { ...look, payload: { ...payload, simulated: payload.simulated && isSingle } };
-  const headings = rows.map((row) => row.map((cell) => buildHeading(cell, networks.get(cell), cellLook, cellWidth)));
-  const source = [cropped, payload.provenance].filter(Boolean).join(" · ");
-  const footer = [legendRow(payload.panels, look, width), [buildProvenance(source, look, width)]];
-  const taken = [...banner, ...headings, ...footer].reduce((sum, row) => sum + tallest(row), 0);
-  const usualStage = Math.max(
-    LEAST_STAGE,
-    cellWidth * (rows[0].length > 1 ? 1 : Math.min(1, Math.max(0.6, 450 / width))),
-  );
-  const usualHeight = Math.min(MOST_MM, Math.ceil((taken + rows.length * usualStage) * millimetres));
+  const headings = cells.map((cell, at) => {
+    const lines = [...(smallPrint ? notes[at] : []), when];
+    return buildHeading(cell, networks.get(cell), cellLook, cellWidth, { letter: letters[at], notes: lines });
+  });
+  const legends = legendsOf(payload.panels, stages.lookAt(cellWidth), width, rows.length === 1 && columns > 1);
+  const source = [cropped, smallPrint ? payload.provenance : warningsIn(payload)].filter(Boolean).join(" · ");
+  const footer = [...legends.below, ...(source ? [[buildProvenance(source, look, width)]] : [])];
+  // The rows of the whole figure, given those of its networks.
+  const around = (drawn) => {
+    const middle = inRows(headings, columns).map((row, at) => [row, drawn[at]]);
+    legends.after.forEach((legend, at) => middle[((at + 1) * middle.length) / legends.after.length - 1].push([legend]));
+    return [...banner, ...middle.flat(), ...footer];
+  };
+  const count = cells.length / columns;
+  const taken = around(Array(count).fill([{ height: 0 }])).reduce((sum, row) => sum + tallest(row), 0);
+  const { least, best } = stages.heights(cellWidth);
+  const usualStage = Math.max(least, Math.min(best, (PAGE_MM / millimetres - taken) / count));
+  const usualHeight = Math.min(MOST_MM, Math.round((taken + count * usualStage) * millimetres));
   const height = (settings.height ?? usualHeight) / millimetres;
-  const size = { width: cellWidth, height: (height - taken) / rows.length };
+  const size = { width: cellWidth, height: (height - taken) / count };
+  const usual = { usualTitle, usualHeight, hasPanels: !isSingle };
   if (Math.min(size.width, size.height) < LEAST_STAGE) {
-    return {
-      usualTitle,
-      usualHeight,
-      problem: "There is no room for the network. Make the figure larger or the font smaller.",
-    };
+    return { ...usual, problem: "There is no room for the network. Make the figure larger or the font smaller." };
   }
 
-  const camera = new Camera(view.camera.arrangement);
-  camera.fit(inSight, size, CLOSEST_FIT);
-  const frame = camera.frame(size, new Map());
-  const scenes = rows.map((row) => row.map((cell) => buildScene(cell, networks.get(cell), look, frame)));
+  const scenes = stages.scenes(size);
   const divider = { x1: 0.5, y1: 4, x2: 0.5, y2: size.height - 4, colour: payload.colours.neutral, width: 0.6 };
-  const stage = ({ layers }, column) => {
-    return {
-      height: size.height,
-      layers: [{ name: "divider", shape: "line", marks: column ? [divider] : [] }, ...layers],
-    };
-  };
-  const stages = scenes.flatMap((row, at) => [headings[at], row.map(stage)]);
-  const { timeline } = payload.panels[0];
+  const drawn = scenes.map(({ layers }, at) => {
+    const line = { name: "divider", shape: "line", marks: at % columns ? [divider] : [] };
+    return { height: size.height, layers: [line, ...layers] };
+  });
   const times = timeline
     ? ["at", timeline.label, ...rows[0].slice(0, moments.length || 1).map((cell) => cell.timeline.names[step])]
     : [];
   return {
-    usualTitle,
-    usualHeight,
-    unlabelled: Math.max(...scenes.flat().map((scene) => scene.unlabelled)),
+    ...usual,
+    caption: smallPrint ? "" : captionOf([rule, common], notes, letters, payload.provenance),
+    unlabelled: [...new Set(scenes.flatMap((scene) => scene.unlabelled))].map((node) => payload.nodes.label[node]),
     name: fileName(payload.study, figureSubject(view), ...times),
     title: title || payload.panels.map((panel) => panel.title).join(" and "),
     description: [...networks].map(([cell, network]) => describePanel(cell, network, look)).join(" "),
     width,
     height,
     millimetres,
-    parts: stacked([...banner, ...stages, ...footer], width),
+    parts: stacked(around(inRows(drawn, columns)), width),
   };
 }

@@ -1,14 +1,20 @@
 // The figure panel: the settings of a figure for a paper, beside the figure as it will be saved.
 
 import { element } from "../dom.js";
-import { labelled, rangeProblem, saveDialog, sizeFields } from "../files/form.js";
+import { SMALL_PRINT_HELP, labelled, rangeProblem, saveDialog, sizeFields, ticked } from "../files/form.js";
 import { pictureSvg } from "../files/svg.js";
 import { countOf } from "../numbers.js";
 import { keepNewest, memory } from "../memory.js";
 import { composeFigure, figureSubject } from "./compose.js";
 import { MOST_MOMENTS, mentionsTime, readTimes } from "./moments.js";
 
-const LABEL_CHOICES = { fit: "As many as fit", hubs: "Hubs only", all: "All, with lines where needed" };
+const LABEL_CHOICES = { fit: "All that fit, moving nodes apart", all: "All that fit, moving no node", hubs: "Hubs only" };
+const PANEL_CHOICES = { auto: "Stacked if too narrow", side: "Side by side", stacked: "Stacked" };
+const MOST_LISTED = 5;
+
+const valueKey = (input) => (input.type === "checkbox" ? "checked" : "value");
+
+const listed = (words) => words.slice(0, MOST_LISTED).join(", ") + (words.length > MOST_LISTED ? " and others" : "");
 
 // The nodes that a list names by their labels or names, and the entries that name none. A name may hold a comma.
 function readNames(text, { label, name }) {
@@ -27,10 +33,12 @@ export class FigureDialog {
     this.inputs = {};
     const field = (name, label, title, input) => {
       this.inputs[name] = input;
-      return labelled(label, title, input);
+      return (input.type === "checkbox" ? ticked : labelled)(label, title, input);
     };
     const text = (maxlength) => element("input", { type: "text", maxlength });
-    const options = Object.entries(LABEL_CHOICES).map(([value, words]) => element("option", { value }, words));
+    const menu = (choices) =>
+      element("select", {}, ...Object.entries(choices).map(([value, words]) => element("option", { value }, words)));
+    const box = () => element("input", { type: "checkbox" });
     this.fresh = element("input", { type: "checkbox", oninput: () => view.set({ fresh: this.fresh.checked }) });
     const fields = [
       field("title", "Title", "Leave it empty for the title shown in grey.", text(300)),
@@ -42,19 +50,17 @@ export class FigureDialog {
       ),
       field("unit", "Unit of time", "The word before a time, such as week.", text(60)),
       ...sizeFields(this.inputs),
-      field(
-        "labels",
-        "Labels",
-        "Hubs, the best connected features, always have one.",
-        element("select", {}, ...options),
-      ),
+      field("panels", "Panels", "Each has a letter, and all have one layout.", menu(PANEL_CHOICES)),
+      field("labels", "Labels", "Hubs, the best connected features, come first.", menu(LABEL_CHOICES)),
       field(
         "named",
         "Always label",
         "Features, one a line or with commas between.",
         element("textarea", { rows: 2, maxlength: 5000 }),
       ),
-      element("label", { class: "dcent-check", title: view.toolbar.freshHelp }, this.fresh, "Fresh layout"),
+      ticked("Fresh layout", view.toolbar.freshHelp, this.fresh),
+      field("dashed", "Dashed links", "The links of a module that are not significant alone.", box()),
+      field("smallPrint", "Small print", SMALL_PRINT_HELP, box()),
     ];
     const listeners = { oninput: () => this.update(), onchange: () => view.onArrange() };
     Object.assign(this, saveDialog(fields, () => this.picture, listeners));
@@ -66,7 +72,8 @@ export class FigureDialog {
     const { timeline } = view.payload.panels[0];
     memory.suitStudy(view.payload);
     const values = { ...memory.figure, title: memory.titles.get(figureSubject(view)) };
-    for (const [name, input] of Object.entries(inputs)) input.value = values[name] ?? "";
+    for (const [name, input] of Object.entries(inputs)) input[valueKey(input)] = values[name] ?? "";
+    inputs.dashed.parentNode.hidden = !view.payload.panels.some((panel) => panel.moduleLinks);
     inputs.times.parentNode.hidden = !timeline;
     inputs.times.placeholder = timeline
       ? `such as ${(view.payload.slider ?? timeline).ticks.slice(0, 4).join(", ")}`
@@ -84,7 +91,7 @@ export class FigureDialog {
     else memory.titles.delete(figureSubject(this.view));
     for (const [name, input] of Object.entries(shared)) {
       if (!input.validity.valid) return rangeProblem(input);
-      memory.figure[name] = input.type !== "number" ? input.value : input.value ? input.valueAsNumber : null;
+      memory.figure[name] = input.type !== "number" ? input[valueKey(input)] : input.value ? input.valueAsNumber : null;
     }
   }
 
@@ -97,7 +104,8 @@ export class FigureDialog {
     const { named, unknown } = readNames(memory.figure.named, view.payload.nodes);
     const settings = { ...memory.figure, title: inputs.title.value, moments: moments.slice(0, MOST_MOMENTS), named };
     this.picture = composeFigure(view, settings);
-    const { usualTitle, usualHeight, unlabelled, problem = invalid } = this.picture;
+    const { usualTitle, usualHeight, hasPanels, caption, unlabelled = [], problem = invalid } = this.picture;
+    inputs.panels.parentNode.hidden = !hasPanels;
     [inputs.title.placeholder, inputs.height.placeholder] = [usualTitle, usualHeight];
     for (const input of [inputs.labels, inputs.named]) input.parentNode.hidden = Boolean(view.look.showsMap);
     this.fresh.parentNode.hidden = view.toolbar.fresh.parentNode.hidden;
@@ -107,8 +115,10 @@ export class FigureDialog {
       refused.length &&
         `Times run from ${timeline.names[0]} to ${timeline.names.at(-1)}. Left out: ${refused.join(", ")}.`,
       moments.length > MOST_MOMENTS && `Only the first ${MOST_MOMENTS} times are drawn.`,
-      unknown.length && `No such feature here: ${unknown.slice(0, 5).join(", ")}.`,
-      unlabelled && `${countOf(unlabelled, "label")} found no room. Try a larger figure or a smaller font.`,
+      unknown.length && `No such feature here: ${listed(unknown)}.`,
+      unlabelled.length &&
+        `${countOf(unlabelled.length, "label")} found no room: ${listed(unlabelled)}. Try a larger figure or a smaller font.`,
+      caption && `For the caption: ${caption}.`,
     ];
     this.note.textContent = notes.filter(Boolean).join(" ");
     for (const saver of this.savers) saver.disabled = Boolean(problem);

@@ -20,6 +20,19 @@ export const unitMillimetres = (font) => (font * 25.4) / 72 / LABEL_UNITS;
 
 export const labelled = (label, title, input) => element("label", { title }, element("span", {}, label), input);
 
+export const ticked = (label, title, input) => element("label", { class: "dcent-check", title }, input, label);
+
+export const SMALL_PRINT_HELP =
+  "The grey lines that say what is drawn and where it comes from. Simulated data, a fit that is out of date and one " +
+  "that did not converge always say so.";
+
+// The phrases of the small print that stay when it is turned off.
+export const warningsIn = ({ provenance, warnings }) =>
+  provenance
+    .split(" · ")
+    .filter((phrase) => warnings.includes(phrase))
+    .join(" · ");
+
 // Adds `width`, `height` and `font` to the inputs.
 export function sizeFields(inputs) {
   const field = (name, label, title, min, max, more) => {

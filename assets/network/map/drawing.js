@@ -17,10 +17,10 @@ export const bundleWidth = (count, { largest, paper }) =>
   Math.max(0.6, (WIDEST_BUNDLE * (paper?.thinning ?? 1) * count) / largest.bundle);
 
 // Each disc has a row of its own on one side, so no name can meet another, whatever the frame's size.
-function placeDiscs(discs, { width, height }) {
+function placeDiscs(discs, { width, height }, paper) {
   const [onLeft, largest] = [Math.ceil(discs.length / 2), Math.max(...discs.map((disc) => disc.size))];
   const most = Math.min(RADIUS.most, height / onLeft / 2 - 6, width / 13);
-  const reach = width / 2 - most - Math.min(190, 0.25 * width);
+  const reach = width / 2 - most - Math.min(190, (paper ? 0.29 : 0.25) * width);
   return discs.map(({ size }, at) => {
     const [side, row, rows] = at < onLeft ? [-1, at, onLeft] : [1, at - onLeft, discs.length - onLeft];
     const down = (2 * row + 1) / rows - 1;
@@ -81,10 +81,13 @@ function bundleMarks(panel, { bundles }, look, dots, frame) {
   return marks.sort((a, b) => a.width - b.width);
 }
 
-// Text on so many rows at most. What does not fit gives way to an ellipsis.
+// Text on so many rows at most. What does not fit gives way to an ellipsis, a list's last items whole, since
+// half a gene's name may be another's.
 function fittedRows(font, width, most) {
   const rows = wrapText(font, width);
   if (rows.length <= most) return rows;
+  const shorter = font.text.replace(/, [^,]*(?:, …)?$/, ", …");
+  if (shorter !== font.text) return fittedRows({ ...font, text: shorter }, width, most);
   const last = rows[most - 1];
   const letters = [...`${last.text} ${rows[most].text}`];
   while (letters.length && textWidth({ ...last, text: `${letters.join("")}…` }) > width) letters.pop();
@@ -99,10 +102,10 @@ function nameMarks(dot, disc, within, { theme, paper }, frame) {
   const room = Math.max(1, Math.floor((dot.room - 3) / pitch));
   const members = frame.width < NARROW ? ` (${formatCount(disc.size)})` : ` · ${countOf(disc.size, "feature")}`;
   const title = fittedRows({ ...font, text: disc.name + members, bold: true }, width, room > 3 ? 2 : 1);
-  const spare = Math.max(1, Math.min(3, room - 1 - title.length));
-  const leading = fittedRows({ ...font, text: disc.leading }, width, spare);
-  const left = Math.max(1, room - title.length - leading.length);
-  const count = fittedRows({ ...font, text: within, size: size - 1.5, opacity: 0.75 }, width, left);
+  const spare = Math.max(1, Math.min(2, room - 1 - title.length));
+  const count = fittedRows({ ...font, text: within, size: size - 1.5, opacity: 0.75 }, width, spare);
+  const left = Math.max(1, Math.min(3, room - title.length - count.length));
+  const leading = fittedRows({ ...font, text: disc.leading }, width, left);
   const rows = [...title, ...leading, ...count].slice(0, room);
   return rows.map((row, at) => {
     const y = dot.y + (at + 0.78 - rows.length / 2) * pitch;
@@ -116,7 +119,7 @@ export function buildMap(panel, network, look, frame) {
   const { map, colours, shading } = payload;
   const colourOf = shading && colourScale(shading, theme);
   const shades = shading && discValues(map, valuesAt(shading, panel.timeline.times[step]));
-  const dots = placeDiscs(map.discs, frame).map((place, at) => {
+  const dots = placeDiscs(map.discs, frame, look.paper).map((place, at) => {
     const { name, size, module, kind, drawn } = map.discs[at];
     // The page may keep all colours back, as while it waits for the courses.
     const own = colours.modules[payload.nodes.module[drawn[0]] - 1];
@@ -142,5 +145,5 @@ export function buildMap(panel, network, look, frame) {
     { name: "rims", shape: "line", marks: rings },
     { name: "labels", shape: "text", marks: [...means, ...names] },
   ];
-  return { dots, lines, labels: [], unlabelled: 0, layers };
+  return { dots, lines, labels: [], unlabelled: [], layers };
 }

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcent.figures.palette import module_colour
-from dcent.figures.provenance import SIMULATED, Provenance
+from dcent.figures.modules.wording import MARK
+from dcent.figures.palette import SERIES, module_colour
+from dcent.figures.provenance import SIMULATED, STALE, UNCONVERGED, Provenance
 from dcent.network import Network
 from dcent.study import Study
 from dcent.study.layers.spans import layer_names, layers_spanned
@@ -15,7 +16,6 @@ from dcent.study.layers.spans import layer_names, layers_spanned
 MOST_BUBBLES = 30
 
 _GAP = 0.015
-_LETTERS = 68
 
 
 def bubble_chart(
@@ -43,7 +43,22 @@ def bubble_chart(
         notes.append(f"top {len(largest)} of {len(linked):,}")
     if provenance.simulated and SIMULATED not in provenance.parts:  # only the reference is
         notes.append(SIMULATED)
-    return {"bubbles": bubbles, "note": " · ".join(notes), "provenance": provenance.lines(_LETTERS)}
+    return {
+        "bubbles": bubbles,
+        "modules": _module_keys(modules, largest.index),
+        "note": " · ".join(notes),
+        "provenance": list(provenance.parts),
+        "warnings": [SIMULATED, STALE, UNCONVERGED],
+    }
+
+
+def _module_keys(modules: pd.Series, features: pd.Index) -> list[dict[str, str]]:
+    """The legend of the bubbles' colours."""
+    numbers = [int(one) for one in np.unique(modules.reindex(features).dropna()) if 0 < one <= len(SERIES)]
+    marked = set(modules.attrs.get("marked", [])).intersection(numbers)
+    keys = [{"text": f"M{one}" + MARK * (one in marked), "fill": module_colour(one)} for one in numbers]
+    title = {"text": f"{str(modules.name or 'module').capitalize()}:"}
+    return [title, *keys, *([{"text": modules.attrs["mark"]}] if marked else [])] if keys else []
 
 
 def with_layers(chart: dict[str, Any], study: Study, network: Network) -> dict[str, Any]:

@@ -57,6 +57,7 @@ class Panel:
         module_links: pairs that are drawn for their module's sake. They are not significant, and count as no edges.
         own_fit: the fit that the content comes from, if that is not the view's, as with a group.
         uncertain: for each edge of a network, whether to fade it.
+        faded: what the legend calls such an edge.
         survival: adds `survives` and the adjusted weight to some of a network's pairs, if the fit left causes in.
         may_be_map: whether it opens as a map of modules if it is dense.
     """
@@ -73,6 +74,7 @@ class Panel:
     module_links: pd.DataFrame | None = None
     own_fit: Fit | None = None
     uncertain: np.ndarray | None = None
+    faded: str = "uncertain in this group"
     survival: Callable[[pd.DataFrame], pd.DataFrame] | None = None
     may_be_map: bool = True
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from dcent.figures import palette
-from dcent.figures.provenance import STALE, of_fit, study_name
+from dcent.figures.provenance import STALE, UNCONVERGED, of_fit, study_name
 from dcent.figures.survival import dependent_label
 from dcent.figures.times import round_ticks, time_names, visit_times
 from dcent.figures.view.discs import Ends, network_map
@@ -73,6 +73,7 @@ def view_payload(
         "timeLabel": fit.study.time_label,
         "simulated": fit.study.simulated if simulated is None else simulated,
         "provenance": str(of_fit(fit)),
+        "warnings": [STALE, UNCONVERGED],  # the phrases that stay if a figure's small print is turned off
         "nodes": {**nodes, "module": [0] * len(features)},
         "module": module,
         "between": panels[0].selection and panels[0].selection.layers,
@@ -153,7 +154,7 @@ def _panel(fit: Fit, panel: Panel, features: pd.Index, picked: Sequence[str], in
     if inside is not None:
         edges["inside"] = np.flatnonzero(_is_among((edges["source"], edges["target"]), inside)).tolist()
     if panel.uncertain is not None:
-        edges["uncertain"] = _bits(panel.uncertain)
+        edges |= {"uncertain": _bits(panel.uncertain), "faded": panel.faded}
     if panel.overlay:
         ends = zip(features[edges["source"]], features[edges["target"]], strict=True)
         edges["overlay"] = {"labels": panel.overlay.labels, "style": [panel.overlay.style(a, b) for a, b in ends]}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dcent.figures.courses.charts import colour_reach
-from dcent.figures.text import shorten
+from dcent.figures.text import group_name, shorten
 from dcent.figures.times import moment, time_names
 from dcent.figures.view.panels import slider_start
 from dcent.figures.view.payload import Payload
@@ -53,10 +53,10 @@ def gap_shading(groups: Groups) -> Shading | None:
     values = pd.DataFrame(gaps_in_sds(groups, gaps.times), groups.features.index, gaps.times).dropna(axis=1, how="all")
     if values.empty:
         return None
-    first, second = map(shorten, groups.levels)
+    first, second = (shorten(group_name(groups.by, level), 40) for level in groups.levels)
     # A time that was not compared must not pass for one with no difference.
     held = values.ffill(axis=1).bfill(axis=1)
-    return Shading(f"Mean in {first} less mean in {second} ({shorten(groups.by)}), in SDs", held, "difference")
+    return Shading(f"Mean in {first} less mean in {second}, in SDs", held, "difference")
 
 
 def shaded(payload: Payload, fit: Fit, shading: Shading | None) -> Payload:

@@ -10,12 +10,15 @@ from collections import Counter
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
 import dcent
 from dcent.figures.view.panels import timeline_panel
+from dcent.figures.view.payload import marked_payload, view_payload
+from dcent.figures.view.standalone import network_html
 from dcent.network import Selection
 from dcent.simulate import simulate
 from tests.browser.support.harness import button
@@ -130,11 +133,90 @@ def test_hubs_and_named_features_are_labelled_in_a_crowded_figure(show):
     button(page, "All features").click()
     degree, drawn = Counter([*table["source"], *table["target"]]), list(places(page))
     ranked = sorted(drawn, key=lambda name: (-degree[name], fit.features.index(name)))
-    panel = figure_panel(page, {"Width": 70, "Always label": f"{ranked[-1].lower()}, nothing"})
+    panel = figure_panel(page, {"Width": 70, "Height": 70, "Always label": f"{ranked[-1].lower()}, nothing"})
     expect(panel).to_contain_text(re.compile(r"No such feature here: nothing\. \d+ labels found no room"))
     assert {*ranked[:8], ranked[-1]} < {label.text for label in labels_of(saved_svg(page)[0])}
-    panel.get_by_role("combobox").select_option("Hubs only")
+    panel.get_by_role("combobox", name="Labels").select_option("Hubs only")
     assert {*ranked[:8], ranked[-1]} == {label.text for label in labels_of(saved_svg(page)[0])}
+
+
+def assert_legible(picture):
+    """No type is under 6 pt, and no label lies on a node or another label. Gives each panel's labels."""
+    points_a_unit = float(picture.get("width")[:-2]) * 72 / 25.4 / float(picture.get("viewBox").split()[2])
+    assert min(float(text.get("font-size")) for text in picture.iter(f"{SVG}text")) * points_a_unit >= 6
+    return [[text.text for text in layer if text.get("class") != "halo"] for layer in layers(picture, "labels")]
+
+
+def overlaps(page):
+    """The labels of the preview that meet a node or another label, as the browser measures them."""
+    boxes = "all => all.map(one => { const b = one.getBoundingClientRect(); return [b.x, b.y, b.right, b.bottom] })"
+    labels, dots = (
+        np.array(page.locator(f".dcent-preview {kind}").evaluate_all(boxes))
+        for kind in (".labels text", ".nodes circle")
+    )
+    # A text's box reaches above and below its letters.
+    labels += 0.15 * (labels[:, [3]] - labels[:, [1]]) * [0, 1, 0, -1]
+    others = np.concatenate([labels, dots])
+    meets = ((labels[:, None, :2] < others[:, 2:]) & (others[:, :2] < labels[:, None, 2:])).all(axis=2)
+    return int(meets.sum()) - len(labels)
+
+
+def test_a_crowded_column_grows_until_every_node_has_one_label_and_counts_those_that_a_low_one_lacks(show):
+    fit = dense_fit()
+    page = show(fit, model_panel(fit, "intercept", Selection()))
+    button(page, "All features").click()
+    panel = figure_panel(page, {"Width": 85})
+    picture = saved_svg(page)[0]
+    assert sorted(assert_legible(picture)[0]) == sorted(places(page)) and overlaps(page) == 0
+    assert float(picture.get("height")[:-2]) <= 230 and "no room" not in panel.inner_text()
+    for choice in "fit", "all":
+        figure_panel(page, {"Height": 65}).get_by_role("combobox", name="Labels").select_option(choice)
+        lacking = len(places(page)) - len(assert_legible(saved_svg(page)[0])[0])
+        assert lacking > 1 and overlaps(page) == 0
+        expect(panel).to_contain_text(f"{lacking} labels found no room")
+
+
+def test_panels_have_letters_and_stack_when_narrow_or_by_choice(show):
+    def corners():
+        picture, texts = saved_svg(page)
+        assert {"A", "B", "C"} <= set(texts) and overlaps(page) == 0
+        stages = [part for part in picture.iter(f"{SVG}g") if part.find(f"{SVG}g[@class='nodes']") is not None]
+        assert [set(names) for names in assert_legible(picture)] == [set(places(page))] * 3
+        return [len(set(axis)) for axis in zip(*(part.get("transform").split() for part in stages), strict=True)]
+
+    fit = example_fit()
+    page = show(fit, timeline_panel(fit, Selection(0.3, 0.05)))
+    panel = figure_panel(page, {"A panel at each": "15, 22, 30", "Width": 250})
+    assert corners() == [3, 1]
+    figure_panel(page, {"Width": 85})
+    assert corners() == [1, 3]
+    figure_panel(page, {"Width": 250})
+    panel.get_by_role("combobox", name="Panels").select_option("Stacked")
+    assert corners() == [1, 3]
+
+
+def test_dashed_links_and_small_print_can_be_turned_off_but_not_the_warnings(open_html):
+    fit = example_fit()
+    fit = replace(fit, convergence=replace(fit.convergence, converged=False))
+    links = pd.DataFrame({"source": fit.features[:2], "target": fit.features[-2:], "weight": 0.4})
+    payload = view_payload(fit, [replace(model_panel(fit, "slope", Selection()), module_links=links)])
+    page = open_html('<!doctype html><meta charset="utf-8">' + network_html({"View": marked_payload(payload, "data")}))
+
+    def saved():
+        picture, texts = saved_svg(page)
+        return Counter(bool(line.get("stroke-dasharray")) for line in layers(picture, "edges")[0]), " ".join(texts)
+
+    edges = len(fit.edges("slope"))
+    lines, words = saved()
+    assert lines == {False: edges, True: 2} and "module link" in words
+    figure_panel(page).get_by_label("Dashed links").uncheck()
+    lines, words = saved()
+    assert lines == {False: edges} and "module link" not in words and f"{edges} edges" in words
+    figure_panel(page).get_by_label("Small print").uncheck()
+    words = saved()[1]
+    assert f"{edges} edges" not in words and "DCENt" not in words
+    assert "SIMULATED DATA" in words and "did not converge · fit out of date" in words
+    expect(figure_panel(page)).to_contain_text(f"For the caption: {edges} edges")
 
 
 def test_long_names_wrap_and_lose_no_letter(show):
@@ -177,6 +259,7 @@ def test_a_fresh_layout_spreads_a_neighbourhood_over_the_frame(show):
 def test_a_large_network_zooms_to_a_feature_and_back(show):
     fit = dcent.fit(simulate(subjects=120, features=80, module_size=8, correlation=0.8).study)
     page = show(fit, model_panel(fit, "intercept", Selection(0.5)))
+    button(page, "All features").click()
     whole, feature = places(page), fit.edges("intercept")["source"][0]
     page.get_by_label("Find a feature").press_sequentially(f"{feature}\n")
     near = places(page)

@@ -1,37 +1,28 @@
-// The dialog that saves a chart: its settings, beside the figure as it will be saved.
+// The dialog that saves a chart: its size and small print, beside the figure as it will be saved.
 
-import { element, readTheme } from "../network/dom.js";
-import { rangeProblem, saveDialog, sizeFields } from "../network/files/form.js";
-import { pictureSvg } from "../network/files/svg.js";
-import { composeChart } from "./paper.js";
+import { element, readTheme } from "../dom.js";
+import { SMALL_PRINT_HELP, rangeProblem, saveDialog, sizeFields, ticked } from "./form.js";
+import { pictureSvg } from "./svg.js";
 
-// One serves the page, so a size that was chosen holds for the next chart.
+// One serves many charts, so a size that was chosen holds for the next. Its `root` goes where view.css applies.
 export class ChartDialog {
-  constructor(css) {
+  constructor() {
     this.inputs = {};
     this.smallPrint = element("input", { type: "checkbox", checked: "" });
-    const title =
-      "The study and the fit that it comes from. Simulated data and a fit that is out of date always say so.";
-    const fields = [
-      ...sizeFields(this.inputs),
-      element("label", { class: "dcent-check", title }, this.smallPrint, "Small print"),
-    ];
+    const fields = [...sizeFields(this.inputs), ticked("Small print", SMALL_PRINT_HELP, this.smallPrint)];
     Object.assign(
       this,
       saveDialog(fields, () => this.picture, { oninput: () => this.update() }),
     );
     [this.inputs.width.value, this.inputs.font.value] = [85, 7];
-    this.host = element("div");
-    this.host.attachShadow({ mode: "open" }).append(element("style", {}, css), this.root);
-    document.body.append(this.host);
   }
 
-  open(chart) {
-    const { background, text } = readTheme(chart.parentNode);
-    this.host.style.cssText = `--background: ${background}; color: ${text}; font-size: 13px; line-height: 1.35`;
-    this.host.style.fontFamily = getComputedStyle(chart.parentNode).fontFamily;
-    // The page may take the chart away while the dialog is open.
-    this.chart = { data: chart.data, layout: chart.layout };
+  // It takes the look of the page at `beside`. `composer` turns {width, height, font, smallPrint} into a picture.
+  open(beside, composer) {
+    const { background, text } = readTheme(beside);
+    this.root.style.cssText = `--background: ${background}; color: ${text}; font-size: 13px; line-height: 1.35`;
+    this.root.style.fontFamily = getComputedStyle(beside).fontFamily;
+    this.composer = composer;
     this.inputs.height.value = "";
     this.root.showModal();
     this.update();
@@ -58,6 +49,6 @@ export class ChartDialog {
     const invalid = Object.values(this.inputs).find((input) => !input.validity.valid);
     if (invalid) return { problem: rangeProblem(invalid) };
     const sizes = Object.entries(this.inputs).map(([name, input]) => [name, input.value ? input.valueAsNumber : null]);
-    return composeChart(this.chart, { ...Object.fromEntries(sizes), smallPrint: this.smallPrint.checked });
+    return this.composer({ ...Object.fromEntries(sizes), smallPrint: this.smallPrint.checked });
   }
 }
