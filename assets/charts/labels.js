@@ -7,11 +7,14 @@ const NAME_SIZE = 11;
 // A plot has one name for this many square pixels, so that names do not bury the points.
 const AREA_A_NAME = 7000;
 const FEWEST_NAMES = 8;
-const RETRIES = 3;
+// Names whose points lie this close wall each other in, unless they keep their distance and so fan out.
+const HUDDLE = { within: 24, distances: [0, 42, 80, 130] };
 const POINT_RADIUS = 4;
 // From a point to its name. Past the first, a line joins them.
-const REACHES = [6, 16, 28, 42, 60, 80, 104];
+const REACHES = [6, 16, 28, 42, 60, 80, 104, 130];
 const BEARINGS = [0, 8, 12, 4, 14, 10, 2, 6, 15, 9, 1, 7, 13, 11, 3, 5].map((step) => (step * Math.PI) / 8);
+// A huddle in a corner has only a quarter of the circle, so it needs finer steps.
+const FINE_BEARINGS = [0, 1, 2].flatMap((third) => BEARINGS.map((bearing) => bearing + (third * Math.PI) / 24));
 // In pixels of reach.
 const COST = { coveredPoint: 30, crossedPoint: 6, crossedLine: 60 };
 
@@ -34,15 +37,18 @@ function spotAt(point, width, reach, bearing) {
 }
 
 // The first names choose first. One that finds no room is left out.
-function placeNames(names, points, plot) {
+function placeNames(names, points, plot, distance) {
   const [placed, named] = [[], names.map((name) => around(name, POINT_RADIUS))];
   for (const name of names) {
     const near = around(name, REACHES.at(-1) + name.width);
     const dots = points.map((point) => around(point, POINT_RADIUS - 1)).filter((dot) => boxesMeet(dot, near));
     const [boxes, lines] = [placed.map(({ box }) => box), placed.flatMap(({ steps }) => steps)];
     const taken = [...boxes, ...lines, ...named];
+    const isHuddled = named.filter((other) => boxesMeet(other, around(name, HUDDLE.within))).length > 2;
+    const reaches = REACHES.filter((reach) => !isHuddled || reach >= distance);
+    const bearings = isHuddled && distance ? FINE_BEARINGS : BEARINGS;
     let best = { cost: Infinity };
-    for (const spot of REACHES.flatMap((reach) => BEARINGS.map((turn) => spotAt(name, name.width, reach, turn)))) {
+    for (const spot of reaches.flatMap((reach) => bearings.map((turn) => spotAt(name, name.width, reach, turn)))) {
       const { box, steps, reach } = spot;
       if (reach >= best.cost) break;
       if (box.left < plot.left || box.right > plot.right || box.top < plot.top || box.bottom > plot.bottom) continue;
@@ -62,17 +68,16 @@ function placeNames(names, points, plot) {
   return placed;
 }
 
-// A name that others have walled in gets the first choice, if then no more important one goes without.
+// The closest arrangement that names all; else the one that gets furthest before it loses a name.
 function arrangeNames(names, points, plot) {
-  const firstLost = (placed) => names.findIndex((name) => !placed.some((spot) => spot.name === name));
-  let [order, best] = [names, placeNames(names, points, plot)];
-  for (let tries = 0, lost; tries < RETRIES && (lost = firstLost(best)) > 0; tries++) {
-    order = [...new Set([names[lost], ...order])];
-    const placed = placeNames(order, points, plot);
-    if (firstLost(placed) >= 0 && firstLost(placed) <= lost) break;
-    best = placed;
+  const beforeLoss = (placed) => placed.filter((spot, at) => spot.name === names[at]).length;
+  let best;
+  for (const distance of HUDDLE.distances) {
+    const placed = placeNames(names, points, plot, distance);
+    if (!best || beforeLoss(placed) > beforeLoss(best)) best = placed;
+    if (best.length === names.length) break;
   }
-  return best.sort((a, b) => names.indexOf(a.name) - names.indexOf(b.name));
+  return best;
 }
 
 export function clearNames(chart) {

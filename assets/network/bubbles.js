@@ -91,7 +91,8 @@ function bubblesPart(chart, width, side, colour) {
     width: 1.2,
     tint: 0.35,
   }));
-  const nameOf = (dot) => (dot.letter ? { size: SMALL_PRINT_SIZE, rows: [dot.letter] } : (wholeName(dot) ?? shortName(dot)));
+  const nameOf = (dot) =>
+    dot.letter ? { size: SMALL_PRINT_SIZE, rows: [dot.letter] } : (wholeName(dot) ?? shortName(dot));
   const { notes, keys, small, bottom } = footerOf(chart, width, bubbles.length ? side : half, colour);
   // A bubble stays round, to be packed and to hold its name, and wears its layer's shape on its rim.
   const badge = (x, y, layer) => shaped({ x, y, radius: 4, colour }, layer);

@@ -6,7 +6,15 @@ const DEFAULT_LIMIT = 500;
 export const FEW_FEATURES = 60;
 
 // A height of null follows from the width.
-const USUAL_FIGURE = { width: 180, height: null, font: 7, labels: "fit", panels: "auto", dashed: true, smallPrint: true };
+const USUAL_FIGURE = {
+  width: 180,
+  height: null,
+  font: 7,
+  labels: "fit",
+  panels: "auto",
+  dashed: true,
+  smallPrint: true,
+};
 const NO_WORDS = { named: "", unit: "", times: "" };
 
 // Sets a key of a map as its newest, and lets the oldest go.

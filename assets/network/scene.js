@@ -145,7 +145,8 @@ function wantedLabels(onScreen, lines, { payload, picked, paper, everyFeature, o
   const standouts = paper?.labels === "hubs" ? [] : (payload.shading?.standouts ?? []);
   const rank = (dot) => dot.degree + dot.linked;
   const sound = new Set(lines.filter(({ edge }) => !edge.unproven).flatMap(nodesOf));
-  const ranked = onScreen.toSorted((a, b) => sound.has(b.node) - sound.has(a.node) || rank(b) - rank(a) || a.node - b.node);
+  const bySound = (a, b) => sound.has(b.node) - sound.has(a.node);
+  const ranked = onScreen.toSorted((a, b) => bySound(a, b) || rank(b) - rank(a) || a.node - b.node);
   const chosen = ranked.filter((dot) => picked.includes(dot.node) || paper?.named.has(dot.node));
   const leading = standouts.slice(0, STANDOUT_LABELS).flatMap((node) => onScreen.filter((dot) => dot.node === node));
   const musts = new Set([...chosen, ...leading, ...ranked.filter(rank).slice(0, HUB_LABELS)]);

@@ -85,6 +85,7 @@ def test_a_volcanos_labels_are_apart_on_screen_and_in_files_of_the_chosen_size(p
     chart = page.locator(".st-key-chart_volcano")
     corners = "node => (({left, top, right, bottom}) => [left, top, right, bottom])(node.getBoundingClientRect())"
     expect(chart.locator(".point-labels text")).to_have_text(significant)
+    chart.screenshot(path="/tmp/w/fg/vol.png")  # DBG
     boxes = [np.add(label.evaluate(corners), [0, 2, 0, -2]) for label in chart.locator(".point-labels text").all()]
     assert_apart_and_inside(boxes, chart.locator(".nsewdrag").evaluate(corners))
 
@@ -115,6 +116,7 @@ def test_a_volcanos_labels_are_apart_on_screen_and_in_files_of_the_chosen_size(p
 def test_a_saved_heat_map_has_the_colours_that_plotly_draws_and_so_has_a_band(page):
     load_example(page)
     go_to(page, "Courses")
+    page.get_by_role("tab", name="Members").click()
     for key, area, most in ("courses", ".hm image", 10), ("feature_course", ".js-fill", 1):
         drawn = page.locator(f".st-key-chart_{key} {area}").first
         screen = Image.open(io.BytesIO(drawn.screenshot())).convert("RGB")

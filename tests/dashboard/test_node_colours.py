@@ -38,10 +38,10 @@ def test_of_several_comparisons_the_one_last_opened_colours_the_nodes(sent):
     for by in "outcome", "sex":
         assert ask(space, GroupsFinding, Question(by)).wait(120)
     control(app.run().selectbox, "Colour").set_value("groups").run()
-    assert "sex" in sent[-1]["shading"]["title"]
+    assert "female" in sent[-1]["shading"]["title"]
     _turn_to(space, GroupsFinding.slot(Question("outcome")))
     app.run()
-    assert "sex" not in sent[-1]["shading"]["title"] and sent[-1]["shading"]["noun"] == "difference"
+    assert "female" not in sent[-1]["shading"]["title"] and sent[-1]["shading"]["noun"] == "difference"
 
 
 def test_two_compared_groups_can_colour_the_nodes_until_the_comparison_is_gone(sent):

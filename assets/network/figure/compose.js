@@ -1,11 +1,12 @@
 // The view as a figure for a paper: laid out anew for a size in millimetres, and dark on white.
 
-import { buildHeading, buildLegend, buildProvenance, buildTitle } from "../controls/legend.js";
+import { buildHeading, buildProvenance, buildTitle } from "../controls/legend.js";
 import { LABEL_UNITS, MOST_MM, unitMillimetres, warningsIn } from "../files/form.js";
 import { PAPER, fileName } from "../files/save.js";
 import { describePanel, panelNotes, panelTitle } from "../format.js";
 import { chooseNetwork, chooseNodes } from "../graph.js";
 import { openedName } from "../map/words.js";
+import { captionOf, factored, legendsOf } from "./captions.js";
 import { panelAt, withUnit } from "./moments.js";
 import { Stages } from "./stages.js";
 
@@ -52,34 +53,10 @@ function stacked(rows, width) {
 
 const tallest = (strips) => Math.max(...strips.map((strip) => strip.height));
 
-// One legend if it has the keys of all panels; else each panel's own, for a column of its cells or for whole rows.
-function legendsOf(panels, look, width, areColumns) {
-  const wide = panels.map((panel) => buildLegend(panel, look, width));
-  const keysOf = ({ layers }) => layers.at(-1).marks.map((mark) => mark.text);
-  const common = wide.find((one) => wide.flatMap(keysOf).every((key) => keysOf(one).includes(key)));
-  if (common) return { below: [[common]], after: [] };
-  if (!areColumns) return { below: [], after: wide };
-  return { below: [panels.map((panel) => buildLegend(panel, look, width / panels.length))], after: [] };
-}
-
 const inRows = (items, columns) =>
   Array.from({ length: items.length / columns }, (_, row) => items.slice(row * columns, (row + 1) * columns));
 
 const withoutDashed = (payload) => ({ ...payload, panels: payload.panels.map(({ moduleLinks, ...panel }) => panel) });
-
-// Of each cell's lines, the phrases that all have, and each one's other lines.
-function factored(notes) {
-  const phrases = notes.map((lines) => lines.flatMap((line) => line.split(" · ")));
-  const common = phrases[0].filter((phrase) => phrase && phrases.every((own) => own.includes(phrase)));
-  const rest = (line) => line.split(" · ").filter((phrase) => !common.includes(phrase));
-  return { common: common.join(" · "), own: notes.map((lines) => lines.map((line) => rest(line).join(" · "))) };
-}
-
-// What the small print would have said.
-function captionOf(shared, notes, letters, provenance) {
-  const own = notes.map((lines, at) => lines.filter(Boolean).join(". ").replace(/^(?=.)/, letters[at] ? `(${letters[at]}) ` : ""));
-  return [...shared, ...own, provenance].filter(Boolean).join(". ");
-}
 
 // `settings` are those of memory.js, with a `title`, the `moments`, and the `named` features as a set of nodes.
 // Gives a picture as files/save.js takes it; or, with `problem`, why there is none.

@@ -8,7 +8,11 @@ import { keepNewest, memory } from "../memory.js";
 import { composeFigure, figureSubject } from "./compose.js";
 import { MOST_MOMENTS, mentionsTime, readTimes } from "./moments.js";
 
-const LABEL_CHOICES = { fit: "All that fit, moving nodes apart", all: "All that fit, moving no node", hubs: "Hubs only" };
+const LABEL_CHOICES = {
+  fit: "All that fit, moving nodes apart",
+  all: "All that fit, moving no node",
+  hubs: "Hubs only",
+};
 const PANEL_CHOICES = { auto: "Stacked if too narrow", side: "Side by side", stacked: "Stacked" };
 const MOST_LISTED = 5;
 
@@ -117,7 +121,8 @@ export class FigureDialog {
       moments.length > MOST_MOMENTS && `Only the first ${MOST_MOMENTS} times are drawn.`,
       unknown.length && `No such feature here: ${listed(unknown)}.`,
       unlabelled.length &&
-        `${countOf(unlabelled.length, "label")} found no room: ${listed(unlabelled)}. Try a larger figure or a smaller font.`,
+        `${countOf(unlabelled.length, "label")} found no room: ${listed(unlabelled)}.`,
+      unlabelled.length && "Try a larger figure or a smaller font.",
       caption && `For the caption: ${caption}.`,
     ];
     this.note.textContent = notes.filter(Boolean).join(" ");
