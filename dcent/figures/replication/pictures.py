@@ -62,7 +62,7 @@ def side_by_side(second: Replication, kind: str) -> Payload | None:
         links = edges.assign(weight=edges[column]).sort_values("weight", key=np.abs, ascending=False, kind="stable")
         faint = (links["verdict"] == UNDECIDED).to_numpy() if panels else None
         title, network = f"{capitalised(name)} ({counted(subjects, 'subject')})", Network(list(positions), links, kind)
-        panels.append(Panel(title, network, "", noun="pair", uncertain=faint))
+        panels.append(Panel(title, network, "", noun="pair", uncertain=faint, faded=UNDECIDED))
     source = of_replication(second)
     payload = view_payload(second.fit, panels, None, f"{kind}_replication", source.simulated, positions=positions)
     return payload | {"provenance": str(source)}
