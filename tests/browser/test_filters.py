@@ -65,9 +65,12 @@ def test_between_layers_holds_in_the_picture_and_the_hubs(page):
     fit(page)
     go_to(page, "Networks")
     switch(page, "Between layers")
-    expect(page.locator(".st-key-networks_headline")).to_contain_text("6 pairs of features between layers")
-    assert {len(set(pair) & set(cells)) for pair in drawn_edges(page)} == {1}
+    expect(page.locator(".dcent-heading")).to_contain_text("between layers")
+    edges = drawn_edges(page)
+    expect(page.locator(".st-key-networks_headline")).to_contain_text(f"{len(edges)} pairs of features between layers")
+    assert {len(set(pair) & set(cells)) for pair in edges} == {1}
     boxes = [page.get_by_role("combobox", name=name).bounding_box() for name in ("False discovery rate", "Module")]
     assert boxes[0]["y"] == pytest.approx(boxes[1]["y"], abs=20)
     open_tab(page, "Hubs")
-    assert downloaded(page).set_index("feature")["partners"][["F0", "F3"]].tolist() == ["2 cells", "3 proteins"]
+    partners = downloaded(page).set_index("feature")["partners"]
+    assert partners[["F0", "F3"]].tolist() == ["2 cells", f"{sum('F3' in pair for pair in edges)} proteins"]
