@@ -116,10 +116,10 @@ function drawnEdges(panel, network, look) {
     const degree = network.degree[focus];
     const drawn = edges.filter((edge) => edge.source === focus || edge.target === focus).length;
     if (look.opened) {
-      const all = network.complete ? ` of its ${countOf(degree, "partner")}` : ` of its partners`;
+      const all = network.exact ? ` of its ${countOf(degree, "partner")}` : ` of its partners`;
       return `${names[focus]}: ${formatCount(drawn)}${all}${rule} drawn, all in ${openedName(look)}`;
     }
-    if (!network.complete) return `${names[focus]} and ${countOf(drawn, "partner")}; weaker ones may be left out`;
+    if (!network.exact) return `${names[focus]} and ${countOf(drawn, "partner")}; weaker ones may be left out`;
     const some = drawn < degree ? `${formatCount(drawn)} of ` : "";
     return `${names[focus]} and ${some}its ${countOf(degree, panel.noun === "edge" ? "partner" : panel.noun)}${rule}`;
   }

@@ -69,7 +69,7 @@ function moduleLinks({ moduleLinks: links }, focus, limit) {
   return all.filter((link) => focus === null || link.source === focus || link.target === focus).slice(0, limit);
 }
 
-// A dense timeline lacks its weakest pairs. Then it is not `complete`, and degrees are too low; the drawn edges are
+// A dense timeline lacks its weakest pairs. Then it is not `complete`, nor always `exact` in degree; its edges are
 // still the `strongest` if they lie above the floor that no missing pair ever reaches.
 export function chooseNetwork(panel, nodeCount, { step, limit, picked, showsMap, opened }) {
   const all = edgesAt(panel, step);
@@ -95,7 +95,8 @@ export function chooseNetwork(panel, nodeCount, { step, limit, picked, showsMap,
     links: showsMap || opened ? [] : moduleLinks(panel, focus, limit),
     total,
     focus,
-    degree: panel.degree ?? countDegree(all, nodeCount),
+    degree: panel.degree ?? panel.timeline?.degrees?.[step] ?? countDegree(all, nodeCount),
+    exact: complete || Boolean(panel.timeline.degrees),
     complete,
     strongest: complete || Math.abs(edges.at(-1)?.weight) >= panel.timeline.floor,
   };
@@ -125,7 +126,8 @@ export function extremes(payload) {
   let edges = 0;
   for (const panel of payload.panels) {
     const pairs = panel.source.map((source, index) => ({ source, target: panel.target[index] }));
-    for (const count of panel.degree ?? countDegree(pairs, payload.nodes.name.length)) degree = Math.max(degree, count);
+    const counts = panel.degree ?? panel.timeline?.degrees?.flat() ?? countDegree(pairs, payload.nodes.name.length);
+    for (const count of counts) degree = Math.max(degree, count);
     edges = Math.max(edges, ...(panel.timeline ? panel.timeline.counts : [panel.total]));
   }
   return { degree, edges, bundle: largestBundle(payload) };

@@ -173,7 +173,7 @@ def _tables(results: Results, progress: Progress) -> dict[str, pd.DataFrame]:
     for finding in results.findings:
         progress(0.35, f"Describing the {finding.key}")
         tables |= finding.tables()
-    tables["direct_links"] = direct_table(fit)
+    tables["direct_links"] = direct_table(fit, results.with_verdicts)
     if len(fit.limited):
         tables["limited_features"] = limited_by_feature(fit)
         tables["limited_values"] = fit.limited

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -189,8 +189,8 @@ def _as_text(value: object) -> object:
     return value
 
 
-def direct_table(fit: Fit) -> pd.DataFrame:
-    return stacked({kind: fit.direct(kind, DIRECT_LINKS) for kind in fit.kinds})
+def direct_table(fit: Fit, marked: Callable[[pd.DataFrame, str], pd.DataFrame]) -> pd.DataFrame:
+    return stacked({kind: marked(fit.direct(kind, DIRECT_LINKS), kind) for kind in fit.kinds})
 
 
 def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 SIGNIFICANT = 0.05
 # Every q is at most one, so this rate chooses by the unthresholded ρ alone.
 FDR_OFF = 1.0
+# Beyond this q, most pairs on a list may be false, so that none of them is a lead.
+LEAD_RATE = 0.5
 
 
 def usual_selection(fit: Fit) -> Selection:
@@ -30,14 +32,11 @@ def controls_fdr(selection: Selection) -> bool:
 
 
 def unproven_leads(fit: Fit, kind: str, count: int, layers: Layers = None) -> pd.DataFrame:
-    """The pairs of a static network with the smallest p, as an edge table; no rows if any pair is significant.
-
-    A pair whose q reads as 1 is no lead.
-    """
+    """The pairs of a static network with the smallest p and q ≤ 0.5, as an edge table; none if any is significant."""
     if not fit.has_tests or kind not in fit.kinds:
         return pd.DataFrame()
     table = leads(fit, kind, count, layers)
-    return table[(table["q"].round(2) < 1) & (table["q"].min() > SIGNIFICANT)]
+    return table[(table["q"] <= LEAD_RATE) & (table["q"].min() > SIGNIFICANT)]
 
 
 def is_significant(fit: Fit, network: Network, cutoff: float, layers: Layers = None) -> np.ndarray:

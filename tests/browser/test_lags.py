@@ -19,6 +19,7 @@ def test_from_an_upload_to_an_arrow_its_evidence_and_its_csv(page):
     expect(page.locator(".st-key-chart_lags")).to_contain_text("F3")
 
     choose(page, "The evidence that", "high F3 comes before low F2")
+    page.reload()
     expect(page.locator(".st-key-chart_lag_forward")).to_contain_text("F2")
     expect(page.get_by_text("show this order")).to_be_visible()
 

@@ -53,13 +53,11 @@ def test_the_report_names_its_source_and_shows_one_rho_with_its_interval():
     assert "hreshold" not in section_of(html, "slope")
 
 
-def test_the_report_of_an_empty_network_says_what_could_be_found_and_marks_its_leads():
+def test_the_report_of_an_empty_network_says_what_could_be_found_and_lists_no_hopeless_lead():
     html = report_html(Results(fitted(), Selection(0.3, 0.05)))
     section = section_of(html, "visit")
     assert f"With 60 subjects, visit correlations over about {detectable(fitted(), 'visit'):.2f}" in section
-    p = fitted().p_values("visit").where(lambda matrix: matrix > 0).stack()
-    cells = Page(section).cells
-    assert set(cells[:2]) == set(p.idxmin()) and cells.count("unproven") == section.count("<tr>") - 1
+    assert fitted().edges("visit", 0, fdr=1)["q"].min() > 0.5 and "unproven" not in section
 
 
 def test_the_methods_paragraph_describes_the_method_that_made_the_fit():

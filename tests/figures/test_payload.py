@@ -148,6 +148,8 @@ def test_the_slider_counts_unproven_edges_beyond_the_pairs_that_it_is_sent(monke
     fit = example_fit()
     (panel,) = view_payload(fit, [timeline_panel(fit, Selection(0.05, 1))])["panels"]
     assert panel["unproven"]["counts"][-1] == (fit.edges("marginal", 0.05, 30, fdr=1)["q"] > 0.05).sum() > 10
+    degree = fit.links("marginal", 0.05, 30, fdr=1)[["source", "target"]].stack().value_counts()
+    assert panel["timeline"]["degrees"][-1] == degree.reindex(fit.features, fill_value=0).tolist()
 
 
 def test_no_name_can_end_the_standalone_script(tmp_path, monkeypatch):

@@ -39,7 +39,7 @@ export function describeMark(mark, panel, network, { payload, step, showsMap }) 
     return [title, ...describeEdge(mark.edge, panel, step)];
   }
   const module = nodes.module[mark.node];
-  const edges = `${network.complete ? "" : "At least "}${countOf(mark.degree, panel.noun)}`;
+  const edges = `${network.exact ? "" : "At least "}${countOf(mark.degree, panel.noun)}`;
   const other = otherName(nodes, mark.node);
   const layer = nodes.layer && `Layer: ${payload.layers[nodes.layer[mark.node]]}`;
   const value = shading && describeValue(mark.value, shading, panel, step);

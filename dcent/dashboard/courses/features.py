@@ -4,7 +4,9 @@ import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.courses.chosen import ChosenShape
+from dcent.dashboard.explore.controls import VERDICT_COLUMN, bound_to_view
 from dcent.dashboard.session.current import workspace
+from dcent.dashboard.session.replication import verdicts_on
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.feature_picker import SEARCH_HELP, find_features
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, for_screen, rows_note
@@ -16,6 +18,7 @@ from dcent.findings.courses.find import Courses, members_of
 
 _HEADINGS = {
     "feature": st.column_config.Column("Feature", help="The protein, gene or metabolite.", width=140),
+    "verdict": VERDICT_COLUMN,
     "description": st.column_config.Column("Its own course", help="Only a significant course is put in words."),
     "fits_shape": st.column_config.CheckboxColumn("Fits", help="Whether the shape's words hold for this member too."),
     "response": st.column_config.Column(
@@ -37,23 +40,27 @@ _HEADINGS = {
 def show_members(chosen: ChosenShape) -> None:
     courses = chosen.courses
     members = with_responders(members_of(courses.features, chosen.name), courses, chosen.traits()).reset_index()
-    _show(courses, members.drop(columns="shape").dropna(axis=1, how="all"), chosen.name)
+    verdicts = verdicts_on(workspace())
+    members, name = verdicts.kept(members), chosen.file_name(f"members{verdicts.suffix}.csv")
+    if len(members):
+        _show(courses, members.drop(columns="shape").dropna(axis=1, how="all"), name)
     with st.container(horizontal=True, vertical_alignment="center"):
-        csv_button(members, chosen.file_name("members.csv"), simulated=chosen.simulated, label="Members (CSV)")
+        csv_button(members, name, simulated=chosen.simulated, label="Members (CSV)")
         st.caption(f"{rows_note(len(members))} Those that show most of the shape come first. Tick one for its course.")
 
 
 def show_all(courses: Courses) -> None:
     every, study = courses.features.sort_values("p", kind="stable").reset_index(), courses.fit.study
-    text = st.text_input(
-        "Search the features", key="course_search", help=SEARCH_HELP, width=320, persist_state="session"
-    )
+    verdicts = verdicts_on(workspace())
+    every, suffix = verdicts.kept(every), verdicts.suffix
+    text = st.text_input("Search the features", help=SEARCH_HELP, width=320, **bound_to_view("course_search"))
     found = every.set_index("feature").loc[find_features(study, list(every["feature"]), text).features].reset_index()
     if len(found):
-        _show(courses, found.drop(columns="fits_shape"), f"all_{text.strip()}")
+        _show(courses, found.drop(columns="fits_shape"), f"all{suffix}_{text.strip()}")
     with st.container(horizontal=True, vertical_alignment="center"):
-        csv_button(every, "courses.csv", simulated=study.simulated, label="All features (CSV)")
-        csv_button(courses.curves, "course_curves.csv", simulated=study.simulated, label="Curves (CSV)")
+        csv_button(every, f"courses{suffix}.csv", simulated=study.simulated, label="All features (CSV)")
+        curves = verdicts.kept(courses.curves)
+        csv_button(curves, f"course_curves{suffix}.csv", simulated=study.simulated, label="Curves (CSV)")
         st.caption(f"{rows_note(len(found))} The surest come first. Tick one for its course.")
 
 

@@ -5,10 +5,11 @@ from dataclasses import replace
 import streamlit as st
 
 from dcent.dashboard.courses.chosen import ChosenShape
-from dcent.dashboard.explore.controls import bound
+from dcent.dashboard.explore.controls import bound, replicated_switch, show_filter_warnings
 from dcent.dashboard.modules.biology import chosen_gene_sets
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.findings import answer_to, ask
+from dcent.dashboard.session.replication import verdicts_on
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.copy_box import copy_box
 from dcent.dashboard.widgets.headline import show_headline
@@ -71,11 +72,19 @@ def show_none(courses: Courses) -> None:
 
 
 def show_heat_map(courses: Courses) -> None:
-    figure = workspace().memo(("courses", "heat map"), lambda: charts.heat_map(courses))
+    replicated_switch(verdicts := verdicts_on(workspace()))
+    courses = replace(courses, features=verdicts.kept(courses.features))
     count = len(wording.changing(courses))
+    if verdicts.only_replicated:
+        st.caption(f"{count:,} replicated in {md(verdicts.where)}. Shapes are still those of all that change.")
+    if not count:
+        show_filter_warnings(verdicts, is_empty=True)
+        return
+    figure = workspace().memo(("courses", "heat map", verdicts), lambda: charts.heat_map(courses))
     drawn = [f"the {charts.MOST_ROWS:,} largest changes of {count:,}"] * (count > charts.MOST_ROWS)
-    provenance = of_courses(courses, "mean change from the first time", *drawn)
+    provenance = of_courses(courses, "mean change from the first time", *verdicts.phrases, *drawn)
     show_chart(figure, "courses", "Changes by feature and time", provenance, height=min(200 + 24 * count, _HEIGHT))
+    show_filter_warnings(verdicts)
 
 
 def choose_shape(courses: Courses) -> ChosenShape:

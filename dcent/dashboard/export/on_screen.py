@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from dcent.dashboard.explore.controls import direct_count, selection_controls
+from dcent.dashboard.explore.controls import direct_count, selection_controls, show_unfiltered
 from dcent.dashboard.explore.view import known_change, slider_step
 from dcent.dashboard.model.control import finished_control
 from dcent.dashboard.session.current import workspace
@@ -41,6 +41,7 @@ def choose_results(fit: Fit) -> Results:
         results = replace(results, node_colours=space.view.node_colours)
         summary = space.memo(("export", "summary", settings_key(results)), lambda: _summary(results))
         st.caption(md(f"{summary} {_DIRECT * bool(direct_count(fit))}"), width=640)
+    show_unfiltered("these files hold every finding, and give its `verdict` in a column.")
     return results
 
 

@@ -5,6 +5,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from dcent.dashboard.explore.controls import bound
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.findings import answer_to, ask, was_asked
 from dcent.dashboard.widgets.charts import show_chart
@@ -72,16 +73,19 @@ def _search(fit: Fit) -> Lags | None:
 
 
 def _show_arrows(fit: Fit, arrows: pd.DataFrame, total: int) -> None:
-    labels, key = fit.study.labels, f"lag_{workspace().edition}"
+    labels, view = fit.study.labels, workspace().view
+    pairs = list(zip(arrows["source"], arrows["target"], strict=True))
+    row = pairs.index(view.lag) if view.lag in pairs else 0
     names = [wording.arrow_name(arrow, labels) for arrow in arrows.itertuples()]
 
     def choose(row: int) -> None:
-        st.session_state[key] = row
+        view.update(lag=pairs[row])
 
     picture, side = st.columns([1, 1.25], gap="medium")
     with side:
         hint = "Choose an arrow, here or in the picture, to see the points behind it."
-        row = st.selectbox("The evidence that", range(len(names)), format_func=names.__getitem__, key=key, help=hint)
+        choice = bound(f"lag_{workspace().edition}", row, choose)
+        st.selectbox("The evidence that", range(len(names)), format_func=names.__getitem__, help=hint, **choice)
         _show_evidence(fit, arrows.iloc[row], wording.doubts(arrows).iloc[row])
     with picture:
         figure = arrow_chart(arrows.head(MOST_ARROWS), labels, row)

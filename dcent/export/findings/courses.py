@@ -120,6 +120,7 @@ class CoursesFinding(Finding[int, Courses]):
         if courses.curves.empty:
             return {}
         tables = {"courses": self._features.reset_index(), "course_curves": courses.curves}
+        tables = {name: self.results.with_verdicts(table) for name, table in tables.items()}
         if courses.shapes.empty:
             return tables
         tables["shapes"] = with_leading_as_text(courses.shapes, labels)

@@ -105,6 +105,7 @@ def _view(results: Results, kind: str) -> dict[str, Payload]:
 def _edges(results: Results, kind: str) -> Section:
     fit, selection, network = results.fit, results.selection, results.networks[kind]
     edges = edge_table(fit, kind, selection, network.t, limit=MOST_ROWS).drop(columns="time", errors="ignore")
+    edges = results.with_verdicts(edges, kind)
     edges, total = _with_rho_named(results, for_reading(edges, selection.fdr is None)), len(network.links)
     note = f"A positive edge says that {KINDS[kind].meaning}." if total else no_edges(results, kind)
     listing, legend = "Edges", [_columns(results)]

@@ -20,6 +20,7 @@ from dcent.figures.view.panels import LARGE_FIT, Panel, followed_steps
 from dcent.figures.wording import interval_text, selection_rule
 from dcent.model.results.fit import adjusted_model, fitted_model
 from dcent.model.results.marginal.whole import with_pairs
+from dcent.model.results.over_time import degrees
 from dcent.model.results.over_time import timeline as timeline_at
 from dcent.model.results.survival import survives_along
 from dcent.network import LABEL_CHARACTERS, Network, Selection, gene_of_accession, layout
@@ -275,6 +276,9 @@ def _timeline(fit: Fit, timeline: Timeline, selection: Selection | None, inside:
             "uncertain": _flips(timeline.shown & ~timeline.certain & timeline.significant[:, None]),
         },
     }
+    # The browser can count a feature's edges only among the pairs that it is sent.
+    if selection and timeline.total > len(timeline.source) and len(fit.features) <= LARGE_FIT:
+        edges["timeline"]["degrees"] = degrees(fitted, selection.cutoff, selection.fdr, timeline.times)[1].T.tolist()
     if selection and (adjusted := adjusted_model(fit)):
         dependent = ~survives_along(fitted, adjusted.like(fitted), timeline) & timeline.shown
         edges["dependent"] = {"label": dependent_label(fit), "flips": _flips(dependent)}

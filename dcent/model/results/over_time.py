@@ -96,7 +96,7 @@ def untested(rho: Floats) -> tuple[Floats, Floats, Mask]:
     return rho, np.abs(rho), np.zeros(rho.shape, dtype=bool)
 
 
-def degrees(fitted: Fitted, cutoff: float, fdr: float | None, steps: int) -> tuple[Floats, Indices]:
+def degrees(fitted: Fitted, cutoff: float, fdr: float | None, steps: int | Floats) -> tuple[Floats, Indices]:
     """The times of a `timeline`, and (K, times) each feature's edges at them."""
     check_selection(cutoff, fdr, None)
     sweep, size = Sweep.of(fitted, cutoff, fdr, steps), len(fitted.features)
