@@ -29,6 +29,7 @@ from dcent.study.shapes.detect import find_shape, has_keys_in_rows, turned
 from dcent.study.shapes.in_rows import read_in_rows
 from dcent.study.shapes.long import read_long
 from dcent.study.shapes.percent import without_percent_signs
+from dcent.study.shapes.quantities import of_one_quantity
 from dcent.study.shapes.renumbered import without_renumbered
 from dcent.study.shapes.wide import read_wide
 from dcent.study.study import Study
@@ -134,12 +135,14 @@ def _read(source: Input | Sequence[Input], samples: Input | Sequence[Input] | No
         return _study(sources, sheets, reading, excerpts)
     except InputError as error:
         is_open = _question(error) or not is_understood(reading)
-        if is_open and (offers := _offers(sources, sheets, given, excerpts)):
+        if is_open and (offers := _offers(sources, sheets, given, excerpts, _question(error))):
             raise Ambiguous(str(error), _question(error), offers) from None
         raise
 
 
-def _offers(sources: Sequence[Input], sheets: Sequence[Input], given: Options, excerpts: Excerpts) -> tuple[Offer, ...]:
+def _offers(
+    sources: Sequence[Input], sheets: Sequence[Input], given: Options, excerpts: Excerpts, question: Choice | None
+) -> tuple[Offer, ...]:
     def attempt(options: Options) -> Study | list[Options]:
         keywords = {name: value for name, value in options.items() if name not in ("subject", "time")}
         # Odd options are tried on an odd file, and no fault that they meet may take the place of the refusal.
@@ -154,7 +157,9 @@ def _offers(sources: Sequence[Input], sheets: Sequence[Input], given: Options, e
     excerpts.are_tried = True
     # If the excerpts give a study as they are, the fault is in the rest of the file and not in how it is read.
     first = attempt(given)
-    return () if isinstance(first, Study) else find_offers(first, attempt, lambda: excerpts.are_partial)
+    if isinstance(first, Study):
+        return ()
+    return find_offers(first, attempt, lambda: excerpts.are_partial, question.option if question else None)
 
 
 def _question(error: InputError) -> Choice | None:
@@ -223,7 +228,8 @@ def _recognised(layout: Layout, sheet: Table | None, reading: Reading, one_of_se
     name, said = layout.table.name, len(reading.notices)
     reading.tables = [layout.table, sheet] if sheet else [layout.table]
     layout = recognise(layout, reading)
-    layout = replace(layout, table=without_percent_signs(layout.table, reading))
+    table = layout.table if layout.shape else of_one_quantity(layout.table, reading)
+    layout = replace(layout, table=without_percent_signs(table, reading))
     reading.format, reading.tables[0] = layout.format, layout.table
     if one_of_several and not layout.of_one_sample:
         reading.notices[said:] = [text if name in text else f"{name}: {text}" for text in reading.notices[said:]]

@@ -34,7 +34,7 @@ def test_a_code_can_be_kept(app):
     space = upload(app, as_file(FRAME.assign(IL6=FRAME["IL6"].mask(FRAME.index == 3, -999))))
     assert space.study.table["IL6"].isna().sum() == 1
     on_tab(app, TAB)
-    on_tab(app, TAB, control(app.selectbox, "Totals and codes").set_value("keep"))
+    on_tab(app, TAB, control(app.selectbox, "Suspected faults").set_value("keep"))
     assert space.study.table["IL6"][3] == -999
 
 

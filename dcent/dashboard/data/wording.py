@@ -36,7 +36,7 @@ _BOXES = {
     "split_by": "Keep rows apart by",
     "fill": "Empty cells",
     "na": "The label NA",
-    "suspects": "Totals and codes",
+    "suspects": "Suspected faults",
 }
 _VALUES = {"shape": SHAPES, "join": JOINS, "fill": FILLS, "date_order": DATE_ORDERS, "decimal": DECIMALS}
 _VALUES |= {"separator": SEPARATORS, "sheet": {"*": "All of them, joined"}}

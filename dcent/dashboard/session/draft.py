@@ -26,7 +26,7 @@ class Draft:
     """Files and the keywords of `read_study`. `preview` is None until they have been read; `number` is unique.
 
     `earlier_samples` and `earlier_options` were given with an earlier file. They are used where they fit this one,
-    and else wait for the next.
+    and else wait for the next. `typed_times` has the `time_map` of each column that was the time before.
     """
 
     measurements: Upload | None = None
@@ -35,11 +35,14 @@ class Draft:
     preview: Preview | None = None
     earlier_samples: Upload | None = None
     earlier_options: Mapping[str, Any] = field(default_factory=dict)
+    typed_times: Mapping[str, Any] = field(default_factory=dict)
     number: int = field(default_factory=itertools.count().__next__, init=False)
 
     def read(self) -> Draft:
         """With the earlier sample sheet and corrections, as far as they give a study."""
         plain = _read_with_earlier_options(self)
+        if "time_map" not in plain.options and (times := self.typed_times.get(_time_column(plain))):
+            plain = _read(replace(plain, options={**plain.options, "time_map": times}))
         if self.earlier_samples is None or self.samples is not None:
             return plain
         described = _read_with_earlier_options(replace(self, samples=self.earlier_samples))
@@ -78,7 +81,7 @@ class Draft:
                 for column, role in options["roles"].items()
                 if column != value and _SOLE_ROLES.get(role) != option
             }
-        return self.with_options(options if value is None else {**options, option: value})
+        return self._corrected(options if value is None else {**options, option: value}, option == "time")
 
     def with_roles(self, roles: Mapping[str, str]) -> Draft:
         """New roles for some columns. A role that only one column can have leaves the column that had it."""
@@ -90,7 +93,13 @@ class Draft:
         }
         kept = {column: role for column, role in self.options.get("roles", {}).items() if role not in taken}
         options = _without(self.options, overruled | ({"time_map"} if "time" in taken else set()))
-        return self.with_options({**options, "roles": {**kept, **roles}})
+        return self._corrected({**options, "roles": {**kept, **roles}}, "time" in taken)
+
+    def _corrected(self, options: Mapping[str, Any], changes_time: bool) -> Draft:
+        typed = _without(self.typed_times, {column := _time_column(self)})
+        if changes_time and column and "time_map" in self.options:
+            typed[column] = self.options["time_map"]
+        return Draft(self.measurements, self.samples, options, typed_times=typed)
 
     def with_options(self, options: Mapping[str, Any]) -> Draft:
         """Exactly these corrections, whatever was said of earlier files."""
@@ -119,6 +128,12 @@ def _read_with_earlier_options(draft: Draft) -> Draft:
         return plain
     corrected = _read(replace(draft, options={**options, **draft.options}))
     return corrected if _samples_in(corrected) else plain
+
+
+def _time_column(draft: Draft) -> str:
+    return next(
+        (str(one.value) for one in (draft.preview.choices if draft.preview else ()) if one.option == "time"), ""
+    )
 
 
 def _samples_in(draft: Draft) -> int:

@@ -104,13 +104,18 @@ _ANNOTATION = _meanings(
         "description": "description targetfullname proteinnames firstproteindescription",
     }
 )
-_FEATURE_FACTS = _set("length genelength chr chrom chromosome start end strand biotype mz rt mass lod")
+_FEATURE_FACTS = _set(
+    "length genelength chr chrom chromosome start end strand biotype mz rt mass lod controltype probeuid featurenum"
+)
+_OF_QUANTITY = _set("net raw mean median avg trimmed normalized normalised calc obs bead fi fluorescence od ct cq")
 _SAMPLING = _set(
     "collected collection coll drawn draw sampled sampling sample specimen taken visit visited seen attended exam "
     "date dt dat datetime dov adt visdat datum fecha venipuncture phlebotomy biopsy bleed entnahme prélèvement"
 )
 _AROUND_DATE = _set("on at of when time the blood plasma serum urine stool tissue study clinic de")
 _IMPUTED = _set("imputed imputation locf bocf wocf carried interpolated")
+_MARK = rf"(?:(?:is|was)[\W_]?)?(?:imp|{'|'.join(sorted(_IMPUTED))})(?:[\W_]?(?:flag|fl))?"
+_FLAG = re.compile(rf"(.+?)[ _.(-]+{_MARK}\)?|{_MARK}[ _.-]+(.+)", re.I)
 _PROVENANCE = _IMPUTED | _set(
     "dtype derivation method type flag fl is was forward status source origin value record row data observation result"
 )
@@ -268,6 +273,16 @@ def says_imputed(name: str) -> bool:
     return may_mark_imputed(name) and not _IMPUTED.isdisjoint(words(name))
 
 
+def flagged_feature(name: str) -> str | None:
+    """The feature whose values a column of this name would mark as imputed.
+
+    >>> [flagged_feature(name) for name in ("IL6_imputed", "is_imputed_IL-6", "IL6 LOCF flag", "IMP3")]
+    ['IL6', 'IL-6', 'IL6', None]
+    """
+    found = _FLAG.fullmatch(name)
+    return found[1] or found[2] if found else None
+
+
 def may_mark_imputed(name: str) -> bool:
     """Whether a column of this name could say where a row's values came from."""
     return _PROVENANCE.issuperset(words(name))
@@ -308,6 +323,15 @@ def holds_values(name: str) -> bool:
     """Whether the name suits the one column of values in a long table."""
     parts = words(name)
     return (not _VALUES.isdisjoint(parts) and _NOT_VALUES.isdisjoint(parts)) or bool(_RESULT.fullmatch(key(name)))
+
+
+def is_quantity(label: str) -> bool:
+    """Whether the label says what kind of number a value is, and not what it is of.
+
+    >>> [is_quantity(label) for label in ("Net MFI", "Conc. (pg/mL)", "Platelet count")]
+    [True, True, False]
+    """
+    return bool(parts := set(words(label.partition("(")[0]))) and parts <= _VALUES | _OF_QUANTITY
 
 
 def annotation_field(name: str) -> str | None:

@@ -66,9 +66,9 @@ class Reading:
         return any(name in table.headers for table in self.tables)
 
     def sets_aside(self) -> bool:
-        """Whether totals and codes, of which some have been found, are to go."""
+        """Whether totals, codes and other suspected faults, of which some have been found, are to be corrected."""
         chosen = self.options.suspects or "set_aside"
-        self.chose("suspects", "Totals and codes", chosen, SUSPECTS)
+        self.chose("suspects", "Suspected faults", chosen, SUSPECTS)
         return chosen == "set_aside"
 
     def tell(self, notice: str, private: Iterable[object] = ()) -> None:

@@ -48,10 +48,14 @@ def as_keywords(options: Options) -> str:
 
 
 def find_offers(
-    first: Iterable[Options], attempt: Callable[[Options], Study | Iterable[Options]], is_partial: Callable[[], bool]
+    first: Iterable[Options],
+    attempt: Callable[[Options], Study | Iterable[Options]],
+    is_partial: Callable[[], bool],
+    asked: str | None = None,
 ) -> tuple[Offer, ...]:
-    """The best of these readings and of those that they lead to: the fewest steps away first, and then the largest.
+    """The best of these readings and of those that they lead to.
 
+    First come those that set the option `asked`, then those the fewest steps away, and then the largest.
     `attempt` gives a reading's study, or else the readings to try after it.
     """
     queue, tried = deque((options, 1) for options in first), list[Options]()
@@ -65,7 +69,7 @@ def find_offers(
             queue.extend((other, steps + 1) for other in result if steps < _MOST_STEPS)
         elif is_sound(result) and not any(result.table.equals(study.table) for *_, study in sound):
             sound.append((steps, options, result))
-    sound.sort(key=lambda found: (found[0], -int(found[2].table.count().sum())))
+    sound.sort(key=lambda found: (asked not in found[1], found[0], -int(found[2].table.count().sum())))
     return tuple(_offer(options, study, is_partial()) for _, options, study in sound[:_MOST_OFFERS])
 
 

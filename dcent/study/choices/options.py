@@ -34,7 +34,7 @@ JOINS = {
     "features": "Each holds other features",
 }
 FILLS = {"traits": "Fixed traits only", "down": "Fill from the row above", "none": "Leave them empty"}
-SUSPECTS = {"set_aside": "Set them aside", "keep": "Keep them as data"}
+SUSPECTS = {"set_aside": "Set aside or correct them", "keep": "Keep them as written"}
 NAS = {"missing": "Means missing", "label": "Is a group's name"}
 # Values of split_by and ids that name no column and no pattern.
 NONE, ORDER = "none", "order"

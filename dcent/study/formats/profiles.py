@@ -31,8 +31,11 @@ def outline(head: Rows, rows: Iterator[list[str]]) -> Outline | None:
 
 def is_profile(table: Table) -> bool:
     """Whether the table lists features with the values of one sample, which it does not name."""
-    if len(table.names) <= 3 and vocabulary.key(table.names[-1]) in ("value", "count", "counts", "tpm", "fpkm"):
-        return not any(map(vocabulary.describes_sample, table.names)) and not table.column(table.names[0]).repeats
+    *others, last = table.names
+    is_narrow = len(others) <= 2 or (len(others) < _MOST_COLUMNS and all(name in table.text for name in others))
+    if is_narrow and vocabulary.key(last) in ("value", "count", "counts", "tpm", "fpkm"):
+        has_names = not all(table.column(name).repeats for name in others)
+        return has_names and not any(map(vocabulary.describes_sample, table.names))
     return bool(_quantities(table))
 
 

@@ -19,7 +19,7 @@ from dcent.study.samples.covariates import describe
 from dcent.study.samples.describe import Samples
 from dcent.study.samples.features import name_features
 from dcent.study.samples.non_features import features_only
-from dcent.study.samples.summaries import KEEP, carried_forward
+from dcent.study.samples.summaries import KEEP, blank_imputed, carried_forward
 from dcent.study.study import Repeats, Study
 
 _CHANGES_STUDY = re.compile(r"option (suspects|controls|ids|missing|rank)\b|by their order")
@@ -31,6 +31,7 @@ def assemble(measured: Measurements, samples: Samples, reading: Reading) -> Stud
         differing = listing(column.name for column in samples.overruled)
         reading.tell(f"The two files disagree on {differing}. The sample sheet's values were used.")
     described = describe(samples.columns, samples.reasons, reading)
+    blank_imputed(measured, samples.columns, reading)
     measured, technical = features_only(measured, reading)
     described |= zip(unique_names(list(technical), described), technical.values(), strict=True)
     annotation = name_features(measured, reading)

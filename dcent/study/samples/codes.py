@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -13,18 +13,21 @@ from dcent.study.cells.spelling import number_text
 from dcent.study.choices.decisions import Reading
 
 _NINES = [99, 999, 9999, 99999, 999999, 9999999, 99.9, 99.99, 999.9, 999.99, 9999.9, 9999.99]
-_OTHERS = [998, 997, 888, 8888, 777, 7777, 666, 9998]
+_OTHERS: list[float] = [998, 997, 9998, 9997, 99998, 99997, 666]
+_OTHERS += [float(f"{digit * whole}.{digit * part}") for digit in "78" for whole in (3, 4, 5) for part in (0, 1, 2)]
 _SMALL = [98, 97, 88, 77, 66, 9.99, 9, 8, 7, 1]
 CODES = np.array([*_NINES, *_OTHERS, *(-code for code in (*_NINES, *_OTHERS, *_SMALL))], float)
 # How many times the range of the other values a code lies away from them.
 _FAR = 5
 _CT = r"(?<![^\W_])(?:[Cc][tq]|Crt)(?![^\W_])"
+_INTENSITY = re.compile(r"lfq|ibaq|^(?:pg|genes|precursor)\W(?:quantity|normalised)", re.I)
+_LEAST_INTENSITY = 1000
 _DIFFERENCE = re.compile(r"delta|[δ∆]", re.I)
 _LEAST_CT, _CYCLES, _USUAL_CYCLES = 5, np.arange(30, 56), (40, 45, 50)
 
 
 def blank_codes(
-    series: Iterable[tuple[str, np.ndarray]],
+    series: Sequence[tuple[str, np.ndarray]],
     reading: Reading,
     *,
     may_be_counts: bool = True,
@@ -37,6 +40,8 @@ def blank_codes(
     """
     blanked: dict[float, list[str]] = defaultdict(list)
     kept: dict[float, list[str]] = defaultdict(list)
+    # One small negative value in a whole table may well have been measured.
+    is_lone = may_be_counts and sum(np.count_nonzero(values < 0) for _, values in series) == 1
     for name, values in series:
         rest = values[~np.isnan(values) & ~_among(values, codes)]
         has_decimals = bool((rest % 1).any())
@@ -45,9 +50,10 @@ def blank_codes(
             alone = code < 0 and len(np.unique(rest)) > 3 and rest.min() >= 0
             if 0 < code < 100 and not recurs:
                 continue
-            is_code = _is_far(code, rest) or (alone and (not signed or (recurs and has_decimals and may_be_counts)))
+            is_unsigned = not signed and not (is_lone and code > -10)
+            is_code = _is_far(code, rest) or (alone and (is_unsigned or (recurs and has_decimals and may_be_counts)))
             if code == -1 or not is_code:  # -1 is also log2(0 + 0.5)
-                if alone and recurs and may_be_counts:
+                if alone and may_be_counts and (recurs or (not signed and code != -1)):
                     kept[code].append(name)
             elif code > 0 and may_be_counts and not has_decimals:
                 if (recurs and code > 100) or code > 1000:
@@ -72,8 +78,24 @@ def blank_codes_in_features(
     for j in coded:
         rest = np.where(_among(values_of(j), CODES), np.nan, values_of(j))
         lows[j], highs[j] = np.fmin.reduce(rest), np.fmax.reduce(rest)
-    blank_codes(((names[j], values_of(j)) for j in coded), reading, signed=bool((lows < 0).any()))
+    blank_codes([(names[j], values_of(j)) for j in coded], reading, signed=bool((lows < 0).any()))
+    _blank_no_intensity(values_of, np.flatnonzero(lows == 0).tolist(), names, reading, quantity)
     _blank_last_cycle(values_of, lows, highs, names, reading, quantity)
+
+
+def _blank_no_intensity(
+    values_of: Callable[[int], np.ndarray], with_zeros: list[int], names: Sequence[str], reading: Reading, quantity: str
+) -> None:
+    """A spectrometer's software writes 0 for what it could not quantify. Without its name, that is only suspected."""
+    found = {0.0: [names[j] for j in with_zeros]}
+    if not with_zeros:
+        return
+    if _INTENSITY.search(quantity) and reading.sets_aside():
+        for values in map(values_of, with_zeros):
+            values[values == 0] = np.nan
+        _tell(found, {}, "as an intensity that was not quantified. Such gaps are not at random", reading)
+    elif all(_LEAST_INTENSITY < x[x > 0].min(initial=np.inf) < np.inf for x in map(values_of, with_zeros)):
+        _tell({}, found, "", reading)
 
 
 def _blank_last_cycle(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -19,6 +20,7 @@ from dcent.study.choices.options import FILLS, NAS, NONE
 from dcent.study.samples.codes import blank_codes
 
 _REMEDY = " If the column holds labels, give it the role category (or ignore) with the option roles."
+_DURATION, _LEAST_DURATIONS = re.compile(r"(-?\d+(?:\.\d+)?) (secs|mins|hours|days|weeks)"), 6
 _NEVER_NEGATIVE = {"age", "bmi", "weight", "height", "dose", "parity", "education", "rin", "sbp", "dbp"}
 
 
@@ -26,6 +28,7 @@ def describe(columns: Sequence[Column], reasons: Mapping[str, str], reading: Rea
     """The cells of each column that is kept. `reasons` say why a column is no feature, where its name does not."""
     kept = {}
     for column in columns:
+        column = _as_duration(column, reading)
         role, reason = _role(column, reading)
         reading.assign(column.file, [column.name], role, reasons.get(column.name, reason))
         if role == "covariate":
@@ -40,6 +43,20 @@ def describe(columns: Sequence[Column], reasons: Mapping[str, str], reading: Rea
                 note_case(column.name, column.labels.categories, reading)
                 kept[column.name][_named_na(column, reading)] = "NA"
     return kept
+
+
+def _as_duration(column: Column, reading: Reading) -> Column:
+    """With 12.5 for "12.5 days", as R writes a difftime. A few such labels name groups."""
+    if column.is_numeric or column.categorical or reading.given.get(column.name, "covariate") != "covariate":
+        return column
+    found = [match for label in column.labels.categories if (match := _DURATION.fullmatch(label))]
+    if len(found) < max(len(column.labels.categories), _LEAST_DURATIONS) or len({match[2] for match in found}) > 1:
+        return column
+    reading.tell(
+        f"Read {column.name} as numbers of {found[0][2]}. For labels, give it the role category with the option roles."
+    )
+    numbers = np.array([*(float(match[1]) for match in found), np.nan])
+    return replace(column, cells=numbers[column.labels.codes], texts=None)
 
 
 def _named_na(column: Column, reading: Reading) -> np.ndarray:

@@ -10,7 +10,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pandas as pd
 
-from dcent.errors import InputError
+from dcent.errors import InputError, listing
 from dcent.study.cells.column import Column
 from dcent.study.choices.decisions import Reading
 from dcent.study.choices.options import DATE_ORDERS
@@ -28,6 +28,9 @@ _MIDNIGHT = re.compile(r"(\d{4}-\d\d-\d\d)[T ]00:00(?::00)?(Z|[-+]\d\d:?\d\d)")
 _STORED = re.compile(r"\d{4}-\d\d-\d\d.*|\d{5}(?:\.\d+)?")
 # With fewer date cells than this, it may be chance that none has a day above 12.
 _LEAST_STORED = 5
+# Programs' day zero, and what people enter for a date that they do not know.
+_PLACEHOLDER = re.compile(r"0.*|1[0-8].*|190[0-4].*|19[67]0-01-01|19[56]9-12-31|2099.*|2999.*|[3-9].*")
+_DECADE = timedelta(days=3652)
 
 
 def parse_date(text: str, order: str, *, serial: bool = False) -> datetime | None:
@@ -116,6 +119,23 @@ def unswapped(
     example = f"{labels[doubtful[0]]} was read as {swapped[doubtful[0]].day} {swapped[doubtful[0]]:%B %Y}"
     reading.tell(f"{cause} They were swapped back. To keep them as stored, use the option suspects.", [example])
     return swapped
+
+
+def days_of(dates: Sequence[datetime], codes: np.ndarray, subjects: pd.Categorical, reading: Reading) -> pd.Series:
+    """Each sample's days since `dates[0]`. A placeholder such as 1900-01-01 has none; an odd year is pointed out."""
+    days = np.array([*((date - dates[0]).total_seconds() / 86400 for date in dates), np.nan])
+    usual = [date for date in dates if not _PLACEHOLDER.fullmatch(str(date.date()))]
+    first, last = min(usual or dates), max(usual or dates)
+    far = [i for i, date in enumerate(dates) if max(first - date, date - last) > _DECADE]
+    if far and reading.sets_aside():
+        days[far] = np.nan
+        found = listing(dict.fromkeys(dates[i].date() for i in far))
+        reading.tell(f"Read {found} as no date, for it lies far from all others. To keep it, use the option suspects.")
+    own = pd.Series(days[codes]).groupby(subjects, observed=True)
+    spans = own.max() - own.min()
+    if len(odd := spans.index[spans > 300 + 3 * spans[spans > 0].quantile(0.75, "lower")]):
+        reading.tell("Some subjects' dates lie much further apart than the others'. Check their years.", odd)
+    return pd.Series(days[codes])
 
 
 def rises_with(column: Column, counts: np.ndarray, subjects: np.ndarray) -> bool:

@@ -111,7 +111,7 @@ def _with_keys(
     if not len(named):
         raise InputError(f"The column {subject.name} is empty. Fill it in, or choose another with the option subject.")
     times = np.full(len(kept), np.nan)
-    times[named], label, starts = read_times(time.take(named), subject.labels.codes[named], reading)
+    times[named], label, starts = read_times(time.take(named), subject.labels[named], reading)
     usable = np.flatnonzero(~np.isnan(times))
     if not len(usable):
         raise InputError(f"The column {time.name} gives no time. Fill it in, or choose another with the option time.")

@@ -10,7 +10,7 @@ import numpy as np
 from dcent.errors import listing
 from dcent.study.cells import vocabulary
 from dcent.study.cells.column import Column
-from dcent.study.choices.decisions import Reading, counted
+from dcent.study.choices.decisions import Reading, counted, find_name
 from dcent.study.files.layout import Measurements
 
 _SURE = (
@@ -95,6 +95,20 @@ def observed_rows(columns: Iterable[Column], reading: Reading) -> np.ndarray:
             reading.tell(f"Set aside {rows} marked as imputed, not measured ({column.name}: {listing(marks)}). {KEEP}")
             observed &= ~marked
     return observed
+
+
+def blank_imputed(measured: Measurements, columns: Iterable[Column], reading: Reading) -> None:
+    """Make missing, in place, the values that a column such as IL6_imputed marks."""
+    for column in columns:
+        name, labels = vocabulary.flagged_feature(column.header), column.labels.categories
+        if name is None or len(labels) > 2 or column.name in reading.given or column.name in reading.covariates:
+            continue
+        feature = find_name(name, measured.names)
+        marked = column.labels.isin([x for x in labels if _YES.fullmatch(x) or _IMPUTED.fullmatch(x)])
+        if feature and marked.any() and reading.sets_aside():
+            measured.values[marked, measured.names.index(feature)] = np.nan
+            values = counted(int(marked.sum()), "value")
+            reading.tell(f"Set aside {values} of {feature} marked as imputed, not measured ({column.name}). {KEEP}")
 
 
 def carried_forward(values: np.ndarray, subjects: np.ndarray, times: np.ndarray) -> np.ndarray:

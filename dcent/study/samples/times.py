@@ -14,15 +14,15 @@ from dcent.study.cells.spelling import number_text
 from dcent.study.choices.decisions import Reading
 from dcent.study.samples.clock import clock_hours, is_clock, passes_midnight
 from dcent.study.samples.codes import CODES, blank_codes
-from dcent.study.samples.dates import read_dates, unswapped
+from dcent.study.samples.dates import days_of, read_dates, unswapped
 from dcent.study.samples.visit_labels import guess_times, is_counted
 
 _EPOCH = datetime(1970, 1, 1)
 
 
-def read_times(column: Column, subjects: np.ndarray, reading: Reading) -> tuple[np.ndarray, str, np.ndarray | None]:
+def read_times(column: Column, owners: pd.Categorical, reading: Reading) -> tuple[np.ndarray, str, np.ndarray | None]:
     """Each sample's time (NaN where it has none), what to call it on an axis, and the date of its time zero if any."""
-    given = reading.options.time_map
+    given, subjects = reading.options.time_map, owners.codes
     missing = ~column.stray & np.isnan(column.numbers)
     labels = column.typed.copy()
     labels[missing] = np.nan
@@ -36,9 +36,7 @@ def read_times(column: Column, subjects: np.ndarray, reading: Reading) -> tuple[
     mapped = not given.keys().isdisjoint(names)
     if not mapped and names and (dates := read_dates(names, where, "date" in vocabulary.key(column.name), reading)):
         dates = unswapped(names, dates, labels.codes, subjects, column.name, reading)
-        days = pd.Series(
-            np.array([*((date - dates[0]).total_seconds() / 86400 for date in dates), np.nan])[labels.codes]
-        )
+        days = days_of(dates, labels.codes, owners, reading)
         start = days.groupby(subjects).transform("min")
         return (days - start).to_numpy(), "day", start.to_numpy() + (dates[0] - _EPOCH).total_seconds() / 86400
     numbers = {name: x for name, x in zip(names, column.numbers[first].tolist(), strict=True) if not np.isnan(x)}

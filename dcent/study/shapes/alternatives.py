@@ -131,7 +131,8 @@ def _may_be_time(time: Column, subject: Column) -> bool:
     subjects, labels = subject.labels.codes, time.labels.categories
     visits = groups_of([subject, time])
     count = len(subject.labels.categories)
-    if len(labels) < 2 or visits.max() + 1 < 1.5 * count or vocabulary.covariate_kind(time.name):
+    is_covariate = vocabulary.covariate_kind(time.name) and vocabulary.time_rank(time.name) is None
+    if len(labels) < 2 or visits.max() + 1 < 1.5 * count or is_covariate:
         return False
     if not _is_like_ids(subject) and visits.max() + 1 < len(visits):
         return False

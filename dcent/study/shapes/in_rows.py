@@ -26,8 +26,8 @@ from dcent.study.shapes.untidy import check_cells
 
 # The sum under a spreadsheet, which may have text among its numbers.
 _SUMMARY = re.compile(r"(grand )?total|sum|mean|average|median", re.I)
-# What closes a table that was copied out of Markdown.
-_FENCE = re.compile(r"```+|~~~+")
+# What closes a table that was copied out of Markdown, or one of nCounter's.
+_FENCE = re.compile(r"```+|~~~+|</?[A-Z][a-z]\w+>")
 
 
 def read_in_rows(layout: Layout, link: Link | None, reading: Reading) -> tuple[Measurements, Samples]:
@@ -79,7 +79,9 @@ def read_in_rows(layout: Layout, link: Link | None, reading: Reading) -> tuple[M
     if summary.any():
         reading.tell(f"Set aside rows that are totals, not features: {listing(names[summary])}.")
     if fences.any():
-        reading.tell(f"Set aside a line of {table.name} that marks a block of text, not a feature: {names[fences][0]}.")
+        reading.tell(
+            f"Set aside a line of {table.name} that marks a block of text, not a feature: {firsts[fences][0]}."
+        )
     kept = ~(summary | fences)
     table = table.where(kept)
     if vocabulary.annotation_field(name_column):

@@ -110,6 +110,8 @@ def _is_no_feature(layout: Layout, name: str, link: Link | None, reading: Readin
         and len(table.column(name).labels.categories) <= 12
     ):
         return True
+    if vocabulary.flagged_feature(header) in table.headers and len(table.column(name).labels.categories) <= 2:
+        return True
     if is_redcap(table) and ("___" in header or is_stated_once(table.column(name), table.column(table.names[0]))):
         return True  # a tick box, or a field of the enrolment's form
     if name in reading.covariates and not (link and name in link.sheet.headers):

@@ -41,3 +41,14 @@ def test_a_correction_drops_those_that_it_overrules(before, option, value, after
 )
 def test_only_one_column_is_the_subject_or_the_time(before, roles, after):
     assert Draft(FILE, options=before).with_roles(roles).options == after
+
+
+def test_typed_times_come_back_with_their_column():
+    rows = [f"P{i},V{v},{v},{i + v / 7},{i / 3 - v}" for i in range(4) for v in (1, 2)]
+    file, times = Upload("a.csv", "\n".join(["subject,visit,wave,A,B", *rows]).encode()), {"V1": 0, "V2": 30}
+    typed = Draft(file, options={"time": "visit", "time_map": times}).read()
+    other = typed.with_option("time", "wave").read()
+    assert set(other.preview.study.table["time"]) == {1, 2}
+    for back in (other.with_option("time", "visit"), other.with_roles({"visit": "time"})):
+        assert set(back.read().preview.study.table["time"]) == {0, 30}
+        assert "time_map" not in back.read().with_option("time_map", None).read().options
