@@ -17,7 +17,6 @@ from dcent.export.bundle import bundle_parts, omissions
 from dcent.export.contents import ANALYSIS_FILE, FAILURES_FILE, PRIVATE_FILES, REPORT_FILE
 from dcent.export.control import caveats, control_table, verdicts
 from dcent.export.edges import BYTES_A_ROW, EdgeFile
-from dcent.export.findings import FINDINGS
 from dcent.export.flags import Flags
 from dcent.export.folder import check_folder, write_folder
 from dcent.export.notices import no_edges, significance_notice, simulation_notices
@@ -95,7 +94,7 @@ def _analyse(given: Flags, terminal: Terminal) -> Results:
     selection, at = inputs.selection(given, saved.view if saved else {}, study), inputs.marginal_time(given, study)
     terminal.say("Study", [_describe(study)])
     terminal.notify([*study.notices, *_about_values(study)])
-    asked = [(finding, one) for finding in FINDINGS for one in finding.from_flags(given, study, settings)]
+    asked = inputs.questions(given, study, settings)
     if "reference" in given:
         terminal.progress(None, "Reading the reference")
     reference, reference_filter = inputs.reference_and_filter(given, study)

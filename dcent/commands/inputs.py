@@ -6,6 +6,7 @@ from typing import Any
 
 from dcent.errors import InputError, listing
 from dcent.export.command import shell_flags
+from dcent.export.findings import FINDINGS
 from dcent.export.flags import Flags, flag
 from dcent.kinds import KINDS, SLOPE
 from dcent.model import Fit, Settings, load
@@ -94,6 +95,22 @@ def _layers(given: Flags) -> dict[str, Flags]:
         both = {key: [*common[key], *items] for key, items in flags.items() if isinstance(common.get(key), list)}
         layers[name] = {**common, **flags, **both, "data": data}
     return layers
+
+
+def questions(given: Flags, study: Study, settings: Settings) -> list[tuple[Any, Any]]:
+    """Each finding with what the flags ask of it. A second study's other readings are offered as flags."""
+    try:
+        return [(finding, one) for finding in FINDINGS for one in finding.from_flags(given, study, settings)]
+    except InputError as error:
+        if not isinstance(cause := error.__cause__, Ambiguous):
+            raise
+        raise InputError(str(error).replace(str(cause), cause.worded(_second_flags))) from None
+
+
+def _second_flags(options: Mapping[str, Any]) -> str:
+    if options.keys() <= {"subject", "time"}:
+        return shell_flags({f"second_{name}": value for name, value in options.items()})
+    return f"Fit it alone with {shell_flags(options)} --save-analysis, and give that analysis to --second."
 
 
 def _study(given: Flags) -> Study:
