@@ -11,8 +11,9 @@ import plotly.graph_objects as go
 from dcent.figures.chart import message_chart, styled
 from dcent.figures.palette import ACCENT, LIMITED_MARK, translucent
 from dcent.figures.text import axis_name, chart_text
-from dcent.kinds import KINDS, SLOPE, VISIT
+from dcent.kinds import KINDS, LEVEL, SLOPE, VISIT
 from dcent.model.results.fit import fitted_model
+from dcent.model.results.observed import subject_lines
 from dcent.network.follow_up import fitted_samples
 
 if TYPE_CHECKING:
@@ -44,6 +45,8 @@ def _noise_share(fit: Fit, kind: str, feature: str) -> pd.Series:
     times = (samples["time"] - fit.origin).groupby(samples["subject"])
     spread = times.var(ddof=0) * times.size()
     noise = own["error_var"] * (1 / spread if kind == SLOPE.key else 1 / times.size() + times.mean() ** 2 / spread)
+    if kind == LEVEL.key:  # a single sample says nothing of its subject's own slope
+        noise = noise.where(times.size() > 1, own["error_var"] + own["slope_var"] * times.mean() ** 2)
     return (noise / (noise + own[f"{kind}_var"])).fillna(1)
 
 
@@ -76,6 +79,9 @@ def scatter_caption(points: pd.DataFrame, kind: str, labels: tuple[str, str], rh
             said.append("They are raw, whereas ρ is after the mean course, any adjustment and any threshold.")
         if is_uneven and np.isfinite(better := _correlation(points[reliability >= reliability.median()])):
             said.append(f"The better measured half give r = {(r := better):.2f}.")
+        if points["limited"].any() and np.isfinite(plain := _correlation(points[~points["limited"]])):
+            said.append(f"Without the crosses, all give r = {plain:.2f}.")
+            r = np.nanmax([r * np.sign(rho), plain * np.sign(rho)]) * np.sign(rho)
         if r * np.sign(rho) < abs(rho) / 3 and abs(rho) > _ALIKE:
             said.append("So the points do not bear ρ out: it rests on the model. Look for extreme values.")
     said += ["Crosses are drawn as measured, and pull less on ρ."] * bool(points["limited"].any())
@@ -85,7 +91,7 @@ def scatter_caption(points: pd.DataFrame, kind: str, labels: tuple[str, str], rh
 def _raw_values(fit: Fit, kind: str, feature: str, t: float | None) -> pd.Series:
     if kind == VISIT.key:
         return _departures(fit.study.table, feature)
-    lines = fit.subject_lines(feature).set_index("subject")
+    lines = subject_lines(fitted_model(fit), fit.study, feature, singles=kind == LEVEL.key).set_index("subject")
     if KINDS[kind].needs_time and t is not None:
         return lines["intercept"] + lines["slope"] * (t - fit.origin)
     return lines[kind]

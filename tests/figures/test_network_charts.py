@@ -144,3 +144,16 @@ def test_the_scatter_tells_how_much_of_a_subjects_slope_is_noise():
     assert f"r = {np.corrcoef(points['x'], points['y'])[0, 1]:.2f}" in said and "do not bear" not in said
     assert f"{shares.loc[True, 'x_noise']:.0%} of the variance for A" in said
     assert "do not bear ρ out" in scatter_caption(points, "slope", ("A", "B"), -0.9)
+
+
+def test_a_subject_with_one_sample_has_a_point_in_the_level_scatter():
+    rng, subjects = np.random.default_rng(0), np.repeat(np.arange(60), 3)
+    frame = pd.DataFrame({"subject": subjects, "time": np.tile([0, 1, 2], 60)})
+    level = rng.normal(size=60)
+    for name in "AB":
+        frame[name] = level[subjects] + 5 * frame["time"] + rng.normal(0, 0.1, 180)
+    fit = dcent.fit(dcent.read_study(frame[(subjects < 20) | (frame["time"] == subjects % 3)]))
+    points = pair_points(fit, "intercept", "A", "B")
+    expected = level[points["subject"].astype(int)] + 5 * fit.origin
+    assert len(points) == 60 and len(pair_points(fit, "slope", "A", "B")) == 20
+    np.testing.assert_allclose(points["x"], expected, atol=0.4)

@@ -20,7 +20,7 @@ from dcent.network.network import MANY_EDGES
 from dcent.network.significance import controls_fdr, is_significant
 from dcent.study.layers.spans import layers_spanned
 
-DENSE = 250  # edges
+DENSE = 150  # edges
 _EDGES_A_FEATURE = 2  # with fewer, a network is large but can be read
 _MOST_MODULES, _MOST_DISCS, _FEWEST_CLUSTERS, _SMALLEST_CLUSTER = 9, 9, 2, 5
 _LEADING = 3

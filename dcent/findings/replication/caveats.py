@@ -54,7 +54,7 @@ def caveat_notices(pair: Pairing, tables: dict[str, pd.DataFrame]) -> Iterator[N
         }
         if some := [counted(count, noun) for noun, count in counts.items() if count]:
             text = f"A cause that both studies share replicates too: {series(some)} that replicated {meaning}."
-            yield notice(f"{text} The column caveat marks them.", f"replicated-{caveat.split()[0]}", Weight.WARNING)
+            yield notice(text, f"replicated-{caveat.split()[0]}", Weight.WARNING)
     for kind, count in tables["edge"]["kind"].value_counts().items():
         if count >= MOST_EDGES:
             text = f"Only the {count:,} strongest {KINDS[kind].name} edges were tested."

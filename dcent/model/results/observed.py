@@ -50,14 +50,17 @@ def limited_values(fitted: Fitted, study: Study) -> pd.DataFrame:
     return fitted.remember("limited", build).copy()
 
 
-def subject_lines(fitted: Fitted, study: Study, feature: str) -> pd.DataFrame:
+def subject_lines(fitted: Fitted, study: Study, feature: str, singles: bool = False) -> pd.DataFrame:
+    """With `singles`, a subject with one sample has a level too: that sample, moved along the mean line."""
     design, at = fitted.design, fitted.positions([feature])[0]
     values = _less_effects(fitted, study, [feature], min(2, design.fixed.trend_columns))
     basis = LineBasis.of(design.visits, ~np.isnan(values))
     level, trend = basis.project(np.nan_to_num(values))
     slope = ratio(trend, basis.root_spread)
+    if singles and design.most_visits > 1:
+        slope = np.where(basis.count > 1, slope, fitted.estimate.first.coefficients[at, 1])
     intercept = ratio(level - basis.shift * slope, basis.root_count) + fitted.estimate.origin * slope
-    needed = min(design.most_visits, 2)
+    needed = 1 if singles else min(design.most_visits, 2)
     columns = {
         "subject": design.labels,
         "intercept": np.where(basis.count >= needed, fitted.mean[at] + fitted.sd[at] * intercept, np.nan)[0],
