@@ -25,7 +25,7 @@ def moving_network(results: Results) -> Payload:
     payload = view_payload(fit, [timeline_panel(fit, results.selection)], modules, "marginal_network")
     if results.node_colours == "modules":
         return payload
-    groups = next((answer for answer in results.answers if isinstance(answer, Groups)), None)
+    groups = next((answer for answer in reversed(results.answers) if isinstance(answer, Groups)), None)
     gaps = gap_shading(groups) if groups and results.node_colours == "groups" else None
     return shaded(payload, fit, gaps or change_shading(results.finding(CoursesFinding).courses))
 
