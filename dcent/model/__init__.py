@@ -7,7 +7,7 @@ from dcent.model.opening import load
 from dcent.model.resampling import NegativeControl, edge_stability, negative_control
 from dcent.model.results.edges import weights
 from dcent.model.results.fit import Fit
-from dcent.model.results.over_time import Timeline
+from dcent.model.results.marginal.timeline import Timeline
 from dcent.model.running.tasks import Progress, cluster
 from dcent.model.settings import ALGORITHMS, RULES, TRENDS, Settings
 

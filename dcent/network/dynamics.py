@@ -14,7 +14,7 @@ from dcent.model.results.choice import changing_edges, select, shortlisted
 from dcent.model.results.fit import fitted_model
 from dcent.model.results.marginal.changes import step_p_values
 from dcent.model.results.marginal.curves import along
-from dcent.model.results.over_time import degrees
+from dcent.model.results.marginal.timeline import degrees
 from dcent.network.network import Selection, question
 from dcent.network.significance import SIGNIFICANT
 

@@ -15,7 +15,7 @@ from dcent.figures.times import slider_times as slider_times
 from dcent.figures.wording import network_title, rho_name, why_empty
 from dcent.kinds import MARGINAL
 from dcent.model.results.fit import fitted_model, with_direct_survival, with_survival
-from dcent.model.results.over_time import timeline as timeline_at
+from dcent.model.results.marginal.timeline import timeline as timeline_at
 from dcent.network import Comparison, Network, Selection
 from dcent.network.follow_up import well_followed
 from dcent.network.significance import controls_fdr

@@ -19,9 +19,9 @@ from dcent.figures.view.discs import Ends, network_map
 from dcent.figures.view.panels import LARGE_FIT, Panel, followed_steps
 from dcent.figures.wording import interval_text, selection_rule
 from dcent.model.results.fit import adjusted_model, fitted_model
+from dcent.model.results.marginal.timeline import degrees
+from dcent.model.results.marginal.timeline import timeline as timeline_at
 from dcent.model.results.marginal.whole import with_pairs
-from dcent.model.results.over_time import degrees
-from dcent.model.results.over_time import timeline as timeline_at
 from dcent.model.results.survival import survives_along
 from dcent.network import LABEL_CHARACTERS, Network, Selection, gene_of_accession, layout
 from dcent.network.follow_up import subjects_followed

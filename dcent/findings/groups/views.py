@@ -13,7 +13,7 @@ from dcent.model.adjusted.intervals import NORMAL_95
 from dcent.model.algebra.arrays import Floats, Indices
 from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.results.fit import Fit, fitted_model
-from dcent.model.results.over_time import Timeline, timeline_of
+from dcent.model.results.marginal.timeline import Timeline, timeline_of
 
 
 def compared_samples(groups: Groups, values: pd.Series) -> pd.DataFrame:

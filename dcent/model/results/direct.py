@@ -7,7 +7,7 @@ from dcent.model.algebra.arrays import Floats, Indices
 from dcent.model.algebra.contrasts import View
 from dcent.model.results.block import Block, best_connected, unthresholded
 from dcent.model.results.fitted import Fitted
-from dcent.model.results.over_time import untested
+from dcent.model.results.marginal.timeline import untested
 from dcent.model.results.survival import survives
 
 MOST_FEATURES = 1500

@@ -13,12 +13,13 @@ from dcent.errors import InputError
 from dcent.kinds import MARGINAL
 from dcent.model.algebra.thresholding import Threshold
 from dcent.model.common.convergence import Convergence
-from dcent.model.results import archive, choice, direct, edges, matrices, observed, over_time, survival
+from dcent.model.results import archive, choice, direct, edges, matrices, observed, survival
 from dcent.model.results.between import Layers
 from dcent.model.results.fitted import Fitted
+from dcent.model.results.marginal import timeline
 from dcent.model.results.marginal.changes import changes
 from dcent.model.results.marginal.curves import curves
-from dcent.model.results.over_time import Timeline
+from dcent.model.results.marginal.timeline import Timeline
 from dcent.model.settings import Settings, require_count
 from dcent.notices import Notice, as_notices
 from dcent.study.study import Study
@@ -240,7 +241,7 @@ class Fit:
         layers: Layers = None,
     ) -> Timeline:
         """The marginal network at evenly spaced times, in the compact form that a slider needs."""
-        return over_time.timeline(self._fitted.between(layers), cutoff, fdr, limit, steps)
+        return timeline.timeline(self._fitted.between(layers), cutoff, fdr, limit, steps)
 
     def subject_lines(self, feature: str) -> pd.DataFrame:
         """Each subject's own least-squares intercept and slope, after covariates. They include sample noise."""

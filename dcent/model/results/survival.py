@@ -12,7 +12,7 @@ from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.common.estimate import Pairs
 from dcent.model.results.block import unthresholded
 from dcent.model.results.fitted import Fitted
-from dcent.model.results.over_time import Timeline, estimates_along, untested
+from dcent.model.results.marginal.timeline import Timeline, estimates_along, untested
 
 LEAST_KEPT = 2 / 3  # of its evidence, as in the notices of causes
 PAIRS_AT_ONCE = 250_000

@@ -9,8 +9,8 @@ import numpy as np
 from dcent.model.algebra.arrays import Floats, Indices, Mask
 from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.results.fitted import Fitted
-from dcent.model.results.over_time import Timeline
-from dcent.model.results.sweep import Sweep, critical_along, support_along
+from dcent.model.results.marginal.sweep import Sweep, critical_along, support_along
+from dcent.model.results.marginal.timeline import Timeline
 
 
 def edges_along(

@@ -13,8 +13,8 @@ from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.common.estimate import Course, Pairs
 from dcent.model.results.choice import check_selection
 from dcent.model.results.fitted import Fitted
+from dcent.model.results.marginal.sweep import PAIRS_AT_ONCE, Sweep, support_along
 from dcent.model.results.ranking import rank
-from dcent.model.results.sweep import PAIRS_AT_ONCE, Sweep, support_along
 
 
 @dataclass(frozen=True, eq=False)
