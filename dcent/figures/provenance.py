@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from dcent.errors import listing
+from dcent.errors import counted, listing
 from dcent.figures.adjustments import adjusted_for
 from dcent.figures.text import shorten
 from dcent.figures.wording import ALGORITHM_NAMES, RULE_NAMES, selection_rule
@@ -135,9 +135,9 @@ def _prepared(chosen: Preparation, study: Study) -> Iterator[str]:
     if chosen.min_visits > 1:
         yield f"{chosen.min_visits} or more visits"
     if count := len(chosen.exclude_subjects):
-        yield f"{count:,} subject{'s' * (count > 1)} left out"
+        yield f"{counted(count, 'subject')} left out"
     if count := len(chosen.exclude_samples):
-        yield f"{count:,} sample{'s' * (count > 1)} left out"
+        yield f"{counted(count, 'sample')} left out"
     if any(
         [chosen.features, chosen.most_variable, chosen.max_missing < 1, chosen.min_prevalence, chosen.drop_undetected]
     ):

@@ -10,6 +10,7 @@ import streamlit as st
 from dcent.dashboard.data.changes import attempt, held
 from dcent.dashboard.session.current import Workspace
 from dcent.dashboard.session.layer import transform_of
+from dcent.errors import counted
 from dcent.study import Study
 from dcent.study.detection import undetected
 from dcent.study.prepare.feature_list import split_list
@@ -103,7 +104,7 @@ def _feature_filters(form: _Form) -> None:
     )
     if below := undetected(form.study):
         hint = "Most of their values lie below their limit of detection, so they read their plate's background."
-        label = f"Leave out {len(below):,} undetected assay{'s' * (len(below) > 1)}"
+        label = f"Leave out {counted(len(below), 'undetected assay')}"
         st.checkbox(label, help=hint, **form.control("drop_undetected", form.now.drop_undetected))
     st.text_area(
         "Keep only these",

@@ -34,7 +34,7 @@ def suggest_networks(empty: CurrentNetwork) -> None:
         st.markdown("**What to try**")
         for label, other, count in offered:
             st.button(
-                label if count is None else f"{label}: {count:,} edge{'s' * (count != 1)}",
+                label if count is None else f"{label}: {counted(count, 'edge')}",
                 type="primary" if label == best else "secondary",
                 help="Sets the controls above. It needs no new fit.",
                 on_click=_switch_to,

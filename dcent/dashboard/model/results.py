@@ -12,8 +12,8 @@ from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.feature_picker import pick_feature
 from dcent.dashboard.widgets.refits import show_notice
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, show_table
-from dcent.dashboard.widgets.text import md, show_leading_notices
-from dcent.errors import listing
+from dcent.dashboard.widgets.text import md, show_notices
+from dcent.errors import counted, listing
 from dcent.export.contents import LIMITED_FILE
 from dcent.export.limited import limited_by_sample
 from dcent.figures.adjustments import adjusted_for
@@ -59,7 +59,9 @@ def show_results(space: Workspace, fit: Fit) -> None:
         warnings = [notice for notice in notices if notice.weight is Weight.WARNING]
         for notice in warnings:
             show_notice(notice)
-        show_leading_notices([notice for notice in notices if notice not in warnings])
+        if rest := [notice for notice in notices if notice not in warnings]:
+            with st.expander(counted(len(rest), "notice")):
+                show_notices(rest)
     views = {
         "Each feature's fit": _one_feature,
         "All features": _all_features,
@@ -79,9 +81,7 @@ def _headline(fit: Fit) -> str:
     record = fit.convergence
     badge = ":green-badge[Converged]" if record.converged else ":red-badge[Did not converge]"
     adjusted = f", adjusted for {md(listing(names))}" if (names := adjusted_for(fit)) else ""
-    limited = f", with {len(fit.limited):,} extreme value{'s' * (len(fit.limited) > 1)} limited" * bool(
-        len(fit.limited)
-    )
+    limited = f", with {counted(len(fit.limited), 'extreme value')} limited" * bool(len(fit.limited))
     return (
         f"{badge} **{ALGORITHM_NAMES[fit.settings.algorithm]}** fit of {len(fit.features):,} features in "
         f"{fitted_samples(fit)['subject'].nunique():,} subjects{adjusted}{limited} ({record.seconds:.1f} s)"

@@ -14,7 +14,7 @@ from dcent.dashboard.widgets.module_search import modules_of
 from dcent.dashboard.widgets.progress import show_progress
 from dcent.dashboard.widgets.table import csv_button
 from dcent.dashboard.widgets.text import md
-from dcent.errors import series
+from dcent.errors import counted, series
 from dcent.export.findings.modules import ModulesFinding
 from dcent.export.tables import stacked
 from dcent.figures.modules.cohesion import MEANING, OF_SLOPES, cohesion_chart, cohesion_sentences, cohesion_verdict
@@ -104,7 +104,7 @@ def _headline(every: list[Chosen]) -> str:
         why = "too few subjects share two times" if every[0].modules.fit.has_tests else "DCENt 1 and 2 have no tests"
         return f"**No module's cohesion was tested:** {why}."
     changing = sum(one.cohesion().changes(one.name) for one in every)
-    among = f"{changing:,} of {tested:,} tested module{'s' * (tested > 1)}"
+    among = f"{changing:,} of {counted(tested, 'tested module')}"
     return f"**Cohesion changes over time in {among}** (q ≤ {LEVEL})."
 
 

@@ -9,6 +9,7 @@ from dcent.dashboard.session.current import Workspace, workspace
 from dcent.dashboard.session.workspace import FIT_JOB
 from dcent.dashboard.widgets.fit_button import start_fit
 from dcent.dashboard.widgets.text import md
+from dcent.errors import counted
 from dcent.notices import Notice, Remedy, Weight, warnings_for
 
 
@@ -18,7 +19,7 @@ def show_warnings(notices: Iterable[Notice], finding: str, kind: str | None = No
         with st.container(key=f"warnings_{finding}", gap="xsmall"):
             show_notice(warnings[0])
             if rest := warnings[1:]:
-                with st.expander(f"{len(rest)} more warning{'s' * (len(rest) > 1)}"):
+                with st.expander(f"{counted(len(rest), 'more warning')}"):
                     for notice in rest:
                         show_notice(notice)
 

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.session.current import fit_labels, workspace
+from dcent.errors import counted
 from dcent.export.tables import csv_bytes, marked_stale, rows_of_use, with_inline_labels, with_label_columns
 from dcent.figures.text import SMALLEST_P, is_p
 
@@ -16,7 +17,7 @@ MOST_ROWS = 5000
 def rows_note(total: int) -> str:
     """How many rows a table has, and whether the page and the download hold them all."""
     if total <= MOST_ROWS:
-        return f"{total:,} row{'s' * (total != 1)}."
+        return f"{counted(total, 'row')}."
     held = f"all {total:,}."
     if (rows := rows_of_use(total)) < total:
         held = f"the first {rows:,}. A higher cut-off gives a whole table, and so does `dcent fit --all-edges`."

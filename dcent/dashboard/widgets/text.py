@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import streamlit as st
@@ -57,12 +57,3 @@ def show_notices(notices: Iterable[str]) -> None:
     lines = [md(notice) for notice in dict.fromkeys(notices)]
     if lines:
         st.info(lines[0] if len(lines) == 1 else "\n".join(f"- {line}" for line in lines), icon=":material/info:")
-
-
-def show_leading_notices(notices: Sequence[str], most: int = 2) -> None:
-    """The first notices in sight and the rest on a click, so that a long list does not push the picture away."""
-    leading = len(notices) if len(notices) <= most + 1 else most
-    show_notices(notices[:leading])
-    if rest := notices[leading:]:
-        with st.expander(f"{len(rest)} more notices"):
-            show_notices(rest)

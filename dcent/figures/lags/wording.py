@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from dcent.errors import counted
 from dcent.figures.text import tested
 from dcent.findings.lags.find import Lags, extent_of
 from dcent.findings.lags.notices import NOT_CAUSES, TOO_FEW_VISITS
@@ -19,7 +20,7 @@ def answer(lags: Lags) -> str:
     arrows, extent = lags.edges(), extent_of(lags)
     if not extent.pairs:
         return str(TOO_FEW_VISITS)
-    among = f"{extent.pairs:,} pair{'s' * (extent.pairs > 1)} in {extent.subjects:,} subjects"
+    among = f"{counted(extent.pairs, 'pair')} in {extent.subjects:,} subjects"
     if arrows.empty:
         by = f"a lag whose ρ differs from the reverse one by about {extent.needed:.1f} or more"
         size = "a very strong lag" if extent.needed > BEYOND_REACH else by
@@ -31,8 +32,7 @@ def answer(lags: Lags) -> str:
     surest = f"{arrow_name(first, lags.fit.study.labels)} (ρ = {first.rho:.2f}, {tested('q', first.q)})"
     doubt = f"; but {reasons}" if (reasons := doubts(arrows).iloc[0]) else ""
     return (
-        f"{len(arrows):,} lag{'s' * (len(arrows) > 1)} at q ≤ {USUAL_RATE}, among {among}. The surest: "
-        f"{surest}{doubt}. {NOT_CAUSES}"
+        f"{counted(len(arrows), 'lag')} at q ≤ {USUAL_RATE}, among {among}. The surest: {surest}{doubt}. {NOT_CAUSES}"
     )
 
 
