@@ -54,12 +54,12 @@ function pooling(panel, { edges, total, bundles }) {
 }
 
 // How many depend on a cause. On a map that is known only of the strongest.
-function dependence({ edges, total, strongestEdges }) {
+function dependence(panel, { edges, total, strongestEdges }) {
   const judged = strongestEdges ?? edges;
   const count = judged.filter((edge) => edge.dependent).length;
   const [part, look] = strongestEdges ? [` of the ${formatCount(judged.length)} strongest`, ""] : [" drawn", " (hollow)"];
   const which = formatCount(count) + (judged.length === total ? "" : part);
-  return count && `${which} ${count > 1 ? "depend" : "depends"} on a cause${look}`;
+  return count && `${which} ${panel.dependent.label.replace("depends", count > 1 ? "depend" : "depends")}${look}`;
 }
 
 function panelStatus(panel, network, look) {
@@ -68,7 +68,7 @@ function panelStatus(panel, network, look) {
   const followed = panel.timeline && followedAt(panel.timeline, step);
   const { length } = network.links;
   const links = length && `${countOf(length, "module link")} (dashed), not significant alone`;
-  const counts = [drawnEdges(panel, network, look), doubts(panel, network), dependence(network), links];
+  const counts = [drawnEdges(panel, network, look), doubts(panel, network), dependence(panel, network), links];
   // Colours, fading and the subjects followed are still of one time, which the title then does not give.
   const when = isAllPooled(panel) && !panel.heading && `viewed at ${momentOf(panel.timeline, step)}`;
   return [...counts, panel.caveat, followed, when, held && `colours ${held}`].filter(Boolean).join(" · ");

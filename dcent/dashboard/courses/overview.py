@@ -16,7 +16,7 @@ from dcent.dashboard.widgets.headline import show_headline
 from dcent.dashboard.widgets.progress import QUICK_SECONDS, show_pending
 from dcent.dashboard.widgets.refits import show_notice, show_warnings
 from dcent.dashboard.widgets.text import md
-from dcent.errors import counted
+from dcent.errors import agree, counted
 from dcent.export.findings.courses import CoursesFinding
 from dcent.figures.courses import charts, wording
 from dcent.figures.courses.headlines import largest_text
@@ -94,7 +94,7 @@ def choose_shape(courses: Courses) -> ChosenShape:
     captions = [shape_caption(courses, one, chosen.traits(), replace(chosen, name=one).enrichment()) for one in names]
     with st.container(height=_HEIGHT if len(names) > 5 else "content", border=False):
         st.radio(
-            "Shapes",
+            counted(len(names), "shape"),
             names,
             format_func=lambda one: _title(courses, one),
             captions=list(map(md, captions)),
@@ -102,7 +102,7 @@ def choose_shape(courses: Courses) -> ChosenShape:
             **bound("open_shape", name, lambda one: space.view.update(open_shape=one)),
         )
     if unassigned := len(wording.changing(courses)) - courses.shapes["size"].sum():
-        st.caption(f"{unassigned:,} more {'is' if unassigned == 1 else 'are'} like none of these; see All features.")
+        st.caption(f"{counted(unassigned, 'feature')} {agree(unassigned, 'fits')} no shape; see All features.")
     return chosen
 
 

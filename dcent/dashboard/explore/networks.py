@@ -27,9 +27,11 @@ from dcent.dashboard.widgets.module_search import modules_of
 from dcent.dashboard.widgets.table import csv_button
 from dcent.dashboard.widgets.text import md
 from dcent.errors import counted
+from dcent.export.summary.networks import NEAR_ONE
 from dcent.figures.modules.networks import module_column, with_tested_modules
 from dcent.figures.modules.wording import module_number, module_title
 from dcent.figures.structure import LONGEST_IN_HEAT_MAP, clustered_matrix, cutoff_chart, heat_map, hubs_chart
+from dcent.figures.survival import dependent_label
 from dcent.figures.view.bubbles import bubble_chart, with_layers
 from dcent.figures.view.discs import DENSE
 from dcent.figures.view.payload import MOST_EDGES, Payload, view_payload
@@ -108,8 +110,15 @@ def show_answer(current: CurrentNetwork) -> None:
         (source, target, weight), labels = links.iloc[0], current.fit.study.labels
         measure = "partial ρ" if current.direct else rho_name(selection)
         said += f"{'; the strongest is' if len(links) > 1 else ':'} {labels[source]} with {labels[target]}"
-        said += f" ({measure} = {weight:.2f})"
+        said += f" ({measure} = {weight:.2f})" if abs(weight) <= NEAR_ONE else f" ({measure} near {weight:.0f})"
+        said += _doubt(current, source, target)
     show_headline([f"{said}.", *_unmeasured(current)], "networks_headline")
+
+
+def _doubt(current: CurrentNetwork, source: str, target: str) -> str:
+    """The strongest edge is often one that a group or a factor makes."""
+    pair = current.memo(("pair", source, target), lambda: current.fit.pair(source, target)).loc[current.kind]
+    return "" if pair.get("survives", True) else f", which {dependent_label(current.fit)}"
 
 
 def _unmeasured(current: CurrentNetwork) -> list[str]:

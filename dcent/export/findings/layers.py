@@ -91,7 +91,7 @@ class LayersFinding(Finding[str, LayerLinks]):
         ends = series([_named(fit, best[end], best[f"{end}_layer"]) for end in ("source", "target")])
         how = f"{KINDS[best['kind']].verb} ({rho_text(best['rho'])})"
         said = f"Of {count:,} links {where}, the clearest is that" if count > 1 else f"The one link {where} is that"
-        figure, caveat = partial(pair_bars, links, fit.study.labels), edge_caveat(fit, best["kind"], best)
+        figure, caveat = partial(pair_bars, links, fit.study.labels), edge_caveat(fit, links, best["kind"], count)
         yield Headline(self.key, self.key, f"{said} {ends} {how}.", caveat, figure, best["kind"])
 
     def sentences(self) -> Iterator[str]:

@@ -21,8 +21,8 @@ from dcent.network.network import network_size
 from dcent.network.reference.scope import overstates_new
 from dcent.network.significance import controls_fdr, usual_selection
 
-_CANDIDATES = 500  # of the strongest edges, among which the examples are chosen
-_NEAR_ONE = 0.99
+_CANDIDATES = 500, 10_000  # of the strongest edges, among which the examples are chosen; more if those are at a bound
+NEAR_ONE = 0.99
 _UNTESTED = "DCENt 1 and 2 have no test, so chance or shared noise may be the cause."
 
 
@@ -34,23 +34,28 @@ def tested_selection(fit: Fit, chosen: Selection) -> Selection:
 def examples(edges: pd.DataFrame) -> pd.DataFrame:
     """Rows of edge tables from the surest down, or else the strongest; last, those at a bound or due to a cause."""
     keys = pd.DataFrame({"lost": ~edges["survives"] if "survives" in edges else False}, edges.index)
-    keys = keys.assign(bounded=edges["rho"].abs() > _NEAR_ONE, p=edges.get("p", 0), weakness=-edges["rho"].abs())
+    keys = keys.assign(bounded=edges["rho"].abs() > NEAR_ONE, p=edges.get("p", 0), weakness=-edges["rho"].abs())
     return edges.loc[keys.sort_values(list(keys), kind="stable").index]
 
 
 def rho_text(rho: float) -> str:
     """An estimate at its bound is no perfect correlation."""
-    size = f"ρ = {rho:.2f}" if abs(rho) <= _NEAR_ONE else f"ρ near {rho:.0f}"
+    size = f"ρ = {rho:.2f}" if abs(rho) <= NEAR_ONE else f"ρ near {rho:.0f}"
     return "in opposite directions, " * bool(rho < 0) + size
 
 
-def edge_caveat(fit: Fit, kind: str, edge: pd.Series) -> str:
-    """Of a network, and of the edge that stands for it."""
-    causes, holds = blamed_causes(fit, [kind]), edge.get("survives")
-    if holds is not None and not holds:
-        doubt = f"They may be due to {causes or 'a cause that was left in'}."
-    else:
-        doubt = f"Many may be due to {causes}{', though not this one' * bool(holds)}." * bool(causes)
+def edge_caveat(fit: Fit, edges: pd.DataFrame, kind: str, total: int) -> str:
+    """Of the strongest of a `total`, led by the edge that stands for them."""
+    edge, doubt = edges.iloc[0], ""
+    causes, lost = blamed_causes(fit, [kind]), int((~edges["survives"]).sum()) if "survives" in edges else 0
+    if lost and (causes or not edge["survives"]):
+        which = "them" if len(edges) == total else f"the {len(edges):,} strongest"
+        share = f"{lost:,} of {which}" if total > 1 else "It"
+        doubt = f"{share} may be due to {causes or 'a cause that was left in'}"
+        after = f"; without that, this pair has {rho_text(edge['rho_adjusted']).rpartition(', ')[2]}"
+        doubt += f"{after if edge['survives'] else ', this pair too' * (total > 1)}."
+    elif causes:
+        doubt = f"Some may be due to {causes}."
     noise = "ρ has the noise of single samples taken out." * (KINDS[kind].per_subject and VISIT.key in fit.kinds)
     return together(network_warning(fit, "edges", kind), doubt, noise, _UNTESTED * (not fit.has_tests))
 
@@ -69,12 +74,14 @@ class Networks(Summarised):
             why = together(network_warning(fit, self.key, first), why_empty(fit, first, selection, advise=False))
             yield Headline(self.key, first, said, why, kind=first)
             return
-        count, edges = network_size(fit, kind, selection), examples(edge_table(fit, kind, selection, limit=_CANDIDATES))
+        count = network_size(fit, kind, selection)
+        weights = fit.links(kind, selection.cutoff, fdr=selection.fdr, limit=_CANDIDATES[0])["weight"]
+        edges = examples(edge_table(fit, kind, selection, limit=_CANDIDATES[int(weights.abs().min() > NEAR_ONE)]))
         best, labels = edges.iloc[0], fit.study.labels
         pairs, lead = (f"{count:,} pairs of", ", such as") if count > 1 else ("Two", ":")
         pair = f"{labels[best['source']]} with {labels[best['target']]} ({rho_text(best['rho'])})"
         said = f"{pairs} features {KINDS[kind].verb} ({selection_rule(selection)}){lead} {pair}."
-        caveat = edge_caveat(fit, kind, best)
+        caveat = edge_caveat(fit, edges, kind, count)
         if kind != first:
             caveat = together(caveat, f"No single pair was shown to {KINDS[first].verb}.", detectable_text(fit, first))
         yield Headline(self.key, kind, said, caveat, partial(pair_bars, edges, labels), kind)

@@ -1,5 +1,7 @@
 """What the slider's heading says of pooled edges, and of those that depend on a cause."""
 
+import re
+
 import dcent
 from dcent.figures.view.panels import timeline_panel
 from dcent.network import Selection
@@ -27,4 +29,4 @@ def test_the_title_gives_the_time_where_an_edge_changes(show):
 def test_edges_that_depend_on_a_cause_are_counted(show):
     page = show(pooled(), timeline_panel(pooled(), SIGNIFICANT))
     time_slider(page).press("End")
-    expect(page.locator(".dcent-heading")).to_contain_text("on a cause (hollow)")
+    expect(page.locator(".dcent-heading")).to_contain_text(re.compile(r"\d+ depends? on arm.* \(hollow\)"))
