@@ -82,6 +82,7 @@ def test_the_download_equals_the_screen_and_the_command_repeats_it(page, tmp_pat
     time, marginal = float(page.locator(".dcent-view").get_attribute("data-time")), drawn(page)
     expect(page.get_by_text(f"Edges at year {time:g}")).to_be_visible()
     go_to(page, "Export")
+    expect(page.locator(".st-key-command")).to_contain_text("--groups outcome")
     files = everything(page)
 
     assert slope and pairs(read_csv(files["slope_edges.csv"])) == about(slope)

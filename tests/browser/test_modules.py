@@ -49,7 +49,7 @@ def test_from_an_upload_to_a_named_module_its_course_and_its_csv(page):
 
     go_to(page, "Networks")
     page.get_by_text("Direct links", exact=True).click()
-    expect(page.locator(".dcent-heading")).to_contain_text("direct links · a ranking with no p")
+    expect(page.locator(".dcent-heading")).to_contain_text("1 direct link · a ranking with no p")
     assert snapshot(page)["moduleLinks"] == []
     go_to(page, "Modules")
     expect(page.get_by_role("heading", name=f"{title} (My *set*)")).to_be_visible()

@@ -53,5 +53,6 @@ def test_from_two_cohorts_to_the_report_and_back(page):
     page.goto("about:blank")
     page.set_content(report)
     expect(page.locator("#replication")).to_contain_text(sentence)
+    page.locator("#replication figure").first.scroll_into_view_if_needed()  # charts are drawn as they come into view
     expect(page.locator("#replication .scatterlayer .point").first).to_be_attached()
     expect(page.locator(".dcent-heading", has_text="The second study (50 subjects)").first).to_be_visible()

@@ -26,7 +26,7 @@ def assert_repeats(results, folder, *uploads):
     assert program == "dcent" and main(arguments) == 0
     # The reader has no notice for a numeric covariate that it was told of, as `dcent fit` tells it.
     told = ("contents.txt", "report.html") if results.fit.study.covariates else ()
-    assert_same_results(dict(bundle_files(results)), files_in(folder / OUT), but=told)
+    assert_same_results(dict(bundle_files(results.answered())), files_in(folder / OUT), but=told)
 
 
 def test_corrections_preparation_covariates_and_awkward_names(folder):

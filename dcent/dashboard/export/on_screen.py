@@ -9,7 +9,7 @@ from dcent.dashboard.explore.controls import direct_count, selection_controls, s
 from dcent.dashboard.explore.view import known_change, slider_step
 from dcent.dashboard.model.control import finished_control
 from dcent.dashboard.session.current import workspace
-from dcent.dashboard.session.findings import answers, awaited
+from dcent.dashboard.session.findings import answers, ask_evident, awaited
 from dcent.dashboard.widgets.progress import show_progress
 from dcent.dashboard.widgets.text import md
 from dcent.errors import series
@@ -27,9 +27,10 @@ _DIRECT = "Direct links have a table of their own; the networks and any comparis
 def choose_results(fit: Fit) -> Results:
     """Show the choice of edges, and say what it comes to."""
     space = workspace()
+    ask_evident(space)
     with st.container(key="awaited"):
         for slot in awaited(space):
-            st.caption("A finding that you asked for is still being worked out. The exports will have it once it is.")
+            st.caption("A finding is still being worked out. The exports will have it once it is.")
             show_progress(slot)
     with st.container(horizontal=True, gap="medium", vertical_alignment="center"):
         selection = selection_controls(fit)

@@ -1,11 +1,12 @@
 """A visitor's findings: each question is put to the fit once, in the background."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 from dcent.dashboard.session.background import Job
 from dcent.dashboard.session.workspace import Workspace
-from dcent.export.findings import finding_of, question_of
+from dcent.export.findings import FINDINGS, finding_of, question_of
 from dcent.export.findings.protocol import Answer, Finding, Question
+from dcent.export.results import is_small
 
 
 def ask(space: Workspace, finding: type[Finding[Question, Answer]], question: Question, queued: bool = False) -> Job:
@@ -32,6 +33,20 @@ def awaited(space: Workspace) -> list[str]:
     """The slots of the questions still being answered that an export would not ask by itself."""
     fit, running = space.fit, [slot for slot in space.asked if slot in space.jobs and not space.jobs[slot].wait()]
     return [slot for slot in running if fit and space.asked[slot] not in space.asked_of[slot].usual_questions(fit)]
+
+
+def evident(space: Workspace, finding: type[Finding]) -> list[Hashable]:
+    fit = space.fit
+    assert fit is not None
+    return space.memo(("evident", finding), lambda: list(finding.evident_questions(fit)))
+
+
+def ask_evident(space: Workspace) -> None:
+    """Start on what an export adds where nothing was asked, so that the methods on the page tell of it too."""
+    taken = {space.asked_of[slot] for slot in space.asked}
+    for finding in FINDINGS if space.fit is not None and is_small(space.fit) else ():
+        for question in () if finding in taken else evident(space, finding):
+            space.ask(finding, question)
 
 
 def restore(space: Workspace, saved: Iterable[object]) -> None:

@@ -3,7 +3,6 @@
 Nothing more is started once the visitor has left the page.
 """
 
-from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -11,7 +10,7 @@ import streamlit as st
 
 from dcent.dashboard.explore.view import slider_step
 from dcent.dashboard.session.current import workspace
-from dcent.dashboard.session.findings import answers, ask
+from dcent.dashboard.session.findings import answers, ask, evident
 from dcent.dashboard.session.workspace import FIT_JOB
 from dcent.dashboard.widgets.progress import QUICK_SECONDS, show_progress
 from dcent.dashboard.widgets.text import plain_errors, show_error
@@ -66,7 +65,7 @@ def _is_answered(fit: Fit, finding: type[Finding], found: Gathered) -> bool:
     usual = {finding.slot(question): question for question in finding.usual_questions(fit)}
     failed = {slot for slot, job in space.jobs.items() if job.error is not None}  # as one put to an earlier study may
     asked = {slot: one for slot, one in space.asked.items() if space.asked_of[slot] is finding and slot not in failed}
-    questions = usual or asked or {finding.slot(question): question for question in _evident(fit, finding)}
+    questions = usual or asked or {finding.slot(question): question for question in evident(space, finding)}
     may_start = (is_first or is_small(fit) or space.memo.get(_WANTED)) and FIT_JOB not in space.jobs
     ready = []
     for slot, question in questions.items():
@@ -82,10 +81,6 @@ def _is_answered(fit: Fit, finding: type[Finding], found: Gathered) -> bool:
         elif usual:  # the page on which any other was asked says why it failed
             found.errors[finding.key] = job.error
     return len(ready) >= max(len(usual), 1)
-
-
-def _evident(fit: Fit, finding: type[Finding]) -> list[Hashable]:
-    return workspace().memo(("summary", "evident", finding), lambda: list(finding.evident_questions(fit)))
 
 
 def _headlines(part: Summarised) -> list[Headline]:
