@@ -57,6 +57,5 @@ def _steps(fit: Fit, memo: Memo) -> Iterator[Callable[[], object]]:
     if has_slopes(fit):
         first = CurrentNetwork(fit, memo, MARGINAL.key, selection, slider_start(fit))
         yield partial(first_drawn.moving_network, first)
-        yield partial(first.strongest_edges, MOST_ROWS)
         yield partial(first_drawn.leading_curves, fit, memo)
         yield partial(first_drawn.untested_curves, fit, memo)

@@ -18,8 +18,8 @@ def test_the_first_visit_to_over_time_finds_its_pictures_made(monkeypatch):
     fit, space = dcent.fit(proteome()), Workspace()
     space.open_fit(fit, prefetch.prefetch_pages(fit))
     monkeypatch.setattr(prefetch.first_drawn, "timeline_panel", unwanted)
-    for method in ("curves", "edges"):
-        monkeypatch.setattr(dcent.Fit, method, unwanted)
+    monkeypatch.setattr(dcent.Fit, "curves", unwanted)
+    space.view.time = 1
     assert len(open_page("over_time", space=space).dataframe[0].value) == len(fit.links("marginal", t=1, fdr=0.05))
 
 
