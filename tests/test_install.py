@@ -106,5 +106,7 @@ def test_the_dashboard_works_and_leaves_nothing_in_its_folder(served):
             load_example(page)
             expect(page.locator(".dcent-panel")).not_to_have_attribute("data-edges", "0")
             go_to(page, "Export")
-            assert b"Co-expression networks" in download(page, button(page, "Download the report"))
+            assert b"What changes over time, and what moves together" in download(
+                page, button(page, "Download the report")
+            )
     assert list(folder.iterdir()) == []

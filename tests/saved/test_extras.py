@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import zipfile
 from dataclasses import replace
 from pathlib import Path
@@ -136,11 +137,13 @@ def test_damage_to_any_finding_is_refused_and_costs_nothing(run):
 
 def test_every_file_of_a_download_says_when_the_fit_is_out_of_date():
     (space := Workspace()).open_fit(fitted())
-    assert not [name for name, data in bundle_files(Results(space.fit, stale=space.stale)) if b"of date" in data]
+    fresh = {name: re.sub(rb"(?s)<script.*?</script>", b"", data) for name, data in bundle_files(Results(space.fit))}
+    assert space.stale is None and not [name for name, data in fresh.items() if b"of date" in data]
     space.settings = replace(space.settings, trend="curve")
     files = dict(bundle_files(Results(space.fit, stale=space.stale)))
     about = pd.read_excel(io.BytesIO(files.pop("tables.xlsx")), header=None)[0]
     assert about.str.startswith("Out of date. The model's settings have changed").any()
+    files["report.html"] = re.sub(rb"(?s)<script.*?</script>", b"", files["report.html"])
     silent = [name for name, data in files.items() if b"out of date" not in data.lower().replace(b"_", b" ")]
     assert [name for name in silent if files[name].count(b"\n") > 1] == []
     assert "out of date" in dcent.load(io.BytesIO(saver(space)())).notices[0]

@@ -54,17 +54,14 @@ class Copies:
 
     def flipped(self, rng: np.random.Generator) -> Floats:
         """Each subject's course of each feature, or kept pair, is mirrored at random. Odd subjects stay odd."""
-        return self.evidence(self.residuals * self.basis.visits.spread(self._signs(rng)))
+        return self._scaled(self._signs(rng))
 
     def with_real_noise(self, rng: np.random.Generator) -> Floats:
         """The subjects' lines are mirrored, but the noise that features share stays, and can still make clusters.
 
         What is left about a subject's line is pure noise. Random directions in it stand in for the noise in the line.
         """
-        basis, signs = self.basis, self._signs(rng)
-        lines = basis.project(self.residuals)
-        remainders = self.residuals - basis.combine(*lines)
-        variances = basis.strata(np.arange(basis.visits.subjects)).covariance(self.own)[::2]
+        basis, signs, (lines, remainders, variances) = self.basis, self._signs(rng), self._parts
         copied = []
         for line, variance in zip(lines, variances, strict=True):
             noise, has_noise = self._noise(remainders, rng)
@@ -75,12 +72,19 @@ class Copies:
         """The subjects are drawn with replacement."""
         subjects = self.basis.visits.subjects
         counts = rng.multinomial(subjects, np.full(subjects, 1 / subjects))
-        return self.evidence(self.residuals * self.basis.visits.spread(np.sqrt(counts)))
+        return self._scaled(np.sqrt(counts))
+
+    def _scaled(self, factors: Floats) -> Floats:
+        """With each subject's residuals multiplied, and so their scores."""
+        factors, (level, slope, errors) = factors.astype(np.float32), self._single_scores
+        return self._of_scores(level * factors, slope * factors, errors * self.basis.visits.spread(factors))
 
     def evidence(self, residuals: Floats) -> Floats:
-        *effects, errors = (
-            part.astype(np.float32) for part in weighted(residuals, self.basis, self.own, self.has_error)
-        )
+        scores = weighted(residuals, self.basis, self.own, self.has_error)
+        return self._of_scores(*(part.astype(np.float32) for part in scores))
+
+    def _of_scores(self, level: Floats, slope: Floats, errors: Floats) -> Floats:
+        effects = level, slope
         mixed = effects[0] @ effects[1].T
         sums = effects[0] @ effects[0].T, mixed, mixed.T, effects[1] @ effects[1].T, errors @ errors.T
         total = np.zeros(mixed.shape)
@@ -99,6 +103,17 @@ class Copies:
     @cached_property
     def _scores(self) -> tuple[Floats, Floats, Floats]:
         return weighted(self.residuals, self.basis, self.own, self.has_error)
+
+    @cached_property
+    def _single_scores(self) -> list[Floats]:
+        return [part.astype(np.float32) for part in self._scores]
+
+    @cached_property
+    def _parts(self) -> tuple[tuple[Floats, Floats], Floats, tuple[Floats, ...]]:
+        """The subjects' levels and trends, what is left about them, and the variances of the two."""
+        basis, lines = self.basis, self.basis.project(self.residuals)
+        variances = basis.strata(np.arange(basis.visits.subjects)).covariance(self.own)[::2]
+        return lines, self.residuals - basis.combine(*lines), variances
 
     def _signs(self, rng: np.random.Generator) -> Floats:
         return rng.choice([-1.0, 1.0], (len(self.own), self.basis.visits.subjects))[self.leaders]

@@ -1,6 +1,6 @@
 """Find the modules of a fit, test them, and describe their members."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
@@ -74,9 +74,13 @@ def find_modules(
         raise InputError("dcent.find_modules takes a Fit. Pass the study through dcent.fit first.")
     if kind not in fit.kinds:
         raise InputError(f"This fit has no {kind!r} network to find modules in. Choose from: {', '.join(fit.kinds)}.")
-    fitted, view, seed = fitted_model(fit), fitted_model(fit).view(kind), require_count("seed", seed, 0)
-    runner = Runner(progress, executor, stage="Searching for modules")
-    runner.report(0)
+    return search_modules(fit, kind, require_count("seed", seed, 0), Runner(progress, executor), resample=True)
+
+
+def search_modules(fit: Fit, kind: str, seed: int, runner: Runner, *, resample: bool) -> Modules:
+    """Unless it is to `resample`, the stability is NaN."""
+    fitted, view = fitted_model(fit), fitted_model(fit).view(kind)
+    runner.part("Searching for modules", 0, 1).report(0)
     with one_blas_thread():
         features = candidates(fitted, fit.study)
         block = Block.of(fitted, best_connected(fitted, view, MOST_SEARCHED, features))
@@ -84,8 +88,16 @@ def find_modules(
         p = stability = np.full(len(clusters), np.nan)
         strongest = None
         if fit.has_tests and clusters:
-            check = partial(_check, fit, block, view, clusters, seed, runner.part("Testing the modules", 0.1, 0.9))
-            p, stability, strongest = fitted.remember(("module tests", kind, seed, block.features.tobytes()), check)
+            copies, key = Copies.of(fitted, fit.study, block, view), (kind, seed, block.features.tobytes())
+            test = partial(_test, copies, view, clusters, seed, runner.part("Testing the modules", 0.1, 0.8))
+            p, strongest = fitted.remember(("module tests", key), test)
+            if resample:
+                varies = fitted.estimate.first.varies(view)[block.features]
+                part, count = runner.part("Testing the modules", 0.8, 0.9), RESAMPLES[len(varies) > PANEL]
+                work = {len(strongest): partial(_overlaps, varies, clusters)}  # after the seeds of the null copies
+                stability = fitted.remember(
+                    ("stability", key), lambda: _run(copies, work, count, seed, part)[0].mean(0)
+                )
         groups = [Group(block.features[one.members], one.signs) for one in clusters]
         groups = extend(fitted, view, groups, features[~np.isin(features, block.features)])
         described = [describe(fitted, view, group) for group in groups]
@@ -132,33 +144,33 @@ def _notices(fit: Fit, kind: str, detected: int) -> tuple[Notice, ...]:
     return tuple(notices)
 
 
-def _check(
-    fit: Fit, block: Block, view: View, clusters: list[Cluster], seed: int, runner: Runner
-) -> tuple[Floats, Floats, Floats]:
-    """Each cluster's p and stability, and the (sorts, copies) strengths of the null copies' strongest clusters.
+def _test(copies: Copies, view: View, clusters: list[Cluster], seed: int, runner: Runner) -> tuple[Floats, Floats]:
+    """Each cluster's p, and the (sorts, copies) strengths of the null copies' strongest clusters.
 
     p compares a cluster with the strongest of each null copy, and is the larger from the two sorts of copy: flips keep
     odd subjects, and the others keep shared noise. In the visit network that noise is the signal. Both keep pairs, so
     that a cluster must be stronger than those which pairs make with bystanders or with each other. A cluster that one
     or two subjects make can edge past its own flips, so p is also no less than that of the subjects' contributions.
     """
-    copies, size = Copies.of(fitted_model(fit), fit.study, block, view), int(len(block.features) > PANEL)
     nulls: list[Copy] = [Copies.flipped]
     if view.kind != VISIT.key and copies.has_error:
         nulls.append(Copies.with_real_noise)
-    varies = fitted_model(fit).estimate.first.varies(view)[block.features]
-    work: list[tuple[Callable, int]] = [(partial(_strongest, null), NULL_COPIES[size]) for null in nulls]
-    work.append((partial(_overlaps, varies, clusters), RESAMPLES[size]))
-    tasks = [
-        partial(_each, task, [(seed, sort, number) for number in range(start, min(start + COPIES_PER_TASK, count))])
-        for sort, (task, count) in enumerate(work)
-        for start in range(0, count, COPIES_PER_TASK)
-    ]
-    results = [result for some in runner.run_with(copies, tasks, len(tasks)) for result in some]
-    strongest = np.reshape(results[: -RESAMPLES[size]], (len(nulls), -1))
+    work = {sort: partial(_strongest, null) for sort, null in enumerate(nulls)}
+    strongest = _run(copies, work, NULL_COPIES[len(copies.own) > PANEL], seed, runner)
     by_subjects = [ndtr(-parts.sum() / np.linalg.norm(parts)) for parts in map(copies.by_subject, clusters)]
     p = np.maximum(_p_among(strongest, np.array([cluster.strength for cluster in clusters])), by_subjects)
-    return p, np.mean(results[-RESAMPLES[size] :], axis=0), strongest
+    return p, strongest
+
+
+def _run(copies: Copies, work: Mapping[int, Callable], count: int, seed: int, runner: Runner) -> Floats:
+    """(sorts, count, ...) the results of each sort of work, whose number is a part of its seeds."""
+    tasks = [
+        partial(_each, task, [(seed, sort, number) for number in range(start, min(start + COPIES_PER_TASK, count))])
+        for sort, task in work.items()
+        for start in range(0, count, COPIES_PER_TASK)
+    ]
+    results = np.array([result for some in runner.run_with(copies, tasks, len(tasks)) for result in some])
+    return results.reshape(len(work), count, *results.shape[1:])
 
 
 def _p_among(strongest: Floats, strengths: Floats) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from dcent.findings.modules.find import Modules, find_modules
+from dcent.findings.modules.find import Modules, search_modules
 from dcent.findings.replication.verdicts import REPLICATED, judged
 from dcent.model.algebra.arrays import Floats, Indices
 from dcent.model.algebra.contrasts import View
@@ -21,11 +21,8 @@ NUMBERS = ["rho", "rho_other", "rho_random"]
 
 def supported_modules(fit: Fit, kind: str, seed: int, runner: Runner) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Their table and their members. DCENt 1 and 2 support none."""
-
     known = fitted_model(fit).remember.get(("supported modules", kind, seed))
-    return known or remember_modules(
-        find_modules(fit, kind, seed, progress=runner.report_from, executor=runner.executor)
-    )
+    return known or remember_modules(search_modules(fit, kind, seed, runner, resample=False))
 
 
 def remember_modules(modules: Modules) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -21,7 +21,7 @@ _SOLUBLE = re.compile(r"(?<![^-. ])s(?=[A-Z])")
 
 def hyphenated(name: str) -> str:
     """A name in capitals, with a hyphen for each gap."""
-    return _GAP.sub("-", name.upper()).strip("-")
+    return name.upper() if name.isalnum() else _GAP.sub("-", name.upper()).strip("-")
 
 
 def folded(name: str) -> str:
@@ -30,8 +30,12 @@ def folded(name: str) -> str:
     >>> {folded(name) for name in ("IL-1β", "IL.1.beta", "il 1b")}, folded("NKX2.1")
     ({'IL1B'}, 'NKX2-1')
     """
-    latin = _LETTERS.sub(lambda letter: _GREEK[letter[0]], hyphenated(plain_signs(name)))
+    latin = _LETTERS.sub(_latin, hyphenated(plain_signs(name)))
     return _IDLE_GAP.sub("", latin) if "-" in latin else latin
+
+
+def _latin(letter: re.Match[str]) -> str:
+    return _GREEK[letter[0]]
 
 
 def plain_signs(name: str) -> str:
