@@ -112,7 +112,15 @@ def show_answer(current: CurrentNetwork) -> None:
         said += f"{'; the strongest is' if len(links) > 1 else ':'} {labels[source]} with {labels[target]}"
         said += f" ({measure} = {weight:.2f})" if abs(weight) <= NEAR_ONE else f" ({measure} near {weight:.0f})"
         said += _doubt(current, source, target)
-    show_headline([f"{said}.", *_unmeasured(current)], "networks_headline")
+    show_headline([f"{said}.", *_unmeasured(current), *_power(current)], "networks_headline")
+
+
+def _power(current: CurrentNetwork) -> list[str]:
+    """An empty picture says this itself, but not one that shows the modules' links in place of edges."""
+    if len(current.network().links) or current.is_filtered or current.selection.layers:
+        return []
+    links = current.module_links()
+    return [] if links is None or links.empty else [power_text(current.fit, current.kind)]
 
 
 def _doubt(current: CurrentNetwork, source: str, target: str) -> str:

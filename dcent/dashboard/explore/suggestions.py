@@ -9,6 +9,7 @@ from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.explore.tables import lead_headings, pickable_table
 from dcent.dashboard.session.current import Workspace, workspace
 from dcent.dashboard.widgets.text import md
+from dcent.errors import counted
 from dcent.kinds import KINDS, has_slopes
 from dcent.model.running.passes import if_quick
 from dcent.network.significance import FDR_OFF, SIGNIFICANT, controls_fdr
@@ -27,8 +28,8 @@ def offer_courses(empty: CurrentNetwork) -> None:
 def suggest_networks(empty: CurrentNetwork) -> None:
     """A button for each nearby choice that has edges, and the pairs that came nearest to being edges."""
     space = workspace()
-    counted = [(label, other, _edge_count(other)) for label, other in _alternatives(empty)]
-    offered = [choice for choice in counted if choice[2] != 0]
+    choices = [(label, other, _edge_count(other)) for label, other in _alternatives(empty)]
+    offered = [choice for choice in choices if choice[2] != 0]
     best = next((label for label, _, count in offered if (count or 0) >= _ENOUGH_EDGES and label != _UNPROVEN), None)
     with st.container(gap="xsmall"):
         st.markdown("**What to try**")

@@ -119,7 +119,7 @@ class ModulesFinding(Finding[str, Modules]):
             return
         traits = self._traits[kind]
         said, *doubts = module_at_a_glance(modules, name, traits, self._best_sets(kind, name))
-        others = f"It is one of {len(reported):,} modules." * (len(reported) > 1)
+        others = f"It is one of {len(reported):,} modules in all the networks." * (len(reported) > 1)
         by = None if (link := surest_trait(traits, name)) is None else link["trait"]
         figure = partial(small_module_chart, modules, name, by if has_slopes(fit) else None)
         yield Headline(self.key, f"{kind}_{name}", said, together(others, warning, *doubts), figure, kind, name)

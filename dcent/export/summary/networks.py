@@ -16,6 +16,8 @@ from dcent.figures.view.comparison import comparison_answer
 from dcent.figures.wording import detectable_text, selection_rule, why_empty
 from dcent.kinds import KINDS, VISIT
 from dcent.model import Fit
+from dcent.model.causes.notices import called
+from dcent.model.causes.removal import remaining_causes
 from dcent.network import Selection
 from dcent.network.network import network_size
 from dcent.network.reference.scope import overstates_new
@@ -51,7 +53,7 @@ def edge_caveat(fit: Fit, edges: pd.DataFrame, kind: str, total: int) -> str:
     if lost and (causes or not edge["survives"]):
         which = "them" if len(edges) == total else f"the {len(edges):,} strongest"
         share = f"{lost:,} of {which}" if total > 1 else "It"
-        doubt = f"{share} may be due to {causes or 'a cause that was left in'}"
+        doubt = f"{share} may be due to {series([called(one) for one in remaining_causes(fit)], 'or')}"
         after = f"; without that, this pair has {rho_text(edge['rho_adjusted']).rpartition(', ')[2]}"
         doubt += f"{after if edge['survives'] else ', this pair too' * (total > 1)}."
     elif causes:

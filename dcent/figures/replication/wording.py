@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from dcent.errors import counted, series
+from dcent.errors import agree, counted, series
 from dcent.figures.provenance import Provenance, of_fit
 from dcent.figures.text import shorten
 from dcent.findings.replication.replicate import Replication, origin_of, tables_of
-from dcent.findings.replication.verdicts import CONTRADICTED, NOT_MEASURED, REPLICATED, VERDICTS
+from dcent.findings.replication.verdicts import CONTRADICTED, NOT_MEASURED, REPLICATED, UNDECIDED, VERDICTS
 from dcent.kinds import KINDS
 
 MEANINGS = (
@@ -34,10 +34,12 @@ def headline(second: Replication) -> str:
     if tables["edge"]["q_other"].isna().all() and second.courses["q_other"].isna().all():
         return f"Nothing could be decided in {where}."
     against = sum(int((one == CONTRADICTED).sum()) for one in tested.values())
+    undecided = sum(int((one == UNDECIDED).sum()) for one in tested.values())
     absent = sum(map(len, tables.values())) - sum(map(len, tested.values()))
     return (
         f"In {where}, {series(shares)} replicated, and {f'{against:,}' if against else 'none'} "
-        f"{'were' if against > 1 else 'was'} contradicted."
+        f"{'were' if against > 1 else 'was'} contradicted"
+        + (f"; {undecided:,} {agree(undecided, 'stays')} undecided." if undecided else ".")
     ) + f" Another {counted(absent, 'finding')} could not be measured there." * bool(absent)
 
 
