@@ -2,13 +2,15 @@
 
 import io
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from tests.browser.support.harness import button, download, fit, go_to, upload
+from tests.browser.support.harness import button, choose, download, fit, go_to, upload
 from tests.browser.support.network_view import drawn_edges, middle, slider_time, snapshot, table_edges, time_slider
 from tests.browser.support.studies import as_file
 from tests.browser.support.waiting import expect, settle
+from tests.browser.test_export import everything, read_csv
 from tests.findings.groups.cohorts import LINKED, group, together
 
 
@@ -61,3 +63,23 @@ def test_from_an_upload_to_the_features_and_the_links_that_differ(page):
     page.mouse.click(*middle(page, "F2", "F3"))
     expect(page.locator(".st-key-group_evidence")).to_contain_text("<b>case</b> group: ρ = +0.")
     expect(page.locator(".st-key-chart_group_scatter .point")).to_have_count(150)
+
+
+def test_every_comparison_outlasts_a_refit_and_names_its_groups(page):
+    frame = together(*(group(name, 30, level=2 * at, linked="slope", seed=at) for at, name in enumerate("abc")))
+    upload(page, as_file(frame.assign(site=np.where(pd.factorize(frame["subject"])[0] % 2, "north", "south"))))
+    fit(page)
+    go_to(page, "Groups")
+    choose(page, "Compare by", "site")
+    choose(page, "Compare by", "arm")
+    page.get_by_role("tab", name="Modules").click()
+    modules = pd.read_csv(io.BytesIO(download(page, button(page, "Download CSV"))))
+    assert modules["comparison"].str.startswith("arm").all() and len(modules)
+
+    go_to(page, "Model")
+    choose(page, "Compare levels at", "First visit")
+    fit(page)
+    go_to(page, "Export")
+    files = everything(page)
+    assert read_csv(files["group_features.csv"])["comparison"].str.startswith("arm").all()
+    assert set(read_csv(files["other_group_features.csv"])["comparison"]) == {"site: north vs south"}

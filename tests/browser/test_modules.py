@@ -35,8 +35,9 @@ def test_from_an_upload_to_a_named_module_its_course_and_its_csv(page):
 
     page.get_by_role("tab", name="Members").click()
     signs = pd.read_csv(io.BytesIO(download(page, button(page, "Members (CSV)"))), index_col="feature")["sign"]
-    members, leading = signs.index.tolist(), signs[:3]
-    assert signs.iloc[0] == 1
+    members, first = signs.index.tolist(), signs.idxmax()
+    leading = signs[[first, *signs.drop(first).index[:2]]]
+    assert signs[first] == 1 and signs.sum() >= 0
     assert {node["name"] for node in snapshot(page)["nodes"]} == set(members)
     title = "M1: " + " vs ".join(filter(None, (", ".join(leading.index[leading == sign]) for sign in (1, -1))))
     expect(page.get_by_role("heading", name=title)).to_be_visible()

@@ -245,3 +245,11 @@ def test_every_collection_that_was_looked_at_is_exported_and_saved(monkeypatch):
     for collections in exported[0].collections, chosen_gene_sets({}, extras_of(saved), saved.view):
         assert [one.name for one in collections][1:] == ["second.gmt", "first.gmt"]
         assert "Hallmark" in collections[0].name
+
+
+def test_a_network_with_module_links_but_no_edge_says_what_the_study_could_find():
+    space = Workspace()
+    space.open_fit(faint_modules().fit)
+    space.selection = Selection(0.3, 1e-9)
+    app = after_searches(open_page("networks", space=space).run())
+    assert "No pair passes" in texts(app.markdown) and "This design needs about" in texts(app.markdown)

@@ -103,15 +103,17 @@ def test_only_significant_cells_and_sets_are_marked(modules):
     assert relations_chart(module_relations(modules)).data[0].z[0][0] is None
 
 
-def test_a_score_runs_with_the_member_that_names_it_even_against_the_majority():
+def test_a_score_runs_with_the_majority_and_with_the_member_that_names_it():
     table = planted(80, modules=1)
     table["F05"] = -table[["F00", "F01", "F02", "F03"]].mean(axis=1) + 0.2 * table["F05"]
     modules = dcent.find_modules(fitted(table))
-    assert module_title(modules, "M1").startswith("M1: F05") and " vs F0" in module_title(modules, "M1")
-    assert modules.scores["M1"].corr(modules.fit.study.table["F05"]) > 0.8
-    assert module_headline(modules, "M1")[0] == "M1 has 6 features, of which 4 run against its score."
-    earlier = replace(modules, members=modules.members.assign(sign=-modules.members["sign"]))
-    assert " vs F05" in module_title(earlier, "M1")
+    first, second, _ = modules.table["leading"][0]
+    assert modules.members["feature"][0] == second == "F05"
+    assert module_title(modules, "M1").startswith(f"M1: {first}") and " vs F05" in module_title(modules, "M1")
+    assert modules.scores["M1"].corr(modules.fit.study.table[first]) > 0.6
+    assert module_headline(modules, "M1")[0] == "M1 has 6 features, of which 2 run against its score."
+    earlier = replace(modules, table=modules.table.assign(leading=[("F05",)] * len(modules.table)))
+    assert module_title(earlier, "M1") == "M1: the opposite of F05"
 
 
 def test_without_a_module_the_headline_gives_a_correlation_under_which_one_is_missed():

@@ -42,12 +42,13 @@ class Modules:
     Attributes:
         table: one row a module. `rho` is the mean correlation of its members, each taken with its sign. `p` allows
             for the search over all modules, and `supported` is p ≤ 0.05. `stability` is the mean overlap (Jaccard)
-            with the nearest module in resamples of the subjects. `leading` lists the three strongest members. With
+            with the nearest module in resamples of the subjects. `leading` lists the strongest member that runs
+            with the score, and the two strongest others. With
             DCENt 1 and 2, p and stability are NaN and no module is supported. If the fit leaves causes in, `survives`
             says whether the same members are still stronger than chance with all causes removed, and `rho_adjusted`
             is their mean correlation then.
         members: feature, module, sign, membership: the correlation of the signed feature with the rest of its module.
-            The strongest member's sign is +1. A feature in no module has no row.
+            Most signs are +1. A feature in no module has no row.
         scores: one row a sample: subject, time, and each module's weighted mean of its standardised, signed members.
         notices: what the user should know, in sentences.
     """
@@ -111,7 +112,7 @@ def search_modules(fit: Fit, kind: str, seed: int, runner: Runner, *, resample: 
             "p": p,
             "supported": p <= LEVEL,
             "stability": stability,
-            "leading": pd.Series([tuple(fitted.names[one.features[:3]]) for one in described], dtype=object),
+            "leading": pd.Series([tuple(fitted.names[one.leading]) for one in described], dtype=object),
             **after_adjusting,
         }
     )

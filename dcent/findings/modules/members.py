@@ -40,12 +40,18 @@ class Group:
 
 @dataclass(frozen=True, eq=False)
 class Members:
-    """Strongest first. That one names the module, so its sign is positive and the score runs with it."""
+    """Strongest first, and with most signs positive."""
 
     features: Indices
     signs: Floats
     membership: Floats
     rho: float
+
+    @property
+    def leading(self) -> Indices:
+        """The three that name the module. The first runs with the score, or the name would read backwards."""
+        first = int(np.argmax(self.signs > 0))
+        return np.append(self.features[first], np.delete(self.features, first)[:2])
 
 
 def extend(fitted: Fitted, view: View, groups: list[Group], others: Indices) -> list[Group]:
@@ -96,7 +102,7 @@ def describe(fitted: Fitted, view: View, group: Group) -> Members:
     variance = among.sum() - (place >= 0) * (2 * with_anchors + 1)
     membership = np.clip(ratio(with_anchors, np.sqrt(np.maximum(variance, 0))), -1, 1)
     order = np.argsort(-membership.round(9), kind="stable")
-    turn = group.signs[order[0]]
+    turn = np.sign(group.signs.sum()) or group.signs[order[0]]
     mean = float(np.mean(with_anchors / (len(anchors.features) - (place >= 0))))
     return Members(group.features[order], turn * group.signs[order], membership[order], mean)
 

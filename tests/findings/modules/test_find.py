@@ -60,7 +60,7 @@ def test_planted_modules_come_back_with_their_signs_and_strength():
     modules = dcent.find_modules(fitted(planted(200, shared_noise=0.4)))
     assert member_sets(modules) == TRUE
     members = modules.members.set_index("feature").loc[TRUE[0]]
-    assert list(members["sign"]) == list(SIGNS * SIGNS[members["membership"].argmax()])
+    assert list(members["sign"]) == list(SIGNS)
     # A member against the sum of five others.
     np.testing.assert_allclose(members["membership"], 5 * 0.7 / np.sqrt(5 + 20 * 0.7), atol=0.15)
     best = modules.table.iloc[:2]
