@@ -9,11 +9,14 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from playwright.sync_api import Browser, Locator, Page, Playwright
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 
 from tests.browser.support.waiting import PATIENCE_MS, expect, follow_runs, settle
 
 # On a link to an inner page, Streamlit first tries that page as the server's base path, and logs the two 404s.
 _BASE_PATH_PROBE = re.compile(r"/\w+/_stcore/(health|host-config)")
+
+_MENU_MS = 10_000
 
 File = Path | tuple[str, bytes]
 
@@ -85,9 +88,17 @@ def choose(page: Page, label: str, option: str) -> None:
     """Pick an option in the select box or multiselect of that label."""
     settle(page)
     box = page.get_by_role("combobox", name=re.compile(re.escape(label))).first
-    box.click()
-    box.fill(option)
-    page.get_by_role("option", name=option, exact=True).first.click()
+    # A fold that is still opening moves the box, and that closes its menu.
+    for patience in (_MENU_MS, _MENU_MS, PATIENCE_MS):
+        box.click()
+        box.fill(option)
+        try:
+            page.get_by_role("option", name=option, exact=True).first.click(timeout=patience)
+            break
+        except PlaywrightTimeout:
+            if patience == PATIENCE_MS:
+                raise
+            box.blur()
     settle(page)
 
 
