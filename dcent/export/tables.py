@@ -1,15 +1,17 @@
 """The edge tables, and the one CSV writer behind every download."""
 
-import io
 import re
 from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
+from dcent.export.formats.cell_text import ROWS_AT_ONCE, all_bytes, cell_texts, joined_texts
 from dcent.figures.wording import interval_text
 from dcent.kinds import KINDS
 from dcent.model import Fit
+from dcent.model.algebra.arrays import spans
 from dcent.model.results import choice, edges
 from dcent.model.results.between import Layers
 from dcent.model.results.fit import adjusted_model, fitted_model, with_survival
@@ -25,6 +27,7 @@ MOST_WHOLE, STRONGEST = 1_000_000, 100_000
 DIRECT_LINKS = 500
 SIMULATED_COLUMN = "data"
 FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
+NEEDS_QUOTES = re.compile(r'[",\r\n]')
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -161,17 +164,16 @@ def csv_bytes(frame: pd.DataFrame, simulated: bool = False, *, heading: bool = T
     ['name,rho,data', "'=1+1,-0.5,simulated"]
     """
     table = flat_table(frame, simulated)
-    for position, dtype in enumerate(table.dtypes):
-        if not pd.api.types.is_numeric_dtype(dtype):
-            column = table.iloc[:, position].astype(object)
-            risky = {text: _as_text(text) for text in column.unique() if _as_text(text) is not text}
-            if risky:
-                table.isetitem(position, column.map(lambda value, risky=risky: risky.get(value, value)))
-    table.columns = [_as_text(name) for name in table.columns]
     # Without the byte-order mark, Excel reads the β of IL-1β as two letters of the local code page.
-    file, encoding = io.BytesIO(), "utf-8-sig" if heading else "utf-8"
-    table.to_csv(file, header=heading, index=False, lineterminator="\r\n", encoding=encoding, errors="replace")
-    return file.getvalue()
+    names = ",".join(map(_csv_field, table.columns)) or '""' * len(table.columns)
+    pieces = [f"\ufeff{names}\r\n".encode(errors="replace")] * heading
+    for rows in spans(len(table) if len(table.columns) else 0, ROWS_AT_ONCE):
+        cells = [cell_texts(column, _csv_field) for _, column in table.iloc[rows].items()]
+        if len(cells) == 1:  # readers skip an empty line
+            cells = [pc.replace_substring_regex(joined_texts(cells), "^$", '""')]
+        parts = [part for cell in cells for part in (",", cell)][1:]
+        pieces.append(all_bytes(joined_texts([*parts, "\r\n"])))
+    return b"".join(pieces)
 
 
 def flat_table(frame: pd.DataFrame, simulated: bool = False) -> pd.DataFrame:
@@ -183,10 +185,11 @@ def flat_table(frame: pd.DataFrame, simulated: bool = False) -> pd.DataFrame:
     return table
 
 
-def _as_text(value: object) -> object:
+def _csv_field(value: object) -> str:
+    text = str(value)
     if isinstance(value, str) and FORMULA.match(value) and not NUMBER.fullmatch(value):
-        return f"'{value}"
-    return value
+        text = f"'{value}"
+    return '"{}"'.format(text.replace('"', '""')) if NEEDS_QUOTES.search(text) else text
 
 
 def direct_table(fit: Fit, marked: Callable[[pd.DataFrame, str], pd.DataFrame]) -> pd.DataFrame:

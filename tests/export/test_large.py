@@ -4,6 +4,7 @@ import codecs
 import hashlib
 import io
 import json
+import re
 import zipfile
 from dataclasses import replace
 
@@ -23,7 +24,7 @@ from dcent.network import Selection, read_reference
 from tests.export.studies import fitted, pairs, read_csv, reference_file
 
 
-def test_a_long_sheet_is_byte_for_byte_what_xlsxwriter_writes(monkeypatch):
+def test_a_long_sheet_is_what_xlsxwriter_writes_but_for_the_spelling_of_numbers(monkeypatch):
     names = ["SEPT2", "=1+1", " a ", '<b> & "c"', "x\x01\ty\r\n", "_x0041_", "IL-1β", "\uffff", "", None, "1e5"]
     table = pd.DataFrame(
         {
@@ -35,14 +36,17 @@ def test_a_long_sheet_is_byte_for_byte_what_xlsxwriter_writes(monkeypatch):
         }
     )
 
+    def spelled(xml):
+        return re.sub(rb"(?<=<v>)[^<]+", lambda number: repr(float(number[0])).encode(), xml)
+
     def parts():
         with zipfile.ZipFile(io.BytesIO(workbook.workbook_bytes({"a": table[:1], "b": table}, ["About"]))) as book:
-            return {name: book.read(name) for name in book.namelist() if name != "docProps/core.xml"}
+            return {name: spelled(book.read(name)) for name in book.namelist() if name != "docProps/core.xml"}
 
     monkeypatch.setattr(workbook, "OPTIONS", {"constant_memory": True})  # in which it writes text inline
     plain = parts()
     monkeypatch.setattr(workbook, "CELL_BY_CELL", 2)
-    monkeypatch.setattr(sheet_rows, "_ROWS_AT_ONCE", 4)
+    monkeypatch.setattr(sheet_rows, "ROWS_AT_ONCE", 4)
     assert parts() == plain
 
 

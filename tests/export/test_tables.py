@@ -3,7 +3,7 @@ import io
 
 import numpy as np
 import pandas as pd
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dcent.export.tables import csv_bytes
@@ -50,3 +50,20 @@ def test_any_text_survives_and_none_is_a_formula(names):
         assert rho == "-1.5"
         if written.lstrip()[:1] in set("=+-@"):
             assert np.isfinite(float(written))
+
+
+@settings(max_examples=60, deadline=None, derandomize=True)
+@given(
+    st.lists(st.floats() | st.floats(-1e-3, 1e-3) | st.floats(1e8, 1e17), min_size=1, max_size=30), st.text(max_size=6)
+)
+def test_a_csv_file_is_byte_for_byte_what_pandas_writes(numbers, text):
+    numbers = [*numbers, *10.0 ** np.arange(-12, 18), *3.7 * 10.0 ** np.arange(-12, 18), -0.0, 0.0]
+    table = pd.DataFrame({"number": numbers, f"a{text}": f"a{text}", "count": range(-5, len(numbers) - 5)})
+    table = table.assign(
+        flag=table["count"] > 0,
+        mixed=pd.Series([1, 1.0, True, None, "x,y", ("p", 2), ""] * 20, dtype=object),
+        gappy=table["count"].astype("Int64").mask(table["count"] > 3),
+        level=pd.Categorical(np.resize(["u", None, 'v"'], len(table))),
+    )
+    for some in table, table[["number"]], table[["mixed"]], table[:0]:
+        assert csv_bytes(some) == some.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")

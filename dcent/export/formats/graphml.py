@@ -1,13 +1,17 @@
 """A network as GraphML, for Cytoscape and Gephi."""
 
-import io
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import chain, count
+from functools import cache
+from itertools import count
 from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+
+from dcent.export.formats.cell_text import ROWS_AT_ONCE, all_bytes, cell_texts, joined_texts
+from dcent.model.algebra.arrays import spans
 
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 TYPES = {"b": "boolean", "i": "int", "u": "int", "f": "double"}
@@ -26,22 +30,21 @@ def graphml_bytes(nodes: pd.DataFrame, edges: pd.DataFrame, about: Mapping[str, 
         for scope, table in tables.items()
     }
     keys = _keys(tables)
-    ids = {name: quoteattr(_legal(name)) for name in nodes.index}
     lines = ['<?xml version="1.0" encoding="UTF-8"?>', '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">']
     for scope, table in tables.items():
         for key, (name, column) in zip(keys[scope], table.items(), strict=True):
             kind = TYPES.get(column.dtype.kind, "string")
             lines.append(f'<key id="{key}" for="{scope}" attr.name={quoteattr(name)} attr.type="{kind}"/>')
-    rows = {scope: _rows(table, keys[scope]) for scope, table in tables.items()}
-    lines += ['<graph edgedefault="undirected">', *rows["graph"]]
-    vertices = (f"<node id={ids[name]}>{data}</node>" for name, data in zip(nodes.index, rows["node"], strict=True))
-    links = (
-        f"<edge source={ids[source]} target={ids[target]}>{data}</edge>"
-        for source, target, data in zip(edges["source"], edges["target"], rows["edge"], strict=True)
+    lines += ['<graph edgedefault="undirected">', ""]
+    return b"".join(
+        [
+            "\n".join(lines).encode(),
+            *_elements(tables["graph"], keys["graph"], "", {}, ""),
+            *_elements(tables["node"], keys["node"], "<node", {"id": nodes.index.to_series()}, "</node>"),
+            *_elements(tables["edge"], keys["edge"], "<edge", dict(edges[["source", "target"]].items()), "</edge>"),
+            b"</graph>\n</graphml>\n",
+        ]
     )
-    file = io.BytesIO()
-    file.writelines(f"{line}\n".encode() for line in chain(lines, vertices, links, ["</graph>", "</graphml>"]))
-    return file.getvalue()
 
 
 def _distinct(columns: Iterable[object], built_in: Iterable[str]) -> list[str]:
@@ -78,17 +81,22 @@ def _keys(tables: Mapping[str, pd.DataFrame]) -> dict[str, list[str]]:
     return keys
 
 
-def _rows(table: pd.DataFrame, keys: list[str]) -> Iterator[str]:
-    columns = [_cells(column, key) for key, (_, column) in zip(keys, table.items(), strict=True)]
-    return map("".join, zip(*columns, strict=True))
+def _elements(
+    table: pd.DataFrame, keys: list[str], start: str, names: Mapping[str, pd.Series], end: str
+) -> Iterator[bytes]:
+    """A line for each row. `names` are the attributes that name nodes."""
+    quoted = cache(lambda name: quoteattr(_legal(name)))
+    for rows in spans(len(table), ROWS_AT_ONCE):
+        parts = [part for key, name in names.items() for part in (f" {key}=", cell_texts(name.iloc[rows], quoted))]
+        data = (_cells(column, key) for key, (_, column) in zip(keys, table.iloc[rows].items(), strict=True))
+        yield all_bytes(joined_texts([start, *parts, ">" * bool(start), *data, f"{end}\n"]))
 
 
-def _cells(column: pd.Series, key: str) -> Iterator[str]:
+def _cells(column: pd.Series, key: str) -> pa.Array:
     """A missing value is an absent element: neither program reads `nan` as a number."""
-    present = np.isfinite(column).fillna(False) if column.dtype.kind == "f" else column.notna()
-    text = str if column.dtype.kind in "fiu" else _text
-    cells = zip(column.tolist(), present.tolist(), strict=True)
-    return (f'<data key="{key}">{text(value)}</data>' if known else "" for value, known in cells)
+    if column.dtype.kind == "f":
+        column = column.where(np.isfinite(column).fillna(False))
+    return joined_texts([f'<data key="{key}">', cell_texts(column, _text), "</data>"], "emit_null")
 
 
 def _text(value: object) -> str:

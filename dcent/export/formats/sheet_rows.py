@@ -1,4 +1,4 @@
-"""The rows of a long sheet as XML, exactly as XlsxWriter writes them, but a column at a time and many times as fast."""
+"""The rows of a long sheet as XML, as XlsxWriter writes them, but a column at a time and many times as fast."""
 
 import math
 import re
@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from functools import cache
 from xml.sax.saxutils import escape
 
+import numpy as np
 import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
+from dcent.export.formats.cell_text import ROWS_AT_ONCE, all_bytes, cell_texts, joined_texts
 from dcent.model.algebra.arrays import spans
 
-_ROWS_AT_ONCE = 20_000
 _LONGEST_TEXT = 32_767
 _LIKE_AN_ESCAPE = re.compile("_x[0-9a-fA-F]{4}_")
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
@@ -34,11 +35,14 @@ def rows_xml(table: pd.DataFrame, first_row: int, text_style: str) -> Iterator[b
             return f"><v>{value:.16G}</v></c>"
         return text_cell(str(value))
 
-    for piece in spans(len(table), _ROWS_AT_ONCE):
-        numbers = [str(row) for row in range(first_row + piece.start, first_row + piece.stop)]
-        columns = []
-        for place, (_, column) in enumerate(table.iloc[piece].items()):
-            letter, cells = xl_col_to_name(place), zip(numbers, column.tolist(), column.notna().tolist(), strict=True)
-            columns.append([f'<c r="{letter}{row}"{cell(value)}' if known else "" for row, value, known in cells])
-        rows = zip(numbers, map("".join, zip(*columns, strict=True)), strict=True)
-        yield "".join(f'<row r="{row}">{cells}</row>' for row, cells in rows if cells).encode()
+    for piece in spans(len(table), ROWS_AT_ONCE):
+        numbers = cell_texts(pd.Series(np.arange(piece.start, piece.stop) + first_row), str)
+        cells = [
+            joined_texts(
+                [f'<c r="{xl_col_to_name(place)}', numbers, '"', cell_texts(column, cell, "><v>", "</v></c>")],
+                "emit_null",
+            )
+            for place, (_, column) in enumerate(table.iloc[piece].items())
+        ]
+        rows = joined_texts(['<row r="', numbers, '">', *cells, "</row>"])
+        yield all_bytes(rows.filter(table.iloc[piece].notna().any(axis=1).to_numpy()))
