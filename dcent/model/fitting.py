@@ -72,8 +72,12 @@ def fit_with(
     runner: Runner,
     held: Sequence[Threshold] = (),
     causes: Sequence[Cause] | None = (),
+    ranked: bool = True,
 ) -> Fit:
-    """`held` gives the λs of an earlier fit, in place of new ones. The `causes` are searched for if None."""
+    """`held` gives the λs of an earlier fit, in place of new ones. The `causes` are searched for if None.
+
+    Unless its edges will be `ranked`, a large fit is made in less time and memory, and takes longer to rank them.
+    """
     started = time.perf_counter()
     design, search = design_of(study, settings, causes or ()), causes is None
     check_size(len(study.features), design, settings.algorithm)
@@ -100,7 +104,7 @@ def fit_with(
             limited = _odd_values(data.values, design, layers, settings.trend == "line", limiting)
             data = limited.apply(data)
         first = _first_step(data.values, design, layers, settings, runner.part("Fitting each feature", 0.08, 0.2))
-        estimate, convergence = _estimate(data, design, first, settings, held, runner.part("", 0.2, 0.97))
+        estimate, convergence = _estimate(data, design, first, settings, held, runner.part("", 0.2, 0.97), ranked)
         fitted = Fitted(data.features, data.mean, data.sd, design, estimate, limited, tuple(causes), layers)
         unconverged = tuple(fitted.names[~first.converged])
         convergence = replace(convergence, unconverged_features=unconverged, seconds=time.perf_counter() - started)
@@ -117,7 +121,7 @@ def fit_with(
 
 
 @Adjuster.register
-def fully_adjusted(fit: Fit) -> Fit | None:
+def fully_adjusted(fit: Fit, runner: Runner | None = None) -> Fit | None:
     """The fit that `adjust="all"` would give, made once. None if this is it, or if the study is too small for it."""
     fitted, settings = fitted_model(fit), replace(fit.settings, adjust="all", origin=fit.origin)
     if all(cause.is_removed_by(fit.settings) == cause.is_removed_by(settings) for cause in fitted.causes or ()):
@@ -125,7 +129,7 @@ def fully_adjusted(fit: Fit) -> Fit | None:
 
     def refit() -> list[Fit]:
         with suppress(InputError):
-            return [fit_with(fit.study, settings, pass_runner(), causes=fitted.causes or ())]
+            return [fit_with(fit.study, settings, runner or pass_runner(), causes=fitted.causes or (), ranked=False)]
         return []
 
     return next(iter(fitted.refits("fully adjusted", refit)), None)
@@ -155,12 +159,18 @@ def _first_step(values: Floats, design: Design, layers: Sequence[str], settings:
 
 
 def _estimate(
-    data: Measurements, design: Design, first: FirstStep, settings: Settings, held: Sequence[Threshold], runner: Runner
+    data: Measurements,
+    design: Design,
+    first: FirstStep,
+    settings: Settings,
+    held: Sequence[Threshold],
+    runner: Runner,
+    ranked: bool,
 ) -> tuple[Estimate, Convergence]:
     if settings.algorithm == "adjusted":
         scores = scores_of(data.values, design, first, runner.part("Scoring each subject", 0, 0.1))
         order, runner = _order(data, design, settings), runner.part("Testing all pairs", 0.1, 1)
-        return adjusted(scores, design, first, order, settings, held, runner), Convergence()
+        return adjusted(scores, design, first, order, settings, held, runner, ranked), Convergence()
     residuals = data.values - first.coefficients @ design.fixed.matrix
     settings = replace(settings, strength=held[0].strength) if held else settings
     if design.most_visits == 1:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from dcent.study.layers.spans import counts_by_layer
 _WORK = 12_000_000
 _FEWEST_SOURCES = 32
 _MOST_SOURCES = 500
-_CELLS_AN_EDGE = 40  # of a matrix of bytes, up to which it is smaller and quicker than a sparse one
+_CELLS_AN_EDGE = 40  # of a full matrix, up to which it is smaller and quicker than a sparse one
 _CELLS_AT_ONCE = 2**20
 
 # Passes (linked features, sources) values on to each feature's neighbours; only the rows of the mask need be right.
@@ -79,18 +80,24 @@ def _dense(network: Network) -> tuple[np.ndarray, Spread]:
     """The same for a network in which a good part of all pairs are edges."""
     connected = network.degree().to_numpy() > 0
     place, count = np.cumsum(connected) - 1, int(connected.sum())
-    strength, steps = np.zeros(len(connected)), np.zeros((count, count), dtype=bool)
+    width = -(-count // 8)  # a bit for each pair keeps the matrix in the processor's cache
+    strength, steps = np.zeros(len(connected)), np.zeros((count, width), dtype=np.uint8)
     for source, target, size in edge_pieces(network):
         strength += np.bincount(source, size, len(strength)) + np.bincount(target, size, len(strength))
-        steps[place[source], place[target]] = steps[place[target], place[source]] = True
+        for row, column in permutations([place[source], place[target]]):
+            # No edge comes twice, so adding sets its bit, and NumPy has a quick loop for that.
+            np.add.at(steps.ravel(), row * width + (column >> 3), 128 >> (column & 7).astype(np.uint8))
+
+    def rows_of(some: np.ndarray) -> np.ndarray:
+        return np.unpackbits(steps[some], axis=1, count=count).astype(float)
 
     def spread(held: np.ndarray, wanted: np.ndarray) -> np.ndarray:
         reached, rows, giving = np.zeros_like(held), np.flatnonzero(wanted), np.flatnonzero(held.any(axis=1))
         if len(giving) * count <= _CELLS_AT_ONCE:
-            return steps[giving].T.astype(float) @ held[giving]
+            return rows_of(giving).T @ held[giving]
 
         def fill(some: np.ndarray) -> None:
-            reached[some] = steps[some].astype(float) @ held
+            reached[some] = rows_of(some) @ held
 
         pieces = spans(len(rows), _CELLS_AT_ONCE // count)
         list(Runner().run((partial(fill, rows[at]) for at in pieces), len(pieces)))

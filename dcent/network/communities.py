@@ -24,8 +24,14 @@ def find_communities(network: Network, seed: int = 0) -> pd.Series:
     that the many weak edges of a dense network do not merge everything into one.
     Above 1,333 linked features that number falls, to 4 at the least, which keeps the search quick.
     """
-    partners = int(np.clip(_EDGES // max(int(np.count_nonzero(network.degree())), 1), _FEWEST_PARTNERS, _MOST_PARTNERS))
-    strongest = strongest_per_node(_contenders(network, partners).adjacency(), partners)
+    return communities_among(network, np.ones(len(network.features), dtype=bool), seed)
+
+
+def communities_among(network: Network, chosen: np.ndarray, seed: int = 0) -> pd.Series:
+    """The same from only the edges between the `chosen` features. A huge network is not copied for that."""
+    linked = int(np.count_nonzero(network.degree() * chosen))
+    partners = int(np.clip(_EDGES // max(linked, 1), _FEWEST_PARTNERS, _MOST_PARTNERS))
+    strongest = strongest_per_node(_contenders(network, chosen, partners).adjacency(), partners)
     edges = sparse.triu(strongest.maximum(strongest.T)).tocoo()
     graph = nx.Graph()
     # Louvain's result depends on the order of the edges, and SciPy promises none.
@@ -42,20 +48,23 @@ def find_communities(network: Network, seed: int = 0) -> pd.Series:
 modules = find_communities  # the public name
 
 
-def _contenders(network: Network, most: int) -> Network:
-    """A huge network without most of the edges that cannot be among either feature's `most` strongest.
+def _contenders(network: Network, chosen: np.ndarray, most: int) -> Network:
+    """The edges among the chosen; of a huge network, without most that cannot be among a feature's `most` strongest.
 
     A feature's edge of that rank within a sample is no stronger than its edge of that rank among all.
     """
     step = int(np.sqrt(len(network.links) / (2 * most * len(network.features))))
-    if step < _WORTH_SAMPLING:
-        return network
-    sampled = strongest_per_node(network.take(slice(None, None, step)).adjacency(), most)
     least = np.zeros(len(network.features))
-    full = np.flatnonzero(np.diff(sampled.indptr) == most)
-    least[full] = sampled.data[sampled.indptr[full, None] + np.arange(most)].min(axis=1)
-    contends = [size >= np.minimum(least[source], least[target]) for source, target, size in edge_pieces(network)]
-    return network.take(np.flatnonzero(np.concatenate(contends)))
+    if step >= _WORTH_SAMPLING:
+        sample = network.take(slice(None, None, step))
+        sample = sample.take(np.flatnonzero(chosen[sample.ends[0]] & chosen[sample.ends[1]]))
+        sampled = strongest_per_node(sample.adjacency(), most)
+        full = np.flatnonzero(np.diff(sampled.indptr) == most)
+        least[full] = sampled.data[sampled.indptr[full, None] + np.arange(most)].min(axis=1)
+    least[~chosen] = np.inf
+    contends = [size >= np.minimum(least.take(one), least.take(other)) for one, other, size in edge_pieces(network)]
+    rows = np.flatnonzero(np.concatenate([np.empty(0, dtype=bool), *contends]))
+    return network.take(rows[chosen[network.ends[0][rows]] & chosen[network.ends[1][rows]]])
 
 
 def cluster_order(matrix: pd.DataFrame) -> list[str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 from typing import TYPE_CHECKING
 
 import networkx as nx
@@ -22,7 +23,7 @@ from dcent.model.results.fit import fitted_model
 if TYPE_CHECKING:
     from dcent.model import Fit
 
-# With more edges, the names in `links` are categories, and work on the edges is done in pieces of this size.
+# With more edges, the names in `links` are categories, and work on the edges is done in pieces.
 MANY_EDGES = 2**20
 
 
@@ -68,7 +69,7 @@ class Network:
 
     @cached_property
     def ends(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each edge's source and target, as positions in `features`."""
+        """Each edge's source and target, as positions in `features`; in a large network, as narrow integers."""
         index = pd.Index(self.features)
         return index.get_indexer(self.links["source"]), index.get_indexer(self.links["target"])
 
@@ -90,8 +91,8 @@ class Network:
     @cached_property
     def _degree(self) -> np.ndarray:
         counts = np.zeros(len(self.features), dtype=np.intp)
-        for source, target, _ in edge_pieces(self):
-            counts += np.bincount(np.concatenate([source, target]), minlength=len(counts))
+        for end, at in product(self.ends, spans(len(self.links), MANY_EDGES // 4)):
+            counts += np.bincount(end[at], minlength=len(counts))
         return counts
 
     def adjacency(self) -> sparse.csr_array:
@@ -112,8 +113,8 @@ class Network:
 
 def edge_pieces(network: Network) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """The ends and the |weight| of the edges, some at a time."""
-    for at in spans(len(network.links), MANY_EDGES):
-        yield network.ends[0][at], network.ends[1][at], np.abs(network.weights[at])
+    for at in spans(len(network.links), MANY_EDGES // 4):
+        yield network.ends[0][at].astype(np.intp), network.ends[1][at].astype(np.intp), np.abs(network.weights[at])
 
 
 def build_network(fit: Fit, kind: str, selection: Selection, t: float | None = None) -> Network:
@@ -124,11 +125,12 @@ def build_network(fit: Fit, kind: str, selection: Selection, t: float | None = N
     if len(chosen) <= MANY_EDGES:
         links = fitted.table(chosen.source, chosen.target, weight=chosen.weight)
         return Network(fit.features, links, kind, t, fitted.layers)
-    source, target = (pd.Categorical.from_codes(end, fitted.names) for end in (chosen.source, chosen.target))
+    source, target = (
+        pd.Categorical.from_codes(end, fitted.names, validate=False) for end in (chosen.source, chosen.target)
+    )
     links = pd.DataFrame({"source": source, "target": target, "weight": chosen.weight}, copy=False)
     network = Network(fit.features, links, kind, t, fitted.layers)
-    if len(fitted.features) ** 2 < 2**31:  # so that source x features + target fits their type
-        vars(network)["ends"] = chosen.source, chosen.target
+    vars(network)["ends"] = chosen.source, chosen.target
     return network
 
 

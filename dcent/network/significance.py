@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from dcent.model.algebra.arrays import pairs_among
 from dcent.model.results.between import Layers
 from dcent.model.results.support import leads
-from dcent.network.network import MANY_EDGES, Network, Selection, build_network
+from dcent.network.network import Network, Selection, build_network
 
 if TYPE_CHECKING:
     from dcent.model import Fit
@@ -43,9 +44,4 @@ def is_significant(fit: Fit, network: Network, cutoff: float, layers: Layers = N
     """For each edge of a network that was built at this cut-off, whether q is at most 0.05. It needs tests."""
     # Thresholding only shrinks ρ, so a significant edge of either kind of selection passes the cut-off here too.
     passing = build_network(fit, network.kind, Selection(cutoff, SIGNIFICANT, layers), network.t)
-    count = len(network.features)
-    if len(network.links) <= MANY_EDGES:
-        return np.isin(network.ends[0] * count + network.ends[1], passing.ends[0] * count + passing.ends[1])
-    passes = np.zeros((count, count), dtype=bool)
-    passes[passing.ends] = True
-    return passes[network.ends]
+    return pairs_among(network.ends, passing.ends)

@@ -65,10 +65,14 @@ def test_the_modules_of_a_huge_network_are_those_of_all_its_edges(monkeypatch, d
     order = np.argsort(-weight, kind="stable")
     order = order[(source[order] > 5) | (rng.random(len(order)) < 0.02)]  # a few features have few edges
     network = network_of(range(1100), zip(source[order], target[order], weight[order], strict=True))
-    assert len(communities._contenders(network, 15).links) < len(network.links) / 5
+    assert len(communities._contenders(network, np.ones(1100, dtype=bool), 15).links) < len(network.links) / 5
     sampled = modules(network)
     monkeypatch.setattr(communities, "_WORTH_SAMPLING", 99)
     pd.testing.assert_series_equal(sampled, modules(network))
+    monkeypatch.undo()
+    chosen = np.arange(1100) % 3 > 0
+    among = network.take(np.flatnonzero(chosen[network.ends[0]] & chosen[network.ends[1]]))
+    pd.testing.assert_series_equal(communities.communities_among(network, chosen), modules(among))
 
 
 def test_strongest_per_node_equals_a_dense_sort():
@@ -146,8 +150,7 @@ def test_a_huge_network_is_held_compactly_and_answers_alike(monkeypatch):
         return built.links, built.degree(), built.take(slice(3, 40)).degree(), passing
 
     plain = answers()
-    for module in networks, significance:
-        monkeypatch.setattr(module, "MANY_EDGES", 16)
+    monkeypatch.setattr(networks, "MANY_EDGES", 16)
     compact = answers()
     assert compact[0]["source"].dtype == "category" and 0 < plain[3].mean() < 1
     for ours, theirs in zip(compact, plain, strict=True):

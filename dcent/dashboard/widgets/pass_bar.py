@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from dcent.dashboard.session.background import time_left
 from dcent.dashboard.widgets.progress import describe_progress
 from dcent.dashboard.widgets.text import md
+from dcent.model.running.passes import PASS
 
 if TYPE_CHECKING:
     from streamlit.delta_generator import DeltaGenerator
@@ -34,7 +35,8 @@ class PassBar:
             self._bar = self._place.empty()
         self._last_drawn = now
         left = time_left(fraction, now - self._started)
-        self._bar.progress(fraction, md(f"{describe_progress(stage, fraction, left)}. {_ADVICE}"))
+        advice = _ADVICE if stage == PASS else "To stop, undo your last choice or change page."
+        self._bar.progress(fraction, md(f"{describe_progress(stage, fraction, left)}. {advice}"))
 
     def close(self) -> None:
         if self._bar is not None:

@@ -13,10 +13,9 @@ from dcent.kinds import MARGINAL
 from dcent.model import Fit
 from dcent.model.algebra.arrays import spans
 from dcent.model.results.fit import fitted_model
-from dcent.model.results.marginal.whole import edges_along
+from dcent.model.results.marginal.whole import EDGES_AT_ONCE, edges_along
 from dcent.network import Network, build_network
-from dcent.network.communities import find_communities
-from dcent.network.network import MANY_EDGES
+from dcent.network.communities import communities_among
 from dcent.network.significance import controls_fdr, is_significant
 from dcent.study.layers.spans import layers_spanned
 
@@ -39,13 +38,12 @@ class Tally:
     Attributes:
         counts: (discs, discs, steps, 3) edges that are positive, negative, and of no sure sign; above the diagonal.
         degree: each feature's pairs that are an edge at any step.
-        source, target: the pairs within a disc, strongest first.
+        within: those of them that stay within its disc.
     """
 
     counts: np.ndarray
     degree: np.ndarray
-    source: np.ndarray
-    target: np.ndarray
+    within: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +74,7 @@ def network_map(fit: Fit, panels: Sequence[Panel], features: pd.Index, modules: 
     degree = np.sum([tally.degree for tally in tallies], axis=0)
     listed = np.where((of == len(discs) - 1) & (degree == 0), -1, of)
     discs = discs[: listed.max() + 1]
-    own = tallies[panels.index(dense[0])]
-    within = np.bincount(np.append(own.source, own.target), minlength=len(features))
+    within = tallies[panels.index(dense[0])].within
     order, is_drawn = np.lexsort((-degree, -within)), np.zeros(len(features), dtype=bool)
     for number, disc in enumerate(discs):
         members = order[listed[order] == number]
@@ -92,7 +89,7 @@ def network_map(fit: Fit, panels: Sequence[Panel], features: pd.Index, modules: 
     return Map(
         {"discs": discs, "of": listed.tolist(), "moduleName": str(modules.name or "module"), **marks},
         [_bundles(panel, tally, of, features) for panel, tally in zip(panels, tallies, strict=True)],
-        [_backbone(tally, of, is_drawn) for tally in tallies],
+        [_backbone(_parts(fit, panel, features, judged=False), of, is_drawn) for panel in panels],
     )
 
 
@@ -115,8 +112,8 @@ def _discs(network: Network, modules: pd.Series, features: pd.Index) -> tuple[li
     groups = [(f"M{number}{'†' * (number in marked)}", "module", number, numbers == number) for number in alone]
     if others := found[len(alone) :]:
         groups.append((f"{len(others)} more modules", "modules", 0, np.isin(numbers, others)))
-    is_free, (source, target) = ~pd.Index(network.features).isin(features[numbers > 0]), network.ends
-    communities = find_communities(network.take(np.flatnonzero(is_free[source] & is_free[target])))
+    is_free = ~pd.Index(network.features).isin(features[numbers > 0])
+    communities = communities_among(network, is_free)
     clusters = communities.reindex(features, fill_value=0).to_numpy()
     for number, letter in enumerate(ascii_uppercase[: max(_FEWEST_CLUSTERS, _MOST_DISCS - len(groups))], 1):
         if np.count_nonzero(clusters == number) >= _SMALLEST_CLUSTER:
@@ -126,9 +123,9 @@ def _discs(network: Network, modules: pd.Series, features: pd.Index) -> tuple[li
     return discs, np.argmax([members for *_, members in groups], axis=0)
 
 
-def _parts(fit: Fit, panel: Panel, features: pd.Index) -> Iterator[Part]:
+def _parts(fit: Fit, panel: Panel, features: pd.Index, judged: bool = True) -> Iterator[Part]:
     content, selection = panel.content, panel.selection
-    has_doubts = selection is not None and fit.has_tests and not controls_fdr(selection)
+    has_doubts = judged and selection is not None and fit.has_tests and not controls_fdr(selection)
     if not isinstance(content, Network):
         assert selection is not None
         yield from edges_along(
@@ -139,24 +136,26 @@ def _parts(fit: Fit, panel: Panel, features: pd.Index) -> Iterator[Part]:
     if selection and has_doubts:
         sure = is_significant(fit, content, selection.cutoff, selection.layers)
     place, (source, target) = features.get_indexer(content.features), content.ends
-    for at in spans(len(sure), MANY_EDGES):
+    for at in spans(len(sure), EDGES_AT_ONCE):
         # A reference's link counts even with a score of zero.
-        weights = np.where(content.weights[at] == 0, np.finfo(float).tiny, content.weights[at])
-        yield place[source[at]], place[target[at]], weights[:, None], sure[at]
+        weights = content.weights[at] + np.finfo(float).tiny
+        yield place.take(source[at]), place.take(target[at]), weights[:, None], sure[at]
 
 
 def _tally(parts: Iterable[Part], of: np.ndarray, count: int) -> Tally:
-    counts, degree = np.zeros((count, count, 1, 3), dtype=int), np.zeros(len(of), dtype=int)
-    inside = [(np.empty(0, dtype=int), np.empty(0, dtype=int), np.empty(0))]
+    counts, (degree, within) = np.zeros((count, count, 1, 4), dtype=int), np.zeros((2, len(of)), dtype=int)
     for source, target, weights, sure in parts:
-        (low, high), steps = np.sort([of[source], of[target]], axis=0), weights.shape[1]
-        cells = ((low * count + high)[:, None] * steps + np.arange(steps)) * 3 + np.where(sure[:, None], weights < 0, 2)
-        counts = counts + np.bincount(cells[weights != 0], minlength=count**2 * steps * 3).reshape(count, count, -1, 3)
-        degree += np.bincount(np.append(source, target), minlength=len(of))
-        inside.append((source[low == high], target[low == high], np.abs(weights[low == high]).max(axis=1)))
-    source, target, strength = map(np.concatenate, zip(*inside, strict=True))
-    order = np.argsort(-strength, kind="stable")
-    return Tally(counts, degree, source[order], target[order])
+        one, other, steps = of.take(source), of.take(target), weights.shape[1]
+        bundle = np.minimum(one, other) * count + np.maximum(one, other)
+        # Positive, negative, of no sure sign, or no edge.
+        state = np.maximum(np.maximum(weights < 0, np.int8(2) * ~sure[:, None]), np.int8(3) * (weights == 0))
+        cells = (bundle[:, None] * steps + np.arange(steps)) * 4 + state
+        counts = counts + np.bincount(cells.ravel(), minlength=count**2 * steps * 4).reshape(count, count, -1, 4)
+        for end in source, target:
+            by_place = np.bincount(end + len(of) * (one == other), minlength=2 * len(of)).reshape(2, -1)
+            degree += by_place.sum(axis=0)
+            within += by_place[1]
+    return Tally(counts[..., :3], degree, within)
 
 
 def _bundles(panel: Panel, tally: Tally, of: np.ndarray, features: pd.Index) -> list[dict[str, Any]]:
@@ -176,9 +175,15 @@ def _bundles(panel: Panel, tally: Tally, of: np.ndarray, features: pd.Index) -> 
     ]
 
 
-def _backbone(tally: Tally, of: np.ndarray, is_drawn: np.ndarray) -> Ends:
-    among = is_drawn[tally.source] & is_drawn[tally.target]
-    ends = np.column_stack([tally.source[among], tally.target[among]])
+def _backbone(parts: Iterable[Part], of: np.ndarray, is_drawn: np.ndarray) -> Ends:
+    """The strongest pairs among each disc's drawn members."""
+    found = [(np.empty((0, 2), dtype=int), np.empty(0))]
+    for source, target, weights, _ in parts:
+        rows = np.flatnonzero(is_drawn.take(source))
+        rows = rows[is_drawn[target[rows]] & (of[source[rows]] == of[target[rows]])]
+        found.append((np.column_stack([source[rows], target[rows]]), np.abs(weights[rows]).max(axis=1)))
+    ends, strength = map(np.concatenate, zip(*found, strict=True))
+    ends = ends[np.argsort(-strength, kind="stable")]
     rank = pd.Series(ends.ravel()).groupby(ends.ravel()).cumcount().to_numpy().reshape(-1, 2).min(axis=1)
     disc = of[ends[:, 0]]
     partners = PARTNERS - (np.bincount(of[is_drawn])[disc] > MOST_MEMBERS // 2)

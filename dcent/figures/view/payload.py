@@ -18,6 +18,7 @@ from dcent.figures.times import round_ticks, time_names, visit_times
 from dcent.figures.view.discs import Ends, network_map
 from dcent.figures.view.panels import LARGE_FIT, Panel, followed_steps
 from dcent.figures.wording import interval_text, selection_rule
+from dcent.model.algebra.arrays import pairs_among
 from dcent.model.results.fit import adjusted_model, fitted_model
 from dcent.model.results.marginal.timeline import degrees
 from dcent.model.results.marginal.timeline import timeline as timeline_at
@@ -153,7 +154,7 @@ def _panel(fit: Fit, panel: Panel, features: pd.Index, picked: Sequence[str], in
     else:
         edges = _timeline(panel.own_fit or fit, panel.content, panel.selection, inside)
     if inside is not None:
-        edges["inside"] = np.flatnonzero(_is_among((edges["source"], edges["target"]), inside)).tolist()
+        edges["inside"] = np.flatnonzero(pairs_among((edges["source"], edges["target"]), inside)).tolist()
     if panel.uncertain is not None:
         edges |= {"uncertain": _bits(panel.uncertain), "faded": panel.faded}
     if panel.overlay:
@@ -189,7 +190,8 @@ def _network(
     ranked = min(len(source), MOST_EDGES)
     rows = np.union1d(np.arange(ranked), _rows_around(network, picked))
     if inside is not None:
-        rows = np.union1d(rows, np.flatnonzero(_is_among((place[source], place[target]), inside)))
+        own = (back := pd.Index(network.features).get_indexer(features))[inside[0]], back[inside[1]]
+        rows = np.union1d(rows, np.flatnonzero(pairs_among(network.ends, own)))
     edges = {
         "source": place[source[rows]].tolist(),
         "target": place[target[rows]].tolist(),
@@ -204,12 +206,6 @@ def _network(
             significant = is_significant(fit, network, selection.cutoff, selection.layers)
             edges["unproven"] = {"marks": _bits(~significant[rows]), "count": int(np.count_nonzero(~significant))}
     return edges
-
-
-def _is_among(pairs: Ends, others: Ends) -> np.ndarray:
-    return np.isin(
-        *(np.asarray(source, np.int64) << 32 | np.asarray(target, np.int64) for source, target in (pairs, others))
-    )
 
 
 def _rows_around(network: Network, picked: Sequence[str]) -> np.ndarray:
@@ -244,7 +240,7 @@ def _timeline(fit: Fit, timeline: Timeline, selection: Selection | None, inside:
     """The browser computes ρ(t) from polynomials, and whether a pair is an edge from the steps at which that flips."""
     fitted = fitted_model(fit).between(selection.layers if selection else None)
     floor = float((np.abs(timeline.rho()) * timeline.shown)[-1:].max(initial=0))
-    if selection and inside and (is_new := ~_is_among(inside, (timeline.source, timeline.target))).any():
+    if selection and inside and (is_new := ~pairs_among(inside, (timeline.source, timeline.target))).any():
         timeline = with_pairs(fitted, selection.cutoff, selection.fdr, timeline, inside[0][is_new], inside[1][is_new])
     linked = np.union1d(timeline.source, timeline.target)
     times = np.array([float(f"{time:.12g}") for time in timeline.times])

@@ -272,9 +272,8 @@ def _group_fit(cohort: Cohort, level: str, features: list[str], runner: Runner) 
     if len(features) < len(study.features):
         study = replace(study, table=study.table[["subject", "time", *study.covariates, *features]], features=features)
     interactions = tuple(name for name in cohort.settings.interactions if name in study.covariates)
-    runner = Runner(runner.report_from, runner.executor)
     return with_curve(
-        partial(fit_with, study, runner=runner, causes=causes),
+        partial(fit_with, study, runner=runner.as_one_stage(), causes=causes),
         study,
         replace(cohort.settings, interactions=interactions),
     )[1]

@@ -90,8 +90,12 @@ def _compare(
         values = limited(data, cohort, runner.part(runner.stage, 0, 0.1), design).values
         first = fit_features(values, design, runner.part(runner.stage, 0.1, 0.5))
         batches = spans(len(values), 4 * BATCH_CELLS // design.fixed.matrix.size)
-        tasks = (partial(_test, values[at], first.take(at), cohort, design, shapes, knots) for at in batches)
-        for at, part in zip(batches, runner.part(runner.stage, 0.5, 1).locally().run(tasks, len(batches)), strict=True):
+        tasks = (
+            partial(_test, values[at], first.take(at), design=design, shapes=shapes, knots=knots) for at in batches
+        )
+        for at, part in zip(
+            batches, runner.part(runner.stage, 0.5, 1).run_with(cohort, tasks, len(batches)), strict=True
+        ):
             sizes[:, rows[at]], of_gaps[:, rows[at]], p[:, rows[at]] = part
     return sizes, of_gaps, p
 

@@ -51,8 +51,8 @@ def mean_differences(data: Measurements, cohort: Cohort, runner: Runner) -> pd.D
     if data.features:
         first = fit_features(data.values, design, runner.part(runner.stage, 0, 0.6))
         batches = spans(len(data.values), BATCH_CELLS // design.fixed.matrix.size)
-        tasks = (partial(_test, data.values[at], first.take(at), cohort) for at in batches)
-        parts = runner.part(runner.stage, 0.6, 1).locally().run(tasks, len(batches))
+        tasks = (partial(_test, data.values[at], first.take(at)) for at in batches)
+        parts = runner.part(runner.stage, 0.6, 1).run_with(cohort, tasks, len(batches))
         found[: 1 + cohort.has_slopes] = np.concatenate(list(parts), axis=-1)
     columns: dict[str, np.ndarray] = {}
     names = np.array(cohort.levels, dtype=object)[cohort.pairs]

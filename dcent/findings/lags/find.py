@@ -20,7 +20,6 @@ from dcent.model.causes.removal import remaining_causes
 from dcent.model.fitting import fully_adjusted
 from dcent.model.results.fit import Fit, fitted_model
 from dcent.model.results.survival import Estimates, survives
-from dcent.model.running.passes import watching_passes
 from dcent.model.running.tasks import Progress, Runner, one_blas_thread
 from dcent.model.settings import require_count, require_number
 from dcent.notices import Notice, Weight, by_weight, warnings_for
@@ -144,8 +143,7 @@ def _with_survival(fit: Fit, features: Indices, table: pd.DataFrame, runner: Run
     significant = table["q"] <= USUAL_RATE
     if fitted_model(fit).causes is not None and not remaining_causes(fit):
         return table.assign(survives=significant.astype("boolean").where(significant))
-    with watching_passes(runner.part(runner.stage, 0, 0.6).report_from):
-        adjusted = fully_adjusted(fit) if significant.any() else None
+    adjusted = fully_adjusted(fit, runner.part(runner.stage, 0, 0.6).as_one_stage()) if significant.any() else None
     if adjusted is None:
         return table
     other = fitted_model(adjusted)

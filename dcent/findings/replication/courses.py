@@ -1,5 +1,8 @@
 """Whether features change in the second study as they did in the first, at the times that both tell of."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
@@ -40,20 +43,29 @@ def check_courses(
         expected, reach = (_at(times, ours, part.to_numpy()) for part in (change, high - change))
         others, whole = adjustments(other, basis)[0], (change.max(axis=1) - change.min(axis=1)).to_numpy()
         known = np.flatnonzero(place >= 0)
-        for piece in spans(len(known), BATCH_CELLS // (len(fitted.design.rows) * (len(basis.columns) + len(others)))):
-            runner.report(piece.start / len(known))
-            rows = known[piece]
-            values = measurements(
-                other.study, fitted.design, list(fitted.names[place[rows]]), Runner(serial=True)
-            ).values
-            contrast = Contrast.of(fitted.design.visits, ~np.isnan(values), basis.columns, others)
-            subjects, enough = basis.attendance(contrast.observed)
-            weights = _at(times / scale, basis.times, np.where(enough, subjects, np.nan))
-            weights = np.nan_to_num(weights + 0 * expected[rows])
-            weights *= _is_seen(expected[rows], reach[rows], whole[rows], weights > 0)[:, None]
-            along = _slope_weights(np.nan_to_num(expected[rows]), weights)
-            numbers[:, rows] = _tests(contrast, values, along @ _at(times / scale, basis.times, basis.at_times).T)
+        size = BATCH_CELLS // (len(fitted.design.rows) * (len(basis.columns) + len(others)))
+        pieces = [known[piece] for piece in spans(len(known), size)]
+
+        def task(rows: Indices) -> Callable[[tuple[TimeBasis, Floats]], Floats]:
+            data = measurements(other.study, fitted.design, list(fitted.names[place[rows]]), Runner(serial=True))
+            return partial(_check, data.values, expected[rows], reach[rows], whole[rows], times / scale)
+
+        for part, rows in zip(runner.run_with((basis, others), map(task, pieces), len(pieces)), pieces, strict=True):
+            numbers[:, rows] = part
     return table[["peak_time", "peak_change", "q"]].assign(ratio=numbers[0], **judged(*numbers[1:])), times
+
+
+def _check(
+    values: Floats, expected: Floats, reach: Floats, whole: Floats, times: Floats, shared: tuple[TimeBasis, Floats]
+) -> Floats:
+    """`_tests` of some features' values in the second study, at `times` of its own."""
+    basis, others = shared
+    contrast = Contrast.of(basis.design.visits, ~np.isnan(values), basis.columns, others)
+    subjects, enough = basis.attendance(contrast.observed)
+    weights = np.nan_to_num(_at(times, basis.times, np.where(enough, subjects, np.nan)) + 0 * expected)
+    weights *= _is_seen(expected, reach, whole, weights > 0)[:, None]
+    along = _slope_weights(np.nan_to_num(expected), weights)
+    return np.array(_tests(contrast, values, along @ _at(times, basis.times, basis.at_times).T))
 
 
 def common_times(ours: Floats, theirs: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """The first fit's edges, each tested in the second fit for the sign that it had."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 from typing import Any
 
@@ -46,10 +47,10 @@ def check_edges(fit: Fit, kind: str, other: Fitted, view: View | None, place: In
     if view is not None:
         known = np.flatnonzero(source >= 0)
         known = known[np.argsort(source[known], kind="stable")]  # so that a piece takes few tiles of a large fit
-        for piece in spans(len(known), PAIRS_AT_ONCE):
-            runner.report(piece.start / len(known))
-            rows = known[piece]
-            rho[rows], z[rows] = _estimates(other, view, source[rows], target[rows])
+        pieces = [known[piece] for piece in spans(len(known), PAIRS_AT_ONCE)]
+        tasks = (partial(_estimates, view, source[rows], target[rows]) for rows in pieces)
+        for found, rows in zip(runner.run_with(other, tasks, len(pieces)), pieces, strict=True):
+            rho[rows], z[rows] = found
     z *= np.sign(edges["rho"].to_numpy())
     edges = edges.assign(rho_other=rho, **judged(ndtr(-z), ndtr(z)))
     if not (layers := fit.study.layers).empty:
@@ -61,7 +62,7 @@ def check_edges(fit: Fit, kind: str, other: Fitted, view: View | None, place: In
     return edges
 
 
-def _estimates(other: Fitted, view: View, source: Indices, target: Indices) -> tuple[Floats, Floats]:
+def _estimates(view: View, source: Indices, target: Indices, other: Fitted) -> tuple[Floats, Floats]:
     """ρ and signed z; NaN and zero where a feature does not clearly vary."""
     tests = other.tests
     pairs = tests.pairs(source, target)

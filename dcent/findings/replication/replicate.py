@@ -19,6 +19,7 @@ from dcent.findings.replication.names import MATCHED, candidates
 from dcent.findings.replication.pairing import COURSES, KEY, Pairing, notice, paired
 from dcent.findings.replication.second import halves, second_fit
 from dcent.findings.replication.verdicts import NOT_MEASURED, UNDECIDED
+from dcent.model.fitting import fully_adjusted
 from dcent.model.results.fit import Fit, fitted_model, with_survival
 from dcent.model.running.tasks import Progress, Runner, one_blas_thread
 from dcent.model.settings import require_count, require_number
@@ -145,7 +146,8 @@ def _replicate(
     fit: Fit, other: Fit, found: dict[str, list[str]], scale: float | None, seed: int, runner: Runner
 ) -> Replication:
     with one_blas_thread():
-        pair = paired(fit, other, found, scale, seed, runner.part("Comparing the studies", 0, 0.1))
+        pair = paired(fit, other, found, scale, seed, runner.part("Comparing the studies", 0, 0.05))
+        fully_adjusted(pair.fit, runner.part("Comparing the studies", 0.05, 0.1).as_one_stage())
         tables = _networks(pair, seed, runner.part("", 0.1, 0.85))
         tables["course"] = _courses(pair, seed, runner.part("Checking the courses", 0.85, 1))
     notices = by_weight([*pair.notices, *caveats.caveat_notices(pair, tables), *caveats.difference_notices(pair)])

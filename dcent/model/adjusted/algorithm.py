@@ -13,7 +13,7 @@ from dcent.model.adjusted.large.balanced import is_balanced
 from dcent.model.adjusted.large.sieve import Sieve
 from dcent.model.adjusted.parts.solvers import SAMPLES_A_PAIR
 from dcent.model.adjusted.risk import least_risk
-from dcent.model.adjusted.robust import RobustScoreTest
+from dcent.model.adjusted.robust import KINDS, RobustScoreTest
 from dcent.model.adjusted.sampling import Typical
 from dcent.model.adjusted.scores import Scores, is_costly
 from dcent.model.adjusted.significance import BINS_PER_UNIT, p_value
@@ -43,13 +43,17 @@ def adjusted(
     settings: Settings,
     held: Sequence[Threshold],
     runner: Runner,
+    ranked: bool = True,
 ) -> AdjustedEstimate:
-    """`order` sorts the features, so that the file's order changes nothing. `held` gives an earlier fit's λs to use."""
+    """`order` sorts the features, so that the file's order changes nothing. `held` gives an earlier fit's λs to use.
+
+    A fit whose edges will not be `ranked` is asked only about named pairs, and so keeps a shorter list.
+    """
     origin, rule, visits = design.standard_time(design.origin), settings.resolved_rule, design.visits
     choose = partial(_thresholds, design, settings, held)
     partners = _evenly_spaced(scores, order, PARTNERS)
     score_test = _score_test(scores, partners, design, first, settings, runner.part(runner.stage, 0, 0.1))
-    examine, sieve = _plan_survey(scores, order, design, first, score_test, choose)
+    examine, sieve = _plan_survey(scores, order, design, first, score_test, choose, ranked)
     found = survey(scores, examine, sieve, runner.part(runner.stage, 0.1, 1))
     thresholds, kept = choose(found), scores.kept(bool(sieve))
     excess = np.stack([score_test.excess, score_test.carried], axis=-1)
@@ -81,6 +85,7 @@ def _plan_survey(
     first: FirstStep,
     score_test: RobustScoreTest,
     choose: Callable[[Survey], tuple[Threshold, ...]],
+    ranked: bool,
 ) -> tuple[Examiner, Sieve | None]:
     """How pairs are examined, and which are kept. A pilot of one tile settles the short cuts of a large study."""
     origin, visits = design.standard_time(design.origin), design.visits
@@ -93,9 +98,11 @@ def _plan_survey(
         examine = replace(examine, above=SPARSE_Z)
     if total <= surveying.KEEP_ALL:
         return examine, None
-    sieve = Sieve.of(first, score_test.stretch, visits, origin, strengths(choose(pilot), classes))
+    # In a costly study, a pair that is off the list takes long to solve again.
+    kept = surveying.KEPT if ranked or costly else surveying.KEPT | dict.fromkeys(KINDS, 0)
+    sieve = Sieve.of(first, score_test.stretch, visits, origin, strengths(choose(pilot), classes), kept)
     # The closed form leaves the shortlist's squares to be summed pair by pair, which a long survey repays.
-    repays = total > sum(surveying.KEPT.values()) * len(visits.time) / SAMPLES_A_PAIR
+    repays = total > sum(kept.values()) * len(visits.time) / SAMPLES_A_PAIR
     return replace(examine, balanced=repays and not costly and is_balanced(scores, visits)), sieve
 
 

@@ -1,5 +1,6 @@
 """The test that a pair's marginal correlation is the same at all times."""
 
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -9,9 +10,9 @@ from dcent.model.adjusted.robust import CHANCE_EXCESS
 from dcent.model.adjusted.sampling import PairModel, per_pair
 from dcent.model.adjusted.subjects import Influence
 from dcent.model.adjusted.variability import Variability
-from dcent.model.algebra.arrays import Floats, ratio
+from dcent.model.algebra.arrays import Floats, Mask, ratio
 from dcent.model.algebra.contrasts import AT_MEAN_TIME, SLOPE, marginal_at
-from dcent.model.algebra.information import multiply
+from dcent.model.algebra.information import COLUMNS, ROWS
 from dcent.model.common.estimate import Pairs
 from dcent.model.common.first_step import FirstStep
 from dcent.model.common.visits import Visits
@@ -45,10 +46,19 @@ def contrasts_at(times: Floats) -> Floats:
 
 def change_under_independence(pairs: Pairs, own: Floats, contrasts: Floats) -> tuple[Floats, Floats]:
     """(n, m) steps in ρ between m + 1 times, and their (n, m, m) covariance if the features were independent."""
-    scaled = np.array([contrast[:, None] / pairs.both(np.sqrt(own @ contrast)) for contrast in contrasts])
-    steps = np.diff(scaled, axis=0)
-    weighted = np.array([multiply(pairs.covariance, step) for step in steps])
-    return np.einsum("man,an->nm", steps, pairs.estimate), np.einsum("man,lan->nml", steps, weighted)
+    return _steps(pairs, 1 / np.sqrt(contrasts @ own.T), contrasts)
+
+
+def _steps(pairs: Pairs, per_sd: Floats, contrasts: Floats) -> tuple[Floats, Floats]:
+    """`per_sd` is (m + 1, K)."""
+    scale, count = np.array([pairs.both(row) for row in per_sd]), len(contrasts)
+    one, other = np.triu_indices(count)
+    between = contrasts[one][:, ROWS] * contrasts[other][:, COLUMNS]
+    between += contrasts[one][:, COLUMNS] * contrasts[other][:, ROWS] * (ROWS != COLUMNS)
+    of_rho = np.empty((count, count, len(pairs)))
+    for row, column, covariance in zip(one, other, between @ pairs.covariance, strict=True):
+        of_rho[column, row] = np.multiply(covariance, scale[row] * scale[column], out=of_rho[row, column])
+    return np.diff(contrasts @ pairs.estimate * scale, axis=0).T, np.diff(np.diff(of_rho, axis=0), axis=1).T
 
 
 def chi_square(steps: Floats, covariance: Floats) -> Floats:
@@ -62,12 +72,20 @@ def chi_square(steps: Floats, covariance: Floats) -> Floats:
     return valid * (first + (steps[:, 1] - lean * steps[:, 0]) ** 2 / np.where(valid, rest, 1))
 
 
-def screen(pairs: Pairs, first: FirstStep, contrasts: Floats) -> Floats:
+@dataclass(frozen=True, eq=False)
+class Screen:
     """A cheap stand-in for the test, to pick the pairs that get it. By the guard, two flat features do not change."""
-    varies = first.varies(SLOPE)
-    return chi_square(*change_under_independence(pairs, first.own, contrasts)) * (
-        varies[pairs.source] | varies[pairs.target]
-    )
+
+    contrasts: Floats
+    per_sd: Floats
+    varies: Mask
+
+    @classmethod
+    def of(cls, first: FirstStep, contrasts: Floats) -> "Screen":
+        return cls(contrasts, 1 / np.sqrt(contrasts @ first.own.T), first.varies(SLOPE))
+
+    def __call__(self, pairs: Pairs) -> Floats:
+        return chi_square(*_steps(pairs, self.per_sd, self.contrasts)) * pairs.both(self.varies, by=np.logical_or)
 
 
 def guarded_chi_square(steps: Floats, covariance: Floats) -> Floats:

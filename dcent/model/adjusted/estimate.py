@@ -18,7 +18,7 @@ from dcent.model.adjusted.surveyed import SurveyedEstimate
 from dcent.model.adjusted.variability import Variability
 from dcent.model.algebra.arrays import Floats, ratio
 from dcent.model.algebra.contrasts import AT_MEAN_TIME, View, entries, polynomial
-from dcent.model.algebra.thresholding import threshold
+from dcent.model.algebra.thresholding import kept_share
 from dcent.model.common.estimate import Course, Pairs
 
 
@@ -82,7 +82,7 @@ class AdjustedEstimate(SurveyedEstimate):
 
     def kept_share(self, z: Floats, view: View) -> Floats:
         """The share of an estimate that thresholding leaves."""
-        return ratio(threshold(z, 1.0, self.strengths[view], self.rule), z)
+        return kept_share(z, self.strengths[view], self.rule)
 
     def thresholded(self, pairs: Pairs, view: View) -> Floats:
         return self.raw(pairs, view) * self.kept_share(self.z(pairs, view), view)

@@ -1,6 +1,7 @@
 """z values that hold on real studies: the model's, checked against what the subjects contribute, with t tails."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from dcent.model.adjusted.sampling import Typical
 from dcent.model.adjusted.scores import Scores, solve_all
 from dcent.model.adjusted.significance import ScoreTest
 from dcent.model.adjusted.subjects import squares_of_tile
-from dcent.model.algebra.arrays import Floats, ratio
+from dcent.model.algebra.arrays import Floats, at_least, at_most, ratio
 from dcent.model.algebra.contrasts import AT_MEAN_TIME, SLOPE, VISIT, View, level_at
 from dcent.model.algebra.information import combine, multiply
 from dcent.model.common.estimate import Pairs
@@ -29,11 +30,14 @@ def normal_score(r: Floats, freedom: Floats) -> Floats:
     >>> normal_score(np.array([0.5760, 0.9]), np.array(11)).round(2)  # p = 0.05 and 7e-5, with 12 subjects
     array([1.96, 3.97])
     """
-    return _score_of_square(r * r, freedom)
+    return _score_of_square(np.broadcast_arrays(np.atleast_1d(r * r), freedom)[0], freedom)
 
 
 def _score_of_square(r2: Floats, freedom: Floats) -> Floats:
-    return np.sqrt((1.5 - freedom) * np.log1p(-np.minimum(r2, 1 - 1e-12)))
+    z = at_least(np.negative(r2), 1e-12 - 1)
+    np.log1p(z, out=z)
+    z *= 1.5 - freedom
+    return np.sqrt(z, out=z)
 
 
 def networks(origin: float) -> tuple[View, ...]:
@@ -84,44 +88,66 @@ class RobustScoreTest:
         return self.unguarded_z(pairs, view) * self.tested(pairs, view)
 
     def unguarded_z(self, pairs: Pairs, view: View) -> Floats:
-        """Pairs without `squares` are not checked against their own subjects."""
+        """Pairs without `squares` are not checked against their own subjects.
+
+        A large fit spends most of its time here, so arrays are overwritten wherever they are not needed again.
+        """
         if not view.is_network:
             return self.model.unguarded_z(pairs, view)
         z2, variance, freedom = self._by_model(pairs, view)
         r2, inflation = z2 / freedom, self.inflation(pairs, view)
         if not pairs.is_checked:
-            return _score_of_square(r2, np.maximum(freedom / inflation, 2))
-        squares, effective = pairs.summed_squares(view.contrast) / variance, self.effective_subjects(pairs, view)
-        own_excess = _excess(z2, r2, squares, effective) / (1 + CHANCE_EXCESS / np.sqrt(effective))
-        z = _score_of_square(r2, np.maximum(freedom / np.maximum(inflation, own_excess), 2))
+            return _score_of_square(r2, at_least(freedom / inflation, 2))
+        squares, effective = pairs.summed_squares(view.contrast) / variance, self._effective(pairs, view)
+        own_excess = _excess(z2, r2, squares, effective, 1 + CHANCE_EXCESS / np.sqrt(effective))
+        z = _score_of_square(r2, at_least(np.divide(freedom, at_least(inflation, own_excess), out=inflation), 2))
         if view.within_subjects:  # whose freedom counts samples, and would undo the count of subjects
-            return np.minimum(z, MOST_OVER_SUBJECTS * np.sqrt(z2 / np.maximum(squares, 1e-60)))
-        over = np.flatnonzero(squares > MOST_OVER_SUBJECTS**2)  # for the others the ceiling is above r itself
-        ceiling = _score_of_square(MOST_OVER_SUBJECTS**2 * r2[over] / squares[over], freedom[over])
+            over = np.flatnonzero(z * z * squares > MOST_OVER_SUBJECTS**2 * z2)
+            ceiling = MOST_OVER_SUBJECTS * np.sqrt(z2[over] / squares[over])
+        else:
+            over = np.flatnonzero(squares > MOST_OVER_SUBJECTS**2)  # for the others the ceiling is above r itself
+            ceiling = _score_of_square(MOST_OVER_SUBJECTS**2 * r2[over] / squares[over], freedom[over])
         z[over] = np.minimum(z[over], ceiling)
         return z
 
     def freedom(self, pairs: Pairs, view: View, variance: Floats) -> Floats:
         """How many independent values would give a correlation this variance; at least the subjects."""
-        precision = pairs.both(np.maximum(self.own @ view.contrast, 0)) / variance
-        return np.maximum(precision, pairs.both(np.maximum(self.subjects, 3), by=np.minimum))
+        precision = pairs.both(np.maximum(self.own @ view.contrast, 0))
+        precision /= variance
+        return at_least(precision, self._fewest.of(pairs, np.minimum))
 
     def inflation(self, pairs: Pairs, view: View) -> Floats:
         """The factor on the model's variance that the two features' pairs need in general."""
-        return discounted(pairs.both(self.excess[KINDS.index(view.kind)])) * self._by_carry_over(pairs, view)
+        inflation = discounted(pairs.both(self.excess[KINDS.index(view.kind)]))
+        return inflation * by_carry_over if np.ndim(by_carry_over := self._by_carry_over(pairs, view)) else inflation
 
     def _by_carry_over(self, pairs: Pairs, view: View) -> Floats | float:
         carried = self.carried[KINDS.index(view.kind)]
         return 1 + pairs.both(carried) if carried.any() else 1.0
 
     def effective_subjects(self, pairs: Pairs, view: View) -> Floats:
-        return pairs.both(np.sqrt(self.effective[KINDS.index(view.kind)]))
+        return np.broadcast_to(self._effective(pairs, view), len(pairs))
+
+    def _effective(self, pairs: Pairs, view: View) -> Floats | float:
+        return self._root_effective[KINDS.index(view.kind)].of(pairs)
 
     def _by_model(self, pairs: Pairs, view: View) -> tuple[Floats, Floats, Floats]:
         """z², the covariance's variance, and the freedom."""
-        variance = np.maximum(self.model.variance(pairs, view), 1e-120)
-        freedom, variance = self.freedom(pairs, view, variance), variance * pairs.both(self.stretch_of(view))
-        return combine(view.contrast, pairs.estimate) ** 2 / variance, variance, freedom
+        variance = at_least(self.model.variance(pairs, view), 1e-120)
+        freedom, z2 = self.freedom(pairs, view, variance), combine(view.contrast, pairs.estimate)
+        if (stretch := self.stretch_of(view)).max(initial=1) > 1:
+            variance *= pairs.both(stretch)
+        z2 *= z2
+        z2 /= variance
+        return z2, variance, freedom
+
+    @cached_property
+    def _fewest(self) -> "_PerFeature":
+        return _PerFeature(np.maximum(self.subjects, 3))
+
+    @cached_property
+    def _root_effective(self) -> list["_PerFeature"]:
+        return list(map(_PerFeature, np.sqrt(self.effective)))
 
     def excess_with(self, rows: Scores, partners: Scores, visits: Visits, origin: float) -> Floats:
         """(2, kinds, rows) the sum and the count of the excess variances of each row's pairs with the partners."""
@@ -130,7 +156,7 @@ class RobustScoreTest:
         for view in networks(origin):
             z2, variance, freedom = self._by_model(pairs, view)
             squares = pairs.summed_squares(view.contrast) / variance
-            excess = _excess(z2, z2 / freedom, squares, self.effective_subjects(pairs, view))
+            excess = at_least(_excess(z2, z2 / freedom, squares, self._effective(pairs, view)), 0)
             excess /= self._by_carry_over(pairs, view)
             counts = self.tested(pairs, view) & (pairs.source != pairs.target) & (squares > 1e-6)
             found.append([np.minimum(excess, MOST_EXCESS) * counts, counts])
@@ -148,6 +174,16 @@ class RobustScoreTest:
         for row, view in enumerate(networks(origin) if len(some) else ()):
             carried[row, some] = np.sqrt(added[some] * typical.remainder_share(self.own[some], view.contrast))
         return replace(self, carried=carried)
+
+
+class _PerFeature:
+    """A number that a study without gaps has alike in all features, so that all pairs can share one."""
+
+    def __init__(self, values: Floats) -> None:
+        self._values, self._alike = values, bool(np.ptp(values) <= 1e-12 * values.max())
+
+    def of(self, pairs: Pairs, by: np.ufunc = np.multiply) -> Floats | float:
+        return float(by(self._values[0], self._values[0])) if self._alike else pairs.both(self._values, by=by)
 
 
 def _stretch(first: FirstStep, scores: Scores) -> Floats:
@@ -168,9 +204,18 @@ def _stretch(first: FirstStep, scores: Scores) -> Floats:
 
 def discounted(excess: Floats) -> Floats:
     """One for an excess that chance would give, and soon all of a larger one."""
-    return np.maximum(np.minimum(excess, 2 * (excess - OVERLOOKED_EXCESS) - 1), 1)
+    steep = excess + excess
+    steep -= 1 + 2 * OVERLOOKED_EXCESS
+    return at_least(np.minimum(excess, steep, out=steep), 1)
 
 
-def _excess(z2: Floats, r2: Floats, squares: Floats, effective: Floats) -> Floats:
-    """The variance of the subjects' contributions about their mean, over what a true correlation of r would give."""
-    return np.maximum(squares * effective - z2, 0) / ((effective - 1) * (1 + np.minimum(r2, 1)))
+def _excess(z2: Floats, r2: Floats, squares: Floats, effective: Floats | float, allowed: Floats | float = 1) -> Floats:
+    """The variance of the subjects' contributions about their mean, over what a true correlation of r would give.
+
+    Rounding and unequal subjects can take it below zero.
+    """
+    excess, expected = squares * effective, at_most(r2 + 1, 2)
+    excess -= z2
+    expected *= (effective - 1) * allowed
+    excess /= expected
+    return excess

@@ -7,7 +7,15 @@ from functools import partial
 import numpy as np
 
 from dcent.model.algebra.arrays import Floats, Indices, Mask, spans
-from dcent.model.algebra.information import AT, all_with_all, each_with_its_own, information, invert, multiply
+from dcent.model.algebra.information import (
+    AT,
+    UNIDENTIFIED,
+    all_with_all,
+    each_with_its_own,
+    information,
+    invert,
+    multiply,
+)
 from dcent.model.common.design import BATCH_CELLS, Design
 from dcent.model.common.estimate import Grid, Pairs
 from dcent.model.common.first_step import FirstStep, discounted_precision
@@ -15,6 +23,8 @@ from dcent.model.common.visits import LONG_SERIES, LineBasis, Visits
 from dcent.model.running.tasks import Runner
 
 MANY_SAMPLES, MANY_PAIRS = 1000, 200_000
+# Inverting the information multiplies its rounding by the variance inflation; past this, single precision will not do.
+STEADY = 100
 
 
 def is_costly(features: int, samples: int) -> bool:
@@ -48,6 +58,11 @@ class Scores:
         weights, factors = ([part[which] for part in parts] for parts in (self.weights, self.factors))
         features, measured = self.features[which], self.measured[which]
         return Scores(features, measured, self.effects[:, which], self.errors[which], weights, factors, self.has_error)
+
+    @property
+    def has_costly_weights(self) -> bool:
+        """Whether the subjects of a costly study have so many patterns that the information is costly too."""
+        return self.errors.dtype == np.float32 and self.weights[3].shape[1] >= MANY_SAMPLES and not self.factors
 
     def kept(self, to_solve: bool) -> "Scores":
         """The weights can be large, and serve only to solve for further pairs."""
@@ -172,10 +187,19 @@ def solve(rows: Scores, columns: Scores) -> tuple[Pairs, Floats, int]:
 def solve_all(rows: Scores, columns: Scores, only: Indices | None = None) -> tuple[Pairs, Floats, int]:
     """The same for each row with each column, or `only` some of those pairs."""
     source, target = np.repeat(rows.features, len(columns.features)), np.tile(columns.features, len(rows.features))
-    score, covariance = _sums(rows, columns, all_with_all)
+    score = _score(rows, columns, all_with_all)
     if only is not None:
-        source, target, score, covariance = (part.take(only, axis=-1) for part in (source, target, score, covariance))
-    pairs, wald, unidentified = _solved(source, target, score, covariance, rows.has_error)
+        source, target, score = (part.take(only, axis=-1) for part in (source, target, score))
+
+    def inverse(precision: type) -> tuple[Floats, Floats]:
+        matrix = _information(rows, columns, all_with_all, precision)
+        matrix = matrix if only is None else matrix.take(only, axis=-1)
+        return matrix, invert(matrix, rows.has_error)
+
+    covariance, inflation = inverse(np.float32 if rows.has_costly_weights else np.float64)
+    if rows.has_costly_weights and (unsure := ~((inflation > 0) & (inflation < STEADY)).all(axis=0)).any():
+        covariance[:, unsure], inflation[:, unsure] = (part[:, unsure] for part in inverse(np.float64))
+    pairs, wald, unidentified = _solved(source, target, score, covariance, inflation)
     if only is None and len(pairs):
         pairs = Grid(**vars(pairs), width=len(columns.features))
     return pairs, wald, unidentified
@@ -183,24 +207,32 @@ def solve_all(rows: Scores, columns: Scores, only: Indices | None = None) -> tup
 
 def solve_each(scores: Scores, source: Indices, target: Indices) -> Pairs:
     """Of pairs that lie too far apart to share a tile. `scores` are those of all features."""
-    sums = _sums(scores.take(source), scores.take(target), each_with_its_own)
-    return _solved(source, target, *sums, scores.has_error)[0]
+    sides = scores.take(source), scores.take(target), each_with_its_own
+    matrix = _information(*sides, np.float64)
+    return _solved(source, target, _score(*sides), matrix, invert(matrix, scores.has_error))[0]
 
 
-def _sums(rows: Scores, columns: Scores, product: Callable[[Floats, Floats], Floats]) -> tuple[Floats, Floats]:
-    """g and I."""
+def _score(rows: Scores, columns: Scores, product: Callable[[Floats, Floats], Floats]) -> Floats:
+    """g."""
     effects = [product(first, second) for first in rows.effects for second in columns.effects]
-    score = np.array([*effects, product(rows.errors, columns.errors)], dtype=float)
-    matrix = information(rows.weights, columns.weights, product)
+    return np.array([*effects, product(rows.errors, columns.errors)], dtype=float)
+
+
+def _information(rows: Scores, columns: Scores, product: Callable[[Floats, Floats], Floats], precision: type) -> Floats:
+    """I, with its sums taken in this precision."""
+    weights: list[list[Floats]] = [
+        [one.astype(precision, copy=False) for one in side.weights] for side in (rows, columns)
+    ]
+    matrix = information(weights[0], weights[1], product)
     for first, second in zip(rows.factors, columns.factors, strict=True):
         matrix[AT[4, 4]] += off_diagonal(first, second, product)
-    return score, matrix
+    return matrix
 
 
 def _solved(
-    source: Indices, target: Indices, score: Floats, covariance: Floats, has_error: bool
+    source: Indices, target: Indices, score: Floats, covariance: Floats, inflation: Floats
 ) -> tuple[Pairs, Floats, int]:
-    identified = invert(covariance, has_error)
+    identified = inflation < UNIDENTIFIED
     estimate = multiply(covariance, score)
     wald = np.einsum("an,an->n", estimate, score)
     if not identified.all():

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from dcent.model.adjusted.sampling import Typical
-from dcent.model.algebra.arrays import Floats, Indices, Mask
+from dcent.model.algebra.arrays import Floats, Indices, Mask, at_least, at_most
 from dcent.model.algebra.contrasts import SLOPE, VISIT, View, level_at
 from dcent.model.algebra.information import combine
 from dcent.model.algebra.multiplicity import step_up
@@ -48,7 +48,9 @@ class ScoreTest:
         """
         variance = pairs.variance(view.contrast)
         if view in self.exposure:
-            variance *= 1 + np.minimum(pairs.estimate[4] ** 2 * pairs.both(self.exposure[view]), 1)
+            added = pairs.both(self.exposure[view])
+            added *= np.square(pairs.estimate[4])
+            variance *= np.add(at_most(added, 1), 1, out=added)
         return variance
 
     def z(self, pairs: Pairs, view: View) -> Floats:
@@ -56,7 +58,9 @@ class ScoreTest:
         return self.unguarded_z(pairs, view) * self.tested(pairs, view)
 
     def unguarded_z(self, pairs: Pairs, view: View) -> Floats:
-        return np.abs(combine(view.contrast, pairs.estimate)) / np.maximum(self.error(pairs, view), 1e-60)
+        z = combine(view.contrast, pairs.estimate)
+        z /= at_least(self.error(pairs, view), 1e-60)
+        return np.abs(z, out=z)
 
 
 def p_value(z: Floats) -> Floats:
@@ -64,9 +68,14 @@ def p_value(z: Floats) -> Floats:
 
 
 def histogram(z: Floats, tested: Mask) -> Indices:
-    """(2, bins) counts in narrow bins of |z|: of the pairs that the guard stops, and of those that are tested."""
-    bins = (np.minimum(z, LARGEST_Z) * BINS_PER_UNIT).astype(np.intp) + BINS * tested
-    return np.bincount(bins if z.all() else bins[z > 0], minlength=2 * BINS).reshape(2, BINS)
+    """(2, bins) counts in narrow bins of |z|: of the pairs that the guard stops, and of those that are tested.
+
+    It ends with the highest z, and so has at most `BINS` bins.
+    """
+    bins = at_most(z * BINS_PER_UNIT, BINS - 1).astype(np.intp)
+    used = int(bins.max(initial=0)) + 1
+    bins += used if tested.all() else np.int32(used) * tested
+    return np.bincount(bins if z.min(initial=1) > 0 else bins[z > 0], minlength=2 * used).reshape(2, used)
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,6 +33,7 @@ KEPT = {
     MARGINAL.key: 600_000,
     "change": 50_000,
 }
+WORTH_TRIMMING = 0.6  # until the last tile, a part of the list is copied only if less than this share of it stays
 RAW = tuple(f"raw {kind}" for kind in KINDS)  # floors that choose no pair
 
 Result = TypeVar("Result")
@@ -101,24 +102,27 @@ class Examiner:
         return {view: self.score_test.unguarded_z(pairs, view) for view in self.views}
 
 
-def tiles(rows: Scores, columns: Scores, size: int) -> Iterator[tuple[Scores, Scores]]:
-    """Squares that cover the pairs whose row precedes their column."""
-    return ((rows.take(down), columns.take(across)) for down, across in _squares(rows, columns, size))
-
-
-def _squares(rows: Scores, columns: Scores, size: int) -> Iterator[tuple[slice, slice]]:
-    for down in spans(len(rows.features), size):
-        for across in spans(len(columns.features), size):
-            if rows.features[down.start] < columns.features[across.stop - 1]:
-                yield down, across
+def tiles(rows: Scores, columns: Scores, size: int) -> list[tuple[Scores, Scores]]:
+    """Squares that cover the pairs whose row precedes their column. Those of one row or column share its scores."""
+    down, across = (
+        [side.take(at) for at in spans(len(side.features), size)] if len(side.features) > size else [side]
+        for side in (rows, columns)
+    )
+    return [
+        (one, other)
+        for one in down
+        for other in (down if rows is columns else across)
+        if one.features[0] < other.features[-1]
+    ]
 
 
 def over_tiles(scores: Scores, work: Callable[..., Result], runner: Runner, *common: object) -> Iterator[Result]:
     """`work(*common, rows, columns)` of each tile. Unlike `work` itself, `common` goes to a cluster only once."""
-    parts = list(_squares(scores, scores, TILE * TILES_PER_TASK if runner.executor else TILE))
+    parts = tiles(scores, scores, TILE * TILES_PER_TASK if runner.executor else TILE)
     if isinstance(runner.executor, Cluster):
-        return runner.run_with(_Held(scores, common), (partial(_on_tile, work, *part) for part in parts), len(parts))
-    return runner.run((partial(work, *common, *map(scores.take, part)) for part in parts), len(parts))
+        tasks = (partial(_on_tile, work, rows.features, columns.features) for rows, columns in parts)
+        return runner.run_with(_Held(scores, common), tasks, len(parts))
+    return runner.run((partial(work, *common, *part) for part in parts), len(parts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,8 +131,9 @@ class _Held:
     common: tuple[object, ...]
 
 
-def _on_tile(work: Callable[..., Result], down: slice, across: slice, held: _Held) -> Result:
-    return work(*held.common, held.scores.take(down), held.scores.take(across))
+def _on_tile(work: Callable[..., Result], rows: Indices, columns: Indices, held: _Held) -> Result:
+    sides = (held.scores.take(np.searchsorted(held.scores.features, side)) for side in (rows, columns))
+    return work(*held.common, *sides)
 
 
 def survey(scores: Scores, examine: Examiner, sieve: Sieve | None, runner: Runner) -> Survey:
@@ -136,11 +141,11 @@ def survey(scores: Scores, examine: Examiner, sieve: Sieve | None, runner: Runne
     features = len(scores.features)
     floors = np.zeros(len(MERITS))  # tasks read it as it rises, which spares them work and changes no result
     if sieve:  # start where noise alone would fill a part of the list
-        floors[0] = -ndtri(min(KEPT["z"] / features**2 / len(examine.views), 0.25))
+        floors[0] = -ndtri(min(sieve.kept["z"] / features**2 / len(examine.views), 0.25))
     counts, unidentified = np.zeros((len(examine.views), 2, BINS), dtype=np.int64), 0
     kept: Stored = []
     untrimmed, left_out = 0, np.zeros(len(RAW))
-    ledgers = Ledgers(sieve.views if sieve else ())
+    ledgers = Ledgers(sieve.noted if sieve else ())
     work = partial(_survey, floors, ledgers.open)
     for found, noted, tile_left_out, tile_counts, unresolved in over_tiles(scores, work, runner, examine, sieve):
         for view, part in noted:
@@ -150,13 +155,11 @@ def survey(scores: Scores, examine: Examiner, sieve: Sieve | None, runner: Runne
         unidentified += unresolved
         kept += found
         untrimmed += sum(len(pairs) for pairs, _ in found)
-        if sieve and untrimmed > max(KEPT.values()):
-            left_out, untrimmed = _trim(kept, floors, sieve, left_out), 0
+        if sieve and untrimmed > max(sieve.kept.values()):
+            left_out, untrimmed = _trim(kept, floors, sieve, left_out, WORTH_TRIMMING), 0
     if sieve:
         left_out = _trim(kept, floors, sieve, left_out)
-    pairs = Pairs.join([pairs for pairs, _ in kept])
-    kept.clear()
-    pairs = pairs.take(np.argsort(pairs.source * (scores.features[-1] + 1) + pairs.target, kind="stable"))
+    pairs = _in_order(kept, scores.features[-1] + 1)
     if examine.balanced:
         pairs = _with_squares(pairs, scores, examine.visits, runner)
     if not sieve:
@@ -164,6 +167,20 @@ def survey(scores: Scores, examine: Examiner, sieve: Sieve | None, runner: Runne
     named = dict(zip((*MERITS, *RAW), [*floors.tolist(), *left_out.tolist()], strict=True))
     gates, covered = [sieve.gates[view] for view in examine.views], {view: named[view.kind] for view in sieve.views}
     return Survey(pairs, named, gates, counts, unidentified, ledgers.beyond(covered))
+
+
+def _in_order(kept: Stored, size: int) -> Pairs:
+    """By source, then target. It empties `kept` as it goes, since the list is the largest thing that a fit holds."""
+    order = np.argsort(np.concatenate([pairs.source * size + pairs.target for pairs, _ in kept]), kind="stable")
+    places, stop = np.empty_like(order), len(order)
+    places[order] = np.arange(stop)
+    whole = Pairs(*(np.empty((*part.shape[:-1], stop), part.dtype) for part in kept[0][0].arrays))
+    while kept:
+        pairs = kept.pop()[0]
+        for target, part in zip(whole.arrays, pairs.arrays, strict=True):
+            target[..., places[stop - len(pairs) : stop]] = part
+        stop -= len(pairs)
+    return whole
 
 
 def _with_squares(pairs: Pairs, scores: Scores, visits: Visits, runner: Runner) -> Pairs:
@@ -176,18 +193,18 @@ def _with_squares(pairs: Pairs, scores: Scores, visits: Visits, runner: Runner) 
     return replace(pairs, squares=squares)
 
 
-def _trim(kept: Stored, floors: Floats, sieve: Sieve, left_out: Floats) -> Floats:
+def _trim(kept: Stored, floors: Floats, sieve: Sieve, left_out: Floats, share: float = 1) -> Floats:
     """Raise the floors until each merit's pairs fit, in place. The outcome does not depend on when this is done.
 
     `left_out` holds the highest `sizes` of the pairs dropped so far, and is given back brought up to date.
     """
     for at, name in enumerate(MERITS):
         values = np.concatenate([merits[at] for _, merits in kept])
-        if len(values := values[values > floors[at]]) > KEPT[name]:
-            floors[at] = np.partition(values, -KEPT[name] - 1)[-KEPT[name] - 1]
+        if len(values := values[values > floors[at]]) > sieve.kept[name]:
+            floors[at] = np.partition(values, -sieve.kept[name] - 1)[-sieve.kept[name] - 1]
     for at, (pairs, merits) in enumerate(kept):
         chosen = _above(merits, floors)
-        if len(chosen) < len(pairs):
+        if len(chosen) < share * len(pairs):
             left_out = np.maximum(left_out, _most_without(sieve.sizes(pairs), chosen))
             kept[at] = pairs.take(chosen), merits[:, chosen]
     return left_out
@@ -214,14 +231,16 @@ def _survey(
         unidentified += unresolved
         for view, view_counts in zip(examine.views, counts, strict=True):
             tested = examine.score_test.tested(pairs, view)
-            view_counts += histogram(z[view], tested)
-            z[view] *= tested
+            more = histogram(z[view], tested)
+            view_counts[:, : more.shape[1]] += more
+            if not tested.all():
+                z[view] *= tested
         if not sieve:
             found.append((pairs, wald))
             continue
         sizes = sieve.sizes(pairs)
         merits = sieve.merits(pairs, wald, z, sizes)
-        for view in filter(noting.get, sieve.views):
+        for view in filter(noting.get, sieve.noted):
             noted.append((view, Ledger.of(pairs, view, merits[MERITS.index(view.kind)], z[view])))
         chosen = _above(merits, floors)
         some = pairs.take(chosen)

@@ -36,5 +36,5 @@ class Variability:
 
 def in_chunks(pairs: Pairs, visits: Visits, work: Callable[[Pairs], Floats]) -> Floats:
     """Join `work` over the pairs along its last axis. Either variability takes much memory for each pair."""
-    chunks = spans(len(pairs), int(np.clip(4 * BATCH_CELLS // len(visits.time), 64, CHUNK)))
+    chunks = spans(len(pairs), int(np.clip(4 * BATCH_CELLS // len(visits.time), 64, 4 * CHUNK)))
     return np.concatenate(list(Runner().run((partial(work, pairs.take(at)) for at in chunks), len(chunks))), axis=-1)

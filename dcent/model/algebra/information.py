@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from dcent.model.algebra.arrays import Floats, Mask
+from dcent.model.algebra.arrays import Floats, at_least
 
 # A symmetric 5 x 5 matrix is stored as its 15 upper entries.
 ROWS, COLUMNS = np.triu_indices(5)
@@ -46,11 +46,11 @@ def all_with_all(first: Floats, second: Floats) -> Floats:
     return (first * second.T if first.shape[1] == 1 else first @ second.T).ravel()
 
 
-def invert(matrix: Floats, has_error: bool) -> Mask:
-    """Invert (15, n) positive semi-definite matrices in place; (5, n) says which parameters the design identifies.
+def invert(matrix: Floats, has_error: bool) -> Floats:
+    """Invert (15, n) positive semi-definite matrices in place, and give the (5, n) variance inflation factors.
 
-    What it does not identify gets a huge variance, never NaN. Without an error variance the fifth parameter is known
-    to be zero.
+    What the design does not identify is `UNIDENTIFIED` or more, and gets a huge variance, never NaN.
+    Without an error variance the fifth parameter is known to be zero.
     """
     size = 5 if has_error else 4
     matrix[AT[size:].ravel()] = 0
@@ -69,11 +69,11 @@ def invert(matrix: Floats, has_error: bool) -> Mask:
             matrix[AT[row, pivot]] = scaled
         np.negative(reciprocal, out=matrix[AT[pivot, pivot]])
     np.negative(matrix, out=matrix)
-    identified = diagonal > 0
+    unseen = diagonal <= 0
     for row, place in enumerate(DIAGONAL):
-        identified[row] &= np.multiply(diagonal[row], matrix[place], out=work) < UNIDENTIFIED
-    identified[size:] = True
-    return identified
+        diagonal[row] *= matrix[place]
+    diagonal[unseen], diagonal[size:] = np.inf, 1
+    return diagonal
 
 
 def multiply(matrix: Floats, vector: Floats) -> Floats:
@@ -105,7 +105,10 @@ def quadratic_form(matrix: Floats, vector: Floats) -> Floats:
 def combine(weights: Floats, rows: Floats) -> Floats:
     """weights @ rows, reading only the rows that count."""
     used = np.flatnonzero(weights)
-    return weights[used[0]] * rows[used[0]] if len(used) == 1 else weights @ rows
+    if len(used) == 1:
+        return weights[used[0]] * rows[used[0]]
+    within = slice(used[0], used[-1] + 1) if len(used) else slice(None)
+    return weights[within] @ rows[within]
 
 
 def quadratic_weights(contrast: Floats) -> Floats:
@@ -115,4 +118,4 @@ def quadratic_weights(contrast: Floats) -> Floats:
 
 def variance_of(contrast: Floats, covariance: Floats) -> Floats:
     """c' M c for (15, n) matrices."""
-    return np.maximum(combine(quadratic_weights(contrast), covariance), 0)
+    return at_least(combine(quadratic_weights(contrast), covariance), 0)

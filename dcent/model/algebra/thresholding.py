@@ -45,6 +45,18 @@ def threshold(values: Floats, errors: Floats | float, strength: float, rule: str
     return result.reshape(size.shape)
 
 
+def kept_share(z: Floats, strength: float, rule: str) -> Floats:
+    """The share that `threshold` leaves of a value that is so many standard errors from zero.
+
+    >>> kept_share(np.array([4.0, 0.5, 0.0]), 1.0, "soft")
+    array([0.75, 0.  , 0.  ])
+    """
+    if strength == np.inf:
+        return np.zeros_like(z)
+    size = z.clip(max(strength, 1e-60), np.inf)
+    return (1 - _PENALTIES[rule](size, strength) / size) * (z > strength)
+
+
 def lowest(grid: Floats, loss: Floats) -> float:
     """The λ of least loss; of several that tie, the largest."""
     return float(grid[np.flatnonzero(loss <= loss.min() + 1e-10 * np.ptp(loss))[-1]])

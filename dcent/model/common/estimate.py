@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dcent.model.algebra.arrays import Floats, Indices, Mask, ratio
+from dcent.model.algebra.arrays import Floats, Indices, Mask, at_least, ratio
 from dcent.model.algebra.contrasts import View, capped_at_time, entries, move_origin, polynomial
 from dcent.model.algebra.information import DIAGONAL, combine, multiply, quadratic_form, variance_of
 from dcent.model.algebra.thresholding import Threshold
@@ -59,7 +59,7 @@ class Pairs:
 
     def summed_squares(self, contrast: Floats) -> Floats:
         """(n,) the sum of the squares of the subjects' contributions to a covariance."""
-        return np.maximum(quadratic_form(self.squares, multiply(self.covariance, contrast)), 0)
+        return at_least(quadratic_form(self.squares, multiply(self.covariance, contrast)), 0)
 
     @staticmethod
     def join(parts: Sequence["Pairs"]) -> "Pairs":
@@ -77,8 +77,9 @@ class Grid(Pairs):
     def both(
         self, per_feature: Floats | Mask, other: Floats | Mask | None = None, by: np.ufunc = np.multiply
     ) -> Floats:
-        rows, columns = self.source[:: self.width, None], self.target[: self.width]
-        return by(per_feature[rows], (per_feature if other is None else other)[columns]).ravel()
+        rows = per_feature[self.source[:: self.width]]
+        columns = (per_feature if other is None else other)[self.target[: self.width]]
+        return (np.dot(rows[:, None], columns[None]) if by is np.multiply else by.outer(rows, columns)).ravel()
 
 
 @dataclass(frozen=True, eq=False)

@@ -77,7 +77,8 @@ class Family:
                 return np.zeros((len(views), BINS), dtype=np.intp)
             pairs = tests.store.solver.tile_for_ranking(rows, columns)
             held = self.holds(pairs.source, pairs.target)
-            return np.array([histogram(tests.pointwise_z(pairs, view), held)[1] for view in views])
+            counts = (histogram(tests.pointwise_z(pairs, view), held)[1] for view in views)
+            return np.array([np.pad(some, (0, BINS - len(some))) for some in counts])
 
         return dict(zip(views, np.asarray(sum(over_tiles(tests.scores, count, pass_runner()))), strict=True))
 

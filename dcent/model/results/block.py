@@ -1,6 +1,7 @@
 """All pairs among some features at once, for questions that need a whole matrix."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from dcent.model.algebra.information import variance_of
 from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.common.estimate import Pairs
 from dcent.model.results.fitted import Fitted
+from dcent.model.running.tasks import Runner
 
 ROWS_AT_ONCE = 64
 
@@ -23,16 +25,21 @@ def best_connected(fitted: Fitted, view: View, most: int, among: Indices | None 
     features, estimate = np.argsort(fitted.features) if among is None else among, fitted.estimate
     if len(features) <= most:
         return features
-    if fitted.has_tests:
-        listed = fitted.tests.survey.shortlist
-        linked = fitted.tests.z(listed, view) >= fitted.discoveries(view).critical(USUAL_RATE)
-    else:
-        listed = next(estimate.candidates(view))
-        linked = estimate.correlation(listed, view) != 0
-    ends = np.array([listed.source[linked], listed.target[linked]])
+    ends = fitted.remember(("linked", view), partial(_linked, fitted, view))
     degree = np.bincount(ends[:, np.isin(ends, features).all(axis=0)].ravel(), minlength=len(fitted.features))
     variance_z = ratio(estimate.variance(view), np.sqrt(variance_of(view.contrast, estimate.first.own_cov.T))).round(6)
     return features[np.sort(np.lexsort([-variance_z[features], -degree[features]])[:most])]
+
+
+def _linked(fitted: Fitted, view: View) -> Indices:
+    """(2, n) the ends of the significant edges that are at hand; without tests, of those that thresholding left."""
+    if fitted.has_tests:
+        listed = fitted.tests.survey.shortlist
+        linked = fitted.tests.edge_tests.listed_z(view) >= fitted.discoveries(view).critical(USUAL_RATE)
+    else:
+        listed = next(fitted.estimate.candidates(view))
+        linked = fitted.estimate.correlation(listed, view) != 0
+    return np.array([listed.source[linked], listed.target[linked]], dtype=np.int32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +52,14 @@ class Block:
     column: Indices
 
     @classmethod
-    def of(cls, fitted: Fitted, features: Indices) -> "Block":
+    def of(cls, fitted: Fitted, features: Indices, runner: Runner | None = None) -> "Block":
         order = np.argsort(features)
         row, column = (order[side] for side in np.triu_indices(len(features), 1))
         if fitted.has_tests and not fitted.tests.lists_all:
             scores = fitted.tests.scores.take(features[order])
             strips = spans(len(features), ROWS_AT_ONCE) or [slice(0, 0)]
-            parts = [solve(scores.take(at), scores.take(slice(at.start, None)))[0] for at in strips]
+            tasks = (partial(solve, scores.take(at), scores.take(slice(at.start, None))) for at in strips)
+            parts = [pairs for pairs, *_ in (runner or Runner()).run(tasks, len(strips))]
             return cls(features, Pairs.join(parts), row, column)
         return cls(features, fitted.estimate.pairs(features[row], features[column]), row, column)
 

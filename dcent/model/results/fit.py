@@ -3,8 +3,9 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from os import PathLike
-from typing import Any, BinaryIO, ClassVar
+from typing import Any, BinaryIO, ClassVar, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,8 @@ from dcent.model.results.marginal import timeline
 from dcent.model.results.marginal.changes import changes
 from dcent.model.results.marginal.curves import curves
 from dcent.model.results.marginal.timeline import Timeline
+from dcent.model.running.passes import pass_runner
+from dcent.model.running.tasks import Progress, Runner
 from dcent.model.settings import Settings, require_count
 from dcent.notices import Notice, as_notices
 from dcent.study.study import Study
@@ -181,20 +184,29 @@ class Fit:
         chosen = choice.select(self._fitted.between(layers), self._fitted.view(kind, t), cutoff, fdr, limit)
         return self._fitted.table(chosen.source, chosen.target, weight=chosen.weight)
 
-    def direct(self, kind: str, limit: int = 500) -> pd.DataFrame:
+    def direct(self, kind: str, limit: int = 500, *, progress: Progress | None = None) -> pd.DataFrame:
         """The pairs that stay most correlated given all other features: source, target, partial, rho; strongest first.
 
         This is a ranking, and has no p. `rho` is the plain correlation, before thresholding where the fit has that.
         Of more than 1,500 features the best connected are used, and `attrs["note"]` says so. If the fit left
         causes in, a link `survives` if its `partial_adjusted` has the same sign and two thirds of the size.
+
+        `progress` is as in `dcent.fit`: an exception that it raises cancels the work.
         """
         if kind == MARGINAL.key:
             raise InputError("Direct links are ranked in the slope, level and visit networks. Choose one of those.")
         view, limit = self._fitted.view(kind), require_count("limit", limit, 0)
         fitted = self._fitted
-        links = fitted.remember(("direct", view), lambda: direct.direct_links(fitted, view))
-        if adjusted := adjusted_model(self):
-            links = fitted.remember(("direct", view, "marked"), lambda: direct.marked(fitted, adjusted, links, view))
+        runner = Runner(progress) if progress or len(fitted.features) <= direct.QUICK_FEATURES else pass_runner()
+        ranking, refitting, marking = (
+            runner.part("Ranking the direct links", *part) for part in pairwise([0, 0.4, 0.7, 1])
+        )
+        links = fitted.remember(("direct", view), lambda: direct.direct_links(fitted, view, ranking))
+        if refit := Adjuster.refit(self, refitting.as_one_stage() if progress else None):
+            links = fitted.remember(
+                ("direct", view, "marked"), lambda: direct.marked(fitted, fitted_model(refit), links, view, marking)
+            )
+        Runner(progress, stage="Done").report(1)
         return links[:limit].copy()
 
     def pair(self, first: str, second: str, *, layers: Layers = None) -> pd.DataFrame:
@@ -275,23 +287,27 @@ def saved_members(fit: Fit) -> Mapping[str, bytes]:
     return fit._extras  # noqa: SLF001
 
 
+Refit = Callable[[Fit, Runner | None], Fit | None]
+AnyRefit = TypeVar("AnyRefit", bound=Refit)
+
+
 class Adjuster:
     """Fitting lies above the results, so it registers here how a fit is repeated with every cause removed.
 
     Nothing is then stored in a fit, and one that was opened, copied or unpickled marks its edges like any other.
     """
 
-    refit: ClassVar[Callable[[Fit], Fit | None]]
+    refit: ClassVar[Refit]
 
     @classmethod
-    def register(cls, refit: Callable[[Fit], Fit | None]) -> Callable[[Fit], Fit | None]:
+    def register(cls, refit: AnyRefit) -> AnyRefit:
         cls.refit = refit
         return refit
 
 
 def adjusted_model(fit: Fit) -> Fitted | None:
     """That of `fully_adjusted`, which is fitted on the first call. None if there is nothing to mark edges by."""
-    adjusted = Adjuster.refit(fit)
+    adjusted = Adjuster.refit(fit, None)
     return None if adjusted is None else fitted_model(adjusted)
 
 

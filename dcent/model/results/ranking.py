@@ -9,7 +9,7 @@ from dcent.model.algebra.arrays import Floats, Indices, spans
 from dcent.model.common.estimate import Pairs
 from dcent.model.common.size import require_memory
 
-_BYTES_AN_EDGE = 60  # to sort it, and to make a network of it
+_BYTES_AN_EDGE = 40  # to sort it, and to make a network of it
 _FEWER_EDGES = "Raise the cut-off."
 _AT_ONCE = 2**20
 
@@ -20,6 +20,7 @@ Part = tuple[Indices, Indices, Floats]
 class Ranking:
     """Pairs by falling |weight|, then by source and target. Every pair with |weight| over `floor` is among them.
 
+    Sources and targets are 16-bit integers where they fit, so a product of two needs a wider type.
     After `bounded`, `beyond` holds the sizes that put the first pairs, whose |weight| is now one, in order.
     """
 
@@ -56,7 +57,8 @@ class Ranking:
         first = _larger(self.beyond, few.beyond)
         places = np.append(first, _larger(self.weight, np.abs(few.weight[len(first) :])))
         source, target, weight = (
-            np.insert(getattr(self, name), places, getattr(few, name)) for name in ("source", "target", "weight")
+            np.insert(ours.astype(np.result_type(ours, theirs), copy=False), places, theirs)
+            for ours, theirs in ((self.source, few.source), (self.target, few.target), (self.weight, few.weight))
         )
         return Ranking(source, target, weight, max(self.floor, few.floor), np.insert(self.beyond, first, few.beyond))
 
@@ -77,38 +79,50 @@ class Leaders:
     def __init__(self, floor: float = 0.0, most: int | None = None, surely: float = np.inf) -> None:
         self._floor = self._least = self._left_out = floor
         self._most, self._surely = most, surely
-        self._parts: list[Part] = [(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0))]
-        self._count = 0
+        # Sources, targets and weights. Many small parts would leave the process holding their memory after a join.
+        self._held: list[Floats] = [np.empty(0, np.int16), np.empty(0, np.int16), np.empty(0)]
+        self._count = self._next_check = 0
 
     def contenders(self, pairs: Pairs, weight: Floats) -> tuple[Part, float]:
         """What `add` takes: those that may lead, and the most that another has. Any thread may ask."""
         size = np.abs(weight)
         chosen = np.flatnonzero((size > self._floor) & (size >= self._least))
         size[chosen] = 0
-        source, target = (side[chosen].astype(np.int32) for side in (pairs.source, pairs.target))
-        return (source, target, weight[chosen]), float(size.max(initial=0))
+        return (pairs.source[chosen], pairs.target[chosen], weight[chosen]), float(size.max(initial=0))
 
     def add(self, part: Part, left_out: float) -> None:
-        self._parts.append(part)
-        self._count += len(part[0])
         self._left_out = max(self._left_out, left_out)
+        self._append(part)
         if self._most is not None and self._count > 2 * self._most and self._least < self._surely:
-            source, target, weight = self._joined()
-            size = np.abs(weight)
+            size = np.abs(self._held[2][: self._count])
             self._least = min(float(np.partition(size, -self._most - 1)[-self._most - 1]), self._surely)
             keep = size >= self._least
             self._left_out = float(size.max(initial=self._left_out, where=~keep))
-            self._parts, self._count = [(source[keep], target[keep], weight[keep])], int(keep.sum())
-        require_memory(_BYTES_AN_EDGE * self._count, f"A network of {self._count:,} edges or more", _FEWER_EDGES)
+            source, target, weight = (values[: self._count][keep] for values in self._held)
+            self._count = 0
+            self._append((source, target, weight))
+
+    def _append(self, part: Part) -> None:
+        start, self._count = self._count, self._count + len(part[0])
+        if max(side.max(initial=0) for side in part[:2]) > np.iinfo(self._held[0].dtype).max:
+            self._held[:2] = (side.astype(np.int32) for side in self._held[:2])
+        if self._count >= self._next_check:  # asking the system takes milliseconds
+            require_memory(_BYTES_AN_EDGE * self._count, f"A network of {self._count:,} edges or more", _FEWER_EDGES)
+            self._next_check = self._count + min(self._count, _AT_ONCE)
+        for at, more in enumerate(part):
+            if self._count > len(old := self._held[at]):
+                self._held[at] = np.empty(2 * self._count, old.dtype)
+                self._held[at][:start] = old[:start]
+            self._held[at][start : self._count] = more
 
     def ranking(self) -> Ranking:
         """It can be asked for once."""
-        source, target, weight = self._joined()
-        order, floor = _strongest_first(source, target, np.abs(weight)), self._left_out
-        # One at a time, so that only one of them is held twice.
-        weight = weight[order]
-        source = source[order]
-        target = target[order]
+        source, target, unordered = (self._held.pop(0)[: self._count] for _ in range(3))
+        order, floor = _strongest_first(source, target, unordered), self._left_out
+        source, target = source[order], target[order]
+        weight = order.view(float)  # so that the weights are not held a third time
+        for at in spans(len(order), _AT_ONCE):
+            weight[at] = unordered[order[at]]
         if self._most is not None:
             kept = max(self._most, int(_larger(weight, np.array([self._surely]))[0]))
             if kept < len(weight):
@@ -117,11 +131,6 @@ class Leaders:
                     return Ranking(source[:kept].copy(), target[:kept].copy(), weight[:kept].copy(), floor)
                 return Ranking(source[:kept], target[:kept], weight[:kept], floor)
         return Ranking(source, target, weight, floor)
-
-    def _joined(self) -> Part:
-        parts, self._parts = self._parts, []
-        source, target, weight = map(np.concatenate, zip(*parts, strict=True))
-        return source, target, weight
 
 
 def rank(
@@ -134,13 +143,24 @@ def rank(
     return leaders.ranking()
 
 
-def _strongest_first(source: Indices, target: Indices, size: Floats) -> Indices:
-    """Overwrites `size`. A sort by several keys is many times slower, so only the ties get one."""
-    order = np.argsort(np.negative(size, out=size))
-    pieces = spans(len(order), _AT_ONCE)
-    found = (at.start + np.flatnonzero(np.diff(size[order[at.start : at.stop + 1]]) == 0) for at in pieces)
+def _strongest_first(source: Indices, target: Indices, weight: Floats) -> Indices:
+    """Integers sort many times faster than an order is found, so each is the leading bits of a size, then its place.
+
+    Only those that tie in these bits get a sort by several keys.
+    """
+    keys = np.abs(weight).view(np.uint64)  # which rise with a number that is not negative
+    place_bits, highest = len(keys).bit_length(), keys.max(initial=0)
+    np.subtract(highest, keys, out=keys)
+    keys >>= max(int(keys.max(initial=0)).bit_length() + place_bits - 64, 0)
+    keys <<= place_bits
+    pieces = spans(len(keys), _AT_ONCE)
+    for at in pieces:
+        keys[at] |= np.arange(at.start, at.stop, dtype=np.uint64)
+    keys.sort()
+    found = (at.start + np.flatnonzero(np.diff(keys[at.start : at.stop + 1] >> place_bits) == 0) for at in pieces)
     same = np.concatenate([np.empty(0, dtype=np.intp), *found])
-    places = np.union1d(same, same + 1)
+    keys &= 2**place_bits - 1
+    order, places = keys.view(np.int64), np.union1d(same, same + 1)
     tied = order[places]
-    order[places] = tied[np.lexsort([target[tied], source[tied], size[tied]])]
+    order[places] = tied[np.lexsort([target[tied], source[tied], -np.abs(weight[tied])])]
     return order

@@ -8,6 +8,7 @@ from typing import TypeVar
 from dcent.model.running.tasks import Progress, Runner
 
 Answer = TypeVar("Answer")
+PASS = "going through all pairs"
 
 _watcher: ContextVar[Progress | None] = ContextVar("watcher", default=None)
 
@@ -40,4 +41,4 @@ def if_quick(question: Callable[[], Answer]) -> Answer | None:
 
 
 def pass_runner() -> Runner:
-    return Runner(_watcher.get(), stage="going through all pairs")
+    return Runner(_watcher.get(), stage=PASS)

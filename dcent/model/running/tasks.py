@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any, TypeVar
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from dcent.errors import InputError
@@ -52,9 +53,14 @@ class Runner:
         """A `Progress` for a whole job that is this stage."""
         self.report(fraction)
 
+    def as_one_stage(self) -> "Runner":
+        """For a whole job, whose own stages are not to be named."""
+        return Runner(self.report_from, self.executor)
+
     def run(self, tasks: Iterable[Callable[[], Result]], count: int) -> Iterator[Result]:
         """The tasks' results in the tasks' order. Tasks are drawn only as room frees up."""
         self.report(0)
+        _keep_freed_memory()
         with ExitStack() as stack:
             stack.enter_context(one_blas_thread())
             if self.executor:
@@ -110,6 +116,16 @@ def _in_order(
             yield waiting.popleft().result()
     while waiting:
         yield waiting.popleft().result()
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Spare each task the page faults of fresh memory, which can take as long as its work.
+
+    glibc hands free memory back to the system once there is twice as much as the largest block, of up to 32 MiB, that
+    has been freed so far; see M_MMAP_THRESHOLD in mallopt(3). This block is never touched, so it costs nothing.
+    """
+    np.empty(31 * 2**20, dtype=np.uint8)
 
 
 _blas_lock = threading.Lock()

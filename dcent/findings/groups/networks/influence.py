@@ -9,7 +9,7 @@ from dcent.model.adjusted.scores import Patterns, Scores, off_diagonal, scores_o
 from dcent.model.adjusted.subjects import subject_scores
 from dcent.model.algebra.arrays import Floats, Indices, ratio, spans, sums_by
 from dcent.model.algebra.contrasts import View
-from dcent.model.algebra.information import AT, each_with_its_own, information, invert, multiply
+from dcent.model.algebra.information import AT, UNIDENTIFIED, each_with_its_own, information, invert, multiply
 from dcent.model.common.design import BATCH_CELLS, Design
 from dcent.model.common.first_step import first_step
 from dcent.model.common.visits import Visits
@@ -52,17 +52,18 @@ def likeness(values: Floats, design: Design, cell: Indices, views: list[View], r
     ends = np.array(np.triu_indices(len(values), 1))
     ends = ends[:, varies[:, ends].all(axis=1).any(axis=0)]
     batches = spans(ends.shape[1], max(pulls.pairs_at_once, -(-ends.shape[1] // MOST_TASKS)))
-    tasks = (partial(_products, pulls, cell, ends[:, at], views, variances, on_variances) for at in batches)
+    tasks = (partial(_products, ends[:, at]) for at in batches)
     products = np.zeros((len(views), cell.max() + 1, cell.max() + 1))
-    for part in runner.part(runner.stage, 0.1, 1).locally().run(tasks, len(batches)):
+    for part in runner.part(runner.stage, 0.1, 1).run_with(
+        (pulls, cell, views, variances, on_variances), tasks, len(batches)
+    ):
         products += part
     weights = ratio(sums_by(cell, (shares * varies[..., None]).sum(axis=1)), varies.sum(axis=1)[:, None])
     return [Likeness(*parts) for parts in zip(products, weights, varies.sum(axis=1).tolist(), strict=True)]
 
 
-def _products(
-    pulls: "_Pulls", cell: Indices, ends: Indices, views: list[View], variances: Floats, on_variances: Floats
-) -> Floats:
+def _products(ends: Indices, shared: tuple["_Pulls", Indices, list[View], Floats, Floats]) -> Floats:
+    pulls, cell, views, variances, on_variances = shared
     products = np.zeros((len(views), cell.max() + 1, cell.max() + 1), dtype=np.float32)
     for at in spans(ends.shape[1], max(pulls.pairs_at_once, 1024)):
         source, target = ends[:, at]
@@ -110,7 +111,7 @@ class _Pulls:
         for at, factors in enumerate(scores.factors):
             by_pattern[AT[4, 4], :, at] += off_diagonal(factors[source], factors[target], each_with_its_own)
         covariance = by_pattern.sum(axis=-1)
-        identified = invert(covariance, scores.has_error)
+        identified = invert(covariance, scores.has_error) < UNIDENTIFIED
         given = subject_scores(scores, scores, self.visits, source, target)
         estimate = multiply(covariance, given.sum(axis=-1).T) * identified
         contrasts = np.array([view.contrast for view in views])

@@ -7,11 +7,12 @@ product of something of either feature. So estimates, variances and the subjects
 
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from dcent.model.adjusted.scores import Scores
-from dcent.model.algebra.arrays import Floats, Indices
+from dcent.model.algebra.arrays import Floats, Indices, at_least
 from dcent.model.algebra.information import COLUMNS, DIAGONAL, ROWS, all_with_all, each_with_its_own, information
 from dcent.model.common.estimate import Grid, Pairs
 from dcent.model.common.visits import Visits
@@ -24,12 +25,13 @@ class Lines:
     """Of some features, with A = Z'WZ summed over the subjects.
 
     Attributes:
-        lines: (2, K, subjects) A⁻¹u, and `inverse` (3, K) the entries of A⁻¹.
+        lines: (2, K, subjects) A⁻¹u, of the `effects` u, and `inverse` (3, K) the entries of A⁻¹.
         rests: (visits - 2, K, subjects) w about the subject's line, times `rest_variance` (K,).
         mixing: (5,) what the covariance of the errors adds to each parameter's estimate.
     """
 
-    scores: Scores
+    features: Indices
+    effects: Floats
     lines: Floats
     inverse: Floats
     rests: Floats
@@ -50,28 +52,36 @@ class Lines:
         )
         variance = np.sqrt(count - 2) / rest_weight
         rests = np.einsum("vr,kvi->rki", off_line, scores.errors.reshape(len(aa), count, -1)) * variance[:, None]
-        return cls(scores, lines, inverse, rests, variance, np.append(-np.linalg.inv(z.T @ z).ravel(), 1))
+        mixing = np.append(-np.linalg.inv(z.T @ z).ravel(), 1)
+        return cls(scores.features, scores.effects, lines, inverse, rests, variance, mixing)
 
-    @property
-    def is_steady(self) -> bool:
+    def is_steady(self, weights: list[Floats]) -> bool:
         """Whether all pairs of these features are well identified. None is less so than a feature with itself."""
-        whole = information(self.scores.weights, self.scores.weights, each_with_its_own)[DIAGONAL]
+        whole = information(weights, weights, each_with_its_own)[DIAGONAL]
         inverse = self.covariance(self.inverse, self.inverse, self.rest_variance**2)[DIAGONAL]
         return bool(((whole * inverse > 0) & (whole * inverse < MOST_INFLATION)).all())
 
     def covariance(self, first: Floats, second: Floats, of_errors: Floats) -> Floats:
         """(15, n) I⁻¹, from the two sides' (3, n) `inverse` and the product of their `rest_variance`."""
         matrix = np.outer(self.mixing[ROWS] * self.mixing[COLUMNS], of_errors)
-        for place, (row, column) in enumerate(zip(ROWS, COLUMNS, strict=True)):
-            if column < 4:
-                matrix[place] += first[row // 2 + column // 2] * second[row % 2 + column % 2]
+        row, column = ROWS[of_lines := COLUMNS < 4], COLUMNS[of_lines]
+        matrix[of_lines] += first[row // 2 + column // 2] * second[row % 2 + column % 2]
         return matrix
 
-    def along(self, direction: Floats) -> tuple[Floats, Floats]:
-        """The subjects' lines at a time or their slopes, (K, subjects), and the factor (K,) of their variance."""
+    def along(self, direction: Floats) -> Floats:
+        """(K, subjects) the subjects' lines at a time, or their slopes."""
+        return (direction @ self.lines.reshape(2, -1)).reshape(self.lines.shape[1:])
+
+    def variances(self, direction: Floats, of_errors: float) -> Floats:
+        """(K, 2) whose products with another feature's give the variance of a covariance in this direction."""
         level, slope = direction
-        factor = np.array([level * level, 2 * level * slope, slope * slope]) @ self.inverse
-        return level * self.lines[0] + slope * self.lines[1], factor
+        return np.column_stack(
+            [np.array([level * level, 2 * level * slope, slope * slope]) @ self.inverse, of_errors * self.rest_variance]
+        )
+
+    @cached_property
+    def joined_rests(self) -> Floats:
+        return np.hstack(list(self.rests))
 
 
 def is_balanced(scores: Scores, visits: Visits) -> bool:
@@ -91,9 +101,9 @@ class BalancedGrid(Grid):
 
     @classmethod
     def of(cls, rows: Lines, columns: Lines) -> "BalancedGrid":
-        ours, theirs = rows.scores.features, columns.scores.features
+        ours, theirs = rows.features, columns.features
         estimate = np.empty((5, len(ours) * len(theirs)))
-        estimate[4] = all_with_all(np.hstack(list(rows.rests)), np.hstack(list(columns.rests)))
+        estimate[4] = all_with_all(rows.joined_rests, columns.joined_rests)
         for entry in range(4):
             np.matmul(rows.lines[entry // 2], columns.lines[entry % 2].T, out=estimate[entry].reshape(len(ours), -1))
             estimate[entry] += rows.mixing[entry] * estimate[4]
@@ -103,10 +113,12 @@ class BalancedGrid(Grid):
     def wald(self) -> Floats:
         """θ'Iθ."""
         errors = self.estimate[4]
-        total = errors**2 / np.outer(self.rows.rest_variance, self.columns.rest_variance).ravel()
+        total = np.square(errors)
+        total /= np.dot(self.rows.rest_variance[:, None], self.columns.rest_variance[None]).ravel()
         for entry in range(4):
-            score = all_with_all(self.rows.scores.effects[entry // 2], self.columns.scores.effects[entry % 2])
-            total += score * (self.estimate[entry] - self.rows.mixing[entry] * errors)
+            score = all_with_all(self.rows.effects[entry // 2], self.columns.effects[entry % 2])
+            score *= self.estimate[entry] - self.rows.mixing[entry] * errors
+            total += score
         return total
 
     @property
@@ -114,31 +126,31 @@ class BalancedGrid(Grid):
         return True
 
     def variance(self, contrast: Floats) -> Floats:
-        (_, first), (_, second), share = self._sides(contrast)
-        ours = np.column_stack([first, share**2 * self.rows.rest_variance])
-        return all_with_all(ours, np.column_stack([second, self.columns.rest_variance]))
+        first, second, share = self._directions(contrast)
+        return all_with_all(self.rows.variances(first, share**2), self.columns.variances(second, 1))
 
     def summed_squares(self, contrast: Floats) -> Floats:
-        (first, _), (second, _), share = self._sides(contrast)
+        *directions, share = self._directions(contrast)
         of_errors = share**2 * self._error_squares
         if not contrast[:4].any():
             return of_errors
+        first, second = map(Lines.along, (self.rows, self.columns), directions)
         ours = np.hstack([first**2, *(2 * share * first * self.rows.rests)])
-        return np.maximum(all_with_all(ours, np.hstack([second**2, *(second * self.columns.rests)])) + of_errors, 0)
+        of_errors += all_with_all(ours, np.hstack([second**2, *(second * self.columns.rests)]))
+        return at_least(of_errors, 0)
 
     @cached_property
     def _error_squares(self) -> Floats:
         one, other = np.triu_indices(len(self.rows.rests))
         ours, theirs = (side.rests[one] * side.rests[other] for side in (self.rows, self.columns))
         twice = np.where(one < other, 2, 1)[:, None, None]
-        return np.maximum(all_with_all(np.hstack(list(twice * ours)), np.hstack(list(theirs))), 0)
+        return at_least(all_with_all(np.hstack(list(twice * ours)), np.hstack(list(theirs))), 0)
 
-    def _sides(self, contrast: Floats) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats], float]:
+    def _directions(self, contrast: Floats) -> tuple[Floats, Floats, float]:
         """Every view's contrast of the lines is one direction of the source's times one of the target's."""
         square = contrast[:4].reshape(2, 2)
-        row, column = np.unravel_index(np.abs(square).argmax(), square.shape)
-        first, second = square[:, column], square[row] / (square[row, column] or 1)
-        return self.rows.along(first), self.columns.along(second), float(contrast @ self.rows.mixing)
+        row, column = divmod(int(np.abs(square).argmax()), 2)
+        return square[:, column], square[row] / (square[row, column] or 1), float(contrast @ self.rows.mixing)
 
     def take(self, which: Indices | slice) -> Pairs:
         places = np.arange(len(self))[which] if isinstance(which, slice) else which
@@ -152,7 +164,16 @@ def balanced_grid(rows: Scores, columns: Scores, visits: Visits) -> BalancedGrid
     """Of a study that `is_balanced`. None for a tile that reaches the diagonal, or has a feature near degeneracy."""
     if rows.features[-1] >= columns.features[0]:
         return None
-    with np.errstate(all="ignore"):
-        sides = Lines.of(rows, visits), Lines.of(columns, visits)
-        steady = all(side.is_steady for side in sides)
-    return BalancedGrid.of(*sides) if steady else None
+    first, second = _steady_lines(rows, visits), _steady_lines(columns, visits)
+    return BalancedGrid.of(first, second) if first and second else None
+
+
+_lines_of: WeakKeyDictionary[Scores, Lines | None] = WeakKeyDictionary()  # one side serves many tiles
+
+
+def _steady_lines(scores: Scores, visits: Visits) -> Lines | None:
+    if scores not in _lines_of:
+        with np.errstate(all="ignore"):
+            lines = Lines.of(scores, visits)
+            _lines_of[scores] = lines if lines.is_steady(scores.weights) else None
+    return _lines_of[scores]

@@ -40,7 +40,7 @@ def find_changes(
     """`test` gives the p values from the times' contrasts. With `stop_early`, a round that finds none is the last."""
     listed, visits = store.shortlist, store.solver.visits
     contrasts, pieces = change.contrasts_at(change.compared_times(visits)), spans(len(listed), 16 * CHUNK)
-    screened = np.concatenate([[], *(change.screen(listed.take(at), first, contrasts) for at in pieces)])
+    screened = np.concatenate([[], *map(change.Screen.of(first, contrasts), map(listed.take, pieces))])
     places = np.argsort(-screened, kind="stable")[: min(MOST_CHANGES, np.count_nonzero(screened > 0))]
     p = np.empty(0)
     for some in spans(len(places), CHANGES_AT_ONCE):

@@ -10,9 +10,11 @@ from dcent.model.adjusted.parts.changing import ChangingPairs
 from dcent.model.adjusted.parts.store import PairStore
 from dcent.model.adjusted.robust import RobustScoreTest
 from dcent.model.adjusted.significance import Discoveries, ScoreTest
-from dcent.model.algebra.arrays import Floats
+from dcent.model.algebra.arrays import Floats, spans
 from dcent.model.algebra.contrasts import AT_MEAN_TIME, View
 from dcent.model.common.estimate import Pairs
+
+PAIRS_AT_ONCE = 2**15
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +37,15 @@ class EdgeTests(ABC):
     def z_along(self, pairs: Pairs, views: Sequence[View]) -> Floats:
         """`z` in many marginal networks: (pairs, views), or (pairs, 1) if time makes no difference."""
 
+    def listed_z(self, view: View) -> Floats:
+        """`z` of the whole shortlist, in pieces that stay in the processor's cache."""
+        listed = self.store.shortlist
+        return np.concatenate([[], *(self.z(listed.take(at), view) for at in spans(len(listed), PAIRS_AT_ONCE))])
+
     def discoveries(self, view: View, least: float = 0.0) -> Discoveries:
         """No |z| under `least` is one."""
         view, found, total = self.tested_as(view), self.store.survey, self.store.total
-        z = self.z(found.shortlist, view)
+        z = self.listed_z(view)
         if found.lists_all or view not in self.views:
             return Discoveries.of(z, total, least=least)
         return Discoveries.of(z, total, found.floors["z"], found.counts[self.views.index(view), 1], least)

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from dcent.model.algebra.arrays import Floats, Indices, Mask
+from dcent.model.algebra.arrays import Floats, Indices, Mask, pairs_among, spans
 from dcent.model.algebra.multiplicity import USUAL_RATE
 from dcent.model.results.fitted import Fitted
 from dcent.model.results.marginal.sweep import Sweep, critical_along, support_along
 from dcent.model.results.marginal.timeline import Timeline
+
+EDGES_AT_ONCE = 2**18
 
 
 def edges_along(
@@ -21,13 +23,13 @@ def edges_along(
     ρ is (pairs, times), or (pairs, 1) if it is the same throughout. Unless they are `judged`, all count as significant.
     """
     sweep = Sweep.of(fitted, cutoff, fdr, times)
-    steady, size = sweep.steady(), len(fitted.features)
+    steady = sweep.steady()
     significant: Mask = np.ones(len(steady), dtype=bool)
     if judged and len(steady):
         passing = Sweep.of(fitted, cutoff, USUAL_RATE, times).steady()
-        ours, theirs = (one.source.astype(np.int64) * size + one.target for one in (steady, passing))
-        significant = np.isin(ours, theirs)
-    yield steady.source, steady.target, steady.weight[:, None], significant
+        significant = pairs_among((steady.source, steady.target), (passing.source, passing.target))
+    for at in spans(len(steady), EDGES_AT_ONCE):
+        yield steady.source[at], steady.target[at], steady.weight[at, None], significant[at]
     for pairs, strengths in sweep.others():
         rows = np.flatnonzero(strengths.any(axis=1))
         edges, significant = pairs.take(rows), np.ones(len(rows), dtype=bool)
