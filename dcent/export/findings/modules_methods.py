@@ -10,9 +10,13 @@ from dcent.findings.modules.search import CUT
 from dcent.findings.modules.similarity import LEAST_ERROR
 from dcent.findings.modules.survival import LEAST_MEDIAN, SLIGHT_LOSS
 from dcent.findings.modules.traits import subject_traits
+from dcent.findings.modules.wide.seeds import NEIGHBOURS
+from dcent.findings.modules.wide.tail import SECOND_CHANCE
 from dcent.kinds import has_slopes
 from dcent.model import Fit
+from dcent.model.adjusted.estimate import AdjustedEstimate
 from dcent.model.causes.removal import removed_causes
+from dcent.model.results.fit import fitted_model
 from dcent.study.detection import undetected
 
 
@@ -39,6 +43,12 @@ def modules_methods(fit: Fit, known: Iterable[Modules], collections: Iterable[Ge
         yield "Assays with most values below their limit of detection were left out of the modules."
     if len(fit.features) > MOST_SEARCHED:
         yield f"The search used the {MOST_SEARCHED:,} best connected features; others joined the module they fit."
+        if isinstance(fitted_model(fit).estimate, AdjustedEstimate):
+            yield (
+                f"Each remaining feature then seeded a greedy search for a dense group among its {NEIGHBOURS} nearest "
+                "neighbours. Such a group was tested against the same search in null copies, with a Gumbel tail, "
+                f"and its p was multiplied by {SECOND_CHANCE}."
+            )
     yield (
         "Where gene sets matched the features, they were tested by the hypergeometric distribution against the "
         "measured genes, with Benjamini–Hochberg adjustment within each module and collection."

@@ -4,18 +4,20 @@ A pair's estimate is a sum over the subjects of products of the two features' sc
 variances, so each takes five matrix products and no new fit.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csc_array
 
 from dcent.findings.modules.search import Cluster, partners
 from dcent.findings.modules.similarity import similarity_of, unit
 from dcent.model.adjusted.scores import weighted
-from dcent.model.algebra.arrays import Floats, Indices, ratio
+from dcent.model.algebra.arrays import Floats, Indices, at_least
 from dcent.model.algebra.contrasts import View
 from dcent.model.algebra.information import combine, multiply
-from dcent.model.common.visits import LineBasis
+from dcent.model.common.visits import LineBasis, Strata
 from dcent.model.results.block import Block
 from dcent.model.results.fitted import Fitted
 from dcent.model.results.observed import fitted_values
@@ -61,12 +63,14 @@ class Copies:
 
         What is left about a subject's line is pure noise. Random directions in it stand in for the noise in the line.
         """
-        basis, signs, (lines, remainders, variances) = self.basis, self._signs(rng), self._parts
+        signs, (lines, remainders, variances) = self._signs(rng), self._parts
         copied = []
         for line, variance in zip(lines, variances, strict=True):
-            noise, has_noise = self._noise(remainders, rng)
-            copied.append(signs * line * np.sqrt(np.maximum(1 - has_noise * self.own[:, 4:] / variance, 0)) + noise)
-        return self.evidence(remainders + basis.combine(*copied))
+            noise, has_noise = self._noise(rng)
+            copied.append(signs * line * np.sqrt(at_least(1 - has_noise * variance, 0)) + noise)
+        by_level, by_cross, by_trend = self._precision
+        on = by_level * copied[0] + by_cross * copied[1], by_cross * copied[0] + by_trend * copied[1]
+        return self._of_scores(*self._strata.to_effects(*on), self._single_basis.combine(*on) + remainders)
 
     def resampled(self, rng: np.random.Generator) -> Floats:
         """The subjects are drawn with replacement."""
@@ -76,18 +80,14 @@ class Copies:
 
     def _scaled(self, factors: Floats) -> Floats:
         """With each subject's residuals multiplied, and so their scores."""
-        factors, (level, slope, errors) = factors.astype(np.float32), self._single_scores
+        factors, (level, slope, errors) = _single(factors), self._single_scores
         return self._of_scores(level * factors, slope * factors, errors * self.basis.visits.spread(factors))
-
-    def evidence(self, residuals: Floats) -> Floats:
-        scores = weighted(residuals, self.basis, self.own, self.has_error)
-        return self._of_scores(*(part.astype(np.float32) for part in scores))
 
     def _of_scores(self, level: Floats, slope: Floats, errors: Floats) -> Floats:
         effects = level, slope
         mixed = effects[0] @ effects[1].T
         sums = effects[0] @ effects[0].T, mixed, mixed.T, effects[1] @ effects[1].T, errors @ errors.T
-        total = np.zeros(mixed.shape)
+        total = np.zeros_like(mixed)
         for weight, part in zip(self.weights, sums, strict=True):
             total += weight * part
         return total + total.T
@@ -106,28 +106,55 @@ class Copies:
 
     @cached_property
     def _single_scores(self) -> list[Floats]:
-        return [part.astype(np.float32) for part in self._scores]
+        return list(map(_single, self._scores))
 
     @cached_property
-    def _parts(self) -> tuple[tuple[Floats, Floats], Floats, tuple[Floats, ...]]:
-        """The subjects' levels and trends, what is left about them, and the variances of the two."""
-        basis, lines = self.basis, self.basis.project(self.residuals)
-        variances = basis.strata(np.arange(basis.visits.subjects)).covariance(self.own)[::2]
-        return lines, self.residuals - basis.combine(*lines), variances
+    def _parts(self) -> tuple[Floats, Floats, Floats]:
+        """The subjects' levels and trends, the scores of what is left about them, and the error's share in the two."""
+        lines, error = self.basis.project(self.residuals), self.own[:, 4:]
+        remainders, variances = self.residuals - self.basis.combine(*lines), self._strata.covariance(self.own)[::2]
+        return _single(lines), _single(remainders / error), _single(error / np.array(variances))
+
+    @cached_property
+    def _single_basis(self) -> LineBasis:
+        return replace(self.basis, level=_single(self.basis.level), trend=_single(self.basis.trend))
+
+    @cached_property
+    def _strata(self) -> Strata:
+        return Strata(*map(_single, vars(self.basis.strata(np.arange(self.basis.visits.subjects))).values()))
+
+    @cached_property
+    def _precision(self) -> Floats:
+        return _single(self.basis.strata(np.arange(self.basis.visits.subjects)).precision(self.own))
+
+    @cached_property
+    def _by_sample(self) -> tuple[Floats, ...]:
+        """Each (samples, K or 1): the remainders, where there are values, and the two columns of the basis."""
+        basis = self.basis
+        remainders = self.residuals - basis.combine(*basis.project(self.residuals))
+        return tuple(
+            np.ascontiguousarray(part.T) for part in (remainders, 1.0 * (basis.level > 0), basis.level, basis.trend)
+        )
 
     def _signs(self, rng: np.random.Generator) -> Floats:
-        return rng.choice([-1.0, 1.0], (len(self.own), self.basis.visits.subjects))[self.leaders]
+        return _single(2 * rng.integers(2, size=(len(self.own), self.basis.visits.subjects)) - 1)[self.leaders]
 
-    def _noise(self, remainders: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    def _noise(self, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """(K, subjects) one draw of noise, alike in all features, and where there is one.
 
         A subject with under three samples borrows another's.
         """
-        basis, visits = self.basis, self.basis.visits
-        direction = rng.standard_normal(len(visits.time)) * (basis.level > 0)
-        direction -= basis.combine(*basis.project(direction))
-        has_noise = np.broadcast_to(basis.count > 2, (len(remainders), visits.subjects))
-        noise = ratio(visits.sum(direction * remainders), np.sqrt(visits.sum(direction**2))) * has_noise
+        visits, (remainders, observed, level, trend) = self.basis.visits, self._by_sample
+        direction, places = rng.standard_normal(len(visits.time)), (visits.subject, np.arange(len(visits.time) + 1))
+        along = csc_array((direction, *places), shape=(visits.subjects, len(direction)))
+        length = csc_array((direction**2, *places), shape=along.shape) @ observed
+        length -= (along @ level) ** 2 + (along @ trend) ** 2
         donors, lender = visits.layers[2].stop - visits.layers[2].start, np.arange(visits.subjects)
         lender[donors:] = rng.integers(donors, size=visits.subjects - donors)
-        return noise[:, lender], has_noise[:, lender]
+        has_noise = self.basis.count[:, lender] > 2
+        return _single((along @ remainders / np.sqrt(at_least(length, 1e-30)))[lender].T) * has_noise, has_noise
+
+
+def _single(values: ArrayLike) -> Floats:
+    """Single precision halves the time of a copy."""
+    return np.ascontiguousarray(values, dtype=np.float32)

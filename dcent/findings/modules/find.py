@@ -1,23 +1,25 @@
 """Find the modules of a fit, test them, and describe their members."""
 
-from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from dcent.errors import InputError
+from dcent.findings.modules.belonging import extend
 from dcent.findings.modules.candidates import candidates
+from dcent.findings.modules.chance import Searched, Strongest, p_of_subjects, stability
 from dcent.findings.modules.copies import Copies
-from dcent.findings.modules.members import Group, describe, extend, scores_of
+from dcent.findings.modules.members import Group, Members, describe, scores_of
 from dcent.findings.modules.search import Cluster, search
 from dcent.findings.modules.similarity import similarity_of
 from dcent.findings.modules.survival import SLIGHT_LOSS, survival
-from dcent.kinds import SLOPE, VISIT
-from dcent.model.algebra.arrays import Floats, Mask
+from dcent.findings.modules.wide.scan import scan
+from dcent.kinds import SLOPE
+from dcent.model.adjusted.estimate import AdjustedEstimate
+from dcent.model.algebra.arrays import Floats, Indices
 from dcent.model.algebra.contrasts import View
 from dcent.model.fitting import fully_adjusted
 from dcent.model.results.block import Block, best_connected
@@ -30,9 +32,6 @@ MOST_SEARCHED = 1000  # features
 LEVEL = 0.05
 # Null copies of each sort, and resamples: for a panel, and for more features than that.
 PANEL, NULL_COPIES, RESAMPLES = 300, (199, 39), (50, 20)
-COPIES_PER_TASK = 10
-
-Copy = Callable[[Copies, np.random.Generator], Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,41 +78,24 @@ def find_modules(
 
 
 def search_modules(fit: Fit, kind: str, seed: int, runner: Runner, *, resample: bool) -> Modules:
-    """Unless it is to `resample`, the stability is NaN."""
+    """Unless it is to `resample`, the stability may be NaN."""
     fitted, view = fitted_model(fit), fitted_model(fit).view(kind)
     runner.part("Searching for modules", 0, 1).report(0)
     with one_blas_thread():
         features = candidates(fitted, fit.study)
-        block = Block.of(fitted, best_connected(fitted, view, MOST_SEARCHED, features))
-        clusters = search(block.square(similarity_of(fitted, block.pairs, view)))
-        p = stability = np.full(len(clusters), np.nan)
-        strongest = None
-        if fit.has_tests and clusters:
-            copies, key = Copies.of(fitted, fit.study, block, view), (kind, seed, block.features.tobytes())
-            test = partial(_test, copies, view, clusters, seed, runner.part("Testing the modules", 0.1, 0.8))
-            p, strongest = fitted.remember(("module tests", key), test)
-            if resample:
-                varies = fitted.estimate.first.varies(view)[block.features]
-                part, count = runner.part("Testing the modules", 0.8, 0.9), RESAMPLES[len(varies) > PANEL]
-                work = {len(strongest): partial(_overlaps, varies, clusters)}  # after the seeds of the null copies
-                stability = fitted.remember(
-                    ("stability", key), lambda: _run(copies, work, count, seed, part)[0].mean(0)
-                )
-        groups = [Group(block.features[one.members], one.signs) for one in clusters]
-        groups = extend(fitted, view, groups, features[~np.isin(features, block.features)])
-        described = [describe(fitted, view, group) for group in groups]
-        after_adjusting = _after_adjusting(fit, kind, block, clusters, strongest)
+        key, work = (kind, seed, features.tobytes()), partial(_found, fit, view, features, seed, runner, resample)
+        described, tests = fitted.remember.get(("modules", key, True)) or fitted.remember(
+            ("modules", key, resample), work
+        )
     names = [f"M{number}" for number in range(1, len(described) + 1)]
     table = pd.DataFrame(
         {
             "module": pd.Series(names, dtype=object),
             "size": np.array([len(one.features) for one in described], dtype=int),
             "rho": np.array([one.rho for one in described], dtype=float),
-            "p": p,
-            "supported": p <= LEVEL,
-            "stability": stability,
+            **tests[["p", "supported", "stability"]],
             "leading": pd.Series([tuple(fitted.names[one.leading]) for one in described], dtype=object),
-            **after_adjusting,
+            **tests.filter(["survives", "rho_adjusted"]),
         }
     )
     rows = [
@@ -128,6 +110,78 @@ def search_modules(fit: Fit, kind: str, seed: int, runner: Runner, *, resample: 
     return Modules(fit, kind, seed, table, members, scores, _notices(fit, kind, len(features)))
 
 
+def _found(
+    fit: Fit, view: View, features: Indices, seed: int, runner: Runner, resample: bool
+) -> tuple[list[Members], pd.DataFrame]:
+    """The modules and their tests, strongest first."""
+    fitted, is_wide = fitted_model(fit), len(features) > MOST_SEARCHED
+    share = 0.3 if is_wide else 0.7
+    searches = [
+        first := _among_best_connected(fit, view, features, seed, runner.part("Testing the modules", 0.1, share))
+    ]
+    if is_wide:
+        known = [group for group, p in zip(first.groups, first.p, strict=True) if p <= LEVEL]
+        scanning, least_p = runner.part("Searching all features", share, 0.7), 1 / (NULL_COPIES[1] + 1)
+        searches += scan(fitted, fit.study, view, features, known, least_p, seed, scanning)
+    fully_adjusted(fit, runner.part("Checking them against the causes", 0.7, 0.9).as_one_stage())
+    rest = runner.part("Testing the modules", 0.9, 0.98)
+    tables = (
+        _judged(
+            fit, view, one, resample * RESAMPLES[len(first.features) > PANEL], seed, rest if one is first else Runner()
+        )
+        for one in searches
+    )
+    tests, groups = pd.concat(tables, ignore_index=True), [group for one in searches for group in one.groups]
+    # An unsupported cluster gives way to a supported module that has some of its members.
+    later = np.concatenate([[], *(group.features for group in groups[len(first.groups) :])])
+    yielding = [at for at, group in enumerate(first.groups) if np.isin(group.features, later).any()]
+    tests = tests.drop(index=yielding).sort_values("strength", ascending=False, kind="stable")
+    return [describe(fitted, view, groups[at]) for at in tests.index], tests.reset_index(drop=True)
+
+
+def _among_best_connected(fit: Fit, view: View, features: Indices, seed: int, runner: Runner) -> Searched:
+    """In the visit network shared noise is the signal, so there the null copies keep none."""
+    fitted = fitted_model(fit)
+    block = Block.of(fitted, best_connected(fitted, view, MOST_SEARCHED, features))
+    clusters = search(block.square(similarity_of(fitted, block.pairs, view)))
+    groups = [Group(block.features[one.members], one.signs) for one in clusters]
+    groups = extend(fitted, view, groups, features[~np.isin(features, block.features)])
+    if not fit.has_tests or not clusters:
+        return Searched(block.features, clusters, groups, np.full(len(clusters), np.nan))
+    copies, count = Copies.of(fitted, fit.study, block, view), NULL_COPIES[len(block.features) > PANEL]
+    chance = Strongest.of(copies, copies.has_error and not view.within_subjects, count, seed, runner)
+    p = np.maximum(chance.p(*_strengths_and_sizes(clusters)), [p_of_subjects(copies, one) for one in clusters])
+    return Searched(block.features, clusters, groups, p, chance, copies)
+
+
+def _judged(fit: Fit, view: View, searched: Searched, resamples: int, seed: int, runner: Runner) -> pd.DataFrame:
+    strengths, sizes = _strengths_and_sizes(searched.clusters)
+    table = pd.DataFrame({"strength": strengths.round(9), "p": searched.p, "supported": searched.p <= LEVEL})
+    table["stability"] = np.nan
+    if (copies := searched.copies) and resamples:
+        varies, sort = (
+            fitted_model(fit).estimate.first.varies(view),
+            1 + (copies.has_error and not view.within_subjects),
+        )
+        table["stability"] = stability(
+            copies, varies[searched.features], searched.clusters, sort, resamples, seed, runner
+        )
+    if (adjusted := fully_adjusted(fit)) is None:
+        return table
+    # The members were chosen on these data, so they must again beat the strongest that the search finds by chance.
+    # Evidence is in standard errors in both fits, so the null copies of the first serve the second too.
+    names = list(fitted_model(fit).names[searched.features])
+    after, survives, rho = survival(fitted_model(adjusted), view.kind, names, searched.clusters)
+    if searched.chance:
+        after = np.where(after >= (1 - SLIGHT_LOSS) * strengths, np.maximum(strengths, after), after)
+        survives &= searched.chance.p(after, sizes) <= LEVEL
+    return table.assign(survives=survives, rho_adjusted=rho)
+
+
+def _strengths_and_sizes(clusters: list[Cluster]) -> tuple[Floats, Indices]:
+    return np.array([one.strength for one in clusters], dtype=float), np.array([len(one.members) for one in clusters])
+
+
 def _notices(fit: Fit, kind: str, detected: int) -> tuple[Notice, ...]:
     notice, notices = partial(Notice, findings=("modules",), kinds=(kind,)), warnings_for(fit.notices, "modules", kind)
     if not fit.has_tests:
@@ -137,77 +191,10 @@ def _notices(fit: Fit, kind: str, detected: int) -> tuple[Notice, ...]:
         text = f"Assays that are mostly below their limit of detection are in no module: {left_out:,} of "
         notices.append(notice(f"{text}{len(fit.features):,}.", "undetected-left-out", Weight.NOTE))
     if detected > MOST_SEARCHED:
-        text = (
-            f"Modules were found and tested among the {MOST_SEARCHED:,} best connected of {detected:,} "
-            "features. The others then joined the module that they fit, if any. A small module can be missed."
-        )
+        text = f"Modules were searched for among the {MOST_SEARCHED:,} best connected of {detected:,} features"
+        if isinstance(fitted_model(fit).estimate, AdjustedEstimate):
+            text += ", and then among all, where a module needs more evidence to stand out."
+        else:
+            text += ". The others then joined the module that they fit, if any. A small module can be missed."
         notices.append(notice(text, "partial-search", Weight.NOTE))
     return tuple(notices)
-
-
-def _test(copies: Copies, view: View, clusters: list[Cluster], seed: int, runner: Runner) -> tuple[Floats, Floats]:
-    """Each cluster's p, and the (sorts, copies) strengths of the null copies' strongest clusters.
-
-    p compares a cluster with the strongest of each null copy, and is the larger from the two sorts of copy: flips keep
-    odd subjects, and the others keep shared noise. In the visit network that noise is the signal. Both keep pairs, so
-    that a cluster must be stronger than those which pairs make with bystanders or with each other. A cluster that one
-    or two subjects make can edge past its own flips, so p is also no less than that of the subjects' contributions.
-    """
-    nulls: list[Copy] = [Copies.flipped]
-    if view.kind != VISIT.key and copies.has_error:
-        nulls.append(Copies.with_real_noise)
-    work = {sort: partial(_strongest, null) for sort, null in enumerate(nulls)}
-    strongest = _run(copies, work, NULL_COPIES[len(copies.own) > PANEL], seed, runner)
-    by_subjects = [ndtr(-parts.sum() / np.linalg.norm(parts)) for parts in map(copies.by_subject, clusters)]
-    p = np.maximum(_p_among(strongest, np.array([cluster.strength for cluster in clusters])), by_subjects)
-    return p, strongest
-
-
-def _run(copies: Copies, work: Mapping[int, Callable], count: int, seed: int, runner: Runner) -> Floats:
-    """(sorts, count, ...) the results of each sort of work, whose number is a part of its seeds."""
-    tasks = [
-        partial(_each, task, [(seed, sort, number) for number in range(start, min(start + COPIES_PER_TASK, count))])
-        for sort, task in work.items()
-        for start in range(0, count, COPIES_PER_TASK)
-    ]
-    results = np.array([result for some in runner.run_with(copies, tasks, len(tasks)) for result in some])
-    return results.reshape(len(work), count, *results.shape[1:])
-
-
-def _p_among(strongest: Floats, strengths: Floats) -> Floats:
-    return ((strongest[..., None] >= strengths).sum(axis=1).max(axis=0) + 1) / (strongest.shape[1] + 1)
-
-
-def _after_adjusting(
-    fit: Fit, kind: str, block: Block, clusters: list[Cluster], strongest: Floats | None
-) -> dict[str, np.ndarray]:
-    """The members were chosen on these data, so they must again beat the strongest that the search finds by chance.
-
-    Evidence is in standard errors in both fits, so the null copies of the first serve the second too.
-    """
-    if (adjusted := fully_adjusted(fit)) is None:
-        return {}
-    searched = list(fitted_model(fit).names[block.features])
-    strengths, survives, rho = survival(fitted_model(adjusted), kind, searched, clusters)
-    if strongest is not None:
-        before = np.array([cluster.strength for cluster in clusters])
-        strengths = np.where(strengths >= (1 - SLIGHT_LOSS) * before, np.maximum(before, strengths), strengths)
-        survives &= _p_among(strongest, strengths) <= LEVEL
-    return {"survives": survives, "rho_adjusted": rho}
-
-
-def _each(
-    task: Callable[[Copies, np.random.Generator], object], seeds: list[tuple[int, int, int]], copies: Copies
-) -> list:
-    return [task(copies, np.random.default_rng(seed)) for seed in seeds]
-
-
-def _strongest(copy: Copy, copies: Copies, rng: np.random.Generator) -> float:
-    """No feature is guarded here: those that pass the guard by chance often owe it to the same noise."""
-    return max((cluster.strength for cluster in search(copy(copies, rng))), default=0.0)
-
-
-def _overlaps(varies: Mask, clusters: list[Cluster], copies: Copies, rng: np.random.Generator) -> list[float]:
-    again = [set(cluster.members) for cluster in search(copies.resampled(rng) * np.outer(varies, varies))]
-    ours = (set(cluster.members) for cluster in clusters)
-    return [max((len(one & other) / len(one | other) for other in again), default=0.0) for one in ours]

@@ -7,10 +7,8 @@ import numpy as np
 import pandas as pd
 
 from dcent.findings.modules.lines import columns_of
-from dcent.findings.modules.search import CUT
-from dcent.findings.modules.similarity import similarity_of
 from dcent.model.adjusted.scores import solve_all
-from dcent.model.algebra.arrays import Floats, Indices, ratio, spans
+from dcent.model.algebra.arrays import Floats, Indices, ratio
 from dcent.model.algebra.contrasts import View
 from dcent.model.common.cause import COLUMN
 from dcent.model.common.estimate import Pairs
@@ -21,7 +19,6 @@ from dcent.study.study import Study
 
 MOST_ANCHORS = 50  # members of a large module that stand for all of it
 LEAST_WEIGHT = 0.05
-PAIRS_AT_ONCE = 2**17
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,34 +51,7 @@ class Members:
         return np.append(self.features[first], np.delete(self.features, first)[:2])
 
 
-def extend(fitted: Fitted, view: View, groups: list[Group], others: Indices) -> list[Group]:
-    """Each feature that was not searched joins the group with which its mean evidence is highest, and past the cut."""
-    others = others[fitted.estimate.first.varies(view)[others]]
-    if not groups or not len(others):
-        return groups
-    anchors = [group.anchors() for group in groups]
-    columns = np.concatenate([one.features for one in anchors])
-    owner = np.repeat(np.arange(len(groups)), [len(one.features) for one in anchors])
-    weights = np.concatenate([one.signs / len(one.signs) for one in anchors])[:, None] * np.eye(len(groups))[owner]
-    means = np.vstack(
-        [
-            similarity_of(fitted, _across(fitted, others[some], columns), view).reshape(-1, len(columns)) @ weights
-            for some in spans(len(others), PAIRS_AT_ONCE // len(columns))
-        ]
-    )
-    best = np.abs(means).argmax(axis=1)
-    mean = means[np.arange(len(others)), best]
-    # Three members would draw in a few of thousands of features by chance; a mean's error falls with their number.
-    chance = np.sqrt(2 * np.log(len(others) * len(groups) / 0.05) / np.bincount(owner))[best]
-    joins = np.abs(mean) >= np.maximum(CUT, chance)
-    return [
-        Group(np.append(one.features, others[new]), np.append(one.signs, np.sign(mean[new])), len(one.features))
-        for number, one in enumerate(groups)
-        for new in [joins & (best == number)]
-    ]
-
-
-def _across(fitted: Fitted, rows: Indices, columns: Indices) -> Pairs:
+def across(fitted: Fitted, rows: Indices, columns: Indices) -> Pairs:
     """Each row with each column, row by row. A network's ρ does not depend on which of two features comes first."""
     if fitted.has_tests and not fitted.tests.lists_all:
         return solve_all(fitted.tests.scores.take(rows), fitted.tests.scores.take(columns))[0]
@@ -97,7 +67,7 @@ def describe(fitted: Fitted, view: View, group: Group) -> Members:
     place = pd.Index(anchors.features).get_indexer(group.features)
     with_anchors[place >= 0] = among.sum(axis=1)[place[place >= 0]] - 1
     if len(rest := np.flatnonzero(place < 0)):
-        rho = unthresholded(fitted, _across(fitted, group.features[rest], anchors.features), view)
+        rho = unthresholded(fitted, across(fitted, group.features[rest], anchors.features), view)
         with_anchors[rest] = rho.reshape(len(rest), -1) @ anchors.signs * group.signs[rest]
     variance = among.sum() - (place >= 0) * (2 * with_anchors + 1)
     membership = np.clip(ratio(with_anchors, np.sqrt(np.maximum(variance, 0))), -1, 1)

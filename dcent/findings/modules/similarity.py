@@ -15,12 +15,17 @@ LEAST_ERROR = 0.2
 THRESHOLDED_ERROR = 0.15  # stands in for it with DCENt 1 and 2, whose ρ is shrunk already
 
 
-def unit(tests: SurveyedEstimate, pairs: Pairs, view: View) -> Floats:
-    """What a covariance is divided by to give its evidence: its standard error, unless that is very small."""
+def standard_error(tests: SurveyedEstimate, pairs: Pairs, view: View) -> Floats:
+    """Of the covariance, with the features' excess variance."""
     error = tests.model_test.error(pairs, view)
     if isinstance(tests, AdjustedEstimate):
         error = error * np.sqrt(tests.score_test.inflation(pairs, view) * pairs.both(tests.score_test.stretch_of(view)))
-    return np.maximum(np.maximum(error, LEAST_ERROR * tests.scale(pairs, view)), 1e-12)
+    return np.maximum(error, 1e-12)
+
+
+def unit(tests: SurveyedEstimate, pairs: Pairs, view: View) -> Floats:
+    """What a covariance is divided by to give its evidence: its standard error, unless that is very small."""
+    return np.maximum(standard_error(tests, pairs, view), LEAST_ERROR * tests.scale(pairs, view))
 
 
 def similarity_of(fitted: Fitted, pairs: Pairs, view: View) -> Floats:

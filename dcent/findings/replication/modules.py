@@ -1,5 +1,7 @@
 """Whether the first fit's modules hold together in the second fit, better than random sets of their size."""
 
+from operator import attrgetter
+
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
@@ -21,14 +23,16 @@ NUMBERS = ["rho", "rho_other", "rho_random"]
 
 def supported_modules(fit: Fit, kind: str, seed: int, runner: Runner) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Their table and their members. DCENt 1 and 2 support none."""
-    known = fitted_model(fit).remember.get(("supported modules", kind, seed))
-    return known or remember_modules(search_modules(fit, kind, seed, runner, resample=False))
+    shown = fitted_model(fit).remember.get(("shown modules", kind, seed))
+    table, members = shown or attrgetter("table", "members")(search_modules(fit, kind, seed, runner, resample=False))
+    return table[table["supported"]].reset_index(drop=True), members
 
 
-def remember_modules(modules: Modules) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The search takes most of a check's time, so whoever has its result hands it in."""
-    tables = modules.table[modules.table["supported"]].reset_index(drop=True), modules.members
-    return fitted_model(modules.fit).remember.put(("supported modules", modules.kind, modules.seed), tables)
+def remember_modules(modules: Modules) -> None:
+    """Have these checked. Those of a saved analysis need not be what a new search would find."""
+    fitted_model(modules.fit).remember.put(
+        ("shown modules", modules.kind, modules.seed), (modules.table, modules.members)
+    )
 
 
 def check_modules(

@@ -50,7 +50,7 @@ def test_an_unaltered_copy_has_the_fits_evidence(kind):
     view, block = fit._fitted.view(kind), Block.of(fit._fitted, np.array([5, 0, 7, 2, 3]))
     copies, expected = Copies.of(fit._fitted, fit.study, block, view), similarity_of(fit._fitted, block.pairs, view)
     assert expected.all()
-    np.testing.assert_allclose(copies.evidence(copies.residuals), block.square(expected), atol=1e-4)
+    np.testing.assert_allclose(copies._scaled(np.ones(copies.basis.visits.subjects)), block.square(expected), atol=1e-4)
     cluster = Cluster(np.array([0, 1, 3]), np.array([1.0, -1, 1]), 0)
     total = cluster.signs @ block.square(expected)[np.ix_(cluster.members, cluster.members)] @ cluster.signs / 2
     assert copies.by_subject(cluster).sum() == pytest.approx(total, abs=1e-4)
