@@ -8,8 +8,6 @@ import streamlit as st
 
 from dcent.dashboard.compare.source import file_controls
 from dcent.dashboard.explore.controls import (
-    bound,
-    bound_slider,
     direct_count,
     direct_count_control,
     replicated_switch,
@@ -20,6 +18,7 @@ from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.explore.view import slider_step
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.replication import verdicts_on
+from dcent.dashboard.widgets.binding import bound, bound_slider
 from dcent.dashboard.widgets.module_search import modules_of
 from dcent.dashboard.widgets.text import md
 from dcent.figures.text import capitalised

@@ -9,12 +9,13 @@ import streamlit as st
 
 from dcent.dashboard.compare.compared import Compared
 from dcent.dashboard.compare.controls import bound_to_filter
-from dcent.dashboard.explore.controls import bound, direct_switch
+from dcent.dashboard.explore.controls import direct_switch
 from dcent.dashboard.explore.current_network import touching
 from dcent.dashboard.explore.edges import pooled_headings
 from dcent.dashboard.explore.tables import focused_name, pickable_table, show_focus, show_survival_note
 from dcent.dashboard.explore.view import focus
 from dcent.dashboard.session.current import workspace
+from dcent.dashboard.widgets.binding import bound
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, rows_note, show_table
 from dcent.dashboard.widgets.text import md, show_notices
 from dcent.errors import counted

@@ -11,13 +11,6 @@ from dcent.errors import InputError
 _REFUSAL = "refused_change"
 
 
-def held(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
-    """Keywords that make a widget show `value`, and hand a new one to `store`. What is being typed is left alone."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": lambda: store(st.session_state[key])}
-
-
 def attempt(change: Callable[..., object], *arguments: Any) -> None:
     """Make a change, or keep for `show_refusal` why it cannot be made."""
     try:

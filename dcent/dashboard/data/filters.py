@@ -7,9 +7,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dcent.dashboard.data.changes import attempt, held
+from dcent.dashboard.data.changes import attempt
 from dcent.dashboard.session.current import Workspace
 from dcent.dashboard.session.layer import transform_of
+from dcent.dashboard.widgets.binding import bound_typed
 from dcent.errors import counted
 from dcent.study import Study
 from dcent.study.detection import undetected
@@ -46,7 +47,7 @@ class _Form:
                 changed = fields(value) if fields else {name: value}
                 self.space.put_layers(one.with_preparation(replace(one.preparation, **changed)))
 
-        return held(self.key(name), shown, lambda value: attempt(change, value))
+        return bound_typed(self.key(name), shown, lambda value: attempt(change, value))
 
 
 def preparation_controls(space: Workspace, study: Study) -> None:
@@ -132,7 +133,7 @@ def _subjects(form: _Form) -> None:
         sorted(set(shown).union(*ids.values())),
         placeholder="None",
         help="All their samples are left out" + ", in every layer" * (len(ids) > 1) + ". The methods say how many.",
-        **held(form.key("subjects"), shown, lambda chosen: attempt(leave_out, chosen)),
+        **bound_typed(form.key("subjects"), shown, lambda chosen: attempt(leave_out, chosen)),
     )
 
 

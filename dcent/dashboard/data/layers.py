@@ -4,9 +4,10 @@ from functools import partial
 
 import streamlit as st
 
-from dcent.dashboard.data.changes import attempt, held
+from dcent.dashboard.data.changes import attempt
 from dcent.dashboard.server.uploads import drop_box
 from dcent.dashboard.session.current import Workspace
+from dcent.dashboard.widgets.binding import bound_typed
 from dcent.dashboard.widgets.text import md
 from dcent.study.files.source import apart
 
@@ -26,7 +27,9 @@ def layer_controls(space: Workspace) -> None:
         list(names),
         format_func=lambda key: md(names[key]) + " (not in use)" * (key in unused),
         help="The files below, and the tabs How it was read and Prepare, are those of the layer chosen here.",
-        **held(f"layer_among_{hash((*names.items(), *unused))}", space.layer.key, partial(setattr, space, "chosen")),
+        **bound_typed(
+            f"layer_among_{hash((*names.items(), *unused))}", space.layer.key, partial(setattr, space, "chosen")
+        ),
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input(
@@ -34,7 +37,7 @@ def layer_controls(space: Workspace) -> None:
             max_chars=40,
             help="Pictures, tables and sentences use it, as in “12 proteins and 3 cells”.",
             width=150,
-            **held("layer_name", names[space.layer.key], lambda name: attempt(space.rename_layer, name.strip())),
+            **bound_typed("layer_name", names[space.layer.key], lambda name: attempt(space.rename_layer, name.strip())),
         )
         hint = "Go on without this layer."
         st.button("Remove", "remove_layer", hint, attempt, [space.remove_layer], type="tertiary")

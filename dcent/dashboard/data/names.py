@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from dcent.dashboard.data.changes import attempt, held
+from dcent.dashboard.data.changes import attempt
 from dcent.dashboard.server.uploads import drop_box
 from dcent.dashboard.session.current import Workspace
+from dcent.dashboard.widgets.binding import bound_typed
 from dcent.dashboard.widgets.text import md, plain_errors
 from dcent.study import Upload
 from dcent.study.annotate import label_choices
@@ -62,7 +63,7 @@ def name_controls(space: Workspace) -> None:
             [_AUTOMATIC, *choices],
             format_func=lambda column: words.get(column, column),
             help=_LABEL_HELP,
-            **held(
+            **bound_typed(
                 "label_column",
                 chosen if chosen in choices else _AUTOMATIC,
                 lambda column: attempt(space.set_names, space.layer.annotation, column or None),

@@ -5,11 +5,11 @@ from typing import Any
 import streamlit as st
 
 from dcent.dashboard.explore import first_drawn
-from dcent.dashboard.explore.controls import bound
 from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.explore.view import known_change
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.findings import answers, ask
+from dcent.dashboard.widgets.binding import bound
 from dcent.dashboard.widgets.progress import show_pending
 from dcent.dashboard.widgets.refits import show_warnings
 from dcent.export.findings import question_of

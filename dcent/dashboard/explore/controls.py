@@ -8,6 +8,7 @@ import streamlit as st
 
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.replication import Verdicts, verdicts_on
+from dcent.dashboard.widgets.binding import bound, bound_slider
 from dcent.dashboard.widgets.refits import show_warnings
 from dcent.dashboard.widgets.text import md
 from dcent.export.findings.replication import ReplicationFinding
@@ -148,24 +149,7 @@ def selection_controls(fit: Fit, switches: Callable[[], None] = lambda: None) ->
     return selection
 
 
-def bound(key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
-    """Keywords that make a widget show `value`, and hand a new one to `store` before the page runs."""
-    st.session_state[key] = value
-    return {"key": key, "on_change": lambda: store(st.session_state[key])}
-
-
 def bound_to_view(name: str) -> dict[str, Any]:
     """As `bound`, for a widget that shows one field of `Display` as it is."""
     view = workspace().view
     return bound(name, getattr(view, name), lambda value: view.update(**{name: value}))
-
-
-def bound_slider(key: str, value: float | tuple[float, float], store: Callable[[Any], None]) -> dict[str, Any]:
-    """As `bound`, for a slider.
-
-    A value that is set anew moves the thumb even in the middle of a drag, and reaches a new slider only after it has
-    appeared at its minimum. So the value goes in as the default, and is set only if it was changed elsewhere.
-    """
-    if st.session_state.get(key, value) != value:
-        return bound(key, value, store)
-    return {"value": value, "key": key, "on_change": lambda: store(st.session_state[key])}

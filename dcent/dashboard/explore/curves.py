@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from dcent.dashboard.explore.controls import bound
 from dcent.dashboard.explore.first_drawn import (
     LEADING,
     Pair,
@@ -18,6 +17,7 @@ from dcent.dashboard.explore.first_drawn import (
 )
 from dcent.dashboard.explore.tables import show_rows
 from dcent.dashboard.session.current import workspace
+from dcent.dashboard.widgets.binding import bound
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.feature_picker import pick_feature
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button

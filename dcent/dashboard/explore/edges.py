@@ -5,12 +5,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dcent.dashboard.explore.controls import bound
 from dcent.dashboard.explore.current_network import CurrentNetwork, touching
 from dcent.dashboard.explore.tables import focused_name, lead_headings, show_focus, show_rows
 from dcent.dashboard.explore.view import focus
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.saving import stability_job
+from dcent.dashboard.widgets.binding import bound
 from dcent.dashboard.widgets.progress import on_request
 from dcent.dashboard.widgets.table import MOST_ROWS
 from dcent.dashboard.widgets.text import md

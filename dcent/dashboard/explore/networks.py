@@ -6,7 +6,6 @@ from typing import Any
 import streamlit as st
 
 from dcent.dashboard.explore.controls import (
-    bound,
     bound_to_view,
     direct_count,
     direct_count_control,
@@ -21,13 +20,14 @@ from dcent.dashboard.explore.view import bubble_view, network_view, picked
 from dcent.dashboard.model.results import feature_headings
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.replication import verdicts_on
+from dcent.dashboard.widgets.binding import bound
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.headline import show_headline
 from dcent.dashboard.widgets.module_search import modules_of
 from dcent.dashboard.widgets.table import csv_button
 from dcent.dashboard.widgets.text import md
 from dcent.errors import counted
-from dcent.export.summary.networks import NEAR_ONE
+from dcent.export.summary.networks import estimate_text
 from dcent.figures.modules.networks import module_column, with_tested_modules
 from dcent.figures.modules.wording import module_number, module_title
 from dcent.figures.structure import LONGEST_IN_HEAT_MAP, clustered_matrix, cutoff_chart, heat_map, hubs_chart
@@ -110,7 +110,7 @@ def show_answer(current: CurrentNetwork) -> None:
         (source, target, weight), labels = links.iloc[0], current.fit.study.labels
         measure = "partial ρ" if current.direct else rho_name(selection)
         said += f"{'; the strongest is' if len(links) > 1 else ':'} {labels[source]} with {labels[target]}"
-        said += f" ({measure} = {weight:.2f})" if abs(weight) <= NEAR_ONE else f" ({measure} near {weight:.0f})"
+        said += f" ({estimate_text(weight, measure)})"
         said += _doubt(current, source, target)
     show_headline([f"{said}.", *_unmeasured(current), *_power(current)], "networks_headline")
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dcent.dashboard.explore.controls import bound_slider
 from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.explore.tables import show_rows
 from dcent.dashboard.session.current import workspace
+from dcent.dashboard.widgets.binding import bound_slider
 from dcent.dashboard.widgets.text import md
 from dcent.figures.times import time_names
 from dcent.figures.view.panels import followed_steps, slider_times

@@ -3,9 +3,10 @@
 import pandas as pd
 import streamlit as st
 
-from dcent.dashboard.explore.controls import bound, kind_control
+from dcent.dashboard.explore.controls import kind_control
 from dcent.dashboard.groups.differences import COURSE_CAPTION, difference_lines, verdict
 from dcent.dashboard.groups.question import group_choices
+from dcent.dashboard.widgets.binding import bound
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.module_search import modules_of
 from dcent.dashboard.widgets.table import csv_button, for_screen

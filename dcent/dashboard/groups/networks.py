@@ -6,13 +6,14 @@ from typing import Any, TypeVar
 import pandas as pd
 import streamlit as st
 
-from dcent.dashboard.explore.controls import bound, show_unfiltered
+from dcent.dashboard.explore.controls import show_unfiltered
 from dcent.dashboard.explore.current_network import touching
 from dcent.dashboard.explore.tables import focused_name, show_focus, show_rows
 from dcent.dashboard.explore.view import focus, network_view, picked
 from dcent.dashboard.groups.pair import show_evidence
 from dcent.dashboard.groups.question import bound_choice, group_choices
 from dcent.dashboard.session.current import workspace
+from dcent.dashboard.widgets.binding import bound
 from dcent.dashboard.widgets.module_search import modules_of
 from dcent.dashboard.widgets.text import md
 from dcent.export.findings.groups_export import with_groups

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dcent.dashboard.explore.controls import bound
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.workspace import adjustable
+from dcent.dashboard.widgets.binding import bound
 from dcent.dashboard.widgets.guards import send_to
 from dcent.dashboard.widgets.text import md
 from dcent.errors import InputError

@@ -5,9 +5,9 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from dcent.dashboard.explore.controls import bound
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.findings import answer_to, ask, was_asked
+from dcent.dashboard.widgets.binding import bound
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.progress import QUICK_SECONDS, show_pending
 from dcent.dashboard.widgets.refits import show_warnings

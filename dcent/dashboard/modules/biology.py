@@ -4,10 +4,10 @@ import pandas as pd
 import streamlit as st
 
 from dcent.dashboard.courses.chosen import ChosenShape
-from dcent.dashboard.explore.controls import bound
 from dcent.dashboard.modules.chosen import Chosen
 from dcent.dashboard.server.uploads import drop_box
 from dcent.dashboard.session.current import workspace
+from dcent.dashboard.widgets.binding import bound
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.table import MOST_ROWS, csv_button, for_screen
 from dcent.dashboard.widgets.text import md, show_error

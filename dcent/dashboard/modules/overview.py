@@ -5,17 +5,12 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from dcent.dashboard.explore.controls import (
-    VERDICT_COLUMN,
-    bound,
-    kind_control,
-    replicated_switch,
-    show_filter_warnings,
-)
+from dcent.dashboard.explore.controls import VERDICT_COLUMN, kind_control, replicated_switch, show_filter_warnings
 from dcent.dashboard.modules.biology import chosen_gene_sets
 from dcent.dashboard.modules.chosen import Chosen, listed_modules
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.replication import verdicts_on
+from dcent.dashboard.widgets.binding import bound
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.copy_box import copy_box
 from dcent.dashboard.widgets.headline import show_headline

@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 import streamlit as st
 
-from dcent.dashboard.explore.controls import bound
 from dcent.dashboard.session.current import workspace
+from dcent.dashboard.widgets.binding import bound
 
 
 def split_control(field: str, offered: Collection[str], strongest: str, what: str) -> str | None:

@@ -5,12 +5,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dcent.dashboard.explore.controls import bound
 from dcent.dashboard.explore.tabs import open_tab
 from dcent.dashboard.explore.view import network_view
 from dcent.dashboard.replication.source import show_time_scale
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.replication import SLOT
+from dcent.dashboard.widgets.binding import bound
 from dcent.dashboard.widgets.charts import show_chart
 from dcent.dashboard.widgets.refits import show_notice, show_warnings
 from dcent.dashboard.widgets.table import show_table

@@ -40,10 +40,13 @@ def examples(edges: pd.DataFrame) -> pd.DataFrame:
     return edges.loc[keys.sort_values(list(keys), kind="stable").index]
 
 
-def rho_text(rho: float) -> str:
+def estimate_text(rho: float, measure: str = "ρ") -> str:
     """An estimate at its bound is no perfect correlation."""
-    size = f"ρ = {rho:.2f}" if abs(rho) <= NEAR_ONE else f"ρ near {rho:.0f}"
-    return "in opposite directions, " * bool(rho < 0) + size
+    return f"{measure} = {rho:.2f}" if abs(rho) <= NEAR_ONE else f"{measure} near {rho:.0f}"
+
+
+def rho_text(rho: float) -> str:
+    return "in opposite directions, " * bool(rho < 0) + estimate_text(rho)
 
 
 def edge_caveat(fit: Fit, edges: pd.DataFrame, kind: str, total: int) -> str:
@@ -54,7 +57,7 @@ def edge_caveat(fit: Fit, edges: pd.DataFrame, kind: str, total: int) -> str:
         which = "them" if len(edges) == total else f"the {len(edges):,} strongest"
         share = f"{lost:,} of {which}" if total > 1 else "It"
         doubt = f"{share} may be due to {series([called(one) for one in remaining_causes(fit)], 'or')}"
-        after = f"; without that, this pair has {rho_text(edge['rho_adjusted']).rpartition(', ')[2]}"
+        after = f"; without that, this pair has {estimate_text(edge['rho_adjusted'])}"
         doubt += f"{after if edge['survives'] else ', this pair too' * (total > 1)}."
     elif causes:
         doubt = f"Some may be due to {causes}."
@@ -70,13 +73,13 @@ class Networks(Summarised):
     def headlines(self) -> Iterator[Headline]:
         fit, first = self.results.fit, self.results.fit.kinds[0]
         selection = replace(tested_selection(fit, self.results.selection), layers=None)
-        kind = next((kind for kind in fit.kinds if network_size(fit, kind, selection)), None)
+        sizes = ((kind, network_size(fit, kind, selection)) for kind in fit.kinds)
+        kind, count = next((one for one in sizes if one[1]), (None, 0))
         if kind is None:
             said = f"No two features clearly {series([KINDS[one].verb for one in fit.kinds], 'or')}."
             why = together(network_warning(fit, self.key, first), why_empty(fit, first, selection, advise=False))
             yield Headline(self.key, first, said, why, kind=first)
             return
-        count = network_size(fit, kind, selection)
         weights = fit.links(kind, selection.cutoff, fdr=selection.fdr, limit=_CANDIDATES[0])["weight"]
         edges = examples(edge_table(fit, kind, selection, limit=_CANDIDATES[int(weights.abs().min() > NEAR_ONE)]))
         best, labels = edges.iloc[0], fit.study.labels

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import fdtrc
 
 from dcent.findings.lags.steps import FEWEST_SAMPLES
-from dcent.model.algebra.arrays import Floats, Indices, Mask, distinct_rows, ratio, spans
+from dcent.model.algebra.arrays import Floats, Indices, Mask, distinct_rows, orthonormal_rows, ratio, spans
 from dcent.model.common.design import BATCH_CELLS, Design
 from dcent.model.common.fixed_effects import curve_basis
 from dcent.model.common.visits import LineBasis, Visits
@@ -46,7 +46,9 @@ class Departures:
             alike, seen = pattern == number, ~np.isnan(values[first])
             if not seen.any():
                 continue
-            span = _span(np.nan_to_num(about_own_lines(np.where(seen, columns, np.nan), visits)))
+            span = orthonormal_rows(
+                np.nan_to_num(about_own_lines(np.where(seen, columns, np.nan), visits)), 1e-10 * len(seen)
+            )
             mean = np.nan_to_num(values[alike]) @ span.T @ span
             values[alike] -= mean
             total = seen.sum() - 2 * np.count_nonzero(visits.sum(seen))
@@ -97,13 +99,6 @@ def _mean_columns(design: Design) -> Floats:
     times, counts = np.unique(time, return_counts=True)
     shared = times[counts >= max(FEWEST_SHARING, SHARED_TIME * design.visits.subjects)]
     return np.vstack([design.fixed.matrix, curve_basis(time), time == shared[:, None]])
-
-
-def _span(columns: Floats) -> Floats:
-    """Orthonormal rows that span these."""
-    squares, directions = np.linalg.eigh(columns @ columns.T)
-    kept = squares > 1e-10 * columns.shape[1]
-    return (directions[:, kept] / np.sqrt(squares[kept])).T @ columns
 
 
 def _size(values: Floats) -> Floats:

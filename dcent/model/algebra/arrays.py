@@ -72,3 +72,10 @@ def pairs_among(pairs: tuple[Indices, Indices], others: tuple[Indices, Indices])
         some = keys(pairs, at)
         found[at] = table.take(some >> 3) >> (some & 7).astype(np.uint8) & 1
     return found
+
+
+def orthonormal_rows(rows: Floats, least: float) -> Floats:
+    """They span these, but for the directions in which their sum of squares is `least` or under."""
+    squares, directions = np.linalg.eigh(rows @ rows.T)
+    kept = squares > least
+    return (directions[:, kept] / np.sqrt(squares[kept])).T @ rows

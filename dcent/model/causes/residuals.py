@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dcent.model.algebra.arrays import Floats, ratio, spans
+from dcent.model.algebra.arrays import Floats, orthonormal_rows, ratio, spans
 from dcent.model.common.design import BATCH_CELLS
 from dcent.model.common.reml import pin_aliased
 from dcent.model.common.visits import LineBasis, Visits
@@ -48,10 +48,7 @@ class Residuals:
 
 def _orthonormal(rows: Floats, before: Floats) -> Floats:
     """`before` gives the lengths against which what is left counts as nothing."""
-    rows = ratio(rows, np.linalg.norm(before, axis=1, keepdims=True))
-    sizes, mixes = np.linalg.eigh(rows @ rows.T)
-    kept = sizes > _ALIASED**2
-    return (mixes[:, kept] / np.sqrt(sizes[kept])).T @ rows
+    return orthonormal_rows(ratio(rows, np.linalg.norm(before, axis=1, keepdims=True)), _ALIASED**2)
 
 
 def _filled_residuals(values: Floats, span: Floats, visits: Visits) -> Floats:
