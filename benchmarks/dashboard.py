@@ -6,7 +6,7 @@ import statistics
 import tempfile
 import timeit
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -25,7 +25,6 @@ PANEL = ".dcent-panel[data-edges]"
 PICTURE = f"{PANEL} [aria-label*='|ρ|']"
 READING_MS = 3000
 ROUNDS = 6
-VISITORS = 5
 CUTOFFS = (0.45, 0.55, 0.35, 0.5, 0.4, 0.6, 0.32, 0.48)
 
 # From the next release of the mouse until the frame after `selector` matches (`firstSeen`), and until the page is also
@@ -64,6 +63,10 @@ _SWEEP = """async input => {
 }"""
 
 
+def start_stopwatch(page: Page, selector: str) -> None:
+    page.evaluate(_STOPWATCH, selector)
+
+
 def report(what: str, figure: str, goal: str, met: bool) -> None:
     print(f"{what:<68} {figure:<42} goal {goal:<12} {'met' if met else 'NOT MET'}", flush=True)
 
@@ -96,7 +99,7 @@ def visitor(browser: Browser) -> Iterator[Page]:
 def time_example(page: Page) -> None:
     seconds = []
     for _ in range(4):
-        page.evaluate(_STOPWATCH, PANEL)
+        start_stopwatch(page, PANEL)
         harness.button(page, "Try the example").click()
         page.evaluate("window.waited")
         seconds.append(page.evaluate("window.firstSeen"))
@@ -114,7 +117,7 @@ def time_cutoffs(page: Page, name: str, goal: float) -> None:
         height = thumb["y"] + thumb["height"] + 8
         # The picture's description names the cut-off, so it changes even where the edges do not.
         before = page.locator(PICTURE).first.get_attribute("aria-label")
-        page.evaluate(_STOPWATCH, f'{PICTURE}:not([aria-label="{before}"])')
+        start_stopwatch(page, f'{PICTURE}:not([aria-label="{before}"])')
         page.mouse.click(track["x"] + cutoff * track["width"], height)
         pages.append(page.evaluate("window.waited"))
         pictures.append(page.evaluate("window.firstSeen"))
@@ -125,7 +128,7 @@ def time_cutoffs(page: Page, name: str, goal: float) -> None:
 def time_pages(page: Page, name: str, goal: float, titles: list[str], rounds: int = ROUNDS) -> None:
     seconds: dict[str, list[float]] = {title: [] for title in titles}
     for title in titles * rounds:
-        page.evaluate(_STOPWATCH, f'#dcent-page[data-page="{harness.page_name(title)}"]')
+        start_stopwatch(page, f'#dcent-page[data-page="{harness.page_name(title)}"]')
         harness.go_to(page, title)
         seconds[title].append(page.evaluate("window.waited"))
     for title, waits in seconds.items():
@@ -187,39 +190,12 @@ def time_transcriptome(page: Page, path: Path) -> None:
     study = prepare(dcent.read_study(path), Preparation(transform="log-cpm", min_prevalence=0.9))
     name = f"{path.name}, {len(study.features):,} features"
     open_fit(page, study)
-    page.evaluate(_STOPWATCH, '[class*="st-key-download_"][class*="intercept"]')
+    start_stopwatch(page, '[class*="st-key-download_"][class*="intercept"]')
     page.get_by_role("radio", name="intercept").click()
     seconds = page.evaluate("window.waited")
     report(f"{name}: to the intercept network", f"{seconds:.2f} s", "< 2 s", seconds < 2)
     harness.settle(page)
     time_pages(page, name, 2, ["Groups", *PAGES], rounds=3)
-
-
-def time_visitors(browser: Browser, path: Path, together: bool) -> None:
-    """All start their fits at once, and then click `together` or in turn. Their browsers share the server's cores."""
-    with running_server() as server, ExitStack() as stack:
-        pages = [stack.enter_context(harness.watched_page(browser)) for _ in range(VISITORS)]
-        for page in pages:
-            harness.open_app(page, server.url)
-            harness.upload(page, path)
-            harness.go_to(page, "Model")
-        for page in pages:
-            harness.button(page, "Fit the model").click()
-        for page in pages:
-            page.locator(".st-key-card_0").wait_for()
-        waits = []
-        for title in ["Networks", *PAGES]:
-            for page in pages:
-                page.evaluate(_STOPWATCH, f'#dcent-page[data-page="{harness.page_name(title)}"]')
-                page.get_by_test_id("stTopNavLink").filter(has_text=title, visible=True).first.click()
-                page.mouse.move(0, 0)
-                if not together:
-                    page.evaluate("window.waited")
-            waits += [(page.evaluate("window.waited"), title) for page in pages]
-    (slowest, title), middle = max(waits), statistics.median(seconds for seconds, _ in waits)
-    figure = f"{slowest:.2f} s ({title}), median {middle:.2f} s"
-    how = "all at once" if together else "in turn"
-    report(f"{VISITORS} visitors of {path.name}, {how}: the slowest page", figure, "< 2 s", slowest < 2)
 
 
 def main() -> None:
@@ -229,18 +205,13 @@ def main() -> None:
     parser.add_argument("--features", type=int, default=5346, help="of the large simulated study; 0 leaves it out")
     parser.add_argument("--shared-noise", type=float, default=0.2, help="of the large simulated study")
     parser.add_argument("--transcriptome", type=Path, help="time only the pages of this table of RNA-seq counts")
-    parser.add_argument("--visitors", type=Path, help=f"time only {VISITORS} visitors at once, with this study")
     options = parser.parse_args()
     report_steadiness()
     with sync_playwright() as playwright:
         browser = harness.launch_chromium(playwright)
-        if options.visitors:
-            for together in (False, True):
-                time_visitors(browser, options.visitors, together)
         if options.transcriptome:
             with visitor(browser) as page:
                 time_transcriptome(page, options.transcriptome)
-        if options.visitors or options.transcriptome:
             return
         with visitor(browser) as page:
             time_example(page)

@@ -6,7 +6,9 @@ import streamlit as st
 
 from dcent.dashboard.server import styles
 from dcent.dashboard.server.internals import block_address_lookup
-from dcent.dashboard.session.current import FRAMED
+from dcent.dashboard.session.current import FRAMED, workspace
+from dcent.dashboard.session.job_queue import page_running
+from dcent.dashboard.session.prefetch import prefetch_if_idle
 from dcent.dashboard.session.returning import receive, show_loss
 from dcent.dashboard.widgets import charts
 from dcent.dashboard.widgets.fit_button import show_fit_progress
@@ -36,9 +38,10 @@ def show_pages(sections: list[list[st.Page]]) -> None:
         show_loss()
         show_fit_progress()
     st.html(f'<span id="dcent-page" data-page="{page.url_path or "data"}"></span>')
-    with plain_errors(), watching_passes(bar := PassBar(status)):
+    with page_running(), plain_errors(), watching_passes(bar := PassBar(status)):
         page.run()
     bar.close()
+    prefetch_if_idle(workspace())
 
 
 @cache

@@ -40,10 +40,10 @@ def test_cancel_stops_all_that_follows_until_it_is_asked_for(monkeypatch):
     app = open_page("courses", fit=usual_fit())
     monkeypatch.setattr(finding, "find_modules", lambda *a, **k: release.wait(60) and find(*a, **k))
     space = app.switch_page("pages/summary.py").run().session_state["workspace"]
-    assert all(job.wait(60) for name, job in space.jobs.items() if name != "modules_slope")
+    assert all(job.wait(60) for name, job in space.jobs.items() if not name.startswith("modules"))
     app.run().button(key="cancel_modules_slope").click().run()
     release.set()
-    assert "13 of 25" in said(app) and not {"modules_intercept", "lags"} & set(space.asked)
+    assert "13 of 25" in said(app) and not [name for name in space.jobs if name.startswith(("modules", "lags"))]
     assert "module" in said(filled(control(app.button, "Find the rest").click().run()))
 
 

@@ -1,4 +1,4 @@
-"""Work that is better done behind a fit's progress bar than on the first visit to a page."""
+"""Work that is better done before the first visit to a page: behind a large fit's progress bar, or while idle."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -7,6 +7,8 @@ from functools import partial
 from dcent.dashboard.explore import first_drawn
 from dcent.dashboard.explore.current_network import CurrentNetwork
 from dcent.dashboard.session.background import Progress
+from dcent.dashboard.session.job_queue import run_queued
+from dcent.dashboard.session.workspace import Workspace
 from dcent.dashboard.widgets.table import MOST_ROWS
 from dcent.errors import InputError
 from dcent.figures.view.panels import LARGE_FIT, slider_start
@@ -20,12 +22,13 @@ from dcent.network.network import ask_together
 from dcent.network.significance import usual_selection
 from dcent.network.summaries import first_questions
 
+_JOB = "prefetch"
 _SHARE_OF_PASS, _SHARE_OF_REFIT = 0.4, 0.4  # of the progress bar
 
 
-def prefetch_pages(fit: Fit, progress: Progress = lambda fraction, stage: None) -> Memo:
+def prefetch_pages(fit: Fit, progress: Progress = lambda fraction, stage: None, memo: Memo | None = None) -> Memo:
     """The start of a fit's memo, at the usual selection. The layout and the intervals stay with the fit itself."""
-    memo = Memo()
+    memo = Memo() if memo is None else memo
     progress(0, "laying out the networks")
     with watching_passes(lambda fraction, stage: progress(_SHARE_OF_PASS * fraction, "choosing the edges")):
         with suppress(InputError, MemoryError):
@@ -45,6 +48,20 @@ def prefetch_pages(fit: Fit, progress: Progress = lambda fraction, stage: None) 
         with suppress(InputError, MemoryError):
             if_quick(step)
     return memo
+
+
+def prefetch_later() -> Memo:
+    """The memo of a small fit, whose first findings should not wait for the other pages."""
+    memo = Memo()
+    memo.put(_JOB, True)
+    return memo
+
+
+def prefetch_if_idle(space: Workspace) -> None:
+    """Start on what `prefetch_later` put off, once nothing else is under way."""
+    if space.fit is not None and space.memo.get(_JOB) and all(job.wait() for job in list(space.jobs.values())):
+        space.memo.put(_JOB, False)
+        space.start(_JOB, partial(run_queued, partial(prefetch_pages, space.fit, memo=space.memo)))
 
 
 def _steps(fit: Fit, memo: Memo) -> Iterator[Callable[[], object]]:

@@ -1,10 +1,12 @@
-"""The summary's findings, asked for one at a time and in its order, so that the page only grows at its end.
+"""The summary's findings, asked for in its order, so that the page only grows at its end.
 
-Nothing more is started once the visitor has left the page.
+Once the visitor has left the page, nothing is started but the one question that was queued.
 """
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import dropwhile, islice
 
 import streamlit as st
 
@@ -12,7 +14,7 @@ from dcent.dashboard.explore.view import slider_step
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.findings import answers, ask, evident
 from dcent.dashboard.session.workspace import FIT_JOB
-from dcent.dashboard.widgets.progress import QUICK_SECONDS, show_progress
+from dcent.dashboard.widgets.progress import POLL_SECONDS, QUICK_SECONDS, show_bar
 from dcent.dashboard.widgets.text import plain_errors, show_error
 from dcent.errors import series
 from dcent.export.findings.courses import CoursesFinding
@@ -29,10 +31,11 @@ _WANTED = ("summary", "wanted")
 
 @dataclass
 class Gathered:
-    """`running` is the slot of the answer that comes next; `left` has those that wait for a click."""
+    """The slots of the answer that is `running`, of the one queued after it, and of those `left` for a click."""
 
     headlines: list[Headline] = field(default_factory=list)
     running: str | None = None
+    following: list[str] = field(default_factory=list)
     left: dict[str, str] = field(default_factory=dict)
     errors: dict[str, Exception] = field(default_factory=dict)
 
@@ -56,16 +59,36 @@ def gather(fit: Fit) -> Gathered:
         elif found.running:
             break
     found.headlines = shortened(found.headlines)
+    if found.running and not found.left and is_small(fit) and FIT_JOB not in workspace().jobs:
+        found.following = _ask_ahead(fit, found.running)
     return found
+
+
+def _ask_ahead(fit: Fit, running: str) -> list[str]:
+    """Queue the next question, so that it does not wait for the browser to report the end of this one."""
+    space = workspace()
+    every = [(one, *asked) for one in parts() if issubclass(one, Finding) for asked in _questions(fit, one).items()]
+    for finding, slot, question in islice(dropwhile(lambda one: one[1] != running, every), 1, None):
+        if slot not in space.asked:
+            ask(space, finding, question, queued=True)
+        if slot not in space.jobs or not space.jobs[slot].wait():
+            return [slot]
+    return []
+
+
+def _questions(fit: Fit, finding: type[Finding]) -> dict[str, Hashable]:
+    """By slot: its usual ones, or else the visitor's, or else the evident ones."""
+    space = workspace()
+    usual = {finding.slot(question): question for question in finding.usual_questions(fit)}
+    failed = {slot for slot, job in space.jobs.items() if job.error is not None}  # as one put to an earlier study may
+    asked = {slot: one for slot, one in space.asked.items() if space.asked_of[slot] is finding and slot not in failed}
+    return usual or asked or {finding.slot(question): question for question in evident(space, finding)}
 
 
 def _is_answered(fit: Fit, finding: type[Finding], found: Gathered) -> bool:
     """Start on what it lacks, unless that was cancelled, or would slow down a large study or a new fit."""
     space, is_first = workspace(), finding is CoursesFinding
-    usual = {finding.slot(question): question for question in finding.usual_questions(fit)}
-    failed = {slot for slot, job in space.jobs.items() if job.error is not None}  # as one put to an earlier study may
-    asked = {slot: one for slot, one in space.asked.items() if space.asked_of[slot] is finding and slot not in failed}
-    questions = usual or asked or {finding.slot(question): question for question in evident(space, finding)}
+    usual, questions = list(finding.usual_questions(fit)), _questions(fit, finding)
     may_start = (is_first or is_small(fit) or space.memo.get(_WANTED)) and FIT_JOB not in space.jobs
     ready = []
     for slot, question in questions.items():
@@ -93,7 +116,16 @@ def _headlines(part: Summarised) -> list[Headline]:
     )
 
 
-def show_rest(found: Gathered) -> None:
+@st.fragment(run_every=POLL_SECONDS)
+def _follow(fit: Fit, shown: int) -> None:
+    """The whole page runs again only when there is more to show, since its charts are then drawn again too."""
+    found = gather(fit)
+    if found.running is None or len(found.headlines) != shown:
+        st.rerun()
+    show_bar(found.running, *found.following)
+
+
+def show_rest(fit: Fit, found: Gathered) -> None:
     space = workspace()
 
     def go_on() -> None:
@@ -105,7 +137,7 @@ def show_rest(found: Gathered) -> None:
     for key, error in found.errors.items():
         show_error(error, f"The {key} were not found.")
     if found.running:
-        show_progress(found.running)
+        _follow(fit, len(found.headlines))
     elif found.left and FIT_JOB not in space.jobs:
         hint = "In a large study this takes a while. You can cancel it, or use other pages meanwhile."
         label = f"Find the rest: {series(list(dict.fromkeys(found.left.values())))}"

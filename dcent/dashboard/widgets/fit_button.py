@@ -9,7 +9,7 @@ from dcent import model
 from dcent.dashboard.session.background import Progress
 from dcent.dashboard.session.current import workspace
 from dcent.dashboard.session.modules import start_search
-from dcent.dashboard.session.prefetch import prefetch_pages
+from dcent.dashboard.session.prefetch import prefetch_later, prefetch_pages
 from dcent.dashboard.session.workspace import FIT_JOB, Recipe, Workspace
 from dcent.dashboard.widgets.progress import QUICK_SECONDS, show_progress
 from dcent.dashboard.widgets.text import show_error
@@ -43,7 +43,7 @@ def start_fit(space: Workspace) -> None:
     study, recipe = space.prepared, space.recipe
     if study is None or recipe is None:
         return
-    space.start(FIT_JOB, partial(_fit, study, recipe), key=recipe).wait(QUICK_SECONDS)
+    space.start(FIT_JOB, partial(_fit, study, recipe), key=recipe).wait(2 * QUICK_SECONDS)
 
 
 def _fit(prepared: Study, recipe: Recipe, progress: Progress) -> tuple[model.Fit, Memo]:
@@ -52,6 +52,8 @@ def _fit(prepared: Study, recipe: Recipe, progress: Progress) -> tuple[model.Fit
         progress=lambda fraction, stage: progress(_SHARE_OF_FIT * fraction, stage),
         **asdict(recipe.settings),
     )
+    if is_small(fit):
+        return fit, prefetch_later()
     return fit, prefetch_pages(fit, lambda share, stage: progress(_SHARE_OF_FIT + (1 - _SHARE_OF_FIT) * share, stage))
 
 

@@ -13,6 +13,7 @@ T = TypeVar("T")
 
 # Work that ends this soon needs no progress bar.
 QUICK_SECONDS = 0.6
+POLL_SECONDS = 0.3
 
 
 def on_request(name: str, key: Hashable, work: Callable[[Progress], T], *, label: str, help: str) -> T | None:
@@ -50,17 +51,24 @@ def show_pending(name: str, failure: str, label: str, hint: str, start: Callable
         st.rerun()
 
 
-@st.fragment(run_every=0.5)
+@st.fragment(run_every=POLL_SECONDS)
 def show_progress(name: str) -> None:
     """Follow a running job, and run the page again when it ends."""
-    space = workspace()
-    job = space.jobs.get(name)
+    job = workspace().jobs.get(name)
     if job is None or job.wait():
         st.rerun()
+    show_bar(name)
+
+
+def show_bar(name: str, *following: str) -> None:
+    """A job's progress as it is now, with a Cancel that also stops those `following` it."""
+    space = workspace()
+    job = space.jobs[name]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(job.fraction, md(describe_progress(job.stage, job.fraction, job.seconds_left())))
-        if st.button("Cancel", key=f"cancel_{name}", help="Stop this work. Everything you had before it stays."):
-            space.cancel(name)
+        hint = "Stop this work. Everything you had before it stays."
+        if st.button("Cancel", key=f"cancel_{name}", help=hint):
+            space.cancel(name, *following)
             st.rerun()
 
 

@@ -1,9 +1,13 @@
 """What is computed with the fit, ahead of the pages."""
 
+import threading
+from functools import partial
+
 import pytest
 
 import dcent
-from dcent.dashboard.session import prefetch
+from dcent.dashboard.session import job_queue, prefetch
+from dcent.dashboard.session.background import Job
 from dcent.dashboard.session.current import Workspace
 from dcent.model.results import choice
 from tests.dashboard.apps import open_page
@@ -40,3 +44,26 @@ def test_a_lack_of_memory_ahead_does_not_cost_the_fit(monkeypatch):
 
     monkeypatch.setattr(prefetch.first_drawn, "timeline_panel", fail)
     assert prefetch.prefetch_pages(dcent.fit(proteome())).get("changing pairs") is not None
+
+
+def test_a_small_fit_prepares_its_pages_once_nothing_else_runs():
+    fit, space, release = dcent.fit(proteome()), Workspace(), threading.Event()
+    space.open_fit(fit, prefetch.prefetch_later())
+    other = space.start("other", lambda progress: release.wait(60))
+    prefetch.prefetch_if_idle(space)
+    assert list(space.jobs) == ["other"]
+    release.set()
+    other.wait(60)
+    prefetch.prefetch_if_idle(space)
+    assert (job := space.jobs["prefetch"]).wait(60) and space.memo.get("changing pairs") is not None
+    prefetch.prefetch_if_idle(space)
+    assert space.jobs["prefetch"] is job
+
+
+def test_queued_work_pauses_while_a_page_runs(monkeypatch):
+    monkeypatch.setattr(job_queue, "MOST_PAUSE_SECONDS", 60)
+    began = threading.Event()
+    with job_queue.page_running():
+        job = Job(partial(job_queue.run_queued, lambda progress: began.set() or progress(0.5, "halfway")))
+        assert began.wait(60) and not job.wait(0.2) and job.fraction == 0
+    assert job.wait(60) and job.fraction == 0.5
