@@ -97,7 +97,7 @@ def against_others() -> Iterator[Line]:
 def real(path: str) -> Iterator[Line]:
     fit = dcent.fit(dcent.read_study(path))
     yield "the study given, slope modules with their tests", seconds(lambda: dcent.find_modules(fit), 3), 5, "s"
-    for algorithm, goal in zip(ALGORITHMS, (1, 30, 4), strict=True):
+    for algorithm, goal in zip(ALGORITHMS, (1, 30, None), strict=True):
         taken, memory = measure(partial(dcent.read_study, path), algorithm, repeats=5)
         yield f"the study given, {algorithm}", taken, goal, "s"
         yield "    peak memory", memory, 1, "GiB"

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 import dcent
+from dcent.study.prepare import Preparation, prepare
 
 MOST_TIME, MOST_MEMORY = 14, 12
 # Subjects, visits and features, and the same with ten times one of them.
@@ -18,17 +19,24 @@ WORK: dict[str, Callable[[dcent.Fit], object]] = {
     "courses": dcent.find_courses,
     "lags": dcent.find_lags,
     "groups": lambda fit: dcent.compare_groups(fit.study, "arm"),
+    "replication": lambda fit: dcent.replicate(of_arm(fit, "a"), of_arm(fit, "b")),
 }
 
 
 def simulated(subjects: int, visits: int, features: int) -> dcent.Study:
-    """Lines and noise, at times of each subject's own, in two arms."""
+    """Rising lines and noise, with one module, at times of each subject's own, in two arms."""
     rng = np.random.default_rng(0)
     subject, times = np.repeat(np.arange(subjects), visits), np.sort(rng.random((subjects, visits))).ravel()
     level, slope = rng.normal(size=(2, subjects, features))[:, subject]
-    values = pd.DataFrame(level + slope * times[:, None] + rng.normal(size=level.shape)).add_prefix("F")
+    values = level + (1 + slope) * times[:, None] + rng.normal(size=level.shape)
+    values[:, :10] += values[:, 10:11]
+    values = pd.DataFrame(values).add_prefix("F")
     keys = pd.DataFrame({"subject": subject, "time": times, "arm": np.where(subject % 2, "a", "b")})
     return dcent.read_study(pd.concat([keys, values], axis=1), subject="subject", time="time")
+
+
+def of_arm(fit: dcent.Fit, arm: str) -> dcent.Fit:
+    return dcent.fit(prepare(fit.study, Preparation(subset_by="arm", subset_levels=(arm,))))
 
 
 def cost(work: Callable[[dcent.Fit], object], fit: dcent.Fit) -> np.ndarray:

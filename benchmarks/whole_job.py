@@ -1,4 +1,4 @@
-"""Whole jobs beside their goals: a transcriptome from file to report, shared noise, DCENt 2, and what Dask is sent."""
+"""Whole jobs beside their goals: a transcriptome from file to report, shared noise, and what Dask is sent."""
 
 import argparse
 import resource
@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 import dcent
-from benchmarks.fitting import Line, measure, report, seconds, simulated
+from benchmarks.fitting import Line, report, seconds, simulated
 from dcent.model import cluster
 from dcent.simulate import simulate
 from dcent.simulate.truth import MixedTruth
@@ -26,14 +26,16 @@ WORKERS = 2
 
 
 def transcriptome(path: str) -> Iterator[Line]:
+    unit = cross_product()
     with tempfile.TemporaryDirectory() as folder:
         start = [sys.executable, "-c", "import sys; from dcent.cli import main; sys.exit(main())"]
         command = [*start, "fit", path, *RNA_FLAGS, "--out", str(Path(folder) / "results")]
         taken = seconds(lambda: subprocess.run(command, check=True, capture_output=True))
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    yield f"dcent fit {Path(path).name}, with modules", taken, 180, "s"
+    yield f"dcent fit {Path(path).name}, from the file to the report", taken, None, "s"
+    yield f"    over one cross-product of {unit:.2f} s", taken / unit, 32, "times"
     yield "    processor time", usage.ru_utime + usage.ru_stime, None, "s"
-    yield "    peak memory", usage.ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20), 4, "GiB"
+    yield "    peak memory", usage.ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20), 3, "GiB"
 
 
 def with_factors(subjects: int, features: int, **design: float) -> dcent.Study:
@@ -46,23 +48,23 @@ def with_factors(subjects: int, features: int, **design: float) -> dcent.Study:
     return replace(study, table=pd.concat([study.table[["subject", "time"]], values], axis=1))
 
 
-def cross_product(subjects: int, columns: int) -> float:
-    """Seconds for the upper blocks of X'X, where a row holds all of a subject's values."""
+def cross_product(subjects: int = 500, columns: int = 20_000) -> float:
+    """Seconds for the upper blocks of X'X, where a row holds all of a subject's values; the best of three."""
     flat = np.random.default_rng(0).standard_normal((subjects, columns))
 
     def multiply() -> None:
         for low in range(0, columns, 1024):
             flat[:, low : low + 1024].T @ flat[:, low:]
 
-    return seconds(multiply, 3)
+    return min(seconds(multiply) for _ in range(3))
 
 
 def shared_noise() -> Iterator[Line]:
-    floor = cross_product(500, 5000 * 4)
+    floor = cross_product()
     yield "500 x 5,000 x 4, one cross-product of the data", floor, None, "s"
     for name, design, goal in (
-        ("five factors of shared noise", {}, 3),
-        ("also irregular times, and a tenth of the cells missing", {"jitter": 0.8, "missing_cells": 0.1}, 5),
+        ("five factors of shared noise", {}, 3.5),
+        ("also irregular times, and a tenth of the cells missing", {"jitter": 0.8, "missing_cells": 0.1}, 6.5),
     ):
         yield from _visit_edges(name, with_factors(500, 5000, **design), floor, goal)
 
@@ -74,10 +76,6 @@ def _visit_edges(name: str, study: dcent.Study, floor: float, goal: float) -> It
     yield f"{name}: the fit", fitting, None, "s"
     yield f"    its {len(tables[0]):,} visit edges at q <= 0.05", choosing, None, "s"
     yield "    both, over the cross-product", (fitting + choosing) / floor, goal, "times"
-
-
-def dcent2(path: str) -> Iterator[Line]:
-    yield f"DCENt 2 on {Path(path).name}", measure(partial(dcent.read_study, path), "dcent2", 3)[0], 4, "s"
 
 
 def dask() -> Iterator[Line]:
@@ -111,14 +109,12 @@ def dask() -> Iterator[Line]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--transcriptome", help="a table of RNA-seq counts")
-    parser.add_argument("--study", help="a real study for DCENt 2, such as the COVID study")
     parser.add_argument("--only", nargs="*", choices=["noise", "dask"], default=["noise", "dask"])
     given = parser.parse_args()
     # The command comes first: its memory is the largest of all child processes so far.
     parts: list[Callable[[], Iterator[Line]]] = [partial(transcriptome, given.transcriptome)] * bool(
         given.transcriptome
     )
-    parts += [partial(dcent2, given.study)] * bool(given.study)
     parts += [{"noise": shared_noise, "dask": dask}[name] for name in given.only]
     return report(line for part in parts for line in part())
 

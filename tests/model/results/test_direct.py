@@ -6,6 +6,7 @@ import pytest
 
 import dcent
 from dcent.model.results import direct
+from dcent.model.running.passes import if_quick
 from dcent.simulate import MixedTruth, simulate
 from tests.model.studies import shrink, with_table
 
@@ -58,3 +59,27 @@ def test_bad_input_and_a_network_without_variance():
     assert not fit.feature_table["slope_varies"].any() and fit.direct("slope").empty
     with pytest.raises(dcent.InputError, match="Choose one of those"):
         fit.direct("marginal")
+
+
+@pytest.mark.parametrize("stop_at", [0.1, 0.3])
+def test_the_ranking_can_be_cancelled_and_is_then_made_anew(monkeypatch, stop_at):
+    expected = dcent.fit(chain()).direct("intercept")
+    shrink(monkeypatch, 5)
+    monkeypatch.setattr("dcent.model.results.block.ROWS_AT_ONCE", 2)
+    fit, seen = dcent.fit(chain()), []
+
+    def cancel(fraction, stage):
+        if fraction > stop_at:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        fit.direct("intercept", progress=cancel)
+    pd.testing.assert_frame_equal(fit.direct("intercept", progress=lambda done, _: seen.append(done)), expected)
+    assert len(seen) > 6 and seen == sorted(seen) and seen[-1] == 1
+
+
+def test_a_page_can_stop_the_ranking_of_a_large_study_but_hears_nothing_of_a_small_one(monkeypatch):
+    fit = dcent.fit(chain())
+    assert if_quick(lambda: fit.direct("slope")) is not None
+    monkeypatch.setattr(direct, "QUICK_FEATURES", 5)
+    assert if_quick(lambda: fit.direct("intercept")) is None and if_quick(lambda: fit.direct("slope")) is not None
