@@ -38,9 +38,10 @@ def module_differences(modules: Modules, cohort: Cohort, fits: Sequence[Fit]) ->
         data = testable(measurements(scores, cohort.design, names, runner), cohort)
         table = mean_differences(limited(data, cohort, runner), cohort, runner).reindex(pd.Index(names, name="module"))
         found = np.full((4, len(cohort.pairs), len(names)), np.nan)
+        compared = modules.members[modules.members["feature"].isin(fits[0].study.features if fits else [])]
+        by_module = dict(iter(compared.groupby("module").head(MOST_ANCHORS).groupby("module")))
         for place, name in enumerate(names if fits else ()):
-            members = modules.members[modules.members["module"] == name]
-            members = members[members["feature"].isin(fits[0].study.features)].head(MOST_ANCHORS)
+            members = by_module.get(name, compared[:0])
             found[..., place] = cohesion(
                 fits, cohort, modules.kind, list(members["feature"]), members["sign"].to_numpy()
             )

@@ -27,14 +27,14 @@ class Chance(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Searched:
-    """The `clusters` among some `features`, and the `groups` that they grew to. Without tests, p is NaN."""
+    """The `clusters` among some `features`, and the `groups` that they grew to. Without tests, the numbers are NaN."""
 
     features: Indices
     clusters: list[Cluster]
     groups: list[Group]
     p: Floats
+    stability: Floats
     chance: Chance | None = None
-    copies: Copies | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,10 +57,9 @@ class Strongest:
         return ((self.strengths[..., None] >= strengths).sum(axis=1).max(axis=0) + 1) / (self.strengths.shape[1] + 1)
 
 
-def p_of_subjects(copies: Copies, cluster: Cluster) -> float:
+def p_of_parts(by_subject: Floats) -> float:
     """A cluster that one or two subjects make can edge past its own flips, but not past this."""
-    parts = copies.by_subject(cluster)
-    return float(ndtr(-parts.sum() / np.linalg.norm(parts)))
+    return float(ndtr(-by_subject.sum() / np.linalg.norm(by_subject)))
 
 
 def stability(

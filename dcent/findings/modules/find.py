@@ -10,7 +10,7 @@ import pandas as pd
 from dcent.errors import InputError
 from dcent.findings.modules.belonging import extend
 from dcent.findings.modules.candidates import candidates
-from dcent.findings.modules.chance import Searched, Strongest, p_of_subjects, stability
+from dcent.findings.modules.chance import Searched, Strongest, p_of_parts, stability
 from dcent.findings.modules.copies import Copies
 from dcent.findings.modules.members import Group, Members, describe, scores_of
 from dcent.findings.modules.search import Cluster, search
@@ -115,58 +115,50 @@ def _found(
 ) -> tuple[list[Members], pd.DataFrame]:
     """The modules and their tests, strongest first."""
     fitted, is_wide = fitted_model(fit), len(features) > MOST_SEARCHED
-    share = 0.3 if is_wide else 0.7
-    searches = [
-        first := _among_best_connected(fit, view, features, seed, runner.part("Testing the modules", 0.1, share))
-    ]
+    share = 0.35 if is_wide else 0.8
+    first = _among_best_connected(fit, view, features, seed, runner.part("Testing the modules", 0.1, share), resample)
+    searches = [first]
     if is_wide:
         known = [group for group, p in zip(first.groups, first.p, strict=True) if p <= LEVEL]
-        scanning, least_p = runner.part("Searching all features", share, 0.7), 1 / (NULL_COPIES[1] + 1)
-        searches += scan(fitted, fit.study, view, features, known, least_p, seed, scanning)
-    fully_adjusted(fit, runner.part("Checking them against the causes", 0.7, 0.9).as_one_stage())
-    rest = runner.part("Testing the modules", 0.9, 0.98)
-    tables = (
-        _judged(
-            fit, view, one, resample * RESAMPLES[len(first.features) > PANEL], seed, rest if one is first else Runner()
-        )
-        for one in searches
-    )
-    tests, groups = pd.concat(tables, ignore_index=True), [group for one in searches for group in one.groups]
+        scanning = runner.part("Searching all features", share, 0.8)
+        searches += scan(fitted, fit.study, view, features, known, NULL_COPIES[1], seed, scanning)
+    adjusted = fully_adjusted(fit, runner.part("Checking them against the causes", 0.8, 0.98).as_one_stage())
+    tests = pd.concat([_tests(fit, adjusted, view, one) for one in searches], ignore_index=True)
+    groups = [group for one in searches for group in one.groups]
     # An unsupported cluster gives way to a supported module that has some of its members.
-    later = np.concatenate([[], *(group.features for group in groups[len(first.groups) :])])
-    yielding = [at for at, group in enumerate(first.groups) if np.isin(group.features, later).any()]
+    later = {feature for group in groups[len(first.groups) :] for feature in group.features}
+    yielding = [at for at, group in enumerate(first.groups) if later.intersection(group.features)]
     tests = tests.drop(index=yielding).sort_values("strength", ascending=False, kind="stable")
     return [describe(fitted, view, groups[at]) for at in tests.index], tests.reset_index(drop=True)
 
 
-def _among_best_connected(fit: Fit, view: View, features: Indices, seed: int, runner: Runner) -> Searched:
+def _among_best_connected(
+    fit: Fit, view: View, features: Indices, seed: int, runner: Runner, resample: bool
+) -> Searched:
     """In the visit network shared noise is the signal, so there the null copies keep none."""
     fitted = fitted_model(fit)
     block = Block.of(fitted, best_connected(fitted, view, MOST_SEARCHED, features))
     clusters = search(block.square(similarity_of(fitted, block.pairs, view)))
     groups = [Group(block.features[one.members], one.signs) for one in clusters]
     groups = extend(fitted, view, groups, features[~np.isin(features, block.features)])
+    untested = np.full(len(clusters), np.nan)
     if not fit.has_tests or not clusters:
-        return Searched(block.features, clusters, groups, np.full(len(clusters), np.nan))
-    copies, count = Copies.of(fitted, fit.study, block, view), NULL_COPIES[len(block.features) > PANEL]
-    chance = Strongest.of(copies, copies.has_error and not view.within_subjects, count, seed, runner)
-    p = np.maximum(chance.p(*_strengths_and_sizes(clusters)), [p_of_subjects(copies, one) for one in clusters])
-    return Searched(block.features, clusters, groups, p, chance, copies)
+        return Searched(block.features, clusters, groups, untested, untested)
+    copies, is_large = Copies.of(fitted, fit.study, block, view), len(block.features) > PANEL
+    with_noise, steadiness = copies.has_error and not view.within_subjects, untested
+    chance = Strongest.of(copies, with_noise, NULL_COPIES[is_large], seed, runner.part(runner.stage, 0, 0.85))
+    p = np.maximum(chance.p(*_strengths_and_sizes(clusters)), [p_of_parts(copies.by_subject(one)) for one in clusters])
+    if resample:
+        varies, rest = fitted.estimate.first.varies(view)[block.features], runner.part(runner.stage, 0.85, 1)
+        steadiness = stability(copies, varies, clusters, len(chance.strengths), RESAMPLES[is_large], seed, rest)
+    return Searched(block.features, clusters, groups, p, steadiness, chance)
 
 
-def _judged(fit: Fit, view: View, searched: Searched, resamples: int, seed: int, runner: Runner) -> pd.DataFrame:
+def _tests(fit: Fit, adjusted: Fit | None, view: View, searched: Searched) -> pd.DataFrame:
     strengths, sizes = _strengths_and_sizes(searched.clusters)
-    table = pd.DataFrame({"strength": strengths.round(9), "p": searched.p, "supported": searched.p <= LEVEL})
-    table["stability"] = np.nan
-    if (copies := searched.copies) and resamples:
-        varies, sort = (
-            fitted_model(fit).estimate.first.varies(view),
-            1 + (copies.has_error and not view.within_subjects),
-        )
-        table["stability"] = stability(
-            copies, varies[searched.features], searched.clusters, sort, resamples, seed, runner
-        )
-    if (adjusted := fully_adjusted(fit)) is None:
+    table = pd.DataFrame({"strength": strengths.round(9), "p": searched.p, "stability": searched.stability})
+    table["supported"] = searched.p <= LEVEL
+    if adjusted is None:
         return table
     # The members were chosen on these data, so they must again beat the strongest that the search finds by chance.
     # Evidence is in standard errors in both fits, so the null copies of the first serve the second too.

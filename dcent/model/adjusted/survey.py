@@ -177,8 +177,9 @@ def _in_order(kept: Stored, size: int) -> Pairs:
     whole = Pairs(*(np.empty((*part.shape[:-1], stop), part.dtype) for part in kept[0][0].arrays))
     while kept:
         pairs = kept.pop()[0]
-        for target, part in zip(whole.arrays, pairs.arrays, strict=True):
-            target[..., places[stop - len(pairs) : stop]] = part
+        for rows, parts in zip(np.atleast_2d(*whole.arrays), np.atleast_2d(*pairs.arrays), strict=True):
+            for row, part in zip(rows, parts, strict=True):  # several times as fast as all rows at once
+                row[places[stop - len(pairs) : stop]] = part
         stop -= len(pairs)
     return whole
 

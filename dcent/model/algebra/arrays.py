@@ -38,7 +38,10 @@ def sums_by(codes: Indices, values: Floats | Mask) -> Floats:
     array([[2., 5.]])
     """
     order = np.argsort(codes, kind="stable")
-    return np.add.reduceat(values[..., order], np.flatnonzero(np.diff(codes[order], prepend=-1)), axis=-1, dtype=float)
+    ordered, starts = values.take(order, axis=-1), np.flatnonzero(np.diff(codes[order], prepend=-1))
+    if len(starts) == len(codes):
+        return ordered.astype(float, copy=False)
+    return np.add.reduceat(ordered, starts, axis=-1, dtype=float)
 
 
 def at_least(values: Floats, least: Floats | float) -> Floats:

@@ -15,6 +15,7 @@ from dcent.findings.modules.similarity import similarity_of
 from dcent.findings.modules.wide import seeds
 from dcent.findings.modules.wide.sketch import Sketch
 from dcent.findings.modules.wide.tail import SECOND_CHANCE, Tail
+from dcent.model.common.visits import Visits
 from dcent.model.results.block import Block
 from dcent.model.results.fit import fitted_model
 from tests.findings.modules.planted import SIGNS, fitted, member_sets, planted
@@ -87,7 +88,13 @@ def test_a_module_draws_in_no_strangers_who_resemble_all_its_members_by_one_chan
 def test_peeling_finds_a_planted_core_as_a_search_of_all_subsets_does():
     rng = np.random.default_rng(0)
     signal = rng.standard_normal((10, 200)) + np.outer([1, -1, 1, 1, 0, 0, 0, 0, 0, 0], rng.standard_normal(200))
-    sketch = Sketch(np.float32(signal / 8), np.empty((10, 0), np.float32), np.arange(200), np.zeros(200), np.arange(10))
+    sketch = Sketch(
+        np.float32(signal / 8),
+        np.empty((10, 0), np.float32),
+        Visits(np.arange(200), np.zeros(200)),
+        np.zeros(200),
+        np.arange(10),
+    )
     cores, evidence = seeds.grow(sketch, np.arange(10)), np.abs(sketch.among(np.arange(10)[None])[0])
     strengths = {
         some: (evidence[np.ix_(some, some)].sum() / size - seeds.TOLL * (size - 1)) / 2

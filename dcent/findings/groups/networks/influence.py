@@ -15,6 +15,7 @@ from dcent.model.common.first_step import first_step
 from dcent.model.common.visits import Visits
 from dcent.model.running.tasks import Runner
 
+FEWEST_AT_ONCE = 256  # pairs in one product
 MOST_TASKS = 32
 
 
@@ -65,17 +66,18 @@ def likeness(values: Floats, design: Design, cell: Indices, views: list[View], r
 def _products(ends: Indices, shared: tuple["_Pulls", Indices, list[View], Floats, Floats]) -> Floats:
     pulls, cell, views, variances, on_variances = shared
     products = np.zeros((len(views), cell.max() + 1, cell.max() + 1), dtype=np.float32)
-    for at in spans(ends.shape[1], max(pulls.pairs_at_once, 1024)):
+    for at in spans(ends.shape[1], max(pulls.pairs_at_once, FEWEST_AT_ONCE)):
         source, target = ends[:, at]
         parts = [pulls.on(source[some], target[some], views)[:2] for some in spans(len(source), pulls.pairs_at_once)]
         covariances, on_covariances = (np.concatenate(part, axis=1) for part in zip(*parts, strict=True))
         for view, total in enumerate(products):
             per_scale = ratio(1, np.sqrt(variances[view, source] * variances[view, target]))[:, None]
             rho = np.clip(covariances[view, :, None] * per_scale, -1, 1)
-            on_rho = on_covariances[view] * per_scale - rho / 2 * (
-                on_variances[view, source] + on_variances[view, target]
-            )
-            on_rho = sums_by(cell, ratio(on_rho, np.linalg.norm(on_rho, axis=1, keepdims=True))).astype(np.float32)
+            on_rho = on_variances[view, source] + on_variances[view, target]
+            on_rho *= -rho / 2
+            on_rho += on_covariances[view] * per_scale
+            on_rho *= ratio(1, np.sqrt(np.einsum("ni,ni->n", on_rho, on_rho)))[:, None]
+            on_rho = sums_by(cell, on_rho).astype(np.float32)
             total += on_rho.T @ on_rho
     return products
 

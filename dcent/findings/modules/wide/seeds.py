@@ -8,9 +8,9 @@ from dcent.findings.modules.search import CUT, FEWEST_MEMBERS
 from dcent.findings.modules.wide.sketch import Sketch
 from dcent.model.algebra.arrays import Floats, Indices
 
-SEEDS_AT_ONCE = 256
+SEEDS_AT_ONCE = 128
 NEIGHBOURS = 24
-REGROWN, REGROWTHS = 16, 3  # the strongest groups of a batch, which then take the neighbours of all their members
+REGROWN, REGROWTHS = 8, 3  # the strongest groups of a batch, which then take the neighbours of all their members
 TOLL = CUT / 2  # taken off each pair's evidence, or chance would make the largest groups the strongest
 _BINS = 8 * NEIGHBOURS  # one neighbour at most comes from each, as a largest value is found much sooner than the next
 

@@ -1,7 +1,7 @@
 """Nearly the evidence of every pair, as the product of one vector a feature, and null copies of those vectors."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -10,9 +10,10 @@ from dcent.model.adjusted.robust import KINDS, RobustScoreTest, discounted
 from dcent.model.algebra.arrays import Floats, Indices, ratio, spans
 from dcent.model.algebra.contrasts import SLOPE, View
 from dcent.model.common.design import BATCH_CELLS
-from dcent.model.common.visits import LineBasis
+from dcent.model.common.visits import LineBasis, Visits
 from dcent.model.results.fitted import Fitted
 from dcent.model.results.observed import fitted_values
+from dcent.model.running.tasks import Runner
 from dcent.study.study import Study
 
 REACH = 2.5  # SDs, within which a subject's part in the signal is held
@@ -26,13 +27,13 @@ class Sketch:
         signal: (K, columns) the subjects' weighted levels or slopes; in the visit network, the samples' distances from
             the subjects' lines.
         noise: (K, samples) those distances, as large as the noise in the signal; (K, 0) where that does not count.
-        subject, spare: (samples,) whose each is, and the share of its noise that is left about the line.
+        spare: (samples,) the share of each one's noise that is left about its subject's line.
         leaders: (K,) the feature with which each is mirrored in a copy.
     """
 
     signal: Floats
     noise: Floats
-    subject: Indices
+    visits: Visits
     spare: Floats
     leaders: Indices
 
@@ -40,10 +41,11 @@ class Sketch:
     def of(cls, fitted: Fitted, test: RobustScoreTest, study: Study, view: View, features: Indices) -> "Sketch":
         visits = fitted.design.visits
         batches = (features[at] for at in spans(len(features), BATCH_CELLS // len(visits.time)))
-        parts = zip(*(_vectors(fitted, test, study, view, batch) for batch in batches), strict=True)
+        tasks = [partial(_vectors, fitted, test, study, view, batch) for batch in batches]
+        parts = zip(*Runner().run(tasks, len(tasks)), strict=True)
         signal, noise = (np.concatenate(part, dtype=np.float32) for part in parts)
         basis = LineBasis.of(visits, np.ones((1, len(visits.time)), dtype=bool))
-        return cls(signal, noise, visits.subject, _spare(basis)[0], np.arange(len(features)))
+        return cls(signal, noise, visits, _spare(basis)[0], np.arange(len(features)))
 
     def __len__(self) -> int:
         return len(self.signal)
@@ -53,6 +55,7 @@ class Sketch:
 
     def towards(self, members: Indices, weights: Floats) -> Floats:
         """(groups, K) every feature's weighted sum of evidence with each of some (groups, size) members."""
+        weights = weights.astype(np.float32)
         signal, noise = ((weights[:, None] @ part[members])[:, 0] for part in (self.signal, self.noise))
         sums = signal @ self.signal.T
         if noise.size:
@@ -65,16 +68,29 @@ class Sketch:
         signal, noise = self.signal[members], self.noise[members]
         return (signal @ signal.mT - noise @ noise.mT) * (1 - np.eye(members.shape[1], dtype=np.float32))
 
+    def by_subject(self, rows: Indices, members: Indices, signs: Floats) -> tuple[Floats, Floats]:
+        """(rows, subjects) what each adds to the rows' summed products with the other signed members; and of noise."""
+        signs = signs.astype(np.float32)
+        own = ((rows[:, None] == members) @ signs)[:, None]
+
+        def of(vectors: Floats) -> Floats:
+            products = (some := vectors[rows]) * (signs @ vectors[members] - own * some)
+            if products.shape[1] == len(self.visits.time):
+                return self.visits.sum(products)
+            return products if products.size else np.zeros((len(rows), self.visits.subjects))
+
+        return of(self.signal), of(self.noise)
+
     def flipped(self, rng: np.random.Generator) -> "Sketch":
         """As `Copies.flipped`. The first samples are one of each subject, in order."""
-        signs = self._signs(rng).take(self.subject, axis=1)
+        signs = self._signs(rng).take(self.visits.subject, axis=1)
         signal, noise = (part * signs[:, : part.shape[1]] for part in (self.signal, self.noise))
         return replace(self, signal=signal, noise=noise)
 
     def with_real_noise(self, rng: np.random.Generator) -> "Sketch":
         """As `Copies.with_real_noise`. The noise is that of one sample of each subject, as far as those have any."""
         samples = rng.permutation(np.flatnonzero(self.spare > 1e-9))
-        is_first = np.isin(np.arange(len(samples)), np.unique(self.subject[samples], return_index=True)[1])
+        is_first = np.isin(np.arange(len(samples)), np.unique(self.visits.subject[samples], return_index=True)[1])
         chosen = np.resize([*samples[is_first], *samples[~is_first]], self.signal.shape[1])
         drawn = self.noise.take(chosen, axis=1)
         # A sample's distance from its subject's line is the smaller, the more it pulls on that line.
@@ -87,7 +103,7 @@ class Sketch:
         return replace(self, signal=drawn * scale, noise=self.noise * scale)
 
     def _signs(self, rng: np.random.Generator) -> Floats:
-        return (2 * rng.integers(2, size=(len(self), self.subject.max() + 1), dtype=np.int8) - 1)[self.leaders]
+        return (2 * rng.integers(2, size=(len(self), self.visits.subjects), dtype=np.int8) - 1)[self.leaders]
 
     @cached_property
     def _own(self) -> Floats:

@@ -1,7 +1,7 @@
 """How strong the best core of all seeds gets by chance, from null copies that each grow only some of the seeds."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.special import stdtrit
@@ -16,7 +16,7 @@ COPIES = 20  # of each sort, with two batches of seeds each
 # This is a second search, and its p is extrapolated. Multiplied by this, it adds a tenth to the level at most.
 SECOND_CHANCE = 10
 _FIRST_SORT = 3  # after the seeds of the first search
-_QUANTILES = 2000
+_QUANTILES = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,16 +41,23 @@ class Tail:
         return cls(over_copies(sketch, work, COPIES, seed, runner), max(len(sketch) / SEEDS_AT_ONCE, 2), least)
 
     def p(self, strengths: Floats, sizes: Indices) -> Floats:
-        tolled = strengths - TOLL * (sizes - 1) / 2
-        return np.clip(SECOND_CHANCE * np.max([self._p(one, tolled) for one in self.strongest], axis=0), self.least, 1)
+        tolled, tails = strengths - TOLL * (sizes - 1) / 2, []
+        for scale, locations in self._gumbels:
+            beyond = np.maximum((tolled[:, None] - locations) / scale, -50)
+            tails.append(-np.expm1(-self.batches * np.exp(-beyond)).mean(axis=1))
+        return np.clip(SECOND_CHANCE * np.max(tails, axis=0), self.least, 1)
 
-    def _p(self, strongest: Floats, tolled: Floats) -> Floats:
-        within, means = strongest.var(axis=1, ddof=1).mean(), strongest.mean(axis=1)
-        between = max(means.var(ddof=1) * (1 + 1 / len(means)) - within / 2, 0)
-        scale = max(np.sqrt(6 * within) / np.pi, 1e-6)
-        shifts = np.sqrt(between) * stdtrit(len(means) - 1, (np.arange(_QUANTILES) + 0.5) / _QUANTILES)
-        beyond = (tolled[:, None] - means.mean() - shifts) / scale + np.euler_gamma
-        return -np.expm1(-self.batches * np.exp(-np.maximum(beyond, -50))).mean(axis=1)
+    @cached_property
+    def _gumbels(self) -> list[tuple[float, Floats]]:
+        """Of each sort: the scale, and the quantiles of a copy's location."""
+        found = []
+        for strongest in self.strongest:
+            within, means = strongest.var(axis=1, ddof=1).mean(), strongest.mean(axis=1)
+            between = max(means.var(ddof=1) * (1 + 1 / len(means)) - within / 2, 0)
+            scale = max(np.sqrt(6 * within) / np.pi, 1e-6)
+            shifts = np.sqrt(between) * stdtrit(len(means) - 1, (np.arange(_QUANTILES) + 0.5) / _QUANTILES)
+            found.append((scale, means.mean() - np.euler_gamma * scale + shifts))
+        return found
 
 
 def _strongest(copy: Work[Sketch], sketch: Sketch, rng: np.random.Generator) -> list[float]:
