@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dcent
+from benchmarks import transcriptome
 from dcent.findings.modules import find
 from dcent.findings.modules.search import _link_by_tree, _link_in_rounds, search
 from dcent.findings.modules.similarity import similarity_of
@@ -119,7 +120,7 @@ def test_the_tail_gives_the_known_chance_of_the_largest_of_many_batches(together
         return rng.gumbel(5, 0.5, (copies, batches)) + together * rng.standard_normal((copies, 1))
 
     passed_by_1_in_100 = np.quantile(draws(20_000, 50).max(axis=1), 0.99)
-    p = Tail(draws(2000, 2)[None], 50, 0).p(np.array([passed_by_1_in_100]), np.ones(1))
+    p = Tail(draws(2000, 2), 50).p(np.array([passed_by_1_in_100]), np.ones(1))
     assert p[0] / SECOND_CHANCE == pytest.approx(0.01, rel=0.4)
 
 
@@ -141,3 +142,10 @@ def test_a_cluster_that_grows_by_one_at_a_time_is_found_all_the_same():
     evidence = np.outer(loadings, loadings) * (1 - np.eye(200))
     assert _link_in_rounds(evidence) is None
     assert [len(cluster.members) for cluster in search(evidence)] == [200]
+
+
+def test_noise_that_all_features_share_does_not_hide_a_module_whose_members_share_little(monkeypatch):
+    monkeypatch.setattr(find, "MOST_SEARCHED", 2)
+    values = transcriptome.planted(100, 1500, [15] * 4, rho=0.45, shared=0.5, seed=0)
+    labels = transcriptome.labels_of(dcent.find_modules(dcent.fit(transcriptome.study_of(values))))
+    assert len(set(labels[:60]) - {0}) == 4 and (labels[:60] > 0).mean() >= 0.8 and (labels[60:] > 0).sum() <= 3

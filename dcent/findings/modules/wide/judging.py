@@ -10,7 +10,7 @@ from dcent.findings.modules.search import CUT, Cluster, search
 from dcent.findings.modules.similarity import similarity_of
 from dcent.findings.modules.wide.seeds import NEIGHBOURS, SEEDS_AT_ONCE
 from dcent.findings.modules.wide.sketch import Sketch
-from dcent.findings.modules.wide.tail import SECOND_CHANCE, Tail
+from dcent.findings.modules.wide.tail import SECOND_CHANCE, Tails
 from dcent.model.algebra.arrays import Floats, Indices, Mask
 from dcent.model.algebra.contrasts import View
 from dcent.model.algebra.multiplicity import USUAL_RATE
@@ -32,7 +32,7 @@ class Judged:
     stability: float
 
     @staticmethod
-    def together(modules: list["Judged"], tail: Tail) -> Searched:
+    def together(modules: list["Judged"], tails: Tails, least_p: float) -> Searched:
         ends = np.cumsum([len(one.core.features) for one in modules])
         clusters = [
             Cluster(np.arange(end - len(one.core.features), end), one.core.signs, one.strength)
@@ -40,14 +40,14 @@ class Judged:
         ]
         p, steadiness = np.array([(one.p, one.stability) for one in modules]).T
         features = np.concatenate([one.core.features for one in modules])
-        return Searched(features, clusters, [one.group for one in modules], p, steadiness, tail)
+        return Searched(features, clusters, [one.group for one in modules], np.maximum(p, least_p), steadiness, tails)
 
 
-def tested(fitted: Fitted, view: View, features: Indices, sketch: Sketch, tail: Tail) -> tuple[Cluster, float] | None:
+def tested(fitted: Fitted, view: View, features: Indices, sketch: Sketch, tails: Tails) -> tuple[Cluster, float] | None:
     """The strongest cluster among these by their exact evidence, and its p, if that and their sketch support it.
 
     In real studies, the noise that members share can exceed its estimate by more than the null copies show. So a
-    cluster must pass with that noise counted twice, or else by its subjects among all groups that could be tried.
+    cluster must pass with that noise counted twice, or else also by its subjects among all groups that could be tried.
     """
     block = Block.of(fitted, features)
     if not (clusters := search(block.square(similarity_of(fitted, block.pairs, view)))):
@@ -55,9 +55,11 @@ def tested(fitted: Fitted, view: View, features: Indices, sketch: Sketch, tail: 
     members, signs = clusters[0].members, clusters[0].signs
     signal, noise = (signs @ part / 2 / len(members) for part in sketch.by_subject(members, members, signs))
     strength = min(clusters[0].strength, signal.sum() - noise.sum())
-    p, despite_noise = tail.p(np.array([strength, strength - max(noise.sum(), 0)]), np.full(2, len(members)))
-    by_subjects, tried = p_of_parts(signal - noise), tail.batches * SEEDS_AT_ONCE / NEIGHBOURS
-    p = max(p, by_subjects, min(despite_noise, SECOND_CHANCE * tried * by_subjects))
+    size, by_subjects = np.array([len(members)]), p_of_parts(signal - noise)
+    tried = SECOND_CHANCE * tails.flipped.batches * SEEDS_AT_ONCE / NEIGHBOURS
+    with_noise = max(tails.with_noise.p(np.array([strength]), size)[0], tried * by_subjects)
+    despite_noise = tails.despite_noise.p(np.array([strength - max(noise.sum(), 0)]), size)[0]
+    p = max(tails.flipped.p(np.array([strength]), size)[0], by_subjects, min(with_noise, despite_noise))
     return (clusters[0], p) if p <= USUAL_RATE else None
 
 

@@ -15,7 +15,7 @@ from dcent.findings.modules.search import CUT, FEWEST_MEMBERS
 from dcent.findings.modules.wide.judging import Judged, stability, tested
 from dcent.findings.modules.wide.seeds import NEIGHBOURS, SEEDS_AT_ONCE, TOLL, Cores, grow
 from dcent.findings.modules.wide.sketch import Sketch
-from dcent.findings.modules.wide.tail import Tail
+from dcent.findings.modules.wide.tail import Tails
 from dcent.model.adjusted.estimate import AdjustedEstimate
 from dcent.model.algebra.arrays import Floats, Indices, Mask, spans
 from dcent.model.algebra.contrasts import View
@@ -38,7 +38,7 @@ def scan(
     seed: int,
     runner: Runner,
 ) -> list[Searched]:
-    """Among the `features` that vary and are in no `known` module. `copies` are those of the first search."""
+    """Among the `features` that vary and are in no `known` module. p is as coarse as so many `copies` give."""
     estimate = fitted.estimate
     rest = features[~np.isin(features, np.concatenate([[], *(group.features for group in known)]))]
     varying = np.flatnonzero(estimate.first.varies(view)[rest])
@@ -52,15 +52,17 @@ def scan(
     if not len(likely := np.flatnonzero(2 * strengths / (sizes - 1) >= NEARLY * CUT)):
         return []
     # No feature is guarded in the copies: those that pass the guard by chance often owe it to the same noise.
-    tail = Tail.of(_keeping_pairs(whole, varying, cores), 1 / (copies + 1), seed, runner.part(runner.stage, 0.4, 0.8))
-    likely = likely[tail.p(strengths[likely], sizes[likely]) <= USUAL_RATE]
+    tails = Tails.of(_keeping_pairs(whole, varying, cores), seed, runner.part(runner.stage, 0.4, 0.8))
+    likely = likely[tails.p(strengths[likely], sizes[likely]) <= USUAL_RATE]
     likely = likely[np.argsort(-cores.strength[likely], kind="stable")]
     anchors = [group.anchors() for group in known]
     fits = _fits_with(sketch, sketch_of(np.concatenate([one.features for one in anchors])), anchors) if known else []
     found = list(
-        _gather(fitted, view, rest[varying], sketch, cores, likely, fits, tail, seed, runner.part(runner.stage, 0.8, 1))
+        _gather(
+            fitted, view, rest[varying], sketch, cores, likely, fits, tails, seed, runner.part(runner.stage, 0.8, 1)
+        )
     )
-    return [Judged.together(found[at], tail) for at in spans(len(found), CORES_AT_ONCE)]
+    return [Judged.together(found[at], tails, 1 / (copies + 1)) for at in spans(len(found), CORES_AT_ONCE)]
 
 
 def _all_cores(sketch: Sketch, runner: Runner) -> Cores:
@@ -90,7 +92,7 @@ def _gather(
     cores: Cores,
     likely: Indices,
     known: list[Floats],
-    tail: Tail,
+    tails: Tails,
     seed: int,
     runner: Runner,
 ) -> Iterator[Judged]:
@@ -107,7 +109,7 @@ def _gather(
             members, signs = cores.members[at, usable], cores.signs[at, usable]
             if (np.abs(fits[:count, members] @ signs) >= CUT * len(members)).any() or len(members) < FEWEST_MEMBERS:
                 continue
-            if (verdict := tested(fitted, view, features[members], sketch.take(members), tail)) is None:
+            if (verdict := tested(fitted, view, features[members], sketch.take(members), tails)) is None:
                 continue
             cluster, p = verdict
             core, nominees = (
