@@ -21,12 +21,10 @@ def cell_texts(
     >>> cell_texts(pd.Series([1.0, 2.5e-7, np.nan, np.inf]), str, "<", ">").to_pylist()
     [b'<1.0>', b'<2.5e-07>', None, b'inf']
     """
-    values = column.to_numpy()
     if column.dtype == np.float64 or (isinstance(column.dtype, np.dtype) and column.dtype.kind in "iu"):
-        texts = joined_texts(
-            [before, _floats(values) if values.dtype.kind == "f" else _cast(values), after], "emit_null"
-        )
-        return _replaced(texts, np.isinf(values), values, other)
+        values = column.to_numpy()
+        texts = _floats(values) if values.dtype.kind == "f" else _cast(values)
+        return _replaced(joined_texts([before, texts, after], "emit_null"), np.isinf(values), values, other)
     if isinstance(column.dtype, pd.StringDtype | pd.CategoricalDtype) or column.dtype == bool or _is_text(column):
         codes, distinct = pd.factorize(column)
         return _array([other(value) for value in distinct.tolist()]).take(pa.array(codes, mask=codes < 0))

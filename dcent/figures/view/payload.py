@@ -190,8 +190,8 @@ def _network(
     ranked = min(len(source), MOST_EDGES)
     rows = np.union1d(np.arange(ranked), _rows_around(network, picked))
     if inside is not None:
-        own = (back := pd.Index(network.features).get_indexer(features))[inside[0]], back[inside[1]]
-        rows = np.union1d(rows, np.flatnonzero(pairs_among(network.ends, own)))
+        back = pd.Index(network.features).get_indexer(features)
+        rows = np.union1d(rows, np.flatnonzero(pairs_among(network.ends, (back[inside[0]], back[inside[1]]))))
     edges = {
         "source": place[source[rows]].tolist(),
         "target": place[target[rows]].tolist(),

@@ -40,9 +40,8 @@ def settle(fitted: Fitted, view: View, core: Group, others: Indices, total: int)
     """Those of a core and of some others that belong with it, where all were picked from `total` features."""
     (evidence, r, freedom), rest = _among(fitted, view, core), len(core.features) - 1
     own_p = _p(r.sum(axis=1), r.sum() - 2 * r.sum(axis=1) + rest, freedom.sum(axis=1) / rest)
-    means, p = np.hstack(
-        [[evidence.sum(axis=1) / rest * core.signs, own_p], _towards(fitted, view, others, [core])[..., 0]]
-    )
+    own = evidence.sum(axis=1) / rest * core.signs, own_p
+    means, p = np.hstack([own, _towards(fitted, view, others, [core])[..., 0]])
     belongs = _belongs(means, p, total)
     return Group(np.append(core.features, others)[belongs], np.sign(means[belongs]), int(belongs[: rest + 1].sum()))
 
@@ -66,22 +65,17 @@ def _links(fitted: Fitted, pairs: Pairs, view: View) -> Floats:
     if not isinstance(estimate, AdjustedEstimate):  # whose evidence is taken for a z that no other pair shares
         return np.array([evidence, evidence / 1e3, np.full(len(pairs), 1e6)])
     variance = np.maximum(estimate.model_test.variance(pairs, view), 1e-120)
-    freedom = np.maximum(
-        estimate.score_test.freedom(pairs, view, variance) / estimate.score_test.inflation(pairs, view), 2
-    )
-    return np.array(
-        [evidence, estimate.raw(pairs, view) / standard_error(estimate, pairs, view) / np.sqrt(freedom), freedom]
-    )
+    test, z = estimate.score_test, estimate.raw(pairs, view) / standard_error(estimate, pairs, view)
+    freedom = np.maximum(test.freedom(pairs, view, variance) / test.inflation(pairs, view), 2)
+    return np.array([evidence, z / np.sqrt(freedom), freedom])
 
 
 def _towards(fitted: Fitted, view: View, features: Indices, groups: list[Group]) -> Floats:
     """(2, features, groups) the mean evidence with each group's signed members, and its p."""
-    columns, signs = (
-        np.concatenate([one.features for one in groups]),
-        block_diag(*(one.signs[:, None] for one in groups)),
-    )
-    sizes, block = np.abs(signs).sum(axis=0), Block.of(fitted, columns)
-    among = (block.square(_links(fitted, block.pairs, view)[1], 1) @ signs * signs).sum(axis=0)
+    columns = np.concatenate([one.features for one in groups])
+    signs = block_diag(*(one.signs[:, None] for one in groups))
+    sizes = np.abs(signs).sum(axis=0)
+    among = sizes + [_among(fitted, view, one)[1].sum() for one in groups]
 
     def of(some: Indices) -> Floats:
         evidence, r, freedom = _links(fitted, across(fitted, some, columns), view).reshape(3, -1, len(columns))

@@ -63,11 +63,11 @@ class Copies:
 
         What is left about a subject's line is pure noise. Random directions in it stand in for the noise in the line.
         """
-        signs, (lines, remainders, variances) = self._signs(rng), self._parts
+        signs, (lines, remainders, error_shares) = self._signs(rng), self._parts
         copied = []
-        for line, variance in zip(lines, variances, strict=True):
+        for line, share in zip(lines, error_shares, strict=True):
             noise, has_noise = self._noise(rng)
-            copied.append(signs * line * np.sqrt(at_least(1 - has_noise * variance, 0)) + noise)
+            copied.append(signs * line * np.sqrt(at_least(1 - has_noise * share, 0)) + noise)
         by_level, by_cross, by_trend = self._precision
         on = by_level * copied[0] + by_cross * copied[1], by_cross * copied[0] + by_trend * copied[1]
         return self._of_scores(*self._strata.to_effects(*on), self._single_basis.combine(*on) + remainders)

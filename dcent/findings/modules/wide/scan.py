@@ -57,11 +57,8 @@ def scan(
     likely = likely[np.argsort(-cores.strength[likely], kind="stable")]
     anchors = [group.anchors() for group in known]
     fits = _fits_with(sketch, sketch_of(np.concatenate([one.features for one in anchors])), anchors) if known else []
-    found = list(
-        _gather(
-            fitted, view, rest[varying], sketch, cores, likely, fits, tails, seed, runner.part(runner.stage, 0.8, 1)
-        )
-    )
+    gathering = runner.part(runner.stage, 0.8, 1)
+    found = list(_gather(fitted, view, rest[varying], sketch, cores, likely, fits, tails, seed, gathering))
     return [Judged.together(found[at], tails, 1 / (copies + 1)) for at in spans(len(found), CORES_AT_ONCE)]
 
 
@@ -99,8 +96,7 @@ def _gather(
     """From the strongest core down, each that passes its tests takes its members, who are then in no other."""
     is_open, is_new = np.ones((2, len(features)), dtype=bool)
     # How well each feature fits each module so far. A core that fits one is only what that module left over.
-    fits, count = np.empty((len(known) + len(features) // FEWEST_MEMBERS, len(features)), dtype=np.float32), len(known)
-    fits[:count] = np.reshape(known, (count, len(features)))
+    fits, count = np.array([*known, np.zeros(len(features))], dtype=np.float32), len(known)
     waiting = _new_cores(cores, likely, is_new, runner)
     while batch := list(islice(waiting, CORES_AT_ONCE)):
         weights = cores.signs[batch] / np.abs(cores.signs[batch]).sum(axis=1, keepdims=True)
@@ -112,10 +108,8 @@ def _gather(
             if (verdict := tested(fitted, view, features[members], sketch.take(members), tails)) is None:
                 continue
             cluster, p = verdict
-            core, nominees = (
-                Group(features[rows := members[cluster.members]], cluster.signs),
-                is_open & (np.abs(fit) >= NEARLY * CUT),
-            )
+            rows, nominees = members[cluster.members], is_open & (np.abs(fit) >= NEARLY * CUT)
+            core = Group(features[rows], cluster.signs)
             nominees[rows] = False
             group = settle(fitted, view, core, features[nominees], len(features))
             if len(group.anchors().features) >= FEWEST_MEMBERS:
@@ -123,6 +117,7 @@ def _gather(
                 steadiness = stability(sketch, rows, cluster.signs, fit * is_open, inside, seed)
                 is_open &= ~inside
                 is_new &= is_open
+                fits = fits if count < len(fits) else np.vstack([fits, fits])
                 fits[count], count = fit, count + 1
                 yield Judged(core, cluster.strength, group, p, steadiness)
 

@@ -94,9 +94,8 @@ class Sketch:
         chosen = np.resize([*samples[is_first], *samples[~is_first]], self.signal.shape[1])
         drawn = self.noise.take(chosen, axis=1)
         # A sample's distance from its subject's line is the smaller, the more it pulls on that line.
-        drawn *= rng.choice(np.array([-1, 1], dtype=np.float32), len(chosen)) / np.sqrt(
-            self.spare[chosen].sum() / self.spare.sum(), dtype=np.float32
-        )
+        sizes = rng.choice([-1, 1], len(chosen)) / np.sqrt(self.spare[chosen].sum() / self.spare.sum())
+        drawn *= sizes.astype(np.float32)
         drawn += self.signal * self._signs(rng) * self._clean[:, None]
         # A fit would scale each feature by the variance that it has in the copy.
         scale = np.sqrt(ratio(self._own + self._noise_squares, _squares(drawn)), dtype=np.float32)[:, None]

@@ -51,9 +51,8 @@ class Sieve:
         views = networks(origin)
         variances = np.abs([first.own @ view.contrast for view in views]) * stretch
         per_sd = ratio(np.array([first.varies(view) for view in views]), np.sqrt(variances))
-        return cls(
-            views, per_sd, gates, change.Screen.of(first, change.contrasts_at(change.compared_times(visits))), kept
-        )
+        screen = change.Screen.of(first, change.contrasts_at(change.compared_times(visits)))
+        return cls(views, per_sd, gates, screen, kept)
 
     @property
     def noted(self) -> tuple[View, ...]:
