@@ -90,7 +90,7 @@ def report_steadiness() -> None:
 def visitor(browser: Browser) -> Iterator[Page]:
     """The first visitor of a fresh server, who has had a moment to read the first screen."""
     with running_server() as server, harness.watched_page(browser) as page:
-        page.set_default_timeout(900_000)
+        page.set_default_timeout(180_000)
         harness.open_app(page, server.url)
         page.wait_for_timeout(READING_MS)
         yield page
@@ -160,6 +160,7 @@ def simulated_links(features: list[str]) -> bytes:
 
 def time_slider(page: Page) -> None:
     harness.go_to(page, "Over time")
+    page.get_by_role("button", name="All features").click()  # so dense a network opens as a map
     for colours, in_legend in ("Mean change", "≥ +"), ("Modules", "M1"):
         harness.choose(page, "Colour of the dots", colours)
         page.locator(".dcent-legend").filter(has_text=in_legend).wait_for()

@@ -95,8 +95,8 @@ def against_others() -> Iterator[Line]:
 
 
 def real(path: str) -> Iterator[Line]:
-    fit = dcent.fit(dcent.read_study(path))
-    yield "the study given, slope modules with their tests", seconds(lambda: dcent.find_modules(fit), 3), 5, "s"
+    fits = [dcent.fit(dcent.read_study(path)) for _ in range(3)]  # a fit remembers its modules
+    yield "the study given, slope modules with their tests", seconds(lambda: dcent.find_modules(fits.pop()), 3), 5, "s"
     for algorithm, goal in zip(ALGORITHMS, (1, 30, None), strict=True):
         taken, memory = measure(partial(dcent.read_study, path), algorithm, repeats=5)
         yield f"the study given, {algorithm}", taken, goal, "s"
