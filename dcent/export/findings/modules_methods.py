@@ -1,6 +1,6 @@
 """How modules were found, tested and described, for the methods paragraph."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from dcent.figures.modules.wording import causes_left_in
 from dcent.findings.gene_sets import GeneSets
@@ -20,7 +20,7 @@ from dcent.model.results.fit import fitted_model
 from dcent.study.detection import undetected
 
 
-def modules_methods(fit: Fit, known: Iterable[Modules], collections: Iterable[GeneSets]) -> Iterator[str]:
+def modules_methods(fit: Fit, known: Sequence[Modules], collections: Iterable[GeneSets]) -> Iterator[str]:
     if fit.has_tests:
         yield (
             "Modules were found by average linkage on the pairs' signed z values, with standard errors of at least "
@@ -43,7 +43,8 @@ def modules_methods(fit: Fit, known: Iterable[Modules], collections: Iterable[Ge
         yield "Assays with most values below their limit of detection were left out of the modules."
     if len(fit.features) > MOST_SEARCHED:
         yield f"The search used the {MOST_SEARCHED:,} best connected features; others joined the module they fit."
-        if isinstance(fitted_model(fit).estimate, AdjustedEstimate):
+        causes = {notice.cause for one in known for notice in one.notices}  # saved ones may be of an earlier release
+        if "wide-search" in causes or (not known and isinstance(fitted_model(fit).estimate, AdjustedEstimate)):
             yield (
                 f"Each remaining feature then seeded a greedy search for a dense group among its {NEIGHBOURS} nearest "
                 "neighbours. Such a group was tested against the same search in null copies, with a Gumbel tail, "

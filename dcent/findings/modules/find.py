@@ -186,7 +186,8 @@ def _notices(fit: Fit, kind: str, detected: int) -> tuple[Notice, ...]:
         text = f"Modules were searched for among the {MOST_SEARCHED:,} best connected of {detected:,} features"
         if isinstance(fitted_model(fit).estimate, AdjustedEstimate):
             text += ", and then among all, where a module needs more evidence to stand out."
+            notices.append(notice(text, "wide-search", Weight.NOTE))
         else:
             text += ". The others then joined the module that they fit, if any. A small module can be missed."
-        notices.append(notice(text, "partial-search", Weight.NOTE))
+            notices.append(notice(text, "partial-search", Weight.NOTE))
     return tuple(notices)

@@ -1,5 +1,6 @@
 """The search among all features of a study that is too large to cluster."""
 
+from dataclasses import replace
 from functools import cache
 from itertools import combinations
 
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 
 import dcent
 from benchmarks import transcriptome
+from dcent.export.findings import modules_methods as methods
 from dcent.findings.modules import find
 from dcent.findings.modules.search import _link_by_tree, _link_in_rounds, search
 from dcent.findings.modules.similarity import similarity_of
@@ -149,3 +151,10 @@ def test_noise_that_all_features_share_does_not_hide_a_module_whose_members_shar
     values = transcriptome.planted(100, 1500, [15] * 4, rho=0.45, shared=0.5, seed=0)
     labels = transcriptome.labels_of(dcent.find_modules(dcent.fit(transcriptome.study_of(values))))
     assert len(set(labels[:60]) - {0}) == 4 and (labels[:60] > 0).mean() >= 0.8 and (labels[60:] > 0).sum() <= 3
+
+
+def test_the_methods_tell_of_this_search_only_for_modules_that_it_gave(monkeypatch):
+    monkeypatch.setattr(methods, "MOST_SEARCHED", 12)
+    modules = dcent.find_modules(gappy_fit())
+    for known, is_told in ([modules], True), ([], True), ([replace(modules, notices=())], False):
+        assert ("Gumbel" in " ".join(methods.modules_methods(modules.fit, known, []))) == is_told
