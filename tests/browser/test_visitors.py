@@ -193,12 +193,13 @@ def test_a_pass_over_all_pairs_shows_its_progress_and_stops_when_the_visitor_mov
         open_app(page, server.url)
         upload(page, as_file(study.table, "wide.csv"))
         fit(page)
+        earlier = server.log.read_text().count("stopped a pass")  # the Summary's, if it got so far
         page.get_by_test_id("stTopNavLink").filter(has_text="Networks", visible=True).click()
         under_way = sync_api.expect(page.get_by_test_id("stProgress"))  # this run does not settle
         under_way.to_contain_text(re.compile(r"all pairs · 40% · about \d+ s left"))
-        assert "stopped a pass" not in server.log.read_text()
+        assert server.log.read_text().count("stopped a pass") == earlier
         page.get_by_role("slider", name="Cut-off").press("End")
-        logged(server, "stopped a pass")
+        wait_for(lambda: server.log.read_text().count("stopped a pass") > earlier, "the pass to stop")
         let_go(server, "passes")
         page.get_by_role("slider", name="Cut-off").press("Home")
         edges = len(dcent.fit(study).links("slope", 0))
