@@ -32,8 +32,8 @@ def search(evidence: Floats) -> list[Cluster]:
     """The clusters of a symmetric matrix with a zero diagonal, strongest first."""
     label, signs = _link_in_rounds(evidence) or _link_by_tree(evidence)
     clusters = []
-    for number in np.flatnonzero(np.bincount(label) >= FEWEST_MEMBERS):
-        inside = np.flatnonzero(label == number)
+    for number in np.flatnonzero(np.bincount(label, signs != 0) >= FEWEST_MEMBERS):
+        inside = np.flatnonzero((label == number) & (signs != 0))
         total = signs[inside] @ evidence[inside[:, None], inside] @ signs[inside] / 2
         clusters.append(Cluster(inside, signs[inside], float(total / len(inside))))
     return sorted(clusters, key=lambda cluster: (-round(cluster.strength, 9), cluster.members[0]))
@@ -78,7 +78,8 @@ def _link_in_rounds(evidence: Floats) -> tuple[Indices, Floats] | None:
 def _link_by_tree(evidence: Floats) -> tuple[Indices, Floats]:
     """The same, in a time that does not depend on the groups.
 
-    Each feature takes part twice, once mirrored, so every cluster comes with its mirror image.
+    Each feature takes part twice, once mirrored, so every cluster comes with its mirror image. One that lands
+    in the same cluster as its own mirror has no sign.
     """
     top = np.abs(evidence).max()
     alike, mirror = top - evidence, top + evidence
