@@ -19,6 +19,7 @@ from dcent.findings.modules.find import Modules
 from dcent.kinds import KINDS
 from dcent.memo import Memo
 from dcent.model import Fit
+from dcent.model.algebra.arrays import pairs_among
 from dcent.model.results.edges import described
 from dcent.model.results.fit import adjusted_model, fitted_model, with_direct_survival, with_survival
 from dcent.network import Network, Selection, build_network
@@ -200,9 +201,8 @@ class CurrentNetwork:
 
     def _direct_edges(self) -> pd.DataFrame:
         ranked, features = self.fit.direct(self.kind, self.direct), self.fit.features
-        ends = Network(features, ranked).ends, self.unfiltered.network().ends
-        ours, edges = (source.astype(np.int64) * len(features) + target for source, target in ends)
-        return self._kept(ranked[np.isin(ours, edges)]).reset_index(drop=True)
+        is_edge = pairs_among(Network(features, ranked).ends, self.unfiltered.network().ends)
+        return self._kept(ranked[is_edge]).reset_index(drop=True)
 
     def edges_of(self, feature: str) -> pd.DataFrame:
         """One feature's rows of `edges`, at a cost that does not grow with the rest."""
